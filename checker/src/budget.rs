@@ -1,0 +1,109 @@
+//! The time and memory that a check may use, and the way to stop it from outside.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Reading the resident size is a system call, so it is done only this often.
+const MEMORY_SAMPLE_MICROS: u64 = 2_000;
+
+/// Why a check stopped without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time,
+    Memory,
+    Cancelled,
+}
+
+/// The limits of one check. Its time runs from its creation. Clones share everything, so one can
+/// cancel or watch a check that runs on another thread.
+#[derive(Clone, Debug)]
+pub struct Budget(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    start: Instant,
+    time: Option<Duration>,
+    memory: Option<u64>,
+    cancelled: Arc<AtomicBool>,
+    out_of_memory: AtomicBool,
+    next_sample: AtomicU64,
+    peak_memory: AtomicU64,
+    zones: AtomicU64,
+}
+
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget::new(None, None)
+    }
+}
+
+impl Budget {
+    /// `memory` limits the resident size of the whole process, in bytes.
+    pub fn new(time: Option<Duration>, memory: Option<u64>) -> Budget {
+        Budget::cancelled_by(Arc::default(), time, memory)
+    }
+
+    /// A budget that also ends when `flag` is set.
+    pub fn cancelled_by(
+        flag: Arc<AtomicBool>,
+        time: Option<Duration>,
+        memory: Option<u64>,
+    ) -> Budget {
+        let resident = resident_bytes();
+        Budget(Arc::new(Shared {
+            start: Instant::now(),
+            time,
+            // The allocator may still hold what an earlier check freed; using that again is free.
+            memory: memory.map(|limit| limit.max(resident + resident / 64)),
+            cancelled: flag,
+            out_of_memory: AtomicBool::new(false),
+            next_sample: AtomicU64::new(MEMORY_SAMPLE_MICROS),
+            peak_memory: AtomicU64::new(resident),
+            zones: AtomicU64::new(0),
+        }))
+    }
+
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// How many zones the check has worked on so far, for a progress display.
+    pub fn zones_explored(&self) -> u64 {
+        self.0.zones.load(Relaxed)
+    }
+
+    /// Says whether work may go on. It takes a few tens of nanoseconds.
+    pub fn check(&self) -> Result<(), Limit> {
+        let shared = &*self.0;
+        if shared.cancelled.load(Relaxed) {
+            return Err(Limit::Cancelled);
+        }
+        let elapsed = shared.start.elapsed();
+        if shared.time.is_some_and(|limit| elapsed >= limit) {
+            return Err(Limit::Time);
+        }
+        let micros = elapsed.as_micros() as u64;
+        if micros >= shared.next_sample.load(Relaxed) {
+            shared.next_sample.store(micros + MEMORY_SAMPLE_MICROS, Relaxed);
+            let peak = self.peak_memory();
+            if shared.memory.is_some_and(|limit| peak > limit) {
+                shared.out_of_memory.store(true, Relaxed);
+            }
+        }
+        if shared.out_of_memory.load(Relaxed) { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    pub(crate) fn count_zones(&self, zones: u64) {
+        self.0.zones.fetch_add(zones, Relaxed);
+    }
+
+    pub(crate) fn peak_memory(&self) -> u64 {
+        let resident = resident_bytes();
+        self.0.peak_memory.fetch_max(resident, Relaxed).max(resident)
+    }
+}
+
+fn resident_bytes() -> u64 {
+    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
+}

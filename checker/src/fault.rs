@@ -1,0 +1,113 @@
+//! Invalid evaluations, and the arithmetic that can cause them.
+
+use std::fmt;
+
+use crate::model::{BinaryOp, Origin, UnaryOp};
+
+/// The most loop iterations and calls that one evaluation may take.
+pub const STEP_LIMIT: u64 = 10_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum FaultKind {
+    /// `name` is a cell's, or a function's when its result is out of range.
+    OutOfRange {
+        name: String,
+        value: i32,
+        min: i32,
+        max: i32,
+    },
+    BadIndex {
+        index: i32,
+        first: i32,
+        last: i32,
+    },
+    DivisionByZero,
+    NegativeShift,
+    NegativeExponent,
+    Overflow,
+    NegativeClock {
+        name: String,
+        value: i32,
+    },
+    MissingReturn {
+        function: String,
+    },
+    AssertionFailed,
+    TooManySteps,
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OutOfRange { name, value, min, max } => {
+                write!(f, "{value} is out of range for `{name}`, which holds {min} to {max}")
+            }
+            Self::BadIndex { index, first, last } => {
+                write!(f, "index {index} is out of range: the array has indices {first} to {last}")
+            }
+            Self::DivisionByZero => write!(f, "division by zero"),
+            Self::NegativeShift => write!(f, "shift by a negative count"),
+            Self::NegativeExponent => write!(f, "power with a negative exponent"),
+            Self::Overflow => write!(f, "integer overflow: the result does not fit in 32 bits"),
+            Self::NegativeClock { name, value } => {
+                write!(f, "clock `{name}` is given the negative value {value}")
+            }
+            Self::MissingReturn { function } => {
+                write!(f, "`{function}` ends without returning a value")
+            }
+            Self::AssertionFailed => write!(f, "the assertion is false"),
+            Self::TooManySteps => {
+                write!(f, "evaluation did not end within the limit of {STEP_LIMIT} steps")
+            }
+        }
+    }
+}
+
+impl UnaryOp {
+    #[inline]
+    pub fn apply(self, value: i32) -> Result<i32, FaultKind> {
+        match self {
+            UnaryOp::Negate => value.checked_neg().ok_or(FaultKind::Overflow),
+            UnaryOp::Not => Ok(i32::from(value == 0)),
+            UnaryOp::Abs => value.checked_abs().ok_or(FaultKind::Overflow),
+        }
+    }
+}
+
+impl BinaryOp {
+    #[inline]
+    pub fn apply(self, left: i32, right: i32) -> Result<i32, FaultKind> {
+        let (a, b) = (i64::from(left), i64::from(right));
+        let wide = match self {
+            Self::Divide | Self::Remainder if b == 0 => return Err(FaultKind::DivisionByZero),
+            Self::ShiftLeft | Self::ShiftRight if b < 0 => return Err(FaultKind::NegativeShift),
+            Self::Power if b < 0 => return Err(FaultKind::NegativeExponent),
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            Self::Remainder => a % b,
+            Self::Power => a.checked_pow(right.unsigned_abs()).unwrap_or(i64::MAX),
+            Self::ShiftLeft => a << b.min(32),
+            Self::ShiftRight => a >> b.min(32),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::BitAnd => a & b,
+            Self::BitOr => a | b,
+            Self::BitXor => a ^ b,
+            Self::Less => i64::from(a < b),
+            Self::LessEqual => i64::from(a <= b),
+            Self::Equal => i64::from(a == b),
+            Self::NotEqual => i64::from(a != b),
+            Self::GreaterEqual => i64::from(a >= b),
+            Self::Greater => i64::from(a > b),
+        };
+        i32::try_from(wide).map_err(|_| FaultKind::Overflow)
+    }
+}

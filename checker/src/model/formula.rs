@@ -1,0 +1,84 @@
+//! Conditions on states, temporal formulas, and the questions that can be asked.
+
+use super::{ClockId, Expr, Origin, Place};
+
+/// A property of one state. Operands are evaluated left to right and only while they matter, so
+/// `i < N && x <= delay[i]` never faults.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Condition {
+    /// True when not zero. It writes nothing but scratch cells.
+    Data(Expr),
+    Clock(ClockConstraint),
+    Not(Box<Condition>),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    /// No transition can be taken, now or after any delay. Only in queries.
+    Deadlock,
+}
+
+/// `clock - minus ~ bound`, or `clock ~ bound`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClockConstraint {
+    pub clock: Place,
+    pub minus: Option<Place>,
+    pub comparison: Comparison,
+    pub bound: Expr,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Comparison {
+    Less,
+    LessEqual,
+    Equal,
+    GreaterEqual,
+    Greater,
+}
+
+/// A TCTL formula. Time bounds and `-->` are written with `Freeze` and the other operators.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Formula {
+    State(Condition),
+    Not(Box<Formula>),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+    /// A new clock reads 0 now. Its number is at least the number of the network's clocks, and
+    /// differs from that of every `Freeze` around it.
+    Freeze(ClockId, Box<Formula>),
+    /// `E<> f`.
+    Possibly(Box<Formula>, Origin),
+    /// `A[] f`.
+    Invariantly(Box<Formula>, Origin),
+    /// `E[] f`.
+    PotentiallyAlways(Box<Formula>, Origin),
+    /// `A<> f`.
+    Inevitably(Box<Formula>, Origin),
+    /// `E[f U g]`: `g` at some point, and `f || g` at every earlier instant.
+    ExistsUntil(Box<Formula>, Box<Formula>, Origin),
+    /// `A[f U g]`, which is `!(E[!g U (!f && !g)] || E[] !g)`.
+    AlwaysUntil(Box<Formula>, Box<Formula>, Origin),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Query {
+    /// Whether the formula is true in every initial state.
+    Holds(Formula),
+    /// The least upper bound of each measure over the reachable states that satisfy `filter`.
+    Supremum { filter: Condition, measures: Vec<Measure> },
+    /// The greatest lower bound, likewise.
+    Infimum { filter: Condition, measures: Vec<Measure> },
+    /// The least `b` for which `A<>[<=b] goal`, or `premise -->[<=b] goal`, holds on divergent runs.
+    TightestBound { premise: Option<Formula>, goal: Formula, origin: Origin },
+}
+
+/// What `sup` and `inf` range over.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Measure {
+    Integer(Expr),
+    Clock(ClockId),
+}
+
+impl Condition {
+    pub const TRUE: Condition = Condition::All(Vec::new());
+    pub const FALSE: Condition = Condition::Any(Vec::new());
+}

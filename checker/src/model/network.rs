@@ -1,0 +1,130 @@
+//! Processes, their locations and edges, and the data that they share.
+
+use super::{Condition, EventId, Expr, Function, LocationId, Origin, Place, ProcessId};
+
+/// A network of timed automata, with UPPAAL's semantics.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Network {
+    pub cells: Vec<Cell>,
+    /// Each clock's name, as a spec would write it.
+    pub clocks: Vec<String>,
+    pub channels: Vec<Channel>,
+    pub functions: Vec<Function>,
+    /// In the order of the `system` line, which is the order in which receivers are updated.
+    pub processes: Vec<Process>,
+    pub sync_vectors: Vec<SyncVector>,
+    /// Restricts the initial states. A clock that it may name starts at any value that
+    /// satisfies it; the others start at 0.
+    pub initially: Option<Condition>,
+    /// The channel priority of transitions that use no channel.
+    pub default_priority: u32,
+    pub out_of_range: OutOfRange,
+}
+
+/// What an assignment outside a state cell's range does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum OutOfRange {
+    #[default]
+    Fault,
+    /// TChecker's rule: the transition does not exist.
+    DisablesEdge,
+}
+
+/// One integer.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    /// As a spec would write it: `n`, `P(1).queue[2].id`.
+    pub name: String,
+    pub min: i32,
+    pub max: i32,
+    pub initial: i32,
+    pub kind: CellKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CellKind {
+    /// Part of the state. `meta` variables are too: the checker forgets any value that is dead.
+    State,
+    /// Never written: an entry of a table that is indexed at run time.
+    Constant,
+    /// A parameter, local or temporary: always written before it is read.
+    Scratch,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Channel {
+    pub name: String,
+    /// Time cannot pass while the guards of a synchronisation on it are true, whatever the
+    /// invariants after it. Those guards have no clock constraints.
+    pub urgent: bool,
+    /// Every other process with a receiving edge whose guard is true takes one such edge.
+    pub broadcast: bool,
+    /// A transition is blocked by one that can be taken and has a higher priority. Channel
+    /// priorities are compared first, then the highest priority among the processes that move.
+    pub priority: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Process {
+    /// As a spec would write it: `Bus`, `Sender(1)`.
+    pub name: String,
+    pub locations: Vec<Location>,
+    pub initial: Vec<LocationId>,
+    pub edges: Vec<Edge>,
+    pub priority: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Location {
+    pub name: String,
+    pub invariant: Condition,
+    pub urgency: Urgency,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Urgency {
+    Normal,
+    /// Time cannot pass.
+    Urgent,
+    /// Time cannot pass, and the next transition must leave some committed location.
+    Committed,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Edge {
+    pub source: LocationId,
+    pub target: LocationId,
+    pub guard: Condition,
+    pub action: Action,
+    pub updates: Vec<Expr>,
+    /// The `select` values that this copy of the edge stands for (`i = 2`), or empty.
+    pub selection: String,
+    pub origin: Origin,
+}
+
+/// A channel is evaluated after the guard and before any update. A receiver's guard and channel
+/// are evaluated only once a sender is ready on a channel that it may name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Action {
+    Internal,
+    Send(Place),
+    Receive(Place),
+    /// Fires only as part of a [`SyncVector`].
+    Event(EventId),
+}
+
+/// TChecker's synchronisation: one edge of each participant, updated in this order. At least one
+/// process must take part.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SyncVector {
+    pub participants: Vec<Participant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Participant {
+    pub process: ProcessId,
+    pub event: EventId,
+    /// Takes part exactly when it has an edge for the event whose guard is true.
+    pub weak: bool,
+}

@@ -1,0 +1,124 @@
+//! How to check. Only [`Options::runs`] can change what is true.
+
+use crate::model::ProcessId;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Options {
+    pub runs: Runs,
+    /// Ignored outside TCTL∀.
+    pub abstraction: Abstraction,
+    /// The processes that an abstraction keeps whole. Those whose locations the formula names
+    /// are always kept.
+    pub players: Vec<ProcessId>,
+    /// Counts Zeno runs too, which is cheaper but can only prove. Ignored outside TCTL∀.
+    pub tolerate_zeno: bool,
+    pub early_decision: bool,
+    pub progress: Progress,
+    /// The reductions that are switched off.
+    pub without: Vec<Reduction>,
+    /// The threads that this one check may use.
+    pub threads: usize,
+    /// Whether to build and replay a run that shows the verdict, where there is one.
+    pub trace: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            runs: Runs::Divergent,
+            abstraction: Abstraction::None,
+            players: Vec::new(),
+            tolerate_zeno: false,
+            early_decision: true,
+            progress: Progress::Auto,
+            without: Vec::new(),
+            threads: 1,
+            trace: false,
+        }
+    }
+}
+
+/// The runs that `E[]`, `A<>` and `A[ U ]` range over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Runs {
+    /// Those on which time grows without bound, by waiting for ever or not.
+    Divergent,
+    /// Also those with infinitely many transitions in finite time, and those that end in a
+    /// deadlock and then wait as long as they can.
+    Maximal,
+}
+
+/// What is forgotten about the processes that are not players.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Abstraction {
+    None,
+    /// Their locations, variables and clocks.
+    Game,
+    /// Their clocks.
+    GameDiscrete,
+    /// The differences between their clocks and any other.
+    GameMagnitude,
+    /// Less and less, until the answer is definite.
+    Auto,
+}
+
+/// How much time one round of the divergence fixpoint must let pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Progress {
+    Auto,
+    /// At least 1.
+    AtLeast(u32),
+    MoreThan(u32),
+}
+
+/// A way of doing less work that never changes a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Reduction {
+    /// Tells lower clock bounds from upper ones when one zone covers another.
+    LowerUpper,
+    /// Drops a clock, and lowers its bounds, where it will be reset before it is read.
+    InactiveClocks,
+    /// Forgets values that neither the model nor the spec will read.
+    DeadVariables,
+    /// Passes through committed states without storing them.
+    CommittedChains,
+    /// Explores first the zones that cover explored ones.
+    SearchOrder,
+    /// Keeps one of the states that differ only by swapping interchangeable processes.
+    Symmetry,
+    /// Tries to settle a nested formula forwards, or on part of the states.
+    Lookahead,
+    /// Solves fixpoints one strongly connected component at a time.
+    Components,
+    /// Answers from the exploration of an earlier check.
+    Reuse,
+}
+
+impl Reduction {
+    pub const ALL: [Reduction; 9] = [
+        Reduction::LowerUpper,
+        Reduction::InactiveClocks,
+        Reduction::DeadVariables,
+        Reduction::CommittedChains,
+        Reduction::SearchOrder,
+        Reduction::Symmetry,
+        Reduction::Lookahead,
+        Reduction::Components,
+        Reduction::Reuse,
+    ];
+
+    /// The name that users write.
+    pub fn name(self) -> &'static str {
+        match self {
+            Reduction::LowerUpper => "lower-upper",
+            Reduction::InactiveClocks => "inactive-clocks",
+            Reduction::DeadVariables => "dead-variables",
+            Reduction::CommittedChains => "committed-chains",
+            Reduction::SearchOrder => "search-order",
+            Reduction::Symmetry => "symmetry",
+            Reduction::Lookahead => "lookahead",
+            Reduction::Components => "components",
+            Reduction::Reuse => "reuse",
+        }
+    }
+}

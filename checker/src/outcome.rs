@@ -1,0 +1,92 @@
+//! What a check found, and what it took.
+
+use crate::budget::Limit;
+use crate::evidence::{Trace, Value};
+use crate::fault::Fault;
+use crate::model::{Origin, ProcessId};
+use crate::options::{Abstraction, Progress};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// A run that shows the verdict, if one was asked for and there is one. It has been replayed.
+    pub trace: Option<Trace>,
+    pub notes: Vec<Note>,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Holds,
+    Fails,
+    /// An over-approximation could not prove it.
+    Maybe,
+    Unknown(Limit),
+    /// One for each measure of `sup` or `inf`; one in all for the tightest bound.
+    Value(Vec<Value>),
+    Unsupported {
+        construct: String,
+        origin: Origin,
+    },
+    /// An invalid evaluation in a reachable state.
+    Fault(Fault),
+    NoInitialState,
+    /// A bug in the checker, such as a trace that does not replay.
+    Internal(String),
+}
+
+/// Something about the verdict that the user should be told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// An approximation was asked for and not used.
+    CheckedExactly(WhyExact),
+    /// The `maybe` may come from a Zeno run.
+    ZenoRunMayBeTheCause,
+    /// The `maybe` may come from what was forgotten about the opponents.
+    AbstractionMayBeTheCause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WhyExact {
+    OutsideUniversalFragment,
+    /// Every process is a player.
+    NoOpponents,
+    /// More behaviour can remove a deadlock.
+    Deadlock,
+    /// More behaviour can block a transition of lower priority.
+    Priorities,
+    /// More behaviour can remove a run that ends stuck.
+    StuckRuns,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    /// How the step that decided worked.
+    pub technique: Technique,
+    /// The abstraction of the step that decided, never `Auto`, and its players.
+    pub abstraction: Option<(Abstraction, Vec<ProcessId>)>,
+    /// How many abstractions were tried in vain before it.
+    pub refinements: usize,
+    pub zeno_tolerated: bool,
+    /// The progress parameter, never `Auto`, if a progress clock was used.
+    pub progress: Option<Progress>,
+    pub fixpoint_rounds: u64,
+    /// Whether a greatest fixpoint was settled before it converged.
+    pub decided_early: bool,
+    pub discrete_states: u64,
+    pub zones_stored: u64,
+    /// How many processes were found to be interchangeable with another.
+    pub symmetric_processes: usize,
+    pub reused_exploration: bool,
+    /// The most resident memory that the process had during the check, in bytes.
+    pub peak_memory: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Technique {
+    /// A forward search of the zone graph.
+    #[default]
+    Forward,
+    /// Backward fixpoints inside the reachable states.
+    Backward,
+}

@@ -1,0 +1,1 @@
+//! Ananke's command line.

@@ -1,0 +1,1 @@
+//! Ananke's analysis: names, types, lints and lowering.

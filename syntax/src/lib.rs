@@ -1,0 +1,1 @@
+//! Ananke's parser and formatter: text to tree.
