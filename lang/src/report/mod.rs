@@ -1,0 +1,1 @@
+//! Results in the words and shapes that users see.

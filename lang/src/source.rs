@@ -1,0 +1,161 @@
+//! The texts that an analysis reads, and places in them.
+
+use std::ops::{Index, Range};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Where an analysis gets the files that a model imports.
+pub trait Files {
+    /// The decoded text, or why there is none, as in "no such file".
+    fn read(&self, path: &Path) -> Result<Arc<str>, String>;
+
+    /// One spelling for all the paths that lead to the same file.
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(pub u32);
+
+impl FileId {
+    /// The file that was given to [`analyse`](crate::analyse).
+    pub const ROOT: FileId = FileId(0);
+}
+
+/// A range of bytes in one source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// Whether a cursor at `offset` is in the span or at either end of it.
+    pub fn touches(self, file: FileId, offset: u32) -> bool {
+        self.file == file && self.start <= offset && offset <= self.end
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end.max(self.end), ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Format {
+    Tas,
+    /// `.xta` and `.ta`.
+    Xta,
+    Xml,
+    Tck,
+    /// `.q`.
+    Queries,
+    /// One formula that is in no file.
+    Formula,
+}
+
+impl Format {
+    /// By the extension, in either case.
+    pub fn of(path: &Path) -> Option<Format> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "tas" => Some(Format::Tas),
+            "xta" | "ta" => Some(Format::Xta),
+            "xml" => Some(Format::Xml),
+            "tck" => Some(Format::Tck),
+            "q" => Some(Format::Queries),
+            _ => None,
+        }
+    }
+}
+
+/// A line and a column, both counted from 1. The column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    pub text: Arc<str>,
+    pub format: Format,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    /// The format follows the extension, and is `.tas` where that says nothing.
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<Arc<str>>) -> Source {
+        let (path, text) = (path.into(), text.into());
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let later_starts = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(later_starts).collect();
+        Source { format: Format::of(&path).unwrap_or(Format::Tas), path, text, line_starts }
+    }
+
+    pub fn with_format(self, format: Format) -> Source {
+        Source { format, ..self }
+    }
+
+    /// Where each line starts. LF, CRLF and CR all end a line.
+    pub fn line_starts(&self) -> &[u32] {
+        &self.line_starts
+    }
+
+    /// The line that holds `offset`, counted from 0.
+    pub fn line_of(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let line = self.line_of(offset);
+        let end = self.text.floor_char_boundary(offset as usize);
+        let before = &self.text[self.line_starts[line] as usize..end];
+        Position { line: line + 1, column: before.chars().count() + 1 }
+    }
+}
+
+/// Every source of one analysis.
+#[derive(Clone, Debug, Default)]
+pub struct Sources(Vec<Source>);
+
+impl Sources {
+    pub fn add(&mut self, source: Source) -> FileId {
+        self.0.push(source);
+        FileId(self.0.len() as u32 - 1)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (FileId, &Source)> {
+        (0..).map(FileId).zip(&self.0)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        self[span.file].text.get(span.range()).unwrap_or_default()
+    }
+
+    /// Where the span starts.
+    pub fn position(&self, span: Span) -> Position {
+        self[span.file].position(span.start)
+    }
+}
+
+impl Index<FileId> for Sources {
+    type Output = Source;
+
+    fn index(&self, file: FileId) -> &Source {
+        &self.0[file.0 as usize]
+    }
+}

@@ -1,0 +1,146 @@
+//! A specification, ready to be checked.
+
+use std::sync::Arc;
+
+use ananke_checker::model::{Origin, ProcessId, Query};
+use ananke_checker::{Abstraction, Options, Progress, Runs};
+
+use crate::{Diagnostic, Label, Span};
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// Its own name, or `q1`, `q2`, ...
+    pub name: String,
+    /// The formula as it was written, on one line.
+    pub text: String,
+    /// The whole declaration, from its first attribute to its `;`.
+    pub span: Span,
+    /// The name, or the formula if it has none.
+    pub name_span: Span,
+    pub formula_span: Span,
+    pub docs: Option<String>,
+    /// There is none for a formula that is faulty or of an unsupported kind.
+    pub class: Option<Class>,
+    pub explanation: Option<Explanation>,
+    pub attributes: Attributes,
+    /// From `@runs`, or else from the kind of file.
+    pub runs: Runs,
+    /// The processes that the formula or `@players` names.
+    pub players: Vec<ProcessId>,
+    /// Equal queries on equal networks have the same verdict, wherever their text is.
+    pub query: Result<Arc<Query>, Blocked>,
+    pub(crate) origins: Vec<Span>,
+    pub(crate) operands: Vec<(Origin, Span)>,
+}
+
+impl Spec {
+    /// The options that the attributes ask for.
+    pub fn options(&self) -> Options {
+        let Attributes { abstraction, tolerate_zeno, progress, early_decision, .. } =
+            self.attributes;
+        Options {
+            runs: self.runs,
+            abstraction,
+            players: self.players.clone(),
+            tolerate_zeno,
+            early_decision,
+            progress,
+            ..Options::default()
+        }
+    }
+
+    /// The last operand of the temporal operator with this origin: `g` in `A<> g` or `E[f U g]`.
+    pub fn operand(&self, operator: Origin) -> Option<Span> {
+        self.operands.iter().find(|(origin, _)| *origin == operator).map(|&(_, span)| span)
+    }
+}
+
+/// Why a spec cannot be checked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Blocked {
+    /// The first error in the spec or in a prop that it uses.
+    Error(Box<Diagnostic>),
+    /// The model has errors.
+    Model,
+    Unsupported(Unsupported),
+}
+
+/// A construct that is valid in UPPAAL and that Ananke does not check.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unsupported {
+    /// A noun phrase, such as "a stopwatch".
+    pub construct: String,
+    pub span: Span,
+}
+
+/// What stands before a spec, with the defaults filled in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Attributes {
+    pub abstraction: Abstraction,
+    pub tolerate_zeno: bool,
+    pub progress: Progress,
+    pub early_decision: bool,
+    pub expected: Expected,
+}
+
+impl Default for Attributes {
+    fn default() -> Attributes {
+        Attributes {
+            abstraction: Abstraction::None,
+            tolerate_zeno: false,
+            progress: Progress::Auto,
+            early_decision: true,
+            expected: Expected::Holds,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expected {
+    Holds,
+    Fails,
+}
+
+/// The path quantifiers that are left once negations are pushed to the atoms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    State,
+    Universal,
+    Existential,
+    Mixed,
+}
+
+impl Class {
+    pub fn name(self) -> &'static str {
+        match self {
+            Class::State => "state",
+            Class::Universal => "universal",
+            Class::Existential => "existential",
+            Class::Mixed => "mixed",
+        }
+    }
+
+    /// Whether it is inside TCTL∀, where over-approximation is safe.
+    pub fn is_universal(self) -> bool {
+        matches!(self, Class::State | Class::Universal)
+    }
+}
+
+/// Why a formula is inside or outside TCTL∀. Sentences put the user's text in backticks.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Explanation {
+    /// The formula with its negations pushed to the atoms.
+    pub normal_form: String,
+    /// Its negation, likewise. This is what the checker evaluates.
+    pub negated: String,
+    /// The formula in plain English.
+    pub reading: String,
+    /// For each operator that is existential in the normal form, the steps that make it so,
+    /// from the outside in. The last is on the operator.
+    pub chains: Vec<Vec<Label>>,
+    /// Outside TCTL∀, one sentence on what over-approximation would get wrong.
+    pub risk: Option<String>,
+    /// Inside TCTL∀, the processes that an abstraction keeps whole, and the others.
+    pub players: Vec<String>,
+    pub opponents: Vec<String>,
+}
