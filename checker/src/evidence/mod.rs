@@ -1,7 +1,15 @@
 //! What backs a verdict up: traces, values, warnings and the model's health.
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Trace {}
+mod health;
+mod simulator;
+mod trace;
+mod value;
+mod warning;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {}
+pub use health::{Finding, Health};
+pub use simulator::{Blocked, Blocker, Enabled, Moves, Refusal, Simulator};
+pub use trace::{Claim, End, Mark, State, Step, Time, Trace};
+pub use value::Value;
+pub use warning::Warning;
+pub use window::Window;
+mod window;

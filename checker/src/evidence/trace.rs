@@ -1,0 +1,93 @@
+//! Concrete runs.
+
+use crate::model::{EdgeId, LocationId, Origin};
+
+/// An exact time. It prints and parses as `3` or `3/2`.
+pub type Time = num_rational::Ratio<i128>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    /// One for each process.
+    pub locations: Vec<LocationId>,
+    /// One for each cell. Those that are not part of the state have their initial value.
+    pub cells: Vec<i32>,
+    /// One for each of the network's clocks.
+    pub clocks: Vec<Time>,
+}
+
+/// A wait, and then a transition.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub delay: Time,
+    /// The edges that fire together, sender first. None in a step that only waits.
+    pub edges: Vec<EdgeId>,
+    /// The state after both.
+    pub state: State,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trace {
+    pub initial: State,
+    pub steps: Vec<Step>,
+    pub end: End,
+    /// Where each temporal operator takes over, outermost first.
+    pub marks: Vec<Mark>,
+    /// Whether the verdict also rests on runs that this one cannot show.
+    pub partial: bool,
+}
+
+/// What happens after the last step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The last state is the one that was looked for.
+    Reached,
+    /// Time passes for ever, and nothing else happens.
+    Waits,
+    /// No transition can ever be taken, and time cannot pass for ever.
+    Stuck,
+    /// An evaluation in the last state is invalid. `edges` are those that were being tried; there
+    /// are none when it is in an invariant or in the query.
+    Error { edges: Vec<EdgeId> },
+    /// `steps[start..]` repeat for ever, up to clock regions. With `zeno`, they take only a finite
+    /// time in all.
+    Loop { start: usize, zeno: bool },
+}
+
+/// The point of a trace from which it is about one temporal operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    /// How many steps come before it: 0 is the initial state.
+    pub after: usize,
+    /// The operator's.
+    pub origin: Origin,
+    pub claim: Claim,
+}
+
+/// What a trace shows of an operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    /// `E<> g` or `E[f U g]` holds: the run goes on to `g`.
+    Reaches,
+    /// `A[] f` fails: the run goes on to a state without `f`. Or `A[f U g]` fails: it goes on to
+    /// a state without `f`, and meets no `g`.
+    Violates,
+    /// `E[] f` holds: `f` is true from here on.
+    Stays,
+    /// `A<> g` or `A[f U g]` fails: from here, `g` never comes.
+    NeverComes,
+    /// The operator holds here, and this trace does not show why.
+    HoldsUnshown,
+    /// The operator fails here, and this trace does not show why.
+    FailsUnshown,
+}
+
+impl Trace {
+    /// The state after `steps` steps.
+    pub fn state_after(&self, steps: usize) -> &State {
+        steps.checked_sub(1).map_or(&self.initial, |last| &self.steps[last].state)
+    }
+
+    pub fn last_state(&self) -> &State {
+        self.state_after(self.steps.len())
+    }
+}
