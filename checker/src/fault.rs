@@ -2,18 +2,20 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::{BinaryOp, Origin, UnaryOp};
 
 /// The most loop iterations and calls that one evaluation may take.
 pub const STEP_LIMIT: u64 = 10_000_000;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Fault {
     pub kind: FaultKind,
     pub origin: Origin,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FaultKind {
     /// `name` is a cell's, or a function's when its result is out of range.
     OutOfRange {

@@ -1,8 +1,10 @@
 //! How to check. Only [`Options::runs`] can change what is true.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::ProcessId;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Options {
     pub runs: Runs,
     /// Ignored outside TCTL∀.
@@ -39,7 +41,7 @@ impl Default for Options {
 }
 
 /// The runs that `E[]`, `A<>` and `A[ U ]` range over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Runs {
     /// Those on which time grows without bound, by waiting for ever or not.
     Divergent,
@@ -49,7 +51,7 @@ pub enum Runs {
 }
 
 /// What is forgotten about the processes that are not players.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Abstraction {
     None,
     /// Their locations, variables and clocks.
@@ -63,7 +65,7 @@ pub enum Abstraction {
 }
 
 /// How much time one round of the divergence fixpoint must let pass.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Progress {
     Auto,
     /// At least 1.
@@ -72,7 +74,7 @@ pub enum Progress {
 }
 
 /// A way of doing less work that never changes a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Reduction {
     /// Tells lower clock bounds from upper ones when one zone covers another.
     LowerUpper,

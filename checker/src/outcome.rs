@@ -1,12 +1,14 @@
 //! What a check found, and what it took.
 
+use serde::{Deserialize, Serialize};
+
 use crate::budget::Limit;
 use crate::evidence::{Trace, Value};
 use crate::fault::Fault;
 use crate::model::{Origin, ProcessId};
 use crate::options::{Abstraction, Progress};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub verdict: Verdict,
     /// A run that shows the verdict, if one was asked for and there is one. It has been replayed.
@@ -15,7 +17,7 @@ pub struct Outcome {
     pub statistics: Statistics,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Verdict {
     Holds,
     Fails,
@@ -36,7 +38,7 @@ pub enum Verdict {
 }
 
 /// Something about the verdict that the user should be told.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Note {
     /// An approximation was asked for and not used.
     CheckedExactly(WhyExact),
@@ -46,7 +48,7 @@ pub enum Note {
     AbstractionMayBeTheCause,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum WhyExact {
     OutsideUniversalFragment,
     /// Every process is a player.
@@ -59,7 +61,7 @@ pub enum WhyExact {
     StuckRuns,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
     /// How the step that decided worked.
     pub technique: Technique,
@@ -82,7 +84,7 @@ pub struct Statistics {
     pub peak_memory: u64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Technique {
     /// A forward search of the zone graph.
     #[default]

@@ -7,6 +7,8 @@ mod expr;
 mod formula;
 mod network;
 
+use serde::{Deserialize, Serialize};
+
 pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
 pub use formula::{ClockConstraint, Comparison, Condition, Formula, Measure, Query};
 pub use network::{
@@ -30,7 +32,7 @@ pub type LocationId = usize;
 pub type EventId = usize;
 
 /// One edge of one process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct EdgeId {
     pub process: ProcessId,
     /// An index into [`Process::edges`].
@@ -38,5 +40,5 @@ pub struct EdgeId {
 }
 
 /// The caller's handle for a place in the source. The checker only hands it back.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Origin(pub u32);
