@@ -28,23 +28,49 @@ pub enum ExprKind {
     Call(Box<Expr>, Vec<Expr>),
     /// `x'`.
     Rate(Box<Expr>),
-    Unary { op: UnaryOp, op_span: Span, operand: Box<Expr> },
+    Unary {
+        op: UnaryOp,
+        op_span: Span,
+        operand: Box<Expr>,
+    },
     /// Operators of one precedence, applied from left to right: `a + b - c`, `a && b && c`,
     /// `a || b imply c`. There is at least one link.
     Chain(Box<Expr>, Vec<Link>),
     /// Condition, then, otherwise.
     Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
     /// `target = value`, or `target op= value`.
-    Assign { target: Box<Expr>, op: Option<BinaryOp>, op_span: Span, value: Box<Expr> },
+    Assign {
+        target: Box<Expr>,
+        op: Option<BinaryOp>,
+        op_span: Span,
+        value: Box<Expr>,
+    },
     /// `a, b` in the head of an `if` or a loop.
     Sequence(Vec<Expr>),
-    Quantified { quantifier: Quantifier, binding: Box<Binding>, body: Box<Expr> },
+    Quantified {
+        quantifier: Quantifier,
+        binding: Box<Binding>,
+        body: Box<Expr>,
+    },
     /// `A[] f`, `E<>[<=5] f`. The operator's span leaves out the bound.
-    Temporal { op: TemporalOp, op_span: Span, bound: Option<Box<TimeBound>>, operand: Box<Expr> },
+    Temporal {
+        op: TemporalOp,
+        op_span: Span,
+        bound: Option<Box<TimeBound>>,
+        operand: Box<Expr>,
+    },
     Until(Box<Until>),
-    LeadsTo { premise: Box<Expr>, op_span: Span, bound: Option<Box<TimeBound>>, goal: Box<Expr> },
+    LeadsTo {
+        premise: Box<Expr>,
+        op_span: Span,
+        bound: Option<Box<TimeBound>>,
+        goal: Box<Expr>,
+    },
     /// `freeze clock in body`.
-    Freeze { clock: Name, body: Box<Expr> },
+    Freeze {
+        clock: Name,
+        body: Box<Expr>,
+    },
     /// Valid in UPPAAL and not checked by Ananke; in the plural: "dynamic processes".
     Unsupported(&'static str),
     /// When nothing was typed, the span is empty and lies just after the token before.

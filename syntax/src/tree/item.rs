@@ -189,7 +189,12 @@ pub struct Spec {
 pub enum Query {
     Formula(Expr),
     /// `sup{filter}: measures` or `inf{filter}: measures`.
-    Extremum { kind: Extremum, keyword: Span, filter: Option<Expr>, measures: Vec<Expr> },
+    Extremum {
+        kind: Extremum,
+        keyword: Span,
+        filter: Option<Expr>,
+        measures: Vec<Expr>,
+    },
     /// What it is, in the plural: "statistical queries".
     Unsupported(&'static str),
 }

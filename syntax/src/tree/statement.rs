@@ -22,12 +22,29 @@ pub enum StatementKind {
     Block(Block),
     Expr(Expr),
     /// `if`, each `else if`, and the last `else`.
-    If { branches: Vec<Branch>, otherwise: Option<Box<Statement>> },
-    While { condition: Expr, body: Box<Statement> },
-    DoWhile { body: Box<Statement>, condition: Expr },
-    For { start: Option<Expr>, condition: Option<Expr>, step: Option<Expr>, body: Box<Statement> },
+    If {
+        branches: Vec<Branch>,
+        otherwise: Option<Box<Statement>>,
+    },
+    While {
+        condition: Expr,
+        body: Box<Statement>,
+    },
+    DoWhile {
+        body: Box<Statement>,
+        condition: Expr,
+    },
+    For {
+        start: Option<Expr>,
+        condition: Option<Expr>,
+        step: Option<Expr>,
+        body: Box<Statement>,
+    },
     /// `for (i : type) body`.
-    ForEach { binding: Binding, body: Box<Statement> },
+    ForEach {
+        binding: Binding,
+        body: Box<Statement>,
+    },
     Return(Option<Expr>),
     Assert(Expr),
     Break,

@@ -1,0 +1,138 @@
+//! The parser's state: where it is, and what it has reported.
+
+use std::ops::Range;
+
+use super::Fragment;
+use super::dialect::Dialect;
+use crate::tree::Name;
+use crate::{Span, SyntaxError, Token, TokenKind};
+
+pub(super) struct Cursor<'t> {
+    pub fragment: Fragment<'t>,
+    /// Without comments. Their spans are in the fragment's text.
+    pub tokens: &'t [Token],
+    pub index: usize,
+    pub errors: Vec<SyntaxError>,
+    /// Set from an error until the parser is sure of its place again.
+    pub recovering: bool,
+    /// The token at which the last error was found.
+    pub failed_at: Option<usize>,
+    pub in_formula: bool,
+    pub nesting: Nesting,
+    pub dialect: &'t mut Dialect,
+}
+
+#[derive(Default)]
+pub(super) struct Nesting {
+    pub limit: usize,
+    pub depth: usize,
+    /// The greatest depth within the operand being read, which each postfix operator adds to.
+    pub deepest: usize,
+    /// Where the operand or body of the last operator or statement began.
+    pub entered_at: Option<usize>,
+    pub exceeded: bool,
+}
+
+impl<'t> Cursor<'t> {
+    pub fn kind(&self, ahead: usize) -> TokenKind {
+        self.tokens.get(self.index + ahead).map_or(TokenKind::End, |token| token.kind)
+    }
+
+    pub fn at(&self, kind: TokenKind) -> bool {
+        self.kind(0) == kind
+    }
+
+    pub fn text(&self, ahead: usize) -> &'t str {
+        self.tokens.get(self.index + ahead).map_or("", |token| self.text_of(token))
+    }
+
+    pub fn text_of(&self, token: &Token) -> &'t str {
+        &self.fragment.text[token.span.range()]
+    }
+
+    pub fn at_word(&self, word: &str) -> bool {
+        self.at(TokenKind::Name) && self.text(0) == word
+    }
+
+    pub fn starts_line(&self, ahead: usize) -> bool {
+        self.tokens.get(self.index + ahead).is_none_or(|token| token.starts_line)
+    }
+
+    pub fn previous(&self) -> Option<&'t Token> {
+        self.tokens.get(self.index.checked_sub(1)?)
+    }
+
+    /// The spaces and comments before the token with this index.
+    pub fn gap_before(&self, index: usize) -> &'t str {
+        let Some(token) = self.tokens.get(index) else { return "" };
+        let start = index.checked_sub(1).map_or(0, |before| self.tokens[before].span.end);
+        &self.fragment.text[start as usize..token.span.start as usize]
+    }
+
+    /// The place in the file of a run of tokens. An empty run is just after the token before.
+    pub fn span_of(&self, run: Range<usize>) -> Span {
+        let span = if run.is_empty() {
+            let before = run.start.checked_sub(1).map(|index| self.tokens[index].span.end);
+            Span::at(before.or(self.tokens.first().map(|token| token.span.start)).unwrap_or(0))
+        } else {
+            self.tokens[run.start].span.to(self.tokens[run.end - 1].span)
+        };
+        self.fragment.locate(span)
+    }
+
+    /// The place of the next token, or after the last.
+    pub fn span(&self) -> Span {
+        self.span_of(self.index..self.tokens.len().min(self.index + 1))
+    }
+
+    pub fn previous_span(&self) -> Span {
+        self.span_of(self.index.saturating_sub(1)..self.index)
+    }
+
+    /// The empty place after the previous token.
+    pub fn here(&self) -> Span {
+        self.span_of(self.index..self.index)
+    }
+
+    pub fn bump(&mut self) -> Span {
+        let span = self.span();
+        self.index = self.tokens.len().min(self.index + 1);
+        span
+    }
+
+    pub fn eat(&mut self, kind: TokenKind) -> Option<Span> {
+        self.at(kind).then(|| self.bump())
+    }
+
+    pub fn bump_name(&mut self) -> Name {
+        Name::new(self.text(0), self.bump())
+    }
+
+    /// Reports an error after which the parser has lost its place, unless it follows from another.
+    pub fn fail(&mut self, error: SyntaxError) {
+        if !self.recovering && self.failed_at != Some(self.index) {
+            self.errors.push(error);
+        }
+        self.recovering = true;
+        self.failed_at = Some(self.index);
+    }
+
+    /// Reports an error after which the parser carries on as if it had been put right.
+    pub fn note(&mut self, error: SyntaxError) {
+        let recovering = self.recovering;
+        self.fail(error);
+        self.recovering = recovering;
+    }
+
+    /// A run of tokens as written, on one line and without comments.
+    pub fn one_line(&self, run: Range<usize>) -> String {
+        let mut line = String::new();
+        for index in run {
+            if !line.is_empty() && !self.gap_before(index).is_empty() {
+                line.push(' ');
+            }
+            line.push_str(self.text_of(&self.tokens[index]));
+        }
+        line
+    }
+}

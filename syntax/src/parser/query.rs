@@ -1,0 +1,95 @@
+//! What a spec asks.
+
+use chumsky::prelude::*;
+
+use super::cursor::Cursor;
+use super::rule::{Boxed, Rule, always, attempt, expect, token};
+use crate::TokenKind::*;
+use crate::tree::{BinaryOp, Expr, Extremum, Query, Spec};
+
+/// Reads `rule` with the words that are special in formulas.
+pub(super) fn in_formula<'t, O: 't>(rule: impl Rule<'t, O>) -> Boxed<'t, O> {
+    always(|cursor| cursor.in_formula = true).ignore_then(rule).finish(|output, cursor| {
+        cursor.in_formula = false;
+        output
+    })
+}
+
+/// A spec without a name yet.
+pub(super) fn query<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, Spec> {
+    let filter = token(OpenBrace).then(expression.clone()).finish(|(open, filter), cursor| {
+        cursor.close_list(open, "the condition");
+        filter
+    });
+    let extremum = attempt(|cursor| {
+        let kind = match cursor.text(0) {
+            "sup" => Extremum::Sup,
+            "inf" => Extremum::Inf,
+            _ => return None,
+        };
+        matches!(cursor.kind(1), Colon | OpenBrace).then(|| (kind, cursor.bump()))
+    })
+    .then(filter.or_not())
+    .then_ignore(expect(Colon, "and what to measure"))
+    .then(expression.clone().list())
+    .map(|(((kind, keyword), filter), measures)| Query::Extremum {
+        kind,
+        keyword,
+        filter,
+        measures,
+    });
+    let query = choice((attempt(unsupported), extremum, expression.map(Query::Formula)));
+    always(|cursor| cursor.index).then(query).finish(|(start, query), cursor| {
+        let run = start..cursor.index;
+        let (query_span, text) = (cursor.span_of(run.clone()), cursor.one_line(run));
+        Spec { name: None, query, query_span, text, faulty: false }
+    })
+}
+
+/// Skips a query of a kind that UPPAAL has and Ananke does not.
+fn unsupported(cursor: &mut Cursor) -> Option<Query> {
+    const STATISTICAL: &str = "statistical queries";
+    const GAME: &str = "game and strategy queries";
+    let length = length(cursor);
+    let after_group = || cursor.kind(cursor.after_group(1));
+    let has_path_operator = || {
+        (1..length).any(|ahead| cursor.kind(ahead) == OpenBracket && cursor.kind(ahead - 1) != Name)
+            || (2..length).any(|ahead| matches!(cursor.text(ahead), "U" | "R" | "X"))
+            || (2..length).any(|ahead| cursor.text(ahead - 1) == "<" && cursor.text(ahead) == ">")
+    };
+    let under_strategy =
+        length > 2 && cursor.text(length - 2) == "under" && cursor.kind(length - 1) == Name;
+    let construct = match (cursor.text(0), cursor.kind(1)) {
+        ("Pr" | "E", OpenBracket) if after_group() == OpenParen => STATISTICAL,
+        ("Pr", OpenParen) if after_group() != Dot && has_path_operator() => STATISTICAL,
+        ("simulate", OpenBracket) if after_group() == OpenBrace => STATISTICAL,
+        ("simulate", Integer) | ("Pmax", Name) => STATISTICAL,
+        ("control", Colon) | ("control_t", Operator(BinaryOp::Multiply)) | ("strategy", Name) => {
+            GAME
+        }
+        ("minE" | "maxE", OpenParen) if after_group() == OpenBracket => GAME,
+        ("minPr" | "maxPr", OpenBracket) if matches!(after_group(), Colon | OpenBrace) => GAME,
+        ("saveStrategy" | "loadStrategy", OpenParen | OpenBrace) => GAME,
+        ("{", _) if cursor.text(cursor.after_group(0)) == "control" => GAME,
+        (_, Name) if cursor.text(1) == "control" && cursor.kind(2) == Colon => GAME,
+        ("sat", Colon) => "sequence-chart queries",
+        ("bounds", Colon | OpenBrace) => "`bounds` queries",
+        _ if under_strategy => GAME,
+        _ => return None,
+    };
+    cursor.index += length;
+    Some(Query::Unsupported(construct))
+}
+
+/// The number of tokens up to the end of the query.
+fn length(cursor: &mut Cursor) -> usize {
+    let start = cursor.index;
+    let mut depth = 0usize;
+    while !cursor.at_boundary() && !(depth == 0 && matches!(cursor.kind(0), Semicolon | CloseBrace))
+    {
+        depth = (depth + usize::from(cursor.kind(0).opens()))
+            .saturating_sub(usize::from(cursor.kind(0).closes()));
+        cursor.index += 1;
+    }
+    std::mem::replace(&mut cursor.index, start) - start
+}
