@@ -1,1 +1,37 @@
-//! Results in the words and shapes that users see.
+//! Results in the words and shapes that users see, for the command line and the server alike.
+//!
+//! What the checker found ([`Checked`], [`Health`](ananke_checker::evidence::Health)) has no spans,
+//! so it outlives edits to layout. The reports here render it against the current [`Analysis`].
+//! Their JSON is part of Ananke's stable interface. Sentences put the user's text in backticks.
+//!
+//! [`Analysis`]: crate::Analysis
+
+mod checked;
+mod diagram;
+mod health;
+mod note;
+mod place;
+mod result;
+mod saved;
+mod settings;
+mod simulator;
+mod state;
+mod statistics;
+mod trace;
+mod units;
+mod value;
+
+pub use checked::{Checked, STACK_SIZE};
+pub use diagram::{Diagram, DiagramEdge, DiagramLocation, automata};
+pub use health::{Finding, FindingKind, HealthReport, Status, UnusedEdge, UnusedLocation};
+pub use note::Note;
+pub use place::Place;
+pub use result::{SpecReport, VerdictKind};
+pub use saved::{SavedTrace, fingerprint};
+pub use settings::{Settings, default_memory_limit};
+pub use simulator::{SimulatorAnswer, SimulatorRequest, random_run, simulate};
+pub use state::{Edge, Named, State, Step};
+pub use statistics::Statistics;
+pub use trace::{End, Mark, Trace};
+pub use units::{format_seconds, parse_size};
+pub use value::Value;

@@ -1,0 +1,122 @@
+//! Running a check, and the further checks that put its verdict in perspective.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use ananke_checker::evidence::Warning;
+use ananke_checker::model::{Formula, Query};
+use ananke_checker::{Abstraction, Budget, Checker, Options, Outcome, Runs, Statistics, Verdict};
+
+/// Enough for the deepest formula or expression that the analysis lets through.
+pub const STACK_SIZE: usize = 128 << 20;
+
+/// Follow-ups get half the time that the verdict took, within these bounds.
+const FOLLOW_UP_LEAST: Duration = Duration::from_millis(500);
+const FOLLOW_UP_MOST: Duration = Duration::from_secs(5);
+
+/// A finished check. It stands for as long as the network, the query and the options do.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Checked {
+    pub options: Options,
+    pub outcome: Outcome,
+    pub elapsed: Duration,
+    /// Why a `holds` may mean nothing.
+    pub warnings: Vec<Warning>,
+    /// It fails on maximal runs, and holds on divergent ones.
+    pub holds_if_time_diverges: bool,
+}
+
+impl Checked {
+    /// A panic in the checker becomes an internal error.
+    pub fn run(checker: &Checker, query: &Query, options: Options, budget: &Budget) -> Checked {
+        let start = Instant::now();
+        match without_panic(|| checker.check(query, &options, budget)) {
+            Ok(outcome) => Checked::new(options, outcome, start.elapsed()),
+            Err(message) => Checked::ended(options, Verdict::Internal(message), start.elapsed()),
+        }
+    }
+
+    pub fn new(options: Options, outcome: Outcome, elapsed: Duration) -> Checked {
+        Checked { options, outcome, elapsed, warnings: Vec::new(), holds_if_time_diverges: false }
+    }
+
+    /// A check that has nothing to show but its verdict, such as one that was stopped.
+    pub fn ended(options: Options, verdict: Verdict, elapsed: Duration) -> Checked {
+        let outcome =
+            Outcome { verdict, trace: None, notes: Vec::new(), statistics: Statistics::default() };
+        Checked::new(options, outcome, elapsed)
+    }
+
+    pub fn has_trace(&self) -> bool {
+        self.outcome.trace.is_some()
+    }
+
+    /// Looks, for a short while, for what else the user should know, and says whether it found
+    /// anything. Show the verdict first.
+    pub fn follow_up(
+        &mut self,
+        checker: &Checker,
+        query: &Query,
+        cancel: Arc<AtomicBool>,
+        memory: Option<u64>,
+    ) -> bool {
+        let time = (self.elapsed / 2).clamp(FOLLOW_UP_LEAST, FOLLOW_UP_MOST);
+        let budget = Budget::cancelled_by(cancel, Some(time), memory);
+        let options = Options { trace: false, ..self.options.clone() };
+        match (&self.outcome.verdict, query) {
+            (Verdict::Holds, _) => {
+                let warnings = without_panic(|| checker.warnings(query, &options, &budget));
+                self.warnings = warnings.unwrap_or_default();
+            }
+            (Verdict::Fails, Query::Holds(formula))
+                if options.runs == Runs::Maximal && depends_on_runs(formula) =>
+            {
+                let exact = Options {
+                    runs: Runs::Divergent,
+                    abstraction: Abstraction::None,
+                    tolerate_zeno: false,
+                    ..options
+                };
+                let divergent = Checked::run(checker, query, exact, &budget);
+                self.holds_if_time_diverges = divergent.outcome.verdict == Verdict::Holds;
+            }
+            _ => {}
+        }
+        self.holds_if_time_diverges || !self.warnings.is_empty()
+    }
+}
+
+fn depends_on_runs(formula: &Formula) -> bool {
+    match formula {
+        Formula::State(_) => false,
+        Formula::PotentiallyAlways(..) | Formula::Inevitably(..) | Formula::AlwaysUntil(..) => true,
+        Formula::Not(inner)
+        | Formula::Freeze(_, inner)
+        | Formula::Possibly(inner, _)
+        | Formula::Invariantly(inner, _) => depends_on_runs(inner),
+        Formula::All(parts) | Formula::Any(parts) => parts.iter().any(depends_on_runs),
+        Formula::ExistsUntil(left, right, _) => depends_on_runs(left) || depends_on_runs(right),
+    }
+}
+
+/// The result of `work`, or the message that it panicked with.
+pub(super) fn without_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let owned = payload.downcast_ref::<String>().map(String::as_str);
+        owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_panic;
+
+    #[test]
+    fn a_panic_gives_its_message() {
+        assert_eq!(without_panic(|| panic!("plain")), Err::<(), _>("plain".to_owned()));
+        let zone = 7;
+        assert_eq!(without_panic(|| panic!("zone {zone}")), Err::<(), _>("zone 7".to_owned()));
+    }
+}

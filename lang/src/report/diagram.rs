@@ -1,0 +1,81 @@
+//! Each template as nodes and edges, labelled as it is written.
+
+use serde::Serialize;
+
+use super::Place;
+use crate::{Analysis, Automaton, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Diagram {
+    pub name: String,
+    pub place: Place,
+    /// The processes that are made from it.
+    pub instances: Vec<String>,
+    pub locations: Vec<DiagramLocation>,
+    pub edges: Vec<DiagramEdge>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct DiagramLocation {
+    pub name: String,
+    pub initial: bool,
+    pub urgent: bool,
+    pub committed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub invariant: Option<String>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct DiagramEdge {
+    pub from: String,
+    pub to: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub select: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guard: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sync: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assign: Option<String>,
+    pub place: Place,
+}
+
+/// One diagram for each template, imported or not.
+pub fn automata(analysis: &Analysis) -> Vec<Diagram> {
+    let mut diagrams: Vec<Diagram> =
+        analysis.automata.iter().map(|it| draw(analysis, it)).collect();
+    let processes = analysis.network.iter().flat_map(|network| &network.processes);
+    for (process, instance) in processes.zip(&analysis.instances) {
+        diagrams[instance.automaton].instances.push(process.name.clone());
+    }
+    diagrams
+}
+
+fn draw(analysis: &Analysis, automaton: &Automaton) -> Diagram {
+    let label = |span: Option<Span>| span.map(|span| analysis.snippet(span));
+    let locations = automaton.locations.iter().map(|location| DiagramLocation {
+        name: location.name.clone(),
+        initial: location.initial,
+        urgent: location.urgent,
+        committed: location.committed,
+        invariant: label(location.invariant),
+        place: Place::new(analysis, location.span),
+    });
+    let edges = automaton.edges.iter().map(|edge| DiagramEdge {
+        from: automaton.locations[edge.source].name.clone(),
+        to: automaton.locations[edge.target].name.clone(),
+        select: label(edge.select),
+        guard: label(edge.guard),
+        sync: label(edge.sync),
+        assign: label(edge.assign),
+        place: Place::new(analysis, edge.span),
+    });
+    Diagram {
+        name: automaton.name.clone(),
+        place: Place::new(analysis, automaton.span),
+        instances: Vec::new(),
+        locations: locations.collect(),
+        edges: edges.collect(),
+    }
+}

@@ -1,0 +1,204 @@
+//! What is wrong with a model whatever its specs say.
+
+use std::collections::HashSet;
+
+use ananke_checker::evidence::{self, Health};
+use ananke_checker::model::{EdgeId, LocationId, ProcessId};
+use ananke_checker::{Budget, Checker, Verdict};
+use serde::Serialize;
+
+use super::checked::without_panic;
+use super::result::Obstacle;
+use super::{Place, Trace};
+use crate::{Analysis, Diagnostic};
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct HealthReport {
+    pub findings: Vec<Finding>,
+    /// Those that no process of their template uses. Templates without a process are left out.
+    pub unused_locations: Vec<UnusedLocation>,
+    pub unused_edges: Vec<UnusedEdge>,
+    /// Whether every question was answered.
+    pub complete: bool,
+    /// Why not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Whether the unused locations and edges are known.
+    #[serde(skip)]
+    pub coverage_known: bool,
+    /// The error that stood in the way, if one did.
+    #[serde(skip)]
+    pub diagnostic: Option<Diagnostic>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Finding {
+    pub kind: FindingKind,
+    pub status: Status,
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FindingKind {
+    Deadlock,
+    Timelock,
+    ZenoCycle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Found,
+    None,
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct UnusedLocation {
+    pub template: String,
+    pub name: String,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct UnusedEdge {
+    pub template: String,
+    pub edge: usize,
+    pub from: String,
+    pub to: String,
+    pub place: Place,
+}
+
+impl FindingKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            FindingKind::Deadlock => "deadlock",
+            FindingKind::Timelock => "timelock",
+            FindingKind::ZenoCycle => "Zeno cycle",
+        }
+    }
+
+    fn meaning(self) -> &'static str {
+        match self {
+            FindingKind::Deadlock => "a reachable state from which no transition is ever possible",
+            FindingKind::Timelock => "a reachable state from which time cannot diverge",
+            FindingKind::ZenoCycle => "a reachable cycle that can repeat for ever in a finite time",
+        }
+    }
+}
+
+impl HealthReport {
+    /// Runs the health checks. A panic in the checker becomes an internal error.
+    pub fn check(checker: &Checker, budget: &Budget) -> Health {
+        without_panic(|| checker.health(budget)).unwrap_or_else(|message| {
+            let verdict = Verdict::Internal(message);
+            Health {
+                deadlock: Err(verdict.clone()),
+                timelock: Err(verdict.clone()),
+                zeno_cycle: Err(verdict.clone()),
+                unused_locations: Err(verdict.clone()),
+                unused_edges: Err(verdict),
+            }
+        })
+    }
+
+    pub fn new(analysis: &Analysis, health: &Health) -> HealthReport {
+        let questions = [
+            (FindingKind::Deadlock, &health.deadlock),
+            (FindingKind::Timelock, &health.timelock),
+            (FindingKind::ZenoCycle, &health.zeno_cycle),
+        ];
+        let coverage = [health.unused_locations.as_ref().err(), health.unused_edges.as_ref().err()];
+        let obstacles: Vec<Obstacle> = (questions.iter().map(|(_, found)| found.as_ref().err()))
+            .chain(coverage)
+            .filter_map(|verdict| Obstacle::of(analysis, None, verdict?))
+            .collect();
+        let fallback = analysis.system.unwrap_or_default();
+        HealthReport {
+            findings: questions.map(|(kind, found)| Finding::new(analysis, kind, found)).into(),
+            unused_locations: (health.unused_locations.as_ref())
+                .map_or(Vec::new(), |unused| unused_locations(analysis, unused)),
+            unused_edges: (health.unused_edges.as_ref())
+                .map_or(Vec::new(), |unused| unused_edges(analysis, unused)),
+            complete: obstacles.is_empty(),
+            reason: obstacles.first().map(|obstacle| obstacle.reason.clone()),
+            coverage_known: coverage == [None, None],
+            diagnostic: obstacles.iter().find_map(|obstacle| obstacle.diagnostic(fallback)),
+        }
+    }
+}
+
+impl Finding {
+    fn new(
+        analysis: &Analysis,
+        kind: FindingKind,
+        found: &evidence::Finding<Option<evidence::Trace>>,
+    ) -> Finding {
+        let name = kind.name();
+        let (status, message) = match found {
+            Ok(Some(_)) => (Status::Found, format!("{name}: {}", kind.meaning())),
+            Ok(None) => (Status::None, format!("no {name}")),
+            Err(_) => (Status::Unknown, format!("{name}: unknown")),
+        };
+        let trace = found.iter().flatten().next().map(|trace| Trace::new(analysis, None, trace));
+        Finding { kind, status, message, trace }
+    }
+}
+
+/// The templates that some process is made from, with their indices.
+fn instantiated(analysis: &Analysis) -> impl Iterator<Item = (usize, &crate::Automaton)> {
+    let used: HashSet<usize> = analysis.instances.iter().map(|it| it.automaton).collect();
+    analysis.automata.iter().enumerate().filter(move |(index, _)| used.contains(index))
+}
+
+fn unused_locations(
+    analysis: &Analysis,
+    unused: &[(ProcessId, LocationId)],
+) -> Vec<UnusedLocation> {
+    let unused: HashSet<_> = unused.iter().copied().collect();
+    let mut used = HashSet::new();
+    for (process, instance) in analysis.instances.iter().enumerate() {
+        let all = 0..analysis.automata[instance.automaton].locations.len();
+        let entered = all.filter(|&location| !unused.contains(&(process, location)));
+        used.extend(entered.map(|location| (instance.automaton, location)));
+    }
+    let mut found = Vec::new();
+    for (template, automaton) in instantiated(analysis) {
+        let locations = automaton.locations.iter().enumerate();
+        for (_, location) in locations.filter(|&(index, _)| !used.contains(&(template, index))) {
+            found.push(UnusedLocation {
+                template: automaton.name.clone(),
+                name: location.name.clone(),
+                place: Place::new(analysis, location.span),
+            });
+        }
+    }
+    found
+}
+
+fn unused_edges(analysis: &Analysis, unused: &[EdgeId]) -> Vec<UnusedEdge> {
+    let unused: HashSet<_> = unused.iter().copied().collect();
+    let mut used = HashSet::new();
+    for (process, instance) in analysis.instances.iter().enumerate() {
+        let copies = instance.edges.iter().enumerate();
+        let taken = copies.filter(|&(edge, _)| !unused.contains(&EdgeId { process, edge }));
+        used.extend(taken.map(|(_, &written)| (instance.automaton, written)));
+    }
+    let mut found = Vec::new();
+    for (template, automaton) in instantiated(analysis) {
+        let edges = automaton.edges.iter().enumerate();
+        for (index, edge) in edges.filter(|&(index, _)| !used.contains(&(template, index))) {
+            found.push(UnusedEdge {
+                template: automaton.name.clone(),
+                edge: index,
+                from: automaton.locations[edge.source].name.clone(),
+                to: automaton.locations[edge.target].name.clone(),
+                place: Place::new(analysis, edge.span),
+            });
+        }
+    }
+    found
+}

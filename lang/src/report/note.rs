@@ -1,0 +1,82 @@
+//! What the user should be told beside a verdict.
+
+use ananke_checker::WhyExact;
+use ananke_checker::evidence::Warning;
+use serde::Serialize;
+
+use super::{Checked, Place};
+use crate::{Analysis, Spec};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Note {
+    pub code: &'static str,
+    pub message: String,
+    /// Whether the verdict may not mean what the user thinks.
+    pub warning: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
+}
+
+impl Note {
+    /// The notes of the check itself, and then those of its follow-up.
+    pub(super) fn all(analysis: &Analysis, spec: &Spec, checked: &Checked) -> Vec<Note> {
+        let mut notes: Vec<Note> = checked.outcome.notes.iter().map(Note::of_check).collect();
+        notes.extend(checked.warnings.iter().map(|&it| Note::of_warning(analysis, spec, it)));
+        if checked.holds_if_time_diverges {
+            notes.push(Note::remark(
+                "holds_if_time_diverges",
+                "it holds on all runs where time diverges; only a Zeno or stuck run breaks it",
+            ));
+        }
+        notes
+    }
+
+    fn remark(code: &'static str, message: impl Into<String>) -> Note {
+        Note { code, message: message.into(), warning: false, place: None }
+    }
+
+    fn of_check(note: &ananke_checker::Note) -> Note {
+        use ananke_checker::Note::{
+            AbstractionMayBeTheCause, CheckedExactly, ZenoRunMayBeTheCause,
+        };
+        match *note {
+            CheckedExactly(why) => {
+                Note::remark("checked_exactly", format!("checked exactly, as {}", because(why)))
+            }
+            ZenoRunMayBeTheCause => Note::remark(
+                "zeno_run",
+                "a Zeno run may be the cause; the exact check, without Zeno tolerance, decides it",
+            ),
+            AbstractionMayBeTheCause => Note::remark(
+                "abstraction",
+                "what the abstraction forgets may be the cause; \
+                 the abstraction `auto`, or the exact check, decides it",
+            ),
+        }
+    }
+
+    fn of_warning(analysis: &Analysis, spec: &Spec, warning: Warning) -> Note {
+        let (code, origin, message) = match warning {
+            Warning::Vacuous { origin } => {
+                ("vacuous_premise", origin, "it holds vacuously: the premise is never reached")
+            }
+            Warning::TimeCannotDiverge { origin } => (
+                "time_cannot_diverge",
+                origin,
+                "the inevitability is true in some state only because time cannot diverge from there",
+            ),
+        };
+        let place = Place::of(analysis, analysis.span(origin, Some(spec)));
+        Note { warning: true, place, ..Note::remark(code, message) }
+    }
+}
+
+fn because(why: WhyExact) -> &'static str {
+    match why {
+        WhyExact::OutsideUniversalFragment => "over-approximation is not safe outside TCTL∀",
+        WhyExact::NoOpponents => "every process is a player, which leaves nothing to abstract",
+        WhyExact::Deadlock => "added behaviour could hide a `deadlock`",
+        WhyExact::Priorities => "added behaviour could block a transition of lower priority",
+        WhyExact::StuckRuns => "added behaviour could hide a run that ends stuck",
+    }
+}

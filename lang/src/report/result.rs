@@ -1,0 +1,243 @@
+//! The result of one spec.
+
+use ananke_checker::{Limit, Runs, Verdict};
+use serde::Serialize;
+
+use super::{Checked, Note, Place, Settings, Statistics, Trace, Value, format_seconds};
+use crate::{Analysis, Blocked, Class, Diagnostic, Expected, Span, Spec};
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct SpecReport {
+    pub name: String,
+    pub formula: String,
+    pub verdict: VerdictKind,
+    pub class: Option<&'static str>,
+    pub runs: &'static str,
+    pub seconds: f64,
+    /// `holds`, unless `@expect` says otherwise.
+    pub expected: VerdictKind,
+    /// Why the verdict is `unknown`, `unsupported` or `error`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// What stopped an `unknown`: `time`, `memory` or `user`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<&'static str>,
+    /// Where the reason is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<Value>,
+    pub notes: Vec<Note>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub statistics: Option<Statistics>,
+    /// Left for the caller to fill in, since a long one is costly.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    /// The error that the check found, which the analysis could not have.
+    #[serde(skip)]
+    pub diagnostic: Option<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum VerdictKind {
+    Holds,
+    Fails,
+    Maybe,
+    Unknown,
+    Value,
+    Unsupported,
+    Error,
+}
+
+impl VerdictKind {
+    pub fn of(verdict: &Verdict) -> VerdictKind {
+        match verdict {
+            Verdict::Holds => VerdictKind::Holds,
+            Verdict::Fails => VerdictKind::Fails,
+            Verdict::Maybe => VerdictKind::Maybe,
+            Verdict::Unknown(_) => VerdictKind::Unknown,
+            Verdict::Value(_) => VerdictKind::Value,
+            Verdict::Unsupported { .. } => VerdictKind::Unsupported,
+            Verdict::Fault(_) | Verdict::NoInitialState | Verdict::Internal(_) => {
+                VerdictKind::Error
+            }
+        }
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            VerdictKind::Holds => "holds",
+            VerdictKind::Fails => "fails",
+            VerdictKind::Maybe => "maybe",
+            VerdictKind::Unknown => "unknown",
+            VerdictKind::Value => "value",
+            VerdictKind::Unsupported => "unsupported",
+            VerdictKind::Error => "error",
+        }
+    }
+
+    pub fn symbol(self) -> char {
+        match self {
+            VerdictKind::Holds => '✓',
+            VerdictKind::Fails => '✗',
+            VerdictKind::Maybe | VerdictKind::Unknown => '?',
+            VerdictKind::Value => '=',
+            VerdictKind::Unsupported => '∅',
+            VerdictKind::Error => '!',
+        }
+    }
+
+    pub fn is_definite(self) -> bool {
+        matches!(self, VerdictKind::Holds | VerdictKind::Fails)
+    }
+
+    pub fn is_undecided(self) -> bool {
+        matches!(self, VerdictKind::Maybe | VerdictKind::Unknown | VerdictKind::Unsupported)
+    }
+}
+
+impl SpecReport {
+    pub fn new(analysis: &Analysis, spec: &Spec, checked: &Checked) -> SpecReport {
+        let verdict = &checked.outcome.verdict;
+        let mut report = SpecReport::bare(spec, VerdictKind::of(verdict), checked.options.runs);
+        report.seconds = checked.elapsed.as_micros() as f64 / 1e6;
+        report.notes = Note::all(analysis, spec, checked);
+        report.statistics = Some(Statistics::new(analysis, &checked.outcome.statistics));
+        if let Some(obstacle) = Obstacle::of(analysis, Some(spec), verdict) {
+            report.place = Place::of(analysis, obstacle.span);
+            report.diagnostic = obstacle.diagnostic(spec.name_span);
+            report.reason = Some(obstacle.reason);
+        }
+        match (verdict, &spec.query) {
+            (Verdict::Unknown(limit), _) => report.limit = Some(describe_limit(*limit).0),
+            (Verdict::Value(values), Ok(query)) => {
+                report.values = values.iter().map(|&value| Value::new(query, value)).collect();
+            }
+            _ => {}
+        }
+        report
+    }
+
+    /// The result of a spec that cannot be checked.
+    pub fn blocked(
+        analysis: &Analysis,
+        spec: &Spec,
+        blocked: &Blocked,
+        settings: &Settings,
+    ) -> SpecReport {
+        let (verdict, reason, span) = match blocked {
+            Blocked::Error(error) => (VerdictKind::Error, error.message.clone(), Some(error.span)),
+            Blocked::Model => (VerdictKind::Error, "the model has errors".to_owned(), None),
+            Blocked::Unsupported(it) => {
+                (VerdictKind::Unsupported, not_checked(&it.construct), Some(it.span))
+            }
+        };
+        SpecReport {
+            reason: Some(reason),
+            place: Place::of(analysis, span),
+            ..SpecReport::bare(spec, verdict, settings.options(spec).runs)
+        }
+    }
+
+    fn bare(spec: &Spec, verdict: VerdictKind, runs: Runs) -> SpecReport {
+        SpecReport {
+            name: spec.name.clone(),
+            formula: spec.text.clone(),
+            verdict,
+            class: spec.class.map(Class::name),
+            runs: match runs {
+                Runs::Divergent => "divergent",
+                Runs::Maximal => "maximal",
+            },
+            seconds: 0.0,
+            expected: match spec.attributes.expected {
+                Expected::Holds => VerdictKind::Holds,
+                Expected::Fails => VerdictKind::Fails,
+            },
+            reason: None,
+            limit: None,
+            place: None,
+            values: Vec::new(),
+            notes: Vec::new(),
+            statistics: None,
+            trace: None,
+            diagnostic: None,
+        }
+    }
+
+    /// Whether the verdict is definite and not the expected one.
+    pub fn is_unexpected(&self) -> bool {
+        self.verdict.is_definite() && self.verdict != self.expected
+    }
+
+    /// The verdict and its values: `✓ holds`, `= value ≤ 26`.
+    pub fn answer(&self) -> String {
+        let values: Vec<&str> = self.values.iter().map(|value| value.text.as_str()).collect();
+        let answer =
+            format!("{} {} {}", self.verdict.symbol(), self.verdict.word(), values.join(", "));
+        answer.trim_end().to_owned()
+    }
+
+    /// The answer and the time that it took: `✓ holds 12 ms`.
+    pub fn headline(&self) -> String {
+        let (answer, time) = (self.answer(), format_seconds(self.seconds));
+        match self.statistics {
+            None => answer,
+            Some(_) if self.values.is_empty() => format!("{answer} {time}"),
+            Some(_) => format!("{answer} · {time}"),
+        }
+    }
+}
+
+/// What kept a check from an answer.
+pub(super) struct Obstacle {
+    pub reason: String,
+    pub span: Option<Span>,
+    /// The code of its diagnostic, if it is an error.
+    code: Option<&'static str>,
+}
+
+impl Obstacle {
+    pub fn of(analysis: &Analysis, spec: Option<&Spec>, verdict: &Verdict) -> Option<Obstacle> {
+        let (reason, span, code) = match verdict {
+            Verdict::Holds | Verdict::Fails | Verdict::Maybe | Verdict::Value(_) => return None,
+            Verdict::Unknown(limit) => (describe_limit(*limit).1.to_owned(), None, None),
+            Verdict::Unsupported { construct, origin } => {
+                (not_checked(construct), analysis.span(*origin, spec), None)
+            }
+            Verdict::Fault(fault) => {
+                let span = analysis.span(fault.origin, spec);
+                (fault.kind.to_string(), span, Some("invalid_evaluation"))
+            }
+            Verdict::NoInitialState => {
+                (NO_INITIAL_STATE.to_owned(), analysis.system, Some("no_initial_state"))
+            }
+            Verdict::Internal(message) => {
+                let reason = format!("internal error, which is a bug in Ananke: {message}");
+                (reason, None, Some("internal_error"))
+            }
+        };
+        Some(Obstacle { reason, span, code })
+    }
+
+    pub fn diagnostic(&self, fallback: Span) -> Option<Diagnostic> {
+        Some(Diagnostic::error(self.code?, self.span.unwrap_or(fallback), &self.reason))
+    }
+}
+
+pub(super) const NO_INITIAL_STATE: &str = "the model has no initial state: the invariants of the \
+    initial locations, and any `initially`, cannot all be true at the start";
+
+pub(super) fn not_checked(construct: &str) -> String {
+    format!("Ananke does not check {construct}")
+}
+
+/// Its name in JSON, and its sentence.
+fn describe_limit(limit: Limit) -> (&'static str, &'static str) {
+    match limit {
+        Limit::Time => ("time", "the time limit was reached"),
+        Limit::Memory => ("memory", "the memory limit was reached"),
+        Limit::Cancelled => ("user", "stopped by the user"),
+    }
+}

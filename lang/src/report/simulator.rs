@@ -1,0 +1,257 @@
+//! The simulator by name. It keeps no state: each request brings the state to go on from.
+
+use ananke_checker::evidence::{self, Blocker, Refusal, Simulator};
+use ananke_checker::model::{LocationId, ProcessId};
+use ananke_checker::{Budget, Fault, Verdict};
+use serde::{Deserialize, Serialize};
+
+use super::result::{NO_INITIAL_STATE, Obstacle};
+use super::state::{Model, parse_time};
+use super::{Edge, End, Place, State, Step, Trace};
+use crate::{Analysis, Diagnostic};
+
+const MOST_INITIAL_STATES: usize = 64;
+const MOST_RANDOM_STEPS: usize = 10_000;
+/// An editor waits for the answer.
+const TIME_FOR_A_REQUEST: std::time::Duration = std::time::Duration::from_secs(5);
+
+#[derive(Clone, Debug, Default, Deserialize)]
+pub struct SimulatorRequest {
+    /// Without one, the first initial state.
+    state: Option<State>,
+    take: Option<Take>,
+    random: Option<Random>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+struct Take {
+    /// An index into the state's transitions. Without one, the step only waits.
+    transition: Option<usize>,
+    /// Without one, the suggested delay.
+    delay: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Random {
+    steps: usize,
+    seed: u64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct SimulatorAnswer {
+    processes: Vec<String>,
+    /// The states to start from, when the request had none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    initial: Vec<State>,
+    /// What the request did.
+    steps: Vec<Step>,
+    state: State,
+    transitions: Vec<Transition>,
+    waiting: Window,
+    blocked: Vec<Blocked>,
+    /// The invalid evaluation that ended the steps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Transition {
+    edges: Vec<Edge>,
+    window: Window,
+    /// The roundest delay in the window.
+    delay: String,
+    /// What goes wrong if it is taken.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Window {
+    from: String,
+    from_strict: bool,
+    to: Option<String>,
+    to_strict: bool,
+    text: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Blocked {
+    edge: Edge,
+    reason: String,
+    /// Of the guard, invariant or location that is to blame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    place: Option<Place>,
+}
+
+pub fn simulate(
+    analysis: &Analysis,
+    request: &SimulatorRequest,
+) -> Result<SimulatorAnswer, String> {
+    let model = Model::of(analysis)?;
+    let budget = Budget::new(Some(TIME_FOR_A_REQUEST), None);
+    let simulator = Simulator::new(model.network, &budget);
+    let refused = |refusal: Refusal| refusal.to_string();
+    let (initial, start) = match &request.state {
+        Some(state) => {
+            let foreign = |why| format!("the state is not one of this model's: {why}");
+            (Vec::new(), model.find_state(state).map_err(foreign)?)
+        }
+        None => {
+            let initial = simulator.initial_states(MOST_INITIAL_STATES).map_err(refused)?;
+            let first = initial.first().ok_or(NO_INITIAL_STATE)?.clone();
+            (initial, first)
+        }
+    };
+    let (steps, fault) = match (&request.take, request.random) {
+        (Some(take), _) => take.perform(&simulator, &start)?,
+        (None, Some(Random { steps, seed })) => {
+            let steps = steps.min(MOST_RANDOM_STEPS);
+            let (run, fault) = simulator.random_run(&start, steps, seed).map_err(refused)?;
+            (run.steps, fault)
+        }
+        (None, None) => (Vec::new(), None),
+    };
+    let state = steps.last().map_or(&start, |step| &step.state);
+    let moves = simulator.moves(state).map_err(refused)?;
+    let transitions = moves.enabled.iter().map(|enabled| Transition {
+        edges: model.edges(&enabled.edges),
+        window: Window::new(&enabled.window),
+        delay: enabled.window.roundest().to_string(),
+        error: enabled.fault.as_ref().map(|fault| fault.kind.to_string()),
+    });
+    Ok(SimulatorAnswer {
+        processes: model.process_names(),
+        initial: initial.iter().map(|state| model.state(state)).collect(),
+        steps: steps.iter().map(|step| model.step(step)).collect(),
+        state: model.state(state),
+        transitions: transitions.collect(),
+        waiting: Window::new(&moves.wait),
+        blocked: moves.blocked.iter().map(|blocked| Blocked::new(model, blocked)).collect(),
+        error: fault.map(|fault| fault.kind.to_string()),
+    })
+}
+
+/// A run from an initial state that depends only on the seed, and the error that ended it, if one
+/// did.
+pub fn random_run(
+    analysis: &Analysis,
+    steps: usize,
+    seed: u64,
+    budget: &Budget,
+) -> Result<(Trace, Option<Diagnostic>), String> {
+    let simulator = Simulator::new(Model::of(analysis)?.network, budget);
+    let initial = simulator.initial_states(MOST_INITIAL_STATES).map_err(|it| it.to_string())?;
+    let choice = seed.checked_rem(initial.len() as u64).ok_or(NO_INITIAL_STATE)?;
+    let run = simulator.random_run(&initial[choice as usize], steps, seed);
+    let (run, fault) = run.map_err(|refusal| refusal.to_string())?;
+    let mut trace = Trace::new(analysis, None, &run);
+    if trace.end == End::Reached {
+        trace.summary = "the run could go on".to_owned();
+    }
+    let obstacle = fault.and_then(|fault| Obstacle::of(analysis, None, &Verdict::Fault(fault)));
+    Ok((trace, obstacle.and_then(|it| it.diagnostic(analysis.system.unwrap_or_default()))))
+}
+
+impl Take {
+    fn perform(
+        &self,
+        simulator: &Simulator,
+        state: &evidence::State,
+    ) -> Result<(Vec<evidence::Step>, Option<Fault>), String> {
+        let moves = simulator.moves(state).map_err(|refusal| refusal.to_string())?;
+        let (edges, window) = match self.transition {
+            None => (&[][..], moves.wait),
+            Some(index) => {
+                let chosen = moves.enabled.get(index).ok_or("there is no such transition")?;
+                (&chosen.edges[..], chosen.window)
+            }
+        };
+        let delay = self.delay.as_deref().map_or(Ok(window.roundest()), parse_time)?;
+        match simulator.step(state, delay, edges) {
+            Ok(step) => Ok((vec![step], None)),
+            Err(Refusal::Fault(fault)) => Ok((Vec::new(), Some(fault))),
+            Err(refusal) => Err(refusal.to_string()),
+        }
+    }
+}
+
+impl Window {
+    fn new(window: &evidence::Window) -> Window {
+        let &evidence::Window { from, from_strict, to, to_strict } = window;
+        let open = if from_strict { '(' } else { '[' };
+        let text = match to {
+            None => format!("{open}{from}, ∞)"),
+            Some(to) if to == from => from.to_string(),
+            Some(to) => format!("{open}{from}, {to}{}", if to_strict { ')' } else { ']' }),
+        };
+        let (from, to) = (from.to_string(), to.map(|to| to.to_string()));
+        Window { from, from_strict, to, to_strict, text }
+    }
+}
+
+impl Blocked {
+    fn new(model: Model, blocked: &evidence::Blocked) -> Blocked {
+        let Model { analysis, network } = model;
+        let automaton =
+            |process: ProcessId| &analysis.automata[analysis.instances[process].automaton];
+        let edge = model.edge(blocked.edge);
+        let written = &automaton(blocked.edge.process).edges[edge.edge];
+        let quoted = |span: Option<_>| {
+            span.map_or(String::new(), |span| format!(" `{}`", analysis.snippet(span)))
+        };
+        let location = |process: ProcessId, id: LocationId| {
+            let location = &automaton(process).locations[id];
+            (format!("`{}.{}`", network.processes[process].name, location.name), location)
+        };
+        let guard = format!("the guard{}", quoted(written.guard));
+        let (reason, span) = match blocked.by {
+            Blocker::Guard => (format!("{guard} is false, however long one waits"), written.guard),
+            Blocker::Invariant(process, id) => {
+                let (name, it) = location(process, id);
+                let invariant = quoted(it.invariant);
+                (
+                    format!("the invariant{invariant} of {name} ends before {guard} is true"),
+                    it.invariant,
+                )
+            }
+            Blocker::UrgentLocation(process, id) => {
+                let (name, it) = location(process, id);
+                (format!("{guard} needs time to pass, and it cannot in {name}"), Some(it.span))
+            }
+            Blocker::UrgentChannel(channel) => {
+                let name = &network.channels[channel].name;
+                (format!("{guard} needs time to pass, and urgent `{name}` is ready"), written.guard)
+            }
+            Blocker::Committed(process, id) => {
+                let (name, it) = location(process, id);
+                (format!("{name} is committed, so it must be left first"), Some(it.span))
+            }
+            Blocker::NoPartner(channel) => {
+                let on = channel.map(|channel| format!(" on `{}`", network.channels[channel].name));
+                (
+                    format!("no partner is ready to synchronise{}", on.unwrap_or_default()),
+                    written.sync,
+                )
+            }
+            Blocker::InvariantAfter(process, id) => {
+                let (name, it) = location(process, id);
+                let invariant = quoted(it.invariant);
+                (
+                    format!("the invariant{invariant} of {name} would be false afterwards"),
+                    it.invariant,
+                )
+            }
+            Blocker::Priority(ref edges) => {
+                let edges = model.edges(edges);
+                let names =
+                    edges.iter().map(|it| format!("`{}: {} -> {}`", it.process, it.from, it.to));
+                let names = names.collect::<Vec<_>>().join(" with ");
+                (format!("{names} has a higher priority"), edges.first().map(|it| it.place.span))
+            }
+            Blocker::OutOfRange(ref fault) => {
+                (fault.kind.to_string(), analysis.span(fault.origin, None))
+            }
+        };
+        Blocked { edge, reason, place: Place::of(analysis, span) }
+    }
+}

@@ -1,0 +1,186 @@
+//! States, edges and steps by name, and the way between them and the checker's numbers.
+
+use std::collections::HashMap;
+
+use ananke_checker::evidence::{self, Time};
+use ananke_checker::model::{CellKind, EdgeId, Network};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::Place;
+use super::result::not_checked;
+use crate::Analysis;
+
+/// A JSON object that is written in the order of the model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Named<T>(pub Vec<(String, T)>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct State {
+    pub locations: Named<String>,
+    pub variables: Named<i32>,
+    /// Exact fractions.
+    pub clocks: Named<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Edge {
+    pub process: String,
+    pub from: String,
+    pub to: String,
+    pub line: usize,
+    /// Its index among the edges of its template.
+    pub edge: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sync: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub select: Option<String>,
+    pub place: Place,
+}
+
+/// A wait, the edges that then fire together, and the state after both.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Step {
+    pub delay: String,
+    pub edges: Vec<Edge>,
+    pub state: State,
+}
+
+impl<T: Serialize> Serialize for Named<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Named(HashMap::<String, T>::deserialize(deserializer)?.into_iter().collect()))
+    }
+}
+
+impl<T> Named<T> {
+    /// The values of exactly these names, in their order.
+    fn select<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<Vec<&T>, String> {
+        let mut left: HashMap<&String, &T> = self.0.iter().map(|(name, it)| (name, it)).collect();
+        let values = names
+            .map(|name| left.remove(name).ok_or_else(|| format!("it lacks `{name}`")))
+            .collect::<Result<_, _>>()?;
+        match left.keys().min() {
+            Some(name) => Err(format!("the model has no `{name}`")),
+            None => Ok(values),
+        }
+    }
+}
+
+/// An analysis that has a network.
+#[derive(Clone, Copy)]
+pub(super) struct Model<'a> {
+    pub analysis: &'a Analysis,
+    pub network: &'a Network,
+}
+
+impl<'a> Model<'a> {
+    pub fn of(analysis: &'a Analysis) -> Result<Model<'a>, String> {
+        match (&analysis.network, &analysis.unsupported) {
+            (Some(network), _) => Ok(Model { analysis, network }),
+            (None, Some(unsupported)) => Err(not_checked(&unsupported.construct)),
+            (None, None) => Err("the model has errors".to_owned()),
+        }
+    }
+
+    /// For rendering what the checker found, which it cannot have done without a network.
+    pub fn checked(analysis: &'a Analysis) -> Model<'a> {
+        Model::of(analysis).expect("a model that was checked has a network")
+    }
+
+    pub fn process_names(self) -> Vec<String> {
+        self.network.processes.iter().map(|process| process.name.clone()).collect()
+    }
+
+    pub fn state(self, state: &evidence::State) -> State {
+        let locations = self.network.processes.iter().zip(&state.locations);
+        let cells = self.network.cells.iter().zip(&state.cells);
+        let clocks = self.network.clocks.iter().zip(&state.clocks);
+        State {
+            locations: Named(
+                locations
+                    .map(|(it, &at)| (it.name.clone(), it.locations[at].name.clone()))
+                    .collect(),
+            ),
+            variables: Named(
+                cells
+                    .filter(|(cell, _)| cell.kind == CellKind::State)
+                    .map(|(cell, &value)| (cell.name.clone(), value))
+                    .collect(),
+            ),
+            clocks: Named(clocks.map(|(name, time)| (name.clone(), time.to_string())).collect()),
+        }
+    }
+
+    pub fn edge(self, id: EdgeId) -> Edge {
+        let process = &self.network.processes[id.process];
+        let lowered = &process.edges[id.edge];
+        let instance = &self.analysis.instances[id.process];
+        let index = instance.edges[id.edge];
+        let written = &self.analysis.automata[instance.automaton].edges[index];
+        let place = Place::new(self.analysis, written.span);
+        Edge {
+            process: process.name.clone(),
+            from: process.locations[lowered.source].name.clone(),
+            to: process.locations[lowered.target].name.clone(),
+            line: place.line,
+            edge: index,
+            sync: written.sync.map(|span| self.analysis.snippet(span)),
+            select: Some(lowered.selection.clone()).filter(|values| !values.is_empty()),
+            place,
+        }
+    }
+
+    pub fn edges(self, ids: &[EdgeId]) -> Vec<Edge> {
+        ids.iter().map(|&id| self.edge(id)).collect()
+    }
+
+    pub fn step(self, step: &evidence::Step) -> Step {
+        let (edges, state) = (self.edges(&step.edges), self.state(&step.state));
+        Step { delay: step.delay.to_string(), edges, state }
+    }
+
+    /// The inverse of [`Model::state`]. The error says what does not fit.
+    pub fn find_state(self, state: &State) -> Result<evidence::State, String> {
+        let Network { processes, cells, clocks, .. } = self.network;
+        let location_names = state.locations.select(processes.iter().map(|it| &it.name))?;
+        let locations = processes.iter().zip(location_names).map(|(process, name)| {
+            let found = process.locations.iter().position(|location| location.name == *name);
+            found.ok_or_else(|| format!("`{}` has no location `{name}`", process.name))
+        });
+        let variables = cells.iter().filter(|cell| cell.kind == CellKind::State);
+        let mut values = state.variables.select(variables.map(|cell| &cell.name))?.into_iter();
+        let cells = cells.iter().map(|cell| match cell.kind {
+            CellKind::State => values.next().copied().unwrap_or(cell.initial),
+            CellKind::Constant | CellKind::Scratch => cell.initial,
+        });
+        let clocks = state.clocks.select(clocks.iter())?.into_iter().map(|text| parse_time(text));
+        Ok(evidence::State {
+            locations: locations.collect::<Result<_, _>>()?,
+            cells: cells.collect(),
+            clocks: clocks.collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The inverse of [`Model::edge`].
+    pub fn find_edge(self, edge: &Edge) -> Result<EdgeId, String> {
+        let missing = || format!("`{}` has no edge `{} -> {}`", edge.process, edge.from, edge.to);
+        let processes = &self.network.processes;
+        let process =
+            processes.iter().position(|it| it.name == edge.process).ok_or_else(missing)?;
+        let selection = edge.select.as_deref().unwrap_or_default();
+        let mut copies =
+            processes[process].edges.iter().zip(&self.analysis.instances[process].edges);
+        let found = copies.position(|(it, &index)| index == edge.edge && it.selection == selection);
+        Ok(EdgeId { process, edge: found.ok_or_else(missing)? })
+    }
+}
+
+pub(super) fn parse_time(text: &str) -> Result<Time, String> {
+    let time = text.trim().parse().ok().filter(|_| !text.contains('-'));
+    time.ok_or_else(|| format!("`{text}` is not a time such as 3 or 3/2"))
+}
