@@ -1,1 +1,57 @@
-//! Ananke's command line.
+//! Ananke's command line: arguments in, text or JSON and an exit status out.
+
+mod args;
+mod commands;
+pub mod files;
+mod limits;
+mod output;
+mod schedule;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::ExitCode;
+
+use ananke_lang::report::STACK_SIZE;
+use clap::Parser;
+
+use args::{Arguments, Command, Format};
+use output::{Output, Problem, Status};
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let command = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command,
+        Err(error) if error.use_stderr() && args::asks_for_json() => {
+            let _ = error.print();
+            let mut output = Output::new(Format::Json);
+            output.problem(Problem::usage(&error));
+            return output.finish();
+        }
+        Err(error) => error.exit(),
+    };
+    match command {
+        Command::Lsp { worker: true, .. } => ananke_lsp::work(),
+        Command::Lsp { .. } => ananke_lsp::serve(),
+        command => std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(STACK_SIZE);
+            match thread.spawn_scoped(scope, || perform(&command)) {
+                Ok(thread) => thread.join().unwrap_or(Status::Faulty.into()),
+                Err(_) => perform(&command),
+            }
+        }),
+    }
+}
+
+fn perform(command: &Command) -> ExitCode {
+    let mut output = Output::new(command.format());
+    match catch_unwind(AssertUnwindSafe(|| commands::run(command, &mut output))) {
+        Ok(Ok(())) => {}
+        Ok(Err(problem)) => output.problem(problem),
+        Err(_) => {
+            output.problem(Problem::new(
+                "internal_error",
+                "internal error, which is a bug in Ananke",
+            ));
+        }
+    }
+    output.finish()
+}

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use ananke_checker::evidence::Warning;
 use ananke_checker::model::{Formula, Query};
 use ananke_checker::{Abstraction, Budget, Checker, Options, Outcome, Runs, Statistics, Verdict};
+use serde::{Deserialize, Serialize};
 
 /// Enough for the deepest formula or expression that the analysis lets through.
 pub const STACK_SIZE: usize = 128 << 20;
@@ -17,7 +18,7 @@ const FOLLOW_UP_LEAST: Duration = Duration::from_millis(500);
 const FOLLOW_UP_MOST: Duration = Duration::from_secs(5);
 
 /// A finished check. It stands for as long as the network, the query and the options do.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checked {
     pub options: Options,
     pub outcome: Outcome,

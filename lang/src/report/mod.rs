@@ -29,7 +29,9 @@ pub use place::Place;
 pub use result::{SpecReport, VerdictKind};
 pub use saved::{SavedTrace, fingerprint};
 pub use settings::{Settings, default_memory_limit};
-pub use simulator::{SimulatorAnswer, SimulatorRequest, random_run, simulate};
+pub use simulator::{
+    SimulatorAnswer, SimulatorRequest, missing_initial_state, random_run, simulate,
+};
 pub use state::{Edge, Named, State, Step};
 pub use statistics::Statistics;
 pub use trace::{End, Mark, Trace};

@@ -152,6 +152,14 @@ pub fn random_run(
     Ok((trace, obstacle.and_then(|it| it.diagnostic(analysis.system.unwrap_or_default()))))
 }
 
+/// The error of a model that has no initial state, if that can be told at once.
+pub fn missing_initial_state(analysis: &Analysis) -> Option<Diagnostic> {
+    let budget = Budget::new(Some(TIME_FOR_A_REQUEST), None);
+    let initial = Simulator::new(analysis.network.as_ref()?, &budget).initial_states(1).ok()?;
+    let obstacle = Obstacle::of(analysis, None, &Verdict::NoInitialState)?;
+    obstacle.diagnostic(Default::default()).filter(|_| initial.is_empty())
+}
+
 impl Take {
     fn perform(
         &self,

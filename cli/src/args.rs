@@ -1,0 +1,321 @@
+//! The commands and their flags. The comments here are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use ananke_checker::{Abstraction, Progress, Reduction, Runs};
+use ananke_lang::report::parse_size;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+const EXIT_STATUS: &str = "\
+Exit status, the first that applies:
+  2  bad usage or faulty input
+  1  a definite verdict is not the expected one
+  3  something was left undecided
+  0  otherwise";
+
+/// A model checker and language server for timed automata and full TCTL
+#[derive(Parser)]
+#[command(name = "ananke", version, args_override_self = true, max_term_width = 100)]
+#[command(after_help = EXIT_STATUS)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check the specs of a model
+    #[command(after_help = EXIT_STATUS)]
+    Verify(Verify),
+    /// Report errors and lints, and verify nothing
+    Check(Check),
+    /// Say why a formula is inside or outside TCTL∀
+    Explain(Explain),
+    /// Look for deadlocks, timelocks, Zeno cycles, and unused locations and edges
+    Health(Health),
+    /// Print a random run
+    Simulate(Simulate),
+    /// Draw the automata in Graphviz's DOT
+    Graph(Graph),
+    /// Format .tas, .xta and .ta files in place
+    Fmt(Fmt),
+    /// Convert UPPAAL's files to .tas, or .tas to UPPAAL's XML
+    Convert(Convert),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Changes nothing; editors pass it
+        #[arg(long)]
+        stdio: bool,
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<u32>,
+        #[arg(long, hide = true)]
+        worker: bool,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Model {
+    /// A .tas, .xta, .ta, .q, .xml or .tck file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Give a global constant another value
+    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = constant)]
+    pub constants: Vec<(String, i32)>,
+}
+
+#[derive(Args)]
+pub struct Selection {
+    /// Only the spec with this name; may be repeated
+    #[arg(long = "spec", value_name = "NAME")]
+    pub specs: Vec<String>,
+    /// This formula instead of the file's specs; may be repeated
+    #[arg(long = "formula", value_name = "TEXT", allow_hyphen_values = true)]
+    pub formulas: Vec<String>,
+    /// The queries of this file instead of the file's specs
+    #[arg(long, value_name = "FILE.q", value_hint = ValueHint::FilePath)]
+    pub queries: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Give up on a check after this long [default: 0, never]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Give up when the process holds this much, as in 4G [default: half the machine's memory]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub memory_limit: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub selection: Selection,
+    /// The runs that count [default: maximal for UPPAAL's files, otherwise divergent]
+    #[arg(long, value_parser = one_of(RUNS))]
+    pub runs: Option<Runs>,
+    /// Show a run for each result that has one
+    #[arg(long)]
+    pub trace: bool,
+    /// Show what each check did
+    #[arg(short, long)]
+    pub verbose: bool,
+    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    pub format: Format,
+    #[command(flatten)]
+    pub technique: Technique,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Threads, for specs side by side and within one check [default: every core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Techniques, none of which turns `holds` into `fails` or back")]
+pub struct Technique {
+    /// Forget part of the processes that the spec does not name; may answer `maybe`
+    #[arg(long, value_parser = one_of(ABSTRACTIONS))]
+    pub abstraction: Option<Abstraction>,
+    /// Count Zeno runs too, which is cheaper; may answer `maybe`
+    #[arg(long)]
+    pub tolerate_zeno: bool,
+    /// Run each greatest fixpoint to its end
+    #[arg(long)]
+    pub no_early_decision: bool,
+    /// The time that one round of the divergence fixpoint must let pass
+    #[arg(long, value_name = "auto|>=D|>D", value_parser = progress)]
+    pub progress: Option<Progress>,
+    /// Switch a reduction off; may be repeated
+    #[arg(long, value_name = "REDUCTION", value_delimiter = ',')]
+    #[arg(value_parser = one_of(Reduction::ALL.map(|it| (it.name(), it))))]
+    pub without: Vec<Reduction>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The files to check, each with what it imports
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct Health {
+    #[command(flatten)]
+    pub model: Model,
+    /// Show a run for each finding
+    #[arg(long)]
+    pub trace: bool,
+    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    pub format: Format,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub model: Model,
+    /// The most transitions to take
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=100_000))]
+    pub steps: u32,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Graph {
+    #[command(flatten)]
+    pub model: Model,
+    /// Only the template with this name; may be repeated
+    #[arg(long = "template", value_name = "NAME")]
+    pub templates: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// With none, or with -, formats standard input to standard output
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; name the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// A .xml, .xta, .ta or .q file, which becomes .tas; or a .tas file, which becomes XML
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// The queries to convert with the model [default: its own, or the .q of the same name]
+    #[arg(long, value_name = "FILE.q", value_hint = ValueHint::FilePath)]
+    pub queries: Option<PathBuf>,
+    /// Write to this file, whose extension may choose the format [default: standard output]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Replace the output file if it exists
+    #[arg(long, requires = "output")]
+    pub force: bool,
+}
+
+const FORMAT_HELP: &str = "Text for people, or one JSON object";
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Human,
+    Json,
+}
+
+impl Command {
+    pub fn format(&self) -> Format {
+        match self {
+            Command::Verify(Verify { format, .. })
+            | Command::Check(Check { format, .. })
+            | Command::Health(Health { format, .. })
+            | Command::Simulate(Simulate { format, .. }) => *format,
+            _ => Format::Human,
+        }
+    }
+}
+
+/// Whether arguments that do not parse still ask for JSON.
+pub fn asks_for_json() -> bool {
+    let words: Vec<_> = std::env::args_os().collect();
+    words.iter().any(|word| word == "--format=json")
+        || words.windows(2).any(|pair| pair[0] == "--format" && pair[1] == "json")
+}
+
+const RUNS: [(&str, Runs); 2] = [("divergent", Runs::Divergent), ("maximal", Runs::Maximal)];
+
+const ABSTRACTIONS: [(&str, Abstraction); 5] = [
+    ("none", Abstraction::None),
+    ("game", Abstraction::Game),
+    ("game-discrete", Abstraction::GameDiscrete),
+    ("game-magnitude", Abstraction::GameMagnitude),
+    ("auto", Abstraction::Auto),
+];
+
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |given| {
+        let found = choices.iter().find(|(name, _)| *name == given);
+        found.map(|&(_, value)| value).ok_or("not one of the possible values")
+    })
+}
+
+fn constant(text: &str) -> Result<(String, i32), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected a name and a value, as in N=5")?;
+    let value = match value.trim() {
+        "true" => 1,
+        "false" => 0,
+        number => {
+            number.parse().map_err(|_| "the value must be a 32-bit integer, true or false")?
+        }
+    };
+    Ok((name.trim().to_owned(), value))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|it| Duration::try_from_secs_f64(it).ok());
+    duration.ok_or("expected a number of seconds, as in 60 or 0.5")
+}
+
+fn progress(text: &str) -> Result<Progress, &'static str> {
+    let amount = |digits: &str| digits.trim().parse::<i32>().ok().filter(|&d| d >= 1);
+    let progress = match text.trim() {
+        "auto" => Some(Progress::Auto),
+        text => match text.strip_prefix(">=") {
+            Some(digits) => amount(digits).map(|d| Progress::AtLeast(d.unsigned_abs())),
+            None => text
+                .strip_prefix('>')
+                .and_then(amount)
+                .map(|d| Progress::MoreThan(d.unsigned_abs())),
+        },
+    };
+    progress.ok_or("expected auto, '>=D' or '>D', where D is a whole number from 1")
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn the_flags_are_consistent() {
+        Arguments::command().debug_assert();
+    }
+
+    #[test]
+    fn progress_must_let_time_pass() {
+        assert_eq!(progress(">= 80"), Ok(Progress::AtLeast(80)));
+        assert_eq!(progress(">808"), Ok(Progress::MoreThan(808)));
+        assert_eq!(progress("auto"), Ok(Progress::Auto));
+        for text in [">=0", ">0", ">-1", "5", "<3", ">=", ">99999999999"] {
+            assert!(progress(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! `ananke check`.
+
+use std::collections::HashSet;
+
+use ananke_lang::report::missing_initial_state;
+use ananke_lang::{Files, Request, Severity, analyse};
+
+use super::input;
+use crate::args::Check;
+use crate::files::Disk;
+use crate::output::terminal::{DIM, complain, count, paint};
+use crate::output::{Output, Problem};
+
+pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
+    let mut seen = HashSet::new();
+    let (mut errors, mut warnings) = (0, 0);
+    for path in &arguments.files {
+        let source = match input::source(path) {
+            Ok(source) => source,
+            Err(problem) => {
+                output.problem(problem);
+                errors += 1;
+                continue;
+            }
+        };
+        let analysis = analyse(source, &Request::default(), &Disk);
+        let no_initial_state = missing_initial_state(&analysis);
+        // A file that several of the others import is reported once.
+        let new: Vec<_> = (analysis.diagnostics.iter().chain(&no_initial_state))
+            .filter(|it| {
+                let file = Disk.identity(&analysis.sources[it.span.file].path);
+                seen.insert((file, it.span.range(), it.message.clone()))
+            })
+            .collect();
+        errors += new.iter().filter(|it| it.severity == Severity::Error).count();
+        warnings += new.iter().filter(|it| it.severity == Severity::Warning).count();
+        output.diagnostics(&analysis, new, Severity::Hint);
+    }
+    if output.is_human() {
+        let files = count(arguments.files.len(), "file");
+        let found = format!("{}, {}", count(errors, "error"), count(warnings, "warning"));
+        complain(&paint(DIM, &format!("checked {files}: {found}")));
+    }
+    Ok(())
+}

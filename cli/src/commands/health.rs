@@ -1,0 +1,70 @@
+//! `ananke health`.
+
+use std::time::Duration;
+
+use ananke_checker::Checker;
+use ananke_lang::report::{self, HealthReport};
+use ananke_lang::{Request, Severity};
+
+use super::input;
+use crate::args::Health;
+use crate::limits::Limits;
+use crate::output::terminal::{BAD, CAUTION, GOOD, PLAIN, count, say, say_wrapped};
+use crate::output::{Output, Problem, Progress, Status, print_trace};
+use crate::schedule::in_order;
+
+pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
+    let analysis = input::load(&arguments.model, Request::default(), Severity::Warning, output)?;
+    let Some(network) = input::network(analysis, output) else { return Ok(()) };
+    let checker = &*Box::leak(Box::new(Checker::new(network.clone())));
+    let (budget, progress) =
+        (Limits::start(&arguments.limits).budget(Duration::ZERO), Progress::default());
+    let work =
+        |_: &()| progress.during("health", &budget, || HealthReport::check(checker, &budget));
+    in_order(&[()], 1, &progress, work, |_, health| {
+        let mut report = HealthReport::new(analysis, &health);
+        if !arguments.trace {
+            report.findings.iter_mut().for_each(|finding| finding.trace = None);
+        }
+        output.diagnostics(analysis, &report.diagnostic, Severity::Error);
+        if report.findings.iter().any(|finding| finding.status == report::Status::Found) {
+            output.raise(Status::Unexpected);
+        }
+        if !report.complete {
+            output.raise(Status::Undecided);
+        }
+        if output.is_human() {
+            print(&report);
+        }
+        output.document.health = Some(report);
+    });
+    Ok(())
+}
+
+fn print(report: &HealthReport) {
+    for finding in &report.findings {
+        let (symbol, style) = match finding.status {
+            report::Status::Found => ('✗', BAD),
+            report::Status::None => ('✓', GOOD),
+            report::Status::Unknown => ('?', CAUTION),
+        };
+        say_wrapped(0, style, &format!("{symbol} {}", finding.message));
+        if let Some(trace) = &finding.trace {
+            print_trace(trace);
+            say("");
+        }
+    }
+    let locations = (report.unused_locations.iter())
+        .map(|it| format!("{}.{} ({})", it.template, it.name, it.place));
+    let edges = (report.unused_edges.iter())
+        .map(|it| format!("{}: {} -> {} ({})", it.template, it.from, it.to, it.place));
+    for (noun, unused) in [("location", locations.collect::<Vec<_>>()), ("edge", edges.collect())] {
+        match unused.len() {
+            0 if report.coverage_known => say_wrapped(0, GOOD, &format!("✓ every {noun} is used")),
+            0 => say_wrapped(0, CAUTION, &format!("? unused {noun}s: unknown")),
+            number => say_wrapped(0, CAUTION, &format!("! {} never used", count(number, noun))),
+        }
+        unused.iter().for_each(|line| say_wrapped(4, PLAIN, line));
+    }
+    report.reason.iter().for_each(|reason| say_wrapped(0, PLAIN, reason));
+}

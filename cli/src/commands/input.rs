@@ -1,0 +1,105 @@
+//! From the arguments that several commands share to an analysis and its specs.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use ananke_checker::model::Network;
+use ananke_lang::{Analysis, Diagnostic, Format, Request, Severity, Source, Spec, analyse};
+
+use crate::args::{Model, Selection};
+use crate::files::{self, Disk};
+use crate::output::{Output, Problem, Status};
+
+/// The most names that a message lists.
+const NAMES_SHOWN: usize = 12;
+
+pub fn source(path: &Path) -> Result<Source, Problem> {
+    files::source(path).map_err(|why| Problem::unreadable(path, &why))
+}
+
+pub fn queries(path: Option<&Path>) -> Result<Option<Source>, Problem> {
+    path.map(|path| Ok(source(path)?.with_format(Format::Queries))).transpose()
+}
+
+/// Analyses a model and reports its diagnostics. The analysis is never freed, which would only
+/// delay the exit.
+pub fn load(
+    model: &Model,
+    request: Request,
+    least: Severity,
+    output: &mut Output,
+) -> Result<&'static Analysis, Problem> {
+    let request = Request { constants: model.constants.clone(), ..request };
+    let analysis = Box::leak(Box::new(analyse(source(&model.file)?, &request, &Disk)));
+    output.diagnostics(analysis, &analysis.diagnostics, least);
+    Ok(analysis)
+}
+
+/// The network, unless something that has now been reported stands in its way.
+pub fn network<'a>(analysis: &'a Analysis, output: &mut Output) -> Option<&'a Arc<Network>> {
+    if analysis.network.is_none() && !analysis.has_errors() {
+        match &analysis.unsupported {
+            Some(it) => {
+                let message = format!("Ananke does not check {}", it.construct);
+                let warning = Diagnostic::warning("unsupported", it.span, message);
+                if !analysis.diagnostics.iter().any(|known| known.span == it.span) {
+                    output.diagnostics(analysis, [&warning], Severity::Warning);
+                }
+                output.raise(Status::Undecided);
+            }
+            None => output.problem(Problem::new("no_system", "the model has no `system` line")),
+        }
+    }
+    analysis.network.as_ref()
+}
+
+impl Selection {
+    pub fn request(&self) -> Result<Request, Problem> {
+        Ok(Request {
+            formulas: self.formulas.clone(),
+            queries: queries(self.queries.as_deref())?,
+            sibling_queries: true,
+            ..Request::default()
+        })
+    }
+
+    /// The specs that were asked for, in the order of the input.
+    pub fn choose<'a>(
+        &self,
+        model: &Model,
+        analysis: &'a Analysis,
+        output: &mut Output,
+    ) -> Result<Vec<&'a Spec>, Problem> {
+        let chosen = pick("spec", &self.specs, &analysis.specs, |spec| &spec.name)
+            .map_err(|why| Problem::new("unknown_spec", why).about(&model.file))?;
+        if chosen.is_empty() && !analysis.has_errors() {
+            let problem = Problem::new("no_specs", "there is no spec or query to check")
+                .with_help("add `spec name: formula;`, or give --formula or --queries");
+            output.problem(problem.about(&model.file).into_warning());
+        }
+        Ok(chosen)
+    }
+}
+
+/// The items with these names, or all of them when no name is given.
+pub fn pick<'a, T>(
+    noun: &str,
+    names: &[String],
+    items: &'a [T],
+    name_of: impl Fn(&T) -> &String,
+) -> Result<Vec<&'a T>, String> {
+    let is_known = |name: &&String| items.iter().any(|item| name_of(item) == *name);
+    let Some(unknown) = names.iter().find(|name| !is_known(name)) else {
+        return Ok(items
+            .iter()
+            .filter(|it| names.is_empty() || names.contains(name_of(it)))
+            .collect());
+    };
+    let known: Vec<&str> = items.iter().take(NAMES_SHOWN).map(|it| name_of(it).as_str()).collect();
+    let known = known.join("`, `");
+    Err(match items.len() {
+        0 => format!("no {noun} `{unknown}`: there are none"),
+        1..=NAMES_SHOWN => format!("no {noun} `{unknown}` among `{known}`"),
+        all => format!("no {noun} `{unknown}` among `{known}` and {} more", all - NAMES_SHOWN),
+    })
+}

@@ -1,0 +1,82 @@
+//! `ananke verify`.
+
+mod listing;
+mod session;
+
+use std::collections::HashSet;
+
+use ananke_lang::report::{Settings, SpecReport, Trace, VerdictKind, missing_initial_state};
+use ananke_lang::{Request, Severity};
+
+use super::input;
+use crate::args::Verify;
+use crate::output::{Output, Problem, Status};
+use listing::Listing;
+use session::Session;
+
+pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
+    let Verify { model, selection, technique, .. } = arguments;
+    let request = Request {
+        abstraction: technique.abstraction,
+        tolerate_zeno: technique.tolerate_zeno,
+        ..selection.request()?
+    };
+    let analysis = input::load(model, request, Severity::Warning, output)?;
+    let specs = selection.choose(model, analysis, output)?;
+    if specs.is_empty() {
+        output.diagnostics(analysis, &missing_initial_state(analysis), Severity::Error);
+        return Ok(());
+    }
+    let settings = Settings {
+        runs: arguments.runs,
+        abstraction: technique.abstraction,
+        tolerate_zeno: technique.tolerate_zeno.then_some(true),
+        early_decision: technique.no_early_decision.then_some(false),
+        progress: technique.progress,
+        without: technique.without.clone(),
+        threads: None,
+        trace: arguments.trace,
+    };
+    let session = Session::new(analysis, &settings, arguments, specs.len());
+    let listing = output.is_human().then(|| Listing::new(arguments, &specs));
+
+    let (mut reports, mut finished, mut errors) = (Vec::new(), Vec::new(), HashSet::new());
+    session.check(&specs, |spec, checked| {
+        let report = match checked {
+            Err(blocked) => SpecReport::blocked(analysis, spec, blocked, &settings),
+            Ok(mut checked) => {
+                let trace = checked.outcome.trace.take();
+                let trace = trace.map(|trace| Trace::new(analysis, Some(spec), &trace));
+                let report = SpecReport { trace, ..SpecReport::new(analysis, spec, &checked) };
+                finished.push((reports.len(), spec, checked));
+                report
+            }
+        };
+        // Every spec may run into the same faulty edge.
+        let error =
+            report.diagnostic.iter().filter(|it| errors.insert((it.span, it.message.clone())));
+        output.diagnostics(analysis, error, Severity::Error);
+        output.raise(status(&report));
+        listing.iter().for_each(|listing| listing.result(spec, &report));
+        reports.push(report);
+    });
+
+    session.follow_up(&finished, |index, spec, checked| {
+        let notes = SpecReport::new(analysis, spec, checked).notes;
+        let report = &mut reports[index];
+        listing.iter().for_each(|it| it.afterthoughts(report, &notes[report.notes.len()..]));
+        report.notes = notes;
+    });
+    listing.iter().for_each(|listing| listing.summary(&reports));
+    output.document.results = reports;
+    Ok(())
+}
+
+fn status(report: &SpecReport) -> Status {
+    match report.verdict {
+        VerdictKind::Error => Status::Faulty,
+        verdict if verdict.is_undecided() => Status::Undecided,
+        _ if report.is_unexpected() => Status::Unexpected,
+        _ => Status::Success,
+    }
+}

@@ -1,0 +1,62 @@
+//! A spinner for long checks, on standard error and only on a terminal.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use ananke_checker::Budget;
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+
+/// Quicker checks show nothing.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+#[derive(Default)]
+pub struct Progress(Mutex<Display>);
+
+#[derive(Default)]
+struct Display {
+    running: Vec<(String, Budget, Instant)>,
+    spinner: Option<ProgressBar>,
+}
+
+impl Progress {
+    pub const INTERVAL: Duration = Duration::from_millis(100);
+
+    /// Shows `name`, and how far `budget` has got, for as long as `work` runs.
+    pub fn during<R>(&self, name: &str, budget: &Budget, work: impl FnOnce() -> R) -> R {
+        let start = Instant::now();
+        self.display().running.push((name.to_owned(), budget.clone(), start));
+        let result = work();
+        self.display().running.retain(|it| (it.0.as_str(), it.2) != (name, start));
+        result
+    }
+
+    pub fn draw(&self) {
+        let display = &mut *self.display();
+        let slow = display.running.iter().filter(|(.., start)| start.elapsed() >= PATIENCE);
+        let lines: Vec<String> = slow
+            .map(|(name, budget, start)| {
+                let zones = HumanCount(budget.zones_explored());
+                format!("{name}: {} s, {zones} zones", start.elapsed().as_secs())
+            })
+            .collect();
+        if !lines.is_empty() {
+            let spinner = display.spinner.get_or_insert_with(|| {
+                let style = ProgressStyle::with_template("{spinner} {wide_msg}");
+                ProgressBar::new_spinner().with_style(style.expect("the template is valid"))
+            });
+            spinner.set_message(lines.join(" · "));
+            spinner.tick();
+        }
+    }
+
+    /// Makes room for other output.
+    pub fn clear(&self) {
+        if let Some(spinner) = self.display().spinner.take() {
+            spinner.finish_and_clear();
+        }
+    }
+
+    fn display(&self) -> MutexGuard<'_, Display> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
