@@ -1,10 +1,13 @@
 //! What backs a verdict up: traces, values, warnings and the model's health.
 
+mod concrete;
 mod health;
 mod simulator;
+mod spacing;
 mod trace;
 mod value;
 mod warning;
+mod window;
 
 pub use health::{Finding, Health};
 pub use simulator::{Blocked, Blocker, Enabled, Moves, Refusal, Simulator};
@@ -12,4 +15,3 @@ pub use trace::{Claim, End, Mark, State, Step, Time, Trace};
 pub use value::Value;
 pub use warning::Warning;
 pub use window::Window;
-mod window;

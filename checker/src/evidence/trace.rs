@@ -82,6 +82,22 @@ pub enum Claim {
 }
 
 impl Trace {
+    pub(super) fn starting_in(initial: State) -> Trace {
+        Trace { initial, steps: Vec::new(), end: End::Reached, marks: Vec::new(), partial: false }
+    }
+
+    /// Adds a step, unless nothing happens in it. A wait before it that no mark sets apart becomes
+    /// part of it.
+    pub(super) fn push(&mut self, mut step: Step) {
+        let is_marked = self.marks.last().is_some_and(|mark| mark.after == self.steps.len());
+        if let Some(wait) = self.steps.pop_if(|last| last.edges.is_empty() && !is_marked) {
+            step.delay += wait.delay;
+        }
+        if step.delay > Time::ZERO || !step.edges.is_empty() {
+            self.steps.push(step);
+        }
+    }
+
     /// The state after `steps` steps.
     pub fn state_after(&self, steps: usize) -> &State {
         steps.checked_sub(1).map_or(&self.initial, |last| &self.steps[last].state)

@@ -13,8 +13,66 @@ pub struct Window {
 }
 
 impl Window {
-    /// The earliest of the delays with the smallest denominator.
+    pub(super) const ALWAYS: Window =
+        Window { from: Time::ZERO, from_strict: false, to: None, to_strict: false };
+    pub(super) const NOW: Window = Window::at(Time::ZERO);
+
+    pub(super) const fn at(delay: Time) -> Window {
+        Window { from: delay, from_strict: false, to: Some(delay), to_strict: false }
+    }
+
+    pub fn contains(&self, delay: Time) -> bool {
+        (self.from < delay || (self.from == delay && !self.from_strict))
+            && self.to.is_none_or(|to| delay < to || (delay == to && !self.to_strict))
+    }
+
+    /// The earliest whole delay, or else the earliest half, quarter and so on.
     pub fn roundest(&self) -> Time {
-        self.from
+        self.on_coarsest_grid(|grid| {
+            let first = (self.from * grid).ceil();
+            [first, first + 1]
+        })
+    }
+
+    /// Like [`Window::roundest`], but the latest, if the window has an upper end.
+    pub(super) fn roundest_late(&self) -> Time {
+        let Some(to) = self.to else { return self.roundest() };
+        self.on_coarsest_grid(|grid| {
+            let last = (to * grid).floor();
+            [last, last - 1]
+        })
+    }
+
+    fn on_coarsest_grid(&self, candidates: impl Fn(i128) -> [Time; 2]) -> Time {
+        if self.to == Some(self.from) {
+            return self.from;
+        }
+        (0..)
+            .flat_map(|bits| candidates(1 << bits).map(|steps| steps / (1 << bits)))
+            .find(|&delay| self.contains(delay))
+            .expect("an interval that is not a point meets a fine enough grid")
+    }
+
+    /// The delays of this window that come after all of `earlier`.
+    pub(super) fn after(&self, earlier: &Window) -> Option<Window> {
+        let (from, from_strict) =
+            (earlier.to?, !earlier.to_strict).max((self.from, self.from_strict));
+        let is_empty =
+            self.to.is_some_and(|to| to < from || (to == from && (from_strict || self.to_strict)));
+        (!is_empty).then_some(Window { from, from_strict, ..*self })
+    }
+
+    /// From the start of this window to the end of `later`.
+    pub(super) fn through(&self, later: &Window) -> Window {
+        Window { to: later.to, to_strict: later.to_strict, ..*self }
+    }
+
+    /// Grows by `next`, if that starts exactly where this window ends.
+    pub(super) fn absorb(&mut self, next: &Window) -> bool {
+        let adjoins = self.to == Some(next.from) && self.to_strict != next.from_strict;
+        if adjoins {
+            *self = self.through(next);
+        }
+        adjoins
     }
 }

@@ -1,0 +1,81 @@
+//! The semantics of a network, written as plainly as possible, on exact fractions.
+//!
+//! It shares no zone or evaluation code with the engine, so a trace that it replays does not rest
+//! on the engine being right.
+
+mod delay;
+mod evaluate;
+mod initial;
+mod moment;
+mod transition;
+
+pub(super) use initial::Difference;
+pub(super) use moment::{Moment, Sweep};
+pub(super) use transition::Attempt;
+
+use super::Blocker;
+use crate::model::{Edge, EdgeId, Location, LocationId, Network, Place, ProcessId};
+use crate::{Budget, Fault};
+
+#[derive(Clone, Copy)]
+pub(super) struct Interpreter<'a> {
+    pub network: &'a Network,
+    pub budget: &'a Budget,
+}
+
+/// Why a transition or a delay does not happen.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    Blocked(Blocker),
+    Fault(Fault),
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Halt {
+        Halt::Fault(fault)
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn edge(self, id: EdgeId) -> &'a Edge {
+        &self.network.processes[id.process].edges[id.edge]
+    }
+
+    fn location(self, process: ProcessId, location: LocationId) -> &'a Location {
+        &self.network.processes[process].locations[location]
+    }
+
+    /// The edges out of `locations`, in the order of their processes.
+    pub fn edges_from(self, locations: &[LocationId]) -> Vec<EdgeId> {
+        let mut ids = Vec::new();
+        for (process, automaton) in self.network.processes.iter().enumerate() {
+            let edges = automaton.edges.iter().enumerate();
+            let leaving = edges.filter(|(_, edge)| edge.source == locations[process]);
+            ids.extend(leaving.map(|(edge, _)| EdgeId { process, edge }));
+        }
+        ids
+    }
+}
+
+/// Every number that a place without a reference can have.
+pub(super) fn may_name(place: &Place) -> Vec<usize> {
+    place.indices.iter().fold(vec![place.base], |numbers, index| {
+        let offsets = |number| (0..index.len).map(move |step| number + step * index.stride);
+        numbers.into_iter().flat_map(offsets).collect()
+    })
+}
+
+/// Every way of choosing one item from each slot; the last slot changes fastest.
+fn choices<T: Copy>(slots: Vec<Vec<T>>) -> impl Iterator<Item = Vec<T>> {
+    let mut picks = slots.iter().all(|slot| !slot.is_empty()).then(|| vec![0; slots.len()]);
+    std::iter::from_fn(move || {
+        let mut current = picks.take()?;
+        let choice = current.iter().zip(&slots).map(|(&pick, slot)| slot[pick]).collect();
+        if let Some(slot) = (0..slots.len()).rfind(|&slot| current[slot] + 1 < slots[slot].len()) {
+            current[slot] += 1;
+            current[slot + 1..].fill(0);
+            picks = Some(current);
+        }
+        Some(choice)
+    })
+}

@@ -1,0 +1,145 @@
+//! A state after a delay, and the way to visit every delay in finitely many steps.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::{Difference, Interpreter};
+use crate::evidence::{State, Time, Window};
+use crate::model::{CellKind, ClockId, LocationId};
+
+/// A state that was reached by a delay, and perhaps a transition after it.
+#[derive(Clone)]
+pub(in crate::evidence) struct Moment<'a> {
+    pub(super) rules: Interpreter<'a>,
+    pub locations: Vec<LocationId>,
+    pub cells: Vec<i32>,
+    pub(super) clocks: Vec<Reading>,
+    /// The loop iterations and calls of the current evaluation.
+    pub(super) steps: u64,
+    /// The delay is longer by an amount that is smaller than any that matters.
+    just_after: bool,
+    /// Shared with the moments that follow from this one.
+    comparisons: Rc<RefCell<Comparisons>>,
+}
+
+/// What the clock comparisons made so far depend on.
+#[derive(Default)]
+struct Comparisons {
+    /// How much longer the delay can be before one of them changes.
+    steady_for: Option<Time>,
+    /// Their answers, if someone is listening.
+    answers: Option<Vec<Difference>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub value: Time,
+    /// Whether the value depends on the delay: it has not been reset since.
+    pub runs: bool,
+}
+
+impl Reading {
+    pub const ZERO: Reading = Reading { value: Time::ZERO, runs: false };
+}
+
+impl<'a> Moment<'a> {
+    pub fn new(rules: Interpreter<'a>, state: &State, delay: Time) -> Moment<'a> {
+        let reading = |value| Reading { value: value + delay, runs: true };
+        Moment {
+            rules,
+            locations: state.locations.clone(),
+            cells: state.cells.clone(),
+            clocks: state.clocks.iter().map(reading).collect(),
+            steps: 0,
+            just_after: false,
+            comparisons: Rc::default(),
+        }
+    }
+
+    pub fn meets(&self, difference: Difference) -> bool {
+        let Difference { clock, minus, bound, strict } = difference;
+        let [clock, minus] =
+            [clock, minus].map(|id| id.map_or(Reading::ZERO, |id| self.clocks[id]));
+        let excess = clock.value - minus.value - i128::from(bound);
+        let (now, trend) = (excess.numer().cmp(&0), clock.runs.cmp(&minus.runs));
+        let order = if self.just_after { now.then(trend) } else { now };
+        let met = if strict { order.is_lt() } else { order.is_le() };
+
+        let Comparisons { steady_for, answers } = &mut *self.comparisons.borrow_mut();
+        if now.is_ne() && trend == now.reverse() {
+            let distance = if now.is_lt() { -excess } else { excess };
+            *steady_for = Some(steady_for.map_or(distance, |known| known.min(distance)));
+        }
+        if let Some(answers) = answers {
+            answers.push(if met { difference } else { difference.negated() });
+        }
+        met
+    }
+
+    /// What `ask` says, and the differences that it found to be true.
+    pub(super) fn recording<T>(
+        &mut self,
+        ask: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<Difference>) {
+        self.comparisons.borrow_mut().answers = Some(Vec::new());
+        let result = ask(self);
+        (result, self.comparisons.borrow_mut().answers.take().unwrap_or_default())
+    }
+
+    /// Whether the clock was reset after the delay.
+    pub fn was_reset(&self, clock: ClockId) -> bool {
+        !self.clocks[clock].runs
+    }
+
+    pub fn into_state(mut self) -> State {
+        for (value, cell) in self.cells.iter_mut().zip(&self.rules.network.cells) {
+            if cell.kind == CellKind::Scratch {
+                *value = cell.initial;
+            }
+        }
+        let clocks = self.clocks.iter().map(|reading| reading.value).collect();
+        State { locations: self.locations, cells: self.cells, clocks }
+    }
+}
+
+/// Cuts a window of delays into points and open intervals, inside each of which a question about
+/// the moment has one answer.
+pub(in crate::evidence) struct Sweep<'a, 's> {
+    rules: Interpreter<'a>,
+    state: &'s State,
+    rest: Option<Window>,
+}
+
+impl<'a, 's> Sweep<'a, 's> {
+    pub fn new(rules: Interpreter<'a>, state: &'s State, within: Window) -> Sweep<'a, 's> {
+        Sweep { rules, state, rest: Some(within) }
+    }
+
+    /// The next piece, and what `ask` says throughout it.
+    pub fn next<T>(&mut self, ask: impl FnOnce(&mut Moment<'a>) -> T) -> Option<(Window, T)> {
+        let rest = self.rest?;
+        let mut moment = Moment::new(self.rules, self.state, rest.from);
+        moment.just_after = rest.from_strict;
+        let answer = ask(&mut moment);
+        let piece = if rest.from_strict {
+            let change = moment.comparisons.borrow().steady_for.map(|steady| rest.from + steady);
+            let to = [change, rest.to].into_iter().flatten().min();
+            Window { to, to_strict: to.is_some(), ..rest }
+        } else {
+            Window::at(rest.from)
+        };
+        self.rest = rest.after(&piece);
+        Some((piece, answer))
+    }
+
+    /// The longest windows throughout which `ask` says yes, in order.
+    pub fn windows(mut self, mut ask: impl FnMut(&mut Moment<'a>) -> bool) -> Vec<Window> {
+        let mut windows: Vec<Window> = Vec::new();
+        while let Some((piece, yes)) = self.next(&mut ask) {
+            if yes && !windows.last_mut().is_some_and(|last| last.absorb(&piece)) {
+                windows.push(piece);
+            }
+        }
+        windows
+    }
+}
