@@ -1,0 +1,55 @@
+// What the server offers beyond standard LSP.
+
+import { NotificationType, type Range, RequestType } from "vscode-languageclient";
+import type { Automaton, Simulation, SimulationRequest, TraceFile } from "../shared/report";
+
+export interface Spec {
+  name: string;
+  range: Range;
+  state: "idle" | "queued" | "running" | "done";
+  verdict?: string;
+  label?: string;
+  /** Whether `holds` or `fails` is what the spec expects. */
+  expected?: boolean;
+  seconds?: number;
+  message?: string;
+  outdated: boolean;
+  hasTrace: boolean;
+}
+
+export interface FileSpecs {
+  uri: string;
+  /** The model's fingerprint, or `null` while it has errors. */
+  model: string | null;
+  specs: Spec[];
+}
+
+/** The URI of each file that an answer names. */
+export type Files = Record<string, string>;
+
+export interface TraceTarget {
+  uri: string;
+  spec?: string;
+  health?: string;
+}
+
+interface Document {
+  uri: string;
+}
+
+function request<P, R>(name: string): RequestType<P, R, void> {
+  return new RequestType(`ananke/${name}`);
+}
+
+export const specsChanged = new NotificationType<FileSpecs>("ananke/specs");
+
+export const requests = {
+  trace: request<TraceTarget, TraceFile & { files?: Files }>("trace"),
+  openTrace: request<Document & { text: string }, TraceFile & { files?: Files }>("openTrace"),
+  automata: request<Document, { model: string; automata: Automaton[]; files: Files }>("automata"),
+  simulate: request<Document & { request: SimulationRequest }, { simulation: Simulation }>(
+    "simulate",
+  ),
+  convert: request<Document, { text: string }>("convert"),
+  newSpecFile: request<Document, { text: string }>("newSpecFile"),
+};

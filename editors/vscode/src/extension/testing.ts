@@ -1,0 +1,171 @@
+// Specs in the Test Explorer and the gutter. They mirror the server, whoever started the check.
+
+import * as vscode from "vscode";
+import { describe } from "./messages";
+import type { FileSpecs, Spec } from "./protocol";
+import type { Server } from "./server";
+import { isBusy, type SpecStore, toRange } from "./specs";
+
+const SPEC_FILES = "**/*.tas";
+
+export class SpecTests implements vscode.Disposable {
+  private readonly controller = vscode.tests.createTestController("ananke", "Ananke");
+  /** The run that waits for each spec's verdict. */
+  private readonly waiting = new Map<vscode.TestItem, vscode.TestRun>();
+  /** What each spec last reported, so that one verdict is not reported twice. */
+  private readonly reported = new WeakMap<vscode.TestItem, string>();
+  private readonly subscriptions: vscode.Disposable;
+
+  constructor(
+    private readonly server: Server,
+    private readonly specs: SpecStore,
+  ) {
+    const { controller } = this;
+    controller.createRunProfile("Verify", vscode.TestRunProfileKind.Run, (r) => this.run(r), true);
+    controller.resolveHandler = (item) => (item ? this.load(item) : this.discover());
+    const watcher = vscode.workspace.createFileSystemWatcher(SPEC_FILES, false, true, false);
+    this.subscriptions = vscode.Disposable.from(
+      controller,
+      watcher,
+      watcher.onDidCreate((uri) => this.fileItem(uri)),
+      watcher.onDidDelete((uri) => controller.items.delete(uri.toString())),
+      specs.onDidChange((file) => this.mirror(file)),
+    );
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+
+  private async discover(): Promise<void> {
+    for (const uri of await vscode.workspace.findFiles(SPEC_FILES)) this.fileItem(uri);
+  }
+
+  /** Opens a file, and waits until the server has listed its specs. */
+  private async load(file: vscode.TestItem): Promise<void> {
+    if (file.children.size > 0) return;
+    await vscode.workspace.openTextDocument(vscode.Uri.parse(file.id));
+    // The server lists them before it answers a later request, and there is nothing to stop yet.
+    await this.server.execute("stop", { uri: file.id });
+  }
+
+  private fileItem(uri: vscode.Uri): vscode.TestItem {
+    let item = this.controller.items.get(uri.toString());
+    if (item === undefined) {
+      const label = vscode.workspace.asRelativePath(uri).replace(/^untitled:/, "");
+      item = this.controller.createTestItem(uri.toString(), label, uri);
+      item.canResolveChildren = true;
+      this.controller.items.add(item);
+    }
+    return item;
+  }
+
+  private mirror({ uri, specs }: FileSpecs): void {
+    if (specs.length === 0 && this.controller.items.get(uri) === undefined) return;
+    const location = vscode.Uri.parse(uri);
+    const file = this.fileItem(location);
+    const byName = new Map(specs.map((spec) => [spec.name, spec]));
+    for (const item of children(file)) {
+      if (byName.has(item.id)) continue;
+      this.settle(item, (run) => run.skipped(item));
+      this.controller.invalidateTestResults(item);
+      file.children.delete(item.id);
+    }
+    [...byName.values()].forEach((spec, index) => {
+      let item = file.children.get(spec.name);
+      if (item === undefined) {
+        item = this.controller.createTestItem(spec.name, spec.name, location);
+        file.children.add(item);
+      }
+      item.range = toRange(spec.range);
+      item.sortText = String(index).padStart(6, "0");
+      item.description = spec.outdated ? "outdated" : spec.verdict;
+      const news = JSON.stringify([spec.state, spec.verdict, spec.seconds]);
+      if (this.reported.get(item) !== news) this.report(item, spec);
+      this.reported.set(item, news);
+    });
+    const inWorkspace = vscode.workspace.getWorkspaceFolder(location) !== undefined;
+    if (specs.length === 0 && !inWorkspace) this.controller.items.delete(uri);
+  }
+
+  private report(item: vscode.TestItem, spec: Spec): void {
+    if (spec.state === "idle") {
+      this.settle(item, (run) => run.skipped(item));
+      // Also dims a result that VS Code kept from an earlier window or server.
+      this.controller.invalidateTestResults(item);
+      return;
+    }
+    const run = this.waiting.get(item) ?? this.begin(new vscode.TestRunRequest([item]), [item]);
+    if (spec.state === "queued") run.enqueued(item);
+    else if (spec.state === "running") run.started(item);
+    else this.settle(item, () => reportVerdict(run, item, spec));
+  }
+
+  private begin(request: vscode.TestRunRequest, items: vscode.TestItem[]): vscode.TestRun {
+    const run = this.controller.createTestRun(request, undefined, false);
+    for (const item of items) {
+      this.settle(item, (earlier) => earlier.skipped(item));
+      this.waiting.set(item, run);
+    }
+    run.token.onCancellationRequested(() => {
+      for (const item of items.filter((item) => this.waiting.get(item) === run)) {
+        this.server.execute("stop", target(item)).catch(() => undefined);
+      }
+    });
+    if (items.length === 0) run.end();
+    return run;
+  }
+
+  /** Gives a waiting spec its result, and ends the run if it was the last. */
+  private settle(item: vscode.TestItem, result: (run: vscode.TestRun) => void): void {
+    const run = this.waiting.get(item);
+    if (run === undefined) return;
+    result(run);
+    this.waiting.delete(item);
+    if (![...this.waiting.values()].includes(run)) run.end();
+  }
+
+  private async run(request: vscode.TestRunRequest): Promise<void> {
+    const wanted = (item: vscode.TestItem): boolean => !request.exclude?.includes(item);
+    const roots = (request.include ?? [...this.controller.items].map(([, i]) => i)).filter(wanted);
+    await Promise.all(roots.filter((item) => !item.parent).map((file) => this.load(file)));
+    const items = roots.flatMap((item) => (item.parent ? [item] : children(item))).filter(wanted);
+    this.begin(request, items);
+    await Promise.all(items.map((item) => this.verify(item)));
+  }
+
+  private async verify(item: vscode.TestItem): Promise<void> {
+    const { uri, spec: name } = target(item);
+    let problem = "The model has errors, so nothing was verified.";
+    try {
+      if (this.specs.get(uri)?.model) await this.server.execute("verify", target(item));
+    } catch (error) {
+      problem = describe(error);
+    }
+    const spec = this.specs.find(uri, name);
+    if (spec !== undefined && isBusy(spec)) return;
+    this.settle(item, (run) => {
+      if (spec?.state === "done") reportVerdict(run, item, spec);
+      else run.errored(item, new vscode.TestMessage(problem));
+    });
+  }
+}
+
+function children(item: vscode.TestItem): vscode.TestItem[] {
+  return [...item.children].map(([, child]) => child);
+}
+
+function target(item: vscode.TestItem): { uri: string; spec: string } {
+  return { uri: String(item.uri), spec: item.id };
+}
+
+function reportVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): void {
+  const milliseconds = (spec.seconds ?? 0) * 1000;
+  const text = [spec.label, spec.message].filter(Boolean).join("\n");
+  run.appendOutput(`${spec.name}: ${text}\n`.replaceAll("\n", "\r\n"), undefined, item);
+  // No message: VS Code would print it beside the spec, where the hint already stands.
+  if (spec.expected === true || spec.verdict === "value") run.passed(item, milliseconds);
+  else if (spec.expected === false) run.failed(item, [], milliseconds);
+  else if (spec.verdict === "error") run.errored(item, [], milliseconds);
+  else run.skipped(item);
+}

@@ -1,0 +1,144 @@
+// The panel of one file: its three views, and the step that they all show.
+
+import type { VNode } from "preact";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { View } from "../shared/messages";
+import type { Automaton, Run } from "../shared/report";
+import { Empty, Sentence, useSize } from "./controls";
+import { DiagramView } from "./diagram/DiagramView";
+import { send } from "./host";
+import { type Filter, noFilter, rowsOf } from "./run/rows";
+import { momentAt, movesOfInterest, placesOf } from "./run/run";
+import { type Cursor, Stepper } from "./run/Stepper";
+import { SimulatorView } from "./simulator/SimulatorView";
+import { useSimulator } from "./simulator/useSimulator";
+import type { Action, Store } from "./store";
+import { NoTrace, TraceView } from "./TraceView";
+
+/** From this width on, the diagram stands beside a run. */
+const WIDE = 1000;
+
+const tabs: Record<View, string> = { trace: "Trace", diagram: "Diagram", simulator: "Simulator" };
+
+interface Props {
+  store: Store;
+  dispatch: (action: Action) => void;
+}
+
+export function App({ store, dispatch }: Props): VNode {
+  const { view, followed, model, broken, trace } = store;
+  const root = useRef<HTMLDivElement>(null);
+  const wide = useSize(root).width >= WIDE;
+  const fingerprint = broken === undefined ? model?.fingerprint : undefined;
+  const simulator = useSimulator(fingerprint);
+  const { session } = simulator;
+  const [seeded, setSeeded] = useState(false);
+
+  // The run that the diagram and the text follow. Its edges mean nothing in another model.
+  const simulating = followed === "simulator";
+  const run = simulating ? session?.run : trace?.file.trace;
+  const position = (simulating ? session?.position : store.position) ?? 0;
+  const current = simulating
+    ? session?.model === fingerprint
+    : trace?.outdated === false && trace.file.model === fingerprint;
+  const automata = current ? model?.automata : undefined;
+  const moment = run &&
+    automata && { ...momentAt(run, position), moves: movesOfInterest(run, position) };
+  const cursor = useCursor(
+    run,
+    simulating ? noFilter : store.filter,
+    position,
+    automata,
+    (chosen) =>
+      simulating ? simulator.choose(chosen) : dispatch({ kind: "position", position: chosen }),
+  );
+
+  const places = placesOf(moment?.moves ?? [], automata ?? []);
+  useEffect(() => send({ kind: "highlight", places }), [JSON.stringify(places)]);
+
+  // A simulation with no steps has nothing to lose, so it follows edits.
+  useEffect(() => {
+    const idle =
+      session === undefined
+        ? !seeded
+        : session.model !== fingerprint && session.run.steps.length === 0;
+    if (view === "simulator" && idle) simulator.start();
+    if (view === "trace") simulator.setPlaying(false);
+  }, [view, fingerprint]);
+
+  function simulateFromTrace(): void {
+    if (trace === undefined) return;
+    const { processes, initial, steps } = trace.file.trace;
+    setSeeded(true);
+    simulator.start({ processes, initial, steps: steps.slice(0, store.position) });
+    dispatch({ kind: "view", view: "simulator" });
+  }
+
+  const waiting = (problem?: string): VNode => (
+    <Empty>{problem === undefined ? "Loading…" : <Sentence text={problem} />}</Empty>
+  );
+  return (
+    <div class="app" ref={root}>
+      <nav role="tablist">
+        {Object.entries(tabs).map(([name, title]) => (
+          <button
+            role="tab"
+            aria-selected={name === view}
+            onClick={() => dispatch({ kind: "view", view: name as View })}
+          >
+            {title}
+          </button>
+        ))}
+        <span class="spacer" />
+        <span class="aside">{store.name}</span>
+      </nav>
+      <main>
+        {view === "trace" &&
+          (trace ? (
+            <TraceView
+              {...trace}
+              cursor={cursor}
+              filter={store.filter}
+              onFilter={(filter) => dispatch({ kind: "filter", filter })}
+              onSimulate={simulateFromTrace}
+            />
+          ) : (
+            <NoTrace />
+          ))}
+        {view === "simulator" &&
+          (session ? (
+            <SimulatorView
+              simulator={simulator}
+              session={session}
+              cursor={cursor}
+              automata={automata}
+              broken={broken !== undefined}
+            />
+          ) : (
+            waiting(broken ?? simulator.problem)
+          ))}
+        {view === "diagram" && !model && waiting(broken)}
+        {model && (view === "diagram" || wide) && (
+          <DiagramView key="diagram" automata={model.automata} broken={broken} moment={moment}>
+            {view === "diagram" && moment && <Stepper {...cursor} />}
+          </DiagramView>
+        )}
+      </main>
+    </div>
+  );
+}
+
+function useCursor(
+  run: Run | undefined,
+  filter: Filter,
+  position: number,
+  automata: Automaton[] | undefined,
+  choose: (position: number) => void,
+): Cursor {
+  const rows = useMemo(() => (run ? rowsOf(run, filter) : []), [run, filter]);
+  const open = (): void => {
+    const [place] = placesOf(run ? movesOfInterest(run, position) : [], automata ?? []);
+    if (place) send({ kind: "reveal", place });
+  };
+  return { rows, position, length: run?.steps.length ?? 0, choose, open };
+}

@@ -1,0 +1,114 @@
+// A counterexample or a witness.
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { Banner, Button, classes, Empty, Sentence } from "./controls";
+import { send } from "./host";
+import type { Filter } from "./run/rows";
+import { StateView } from "./run/StateView";
+import { type Cursor, Stepper } from "./run/Stepper";
+import { hue, Timeline } from "./run/Timeline";
+import type { ShownTrace } from "./store";
+
+interface Props extends ShownTrace {
+  cursor: Cursor;
+  filter: Filter;
+  onFilter: (filter: Filter) => void;
+  onSimulate: () => void;
+}
+
+const symbols: Record<string, string> = { holds: "✓ ", fails: "✗ " };
+
+export function TraceView(props: Props): VNode {
+  const { file, verdict, outdated, cursor, filter, onFilter } = props;
+  const { trace } = file;
+  const [choosing, setChoosing] = useState(false);
+  const toggle = (process: string): void => {
+    const hidden = new Set(filter.hidden);
+    if (!hidden.delete(process)) hidden.add(process);
+    onFilter({ ...filter, hidden });
+  };
+  return (
+    <div class={classes("view", outdated && "outdated")}>
+      <header class="heading">
+        <div class="title">
+          <h1 title={file.title}>{file.title}</h1>
+          {outdated ? (
+            <span class="verdict outdated">outdated</span>
+          ) : (
+            verdict && (
+              <span class={`verdict ${verdict}`}>{(symbols[verdict] ?? "") + verdict}</span>
+            )
+          )}
+          <span class="spacer" />
+          <Button icon="play" disabled={outdated} onClick={props.onSimulate}>
+            Simulate from here
+          </Button>
+          <Button icon="save" title="Save trace" onClick={() => send({ kind: "saveTrace" })} />
+          <Button icon="open" title="Open trace" onClick={() => send({ kind: "openTrace" })} />
+        </div>
+        {file.formula && <code class="formula">{file.formula}</code>}
+        {trace.partial && (
+          <p class="aside">
+            <Sentence text={trace.partial} />
+          </p>
+        )}
+      </header>
+      {outdated && (
+        <Banner>
+          This trace is about an earlier version of the text.
+          {verdict && <Button onClick={() => send({ kind: "verifyAgain" })}>Verify again</Button>}
+        </Banner>
+      )}
+      <div class="toolbar">
+        <Stepper {...cursor} />
+        <span class="spacer" />
+        <input
+          type="search"
+          class="search"
+          placeholder="Filter steps"
+          aria-label="Filter steps by process, location, channel or variable"
+          title="Filter steps by process, location, channel or variable"
+          value={filter.text}
+          onInput={(event) => onFilter({ ...filter, text: event.currentTarget.value })}
+        />
+        <Button
+          icon="filter"
+          title="Choose processes"
+          pressed={choosing || filter.hidden.size > 0}
+          onClick={() => setChoosing(!choosing)}
+        />
+      </div>
+      {choosing && (
+        <div class="chips" role="group" aria-label="Processes">
+          {trace.processes.map((process) => (
+            <button
+              class="chip"
+              style={hue(trace.processes, process)}
+              aria-pressed={!filter.hidden.has(process)}
+              onClick={() => toggle(process)}
+            >
+              {process}
+            </button>
+          ))}
+        </div>
+      )}
+      <Timeline run={trace} hidden={filter.hidden} cursor={cursor} />
+      <StateView run={trace} position={cursor.position} hidden={filter.hidden} />
+    </div>
+  );
+}
+
+export function NoTrace(): VNode {
+  return (
+    <Empty>
+      <p>
+        Verify a spec, then click <b>Show trace</b> above it. A spec that fails has a
+        counterexample, and an <code>{"E<>"}</code> that holds has a witness.
+      </p>
+      <Button primary onClick={() => send({ kind: "openTrace" })}>
+        Open a saved trace
+      </Button>
+    </Empty>
+  );
+}

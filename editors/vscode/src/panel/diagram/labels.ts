@@ -1,0 +1,53 @@
+// The text on a diagram, broken into lines and measured.
+
+import type { Edge, Location } from "../../shared/report";
+
+export const FONT_SIZE = 11;
+export const LINE_HEIGHT = 14;
+/** No common monospaced font is wider. */
+export const CHARACTER = FONT_SIZE * 0.61;
+/** Left of a name, for the badge that says which instances are there. */
+export const BADGE_ROOM = 38;
+const MOST_CHARACTERS = 30;
+const MOST_LINES = 5;
+
+export type Role = "name" | "invariant" | "select" | "guard" | "sync" | "assign";
+
+export interface Label {
+  lines: { role: Role; text: string }[];
+  width: number;
+  height: number;
+}
+
+export function locationLabel({ name, invariant }: Location, badge: boolean): Label {
+  const text = label({ name, invariant });
+  const firstLine = (text.lines[0]?.text.length ?? 0) * CHARACTER + (badge ? BADGE_ROOM : 0);
+  return { ...text, width: Math.max(text.width, Math.ceil(firstLine)) };
+}
+
+export function edgeLabel({ select, guard, sync, assign }: Edge): Label {
+  return label({ select, guard, sync, assign });
+}
+
+function label(parts: Partial<Record<Role, string>>): Label {
+  const lines = Object.entries(parts).flatMap(([role, text]) =>
+    wrap(text ?? "").map((line) => ({ role: role as Role, text: line })),
+  );
+  const longest = Math.max(0, ...lines.map(({ text }) => text.length));
+  return { lines, width: Math.ceil(longest * CHARACTER), height: lines.length * LINE_HEIGHT };
+}
+
+/** Breaks after a comma or a Boolean operator if it can, else at a space, else anywhere. */
+export function wrap(text: string): string[] {
+  const lines: string[] = [];
+  let rest = text.replace(/\s+/g, " ").trim();
+  while (rest.length > MOST_CHARACTERS) {
+    const start = rest.slice(0, MOST_CHARACTERS);
+    if (lines.length === MOST_LINES - 1) return [...lines, `${start.slice(0, -1)}…`];
+    const line = /^.*(?:[,;]|&&|\|\||\band\b|\bor\b)/.exec(start) ??
+      /^.*\S /.exec(start) ?? [start];
+    lines.push(line[0].trimEnd());
+    rest = rest.slice(line[0].length).trimStart();
+  }
+  return rest === "" ? lines : [...lines, rest];
+}

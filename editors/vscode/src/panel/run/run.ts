@@ -1,0 +1,91 @@
+// Questions about a run. A position counts the steps taken, so 0 is the initial state.
+
+import type { Automaton, Move, Place, Run, State, Time, Trace } from "../../shared/report";
+import { add } from "./time";
+
+/** A point of a run, as the diagram and the text show it. */
+export interface Moment {
+  state: State;
+  /** The edges that led here. */
+  moves: Move[];
+}
+
+export function momentAt(run: Run, position: number): Moment {
+  const step = run.steps[position - 1];
+  return { state: step?.state ?? run.initial, moves: step?.edges ?? [] };
+}
+
+/** The time at each position. */
+export function elapsed(run: Run): Time[] {
+  let time = "0";
+  return [time, ...run.steps.map(({ delay }) => (time = add(time, delay)))];
+}
+
+/** The edges to show at a position: those that led there, or those that fault at a trace's end. */
+export function movesOfInterest(run: Run | Trace, position: number): Move[] {
+  const failing = "end" in run && position === run.steps.length ? run.failing : undefined;
+  return failing?.length ? failing : momentAt(run, position).moves;
+}
+
+export function channelOf(moves: Move[]): string | undefined {
+  return moves[0]?.sync?.replace(/\s*[!?]$/, "");
+}
+
+/** Where the edges stand in the text now, which may not be where they stood in the run's time. */
+export function placesOf(moves: Move[], automata: Automaton[]): Place[] {
+  return moves.flatMap(({ process, edge }) => {
+    const automaton = automata.find(({ instances }) => instances.includes(process));
+    return automaton?.edges[edge]?.place ?? [];
+  });
+}
+
+/** The variables that the step before `position` changed, with their new values. */
+export function assignments(run: Run, position: number): string[] {
+  const before = momentAt(run, position - 1).state.variables;
+  return Object.entries(momentAt(run, position).state.variables)
+    .filter(([name, value]) => before[name] !== value)
+    .map(([name, value]) => `${name} = ${value}`);
+}
+
+export interface Reading {
+  name: string;
+  value: string;
+  clock: boolean;
+  /** What it read just before the last step's edges, if they changed it. */
+  was?: string;
+}
+
+export interface Group {
+  /** Absent for the globals. */
+  process?: string;
+  location?: string;
+  moved: boolean;
+  readings: Reading[];
+}
+
+/** The state at a position: the globals, then each process. */
+export function groupsAt(run: Run, position: number): Group[] {
+  const { state, moves } = momentAt(run, position);
+  const before = momentAt(run, position - 1).state;
+  const delay = run.steps[position - 1]?.delay ?? "0";
+  const globals: Group = { moved: false, readings: [] };
+  const groups = new Map<string, Group>(
+    run.processes.map((process) => {
+      const moved = moves.some((move) => move.process === process);
+      return [process, { process, location: state.locations[process], moved, readings: [] }];
+    }),
+  );
+  const record = (path: string, value: string, earlier: string, clock: boolean): void => {
+    const dot = [...path.matchAll(/\./g)].find(({ index }) => groups.has(path.slice(0, index)));
+    const group = (dot && groups.get(path.slice(0, dot.index))) ?? globals;
+    const name = dot ? path.slice(dot.index + 1) : path;
+    group.readings.push({ name, value, clock, was: earlier === value ? undefined : earlier });
+  };
+  for (const [path, value] of Object.entries(state.variables)) {
+    record(path, String(value), String(before.variables[path]), false);
+  }
+  for (const [path, value] of Object.entries(state.clocks)) {
+    record(path, value, add(before.clocks[path] ?? "0", delay), true);
+  }
+  return globals.readings.length > 0 ? [globals, ...groups.values()] : [...groups.values()];
+}

@@ -1,0 +1,26 @@
+// Exact arithmetic on times, which are fractions of any size.
+
+import type { Time } from "../../shared/report";
+
+function parse(time: Time): [bigint, bigint] {
+  const [numerator = "0", denominator = "1"] = time.split("/");
+  return [BigInt(numerator), BigInt(denominator)];
+}
+
+export function add(left: Time, right: Time): Time {
+  const [a, b] = parse(left);
+  const [c, d] = parse(right);
+  const [numerator, denominator] = [a * d + c * b, b * d];
+  let [divisor, rest] = [denominator, numerator < 0n ? -numerator : numerator];
+  while (rest !== 0n) [divisor, rest] = [rest, divisor % rest];
+  const whole = numerator / divisor;
+  return denominator === divisor ? `${whole}` : `${whole}/${denominator / divisor}`;
+}
+
+/** Reads what a user types: "2", "3/2" or "1.5". */
+export function readTime(text: string): Time | undefined {
+  const [, whole, decimals = "", denominator] =
+    /^(\d+)(?:\.(\d+)|\/(0*[1-9]\d*))?$/.exec(text.replace(/\s/g, "")) ?? [];
+  if (whole === undefined) return undefined;
+  return add("0", `${whole}${decimals}/${denominator ?? 10n ** BigInt(decimals.length)}`);
+}

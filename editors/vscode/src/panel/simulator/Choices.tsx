@@ -1,0 +1,139 @@
+// What can happen next, and what cannot and why.
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Automaton, Move, Simulation, Time } from "../../shared/report";
+import { Button, count, Sentence } from "../controls";
+import { send } from "../host";
+import { channelOf, placesOf } from "../run/run";
+import { readTime } from "../run/time";
+import { hue } from "../run/Timeline";
+import type { Simulator } from "./useSimulator";
+
+/** A wide `select` can offer thousands. */
+const PAGE = 100;
+
+interface Props {
+  choices: Simulation;
+  automata: Automaton[];
+  take: Simulator["take"];
+}
+
+export function Choices({ choices, automata, take }: Props): VNode {
+  const { processes, transitions, waiting, blocked } = choices;
+  const [limit, setLimit] = useState(PAGE);
+  const [explaining, setExplaining] = useState(false);
+  const more = (total: number): VNode | false =>
+    total > limit && <Button onClick={() => setLimit(limit + PAGE)}>{total - limit} more</Button>;
+  const longestWait = waiting.to === null || waiting.to_strict ? undefined : waiting.to;
+  // Typed delays belong to one state.
+  const state = JSON.stringify(choices.state);
+  return (
+    <>
+      <h2>
+        {transitions.length > 0
+          ? count(transitions.length, "enabled transition")
+          : "Deadlock: no transition is enabled, now or after waiting"}
+      </h2>
+      {transitions.slice(0, limit).map(({ edges, windows, delay }, index) => (
+        <Choice
+          key={`${index} ${state}`}
+          action="Take"
+          window={windows.map(({ text }) => text).join(" ∪ ")}
+          suggested={delay}
+          onTake={(chosen) => take(index, chosen)}
+        >
+          <Moves moves={edges} processes={processes} />
+        </Choice>
+      ))}
+      {more(transitions.length)}
+      {waiting.to !== "0" && (
+        <Choice
+          key={state}
+          action="Wait"
+          window={waiting.text}
+          suggested={longestWait ?? (waiting.to === null ? "1" : half(waiting.to))}
+          onTake={(chosen) => take(undefined, chosen)}
+        >
+          <span class="moves aside">Only let time pass</span>
+        </Choice>
+      )}
+      {blocked.length > 0 && (
+        <details
+          class="blocked"
+          open={explaining || transitions.length === 0}
+          onToggle={(event) => setExplaining(event.currentTarget.open)}
+        >
+          <summary>{count(blocked.length, "blocked edge")}</summary>
+          {blocked.slice(0, limit).map(({ edge, reason }) => (
+            <button
+              class="obstacle"
+              title="Go to this edge"
+              onClick={() =>
+                placesOf([edge], automata).forEach((place) => send({ kind: "reveal", place }))
+              }
+            >
+              <Moves moves={[edge]} processes={processes} />
+              <Sentence text={reason} />
+            </button>
+          ))}
+          {more(blocked.length)}
+        </details>
+      )}
+    </>
+  );
+}
+
+function half(time: Time): Time {
+  const [numerator, denominator = "1"] = time.split("/");
+  return readTime(`${numerator}/${BigInt(denominator) * 2n}`) ?? "0";
+}
+
+interface ChoiceProps {
+  action: string;
+  window: string;
+  suggested: Time;
+  onTake: (delay: Time) => void;
+  children: VNode;
+}
+
+function Choice({ action, window, suggested, onTake, children }: ChoiceProps): VNode {
+  const [text, setText] = useState(suggested);
+  const delay = readTime(text);
+  const submit = (): void => {
+    if (delay !== undefined) onTake(delay);
+  };
+  return (
+    <div class="choice">
+      {children}
+      <code class="window" title="The delays that it allows">
+        {window}
+      </code>
+      <input
+        aria-label="Delay"
+        title="The delay before it, such as 2, 3/2 or 1.5"
+        aria-invalid={delay === undefined}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+        onKeyDown={(event) => event.key === "Enter" && submit()}
+      />
+      <Button primary disabled={delay === undefined} onClick={submit}>
+        {action}
+      </Button>
+    </div>
+  );
+}
+
+function Moves({ moves, processes }: { moves: Move[]; processes: string[] }): VNode {
+  const channel = moves.length === 1 ? moves[0]?.sync : channelOf(moves);
+  return (
+    <span class="moves">
+      {moves.map(({ process, from, to, select }) => (
+        <span class="move" style={hue(processes, process)}>
+          <b>{process}</b> {from} → {to} {select && <span class="select">{select}</span>}
+        </span>
+      ))}
+      {channel && <span class="sync">{channel}</span>}
+    </span>
+  );
+}

@@ -1,0 +1,105 @@
+// The simulator's run. The server keeps nothing: each request carries the state that it is about.
+
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { Run, Simulation, SimulationRequest, State } from "../../shared/report";
+import { simulate } from "../host";
+import { momentAt } from "../run/run";
+
+const PLAY_PAUSE_MS = 500;
+
+export interface Session {
+  /** The fingerprint of the model that the run belongs to. */
+  model: string;
+  run: Run;
+  position: number;
+  /** What can happen at `position`, once the server has said. */
+  choices?: Simulation;
+  initialStates: State[];
+}
+
+export interface Simulator {
+  session?: Session;
+  problem?: string;
+  playing: boolean;
+  setPlaying: (playing: boolean) => void;
+  /** From the given steps, or else from the first initial state. */
+  start: (run?: Run) => void;
+  choose: (position: number) => void;
+  /** Replaces whatever followed the chosen step. */
+  take: (transition: number | undefined, delay: string) => void;
+  random: (steps: number) => void;
+}
+
+/** `model` is the fingerprint of the text's model, and is absent while the text is broken. */
+export function useSimulator(model: string | undefined): Simulator {
+  const [session, setSession] = useState<Session>();
+  const [problem, setProblem] = useState<string>();
+  const [playing, setPlaying] = useState(false);
+  const latest = useRef(0);
+
+  /** Only the answer to the latest request counts. */
+  function ask(request: SimulationRequest, next: (answer: Simulation) => Session): void {
+    const own = ++latest.current;
+    simulate(request).then(
+      (answer) => {
+        if (own !== latest.current) return;
+        setSession(next(answer));
+        setProblem(answer.error);
+        if (answer.error || answer.transitions.length === 0) setPlaying(false);
+      },
+      (error: Error) => {
+        if (own !== latest.current) return;
+        setProblem(error.message);
+        setPlaying(false);
+      },
+    );
+  }
+
+  function extend(request: SimulationRequest): void {
+    if (session === undefined || session.model !== model) return setPlaying(false);
+    const { run, position } = session;
+    ask({ ...request, state: momentAt(run, position).state }, (choices) => {
+      if (choices.steps.length === 0) return { ...session, choices };
+      const steps = [...run.steps.slice(0, position), ...choices.steps];
+      return { ...session, run: { ...run, steps }, position: steps.length, choices };
+    });
+  }
+
+  function random(steps: number): void {
+    extend({ random: { steps, seed: Math.floor(Math.random() * 2 ** 31) } });
+  }
+
+  useEffect(() => {
+    const timer = playing ? setTimeout(() => random(1), PLAY_PAUSE_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [playing, session, model]);
+
+  return {
+    session,
+    problem,
+    playing,
+    setPlaying,
+    random,
+    take: (transition, delay) => extend({ take: { transition, delay } }),
+    start(run) {
+      if (model === undefined) return;
+      const known = session?.model === model ? session.initialStates : [];
+      ask({ state: run && momentAt(run, run.steps.length).state }, (choices) => ({
+        model,
+        run: run ?? { processes: choices.processes, initial: choices.state, steps: [] },
+        position: run?.steps.length ?? 0,
+        choices,
+        initialStates: choices.initial ?? known,
+      }));
+    },
+    choose(position) {
+      if (session === undefined) return;
+      setPlaying(false);
+      // The step is chosen at once; its choices follow.
+      const moved = { ...session, position, choices: undefined };
+      setSession(moved);
+      if (session.model !== model) return;
+      ask({ state: momentAt(session.run, position).state }, (choices) => ({ ...moved, choices }));
+    },
+  };
+}

@@ -1,0 +1,69 @@
+// What the panel knows about its file, and how messages and the user change that.
+
+import type { Model, ToPanel, View } from "../shared/messages";
+import type { TraceFile } from "../shared/report";
+import { type Filter, noFilter } from "./run/rows";
+
+export interface ShownTrace {
+  file: TraceFile;
+  /** Only a spec's own trace has one. */
+  verdict?: string;
+  outdated: boolean;
+}
+
+export interface Store {
+  name: string;
+  /** Counts the files shown, so that nothing of one file's views survives into the next. */
+  generation: number;
+  view: View;
+  /** The view whose run the diagram shows. */
+  followed: "trace" | "simulator";
+  model?: Model;
+  broken?: string;
+  trace?: ShownTrace;
+  position: number;
+  filter: Filter;
+}
+
+export type Action =
+  ToPanel | { kind: "position"; position: number } | { kind: "filter"; filter: Filter };
+
+export const emptyStore: Store = {
+  name: "",
+  generation: 0,
+  view: "diagram",
+  followed: "trace",
+  position: 0,
+  filter: noFilter,
+};
+
+export function reduce(store: Store, action: Action): Store {
+  switch (action.kind) {
+    case "file":
+      return { ...emptyStore, name: action.name, generation: store.generation + 1 };
+    case "view": {
+      const { view } = action;
+      return { ...store, view, followed: view === "diagram" ? store.followed : view };
+    }
+    case "model":
+      return { ...store, model: action.model, broken: undefined };
+    case "broken":
+      return { ...store, broken: action.reason };
+    case "trace": {
+      const { file, verdict } = action;
+      const trace = { file, verdict, outdated: false };
+      // The same spec, checked again, keeps the user's place.
+      return store.trace?.file.title === file.title
+        ? { ...store, trace, position: Math.min(store.position, file.trace.steps.length) }
+        : { ...store, trace, position: 0, filter: noFilter };
+    }
+    case "outdated":
+      return { ...store, trace: store.trace && { ...store.trace, outdated: action.outdated } };
+    case "position":
+      return { ...store, position: action.position };
+    case "filter":
+      return { ...store, filter: action.filter };
+    default:
+      return store;
+  }
+}

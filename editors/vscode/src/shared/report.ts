@@ -1,0 +1,115 @@
+// The JSON that the server shares with the command line.
+
+/** Lines and columns count from 1, and columns count characters. */
+export interface Place {
+  file: string;
+  line: number;
+  column: number;
+  end_line: number;
+  end_column: number;
+}
+
+/** An exact time, such as "3/2". */
+export type Time = string;
+
+export interface State {
+  locations: Record<string, string>;
+  variables: Record<string, number | boolean>;
+  clocks: Record<string, Time>;
+}
+
+/** An edge as one process takes it. */
+export interface Move {
+  process: string;
+  from: string;
+  to: string;
+  /** The index among its automaton's edges. */
+  edge: number;
+  sync?: string;
+  select?: string;
+}
+
+/** A wait, then the edges that fire together, the sender first. */
+export interface Step {
+  delay: Time;
+  edges: Move[];
+  state: State;
+}
+
+export interface Run {
+  processes: string[];
+  initial: State;
+  steps: Step[];
+}
+
+export interface Trace extends Run {
+  end: "reached" | "waits" | "stuck" | "error" | "loop";
+  /** The first step that repeats, counted from 0. */
+  loop?: number;
+  zeno?: boolean;
+  /** `step` is the number of steps taken before the mark. */
+  marks?: { step: number; text: string }[];
+  partial?: string;
+  summary: string;
+  failing?: Move[];
+}
+
+export interface TraceFile {
+  /** The fingerprint of the model that it is a run of. */
+  model: string;
+  title: string;
+  formula?: string;
+  trace: Trace;
+}
+
+export interface Location {
+  name: string;
+  initial: boolean;
+  urgent: boolean;
+  committed: boolean;
+  invariant?: string;
+  place: Place;
+}
+
+export interface Edge {
+  from: string;
+  to: string;
+  select?: string;
+  guard?: string;
+  sync?: string;
+  assign?: string;
+  place: Place;
+}
+
+export interface Automaton {
+  name: string;
+  place: Place;
+  instances: string[];
+  locations: Location[];
+  edges: Edge[];
+}
+
+export interface DelayWindow {
+  from: Time;
+  from_strict: boolean;
+  to: Time | null;
+  to_strict: boolean;
+  text: string;
+}
+
+export interface SimulationRequest {
+  state?: State;
+  take?: { transition?: number; delay?: Time };
+  random?: { steps: number; seed: number };
+}
+
+export interface Simulation {
+  processes: string[];
+  initial?: State[];
+  steps: Step[];
+  state: State;
+  transitions: { edges: Move[]; windows: DelayWindow[]; delay: Time }[];
+  waiting: DelayWindow;
+  blocked: { edge: Move; reason: string; place?: Place }[];
+  error?: string;
+}

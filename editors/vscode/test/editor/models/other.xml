@@ -1,0 +1,1 @@
+<project><formula>none</formula></project>
