@@ -1,10 +1,12 @@
 //! What is wrong with a model whatever its specs say.
 
+use serde::{Deserialize, Serialize};
+
 use super::Trace;
 use crate::model::{EdgeId, LocationId, ProcessId};
 use crate::{Budget, Checker, Verdict};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Health {
     /// A reachable state from which no transition can ever be taken.
     pub deadlock: Finding<Option<Trace>>,

@@ -1,11 +1,13 @@
 //! Concrete runs.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::{EdgeId, LocationId, Origin};
 
 /// An exact time. It prints and parses as `3` or `3/2`.
 pub type Time = num_rational::Ratio<i128>;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct State {
     /// One for each process.
     pub locations: Vec<LocationId>,
@@ -16,7 +18,7 @@ pub struct State {
 }
 
 /// A wait, and then a transition.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
     pub delay: Time,
     /// The edges that fire together, sender first. None in a step that only waits.
@@ -25,7 +27,7 @@ pub struct Step {
     pub state: State,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trace {
     pub initial: State,
     pub steps: Vec<Step>,
@@ -37,7 +39,7 @@ pub struct Trace {
 }
 
 /// What happens after the last step.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum End {
     /// The last state is the one that was looked for.
     Reached,
@@ -54,7 +56,7 @@ pub enum End {
 }
 
 /// The point of a trace from which it is about one temporal operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mark {
     /// How many steps come before it: 0 is the initial state.
     pub after: usize,
@@ -64,7 +66,7 @@ pub struct Mark {
 }
 
 /// What a trace shows of an operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Claim {
     /// `E<> g` or `E[f U g]` holds: the run goes on to `g`.
     Reaches,

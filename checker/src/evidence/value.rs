@@ -1,6 +1,8 @@
 //! The answers to `sup`, `inf` and the tightest bound.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Value {
     /// The bound is reached: `<= 5` for `sup` and the tightest bound, `>= 5` for `inf`.
     Attained(i64),

@@ -1,9 +1,11 @@
 //! Reasons for which a `holds` may mean nothing.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::{Origin, Query};
 use crate::{Budget, Checker, Options};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Warning {
     /// The premise of the `-->` or `A[] (p imply q)` at `origin` is never true.
     Vacuous { origin: Origin },
