@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
 import * as vscode from "vscode";
-import type { FromPanel, ToPanel, View } from "../shared/messages";
+import type { FromPanel, ShownTrace, ToPanel, View } from "../shared/messages";
 import { page } from "../shared/page";
 import type { TraceFile } from "../shared/report";
 import { sibling } from "./files";
@@ -16,19 +16,13 @@ import type { SpecStore } from "./specs";
 const TYPING_PAUSE_MS = 200;
 const traceFilter = { "Ananke trace": ["json"] };
 
-interface ShownTrace {
-  file: TraceFile;
-  /** Absent for a trace that was opened from a file. */
-  target?: TraceTarget;
-  outdated: boolean;
-}
-
 export class Panel implements vscode.Disposable {
   private panel?: vscode.WebviewPanel;
   /** Messages wait here until the page listens. */
   private backlog?: ToPanel[];
   private uri = "";
-  private trace?: ShownTrace;
+  /** A saved trace has no target. */
+  private trace?: ShownTrace & { target?: TraceTarget };
   private pause?: NodeJS.Timeout;
   /** Counts changes, so that an answer about an older text is dropped. */
   private revision = 0;
@@ -128,17 +122,18 @@ export class Panel implements vscode.Disposable {
   private setTrace(answer: TraceFile, target?: TraceTarget): void {
     // `files` belongs to this machine, and is not part of a saved trace.
     const file = { ...answer, files: undefined };
-    this.trace = { file, target, outdated: false };
-    const spec = target?.spec === undefined ? undefined : this.specs.find(this.uri, target.spec);
-    this.post({ kind: "trace", file, verdict: spec?.verdict });
+    const saved = target === undefined;
+    const model = (saved && this.specs.get(this.uri)?.model) || file.model;
+    this.trace = { file, saved, model, target, outdated: false };
+    this.post({ kind: "trace", trace: this.trace });
     this.markTrace();
   }
 
   /** Once its spec has been outdated, only a fresh trace is current. */
   private markTrace(): void {
     if (this.trace === undefined) return;
-    const { file, target } = this.trace;
-    const otherModel = this.specs.get(this.uri)?.model !== file.model;
+    const { model, target } = this.trace;
+    const otherModel = this.specs.get(this.uri)?.model !== model;
     const otherSpec =
       target?.spec !== undefined &&
       (this.trace.outdated || this.specs.find(this.uri, target.spec)?.outdated !== false);
@@ -196,7 +191,7 @@ export class Panel implements vscode.Disposable {
       case "saveTrace":
         if (this.trace === undefined) return;
         return this.save(
-          `${this.trace.file.title}.trace.json`,
+          `${this.trace.file.name}.trace.json`,
           traceFilter,
           JSON.stringify(this.trace.file),
         );
@@ -205,7 +200,12 @@ export class Panel implements vscode.Disposable {
       case "simulate": {
         const { id, request } = message;
         return this.server.request(requests.simulate, { uri: this.uri, request }).then(
-          ({ simulation }) => this.post({ kind: "simulated", id, simulation }),
+          ({ model, simulation }) =>
+            this.post(
+              model === message.model
+                ? { kind: "simulated", id, simulation }
+                : { kind: "refused", id, reason: "The model has changed." },
+            ),
           (error) => this.post({ kind: "refused", id, reason: describe(error) }),
         );
       }
@@ -218,7 +218,7 @@ export class Panel implements vscode.Disposable {
     if (backlog) return backlog.forEach((message) => this.post(message));
     // The page was loaded anew, as when the panel moves to another window.
     this.introduce();
-    if (this.trace) this.post({ kind: "trace", file: this.trace.file });
+    if (this.trace) this.post({ kind: "trace", trace: this.trace });
     this.markTrace();
     await this.fetchModel();
   }

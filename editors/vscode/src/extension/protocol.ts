@@ -47,9 +47,10 @@ export const requests = {
   trace: request<TraceTarget, TraceFile & { files?: Files }>("trace"),
   openTrace: request<Document & { text: string }, TraceFile & { files?: Files }>("openTrace"),
   automata: request<Document, { model: string; automata: Automaton[]; files: Files }>("automata"),
-  simulate: request<Document & { request: SimulationRequest }, { simulation: Simulation }>(
-    "simulate",
-  ),
+  simulate: request<
+    Document & { request: SimulationRequest },
+    { model: string; simulation: Simulation }
+  >("simulate"),
   convert: request<Document, { text: string }>("convert"),
   newSpecFile: request<Document, { text: string }>("newSpecFile"),
 };

@@ -40,7 +40,7 @@ export function App({ store, dispatch }: Props): VNode {
   const position = (simulating ? session?.position : store.position) ?? 0;
   const current = simulating
     ? session?.model === fingerprint
-    : trace?.outdated === false && trace.file.model === fingerprint;
+    : trace?.outdated === false && trace.model === fingerprint;
   const automata = current ? model?.automata : undefined;
   const moment = run &&
     automata && { ...momentAt(run, position), moves: movesOfInterest(run, position) };

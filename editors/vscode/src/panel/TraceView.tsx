@@ -2,13 +2,13 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { ShownTrace } from "../shared/messages";
 import { Banner, Button, classes, Empty, Sentence } from "./controls";
 import { send } from "./host";
 import type { Filter } from "./run/rows";
 import { StateView } from "./run/StateView";
 import { type Cursor, Stepper } from "./run/Stepper";
 import { hue, Timeline } from "./run/Timeline";
-import type { ShownTrace } from "./store";
 
 interface Props extends ShownTrace {
   cursor: Cursor;
@@ -20,8 +20,9 @@ interface Props extends ShownTrace {
 const symbols: Record<string, string> = { holds: "✓ ", fails: "✗ " };
 
 export function TraceView(props: Props): VNode {
-  const { file, verdict, outdated, cursor, filter, onFilter } = props;
-  const { trace } = file;
+  const { file, saved, outdated, cursor, filter, onFilter } = props;
+  const { trace, name } = file;
+  const verdict = saved ? "saved" : file.verdict;
   const [choosing, setChoosing] = useState(false);
   const toggle = (process: string): void => {
     const hidden = new Set(filter.hidden);
@@ -32,7 +33,7 @@ export function TraceView(props: Props): VNode {
     <div class={classes("view", outdated && "outdated")}>
       <header class="heading">
         <div class="title">
-          <h1 title={file.title}>{file.title}</h1>
+          <h1 title={name}>{name}</h1>
           {outdated ? (
             <span class="verdict outdated">outdated</span>
           ) : (
@@ -57,7 +58,13 @@ export function TraceView(props: Props): VNode {
       {outdated && (
         <Banner>
           This trace is about an earlier version of the text.
-          {verdict && <Button onClick={() => send({ kind: "verifyAgain" })}>Verify again</Button>}
+          {!saved && <Button onClick={() => send({ kind: "verifyAgain" })}>Verify again</Button>}
+        </Banner>
+      )}
+      {!outdated && props.model !== file.model && (
+        <Banner>
+          This trace was saved from another model, or another version of it. Its steps are possible
+          in this one too.
         </Banner>
       )}
       <div class="toolbar">

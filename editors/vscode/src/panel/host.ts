@@ -20,7 +20,7 @@ export function listen(receive: (message: ToPanel) => void): () => void {
 
 let lastId = 0;
 
-export function simulate(request: SimulationRequest): Promise<Simulation> {
+export function simulate(model: string, request: SimulationRequest): Promise<Simulation> {
   const id = ++lastId;
   return new Promise((resolve, reject) => {
     const stop = listen((message) => {
@@ -29,6 +29,6 @@ export function simulate(request: SimulationRequest): Promise<Simulation> {
       if (message.kind === "simulated") resolve(message.simulation);
       else reject(new Error(message.reason));
     });
-    send({ kind: "simulate", id, request });
+    send({ kind: "simulate", id, model, request });
   });
 }

@@ -1,15 +1,7 @@
 // What the panel knows about its file, and how messages and the user change that.
 
-import type { Model, ToPanel, View } from "../shared/messages";
-import type { TraceFile } from "../shared/report";
+import type { Model, ShownTrace, ToPanel, View } from "../shared/messages";
 import { type Filter, noFilter } from "./run/rows";
-
-export interface ShownTrace {
-  file: TraceFile;
-  /** Only a spec's own trace has one. */
-  verdict?: string;
-  outdated: boolean;
-}
 
 export interface Store {
   name: string;
@@ -50,11 +42,10 @@ export function reduce(store: Store, action: Action): Store {
     case "broken":
       return { ...store, broken: action.reason };
     case "trace": {
-      const { file, verdict } = action;
-      const trace = { file, verdict, outdated: false };
+      const { trace } = action;
       // The same spec, checked again, keeps the user's place.
-      return store.trace?.file.title === file.title
-        ? { ...store, trace, position: Math.min(store.position, file.trace.steps.length) }
+      return store.trace?.file.name === trace.file.name
+        ? { ...store, trace, position: Math.min(store.position, trace.file.trace.steps.length) }
         : { ...store, trace, position: 0, filter: noFilter };
     }
     case "outdated":

@@ -9,6 +9,15 @@ export interface Model {
   automata: Automaton[];
 }
 
+export interface ShownTrace {
+  file: TraceFile;
+  /** Whether it was opened from disk. Its spec may have changed since, so it shows no verdict. */
+  saved: boolean;
+  /** The fingerprint of the model that the server replayed it on. */
+  model: string;
+  outdated: boolean;
+}
+
 export type ToPanel =
   /** Forgets the previous file. */
   | { kind: "file"; name: string }
@@ -16,7 +25,7 @@ export type ToPanel =
   | { kind: "model"; model: Model }
   /** The last model is no longer the text's. */
   | { kind: "broken"; reason: string }
-  | { kind: "trace"; file: TraceFile; verdict?: string }
+  | { kind: "trace"; trace: ShownTrace }
   | { kind: "outdated"; outdated: boolean }
   | { kind: "simulated"; id: number; simulation: Simulation }
   | { kind: "refused"; id: number; reason: string };
@@ -29,4 +38,4 @@ export type FromPanel =
   | { kind: "saveTrace" }
   | { kind: "openTrace" }
   | { kind: "exportSvg"; name: string; svg: string }
-  | { kind: "simulate"; id: number; request: SimulationRequest };
+  | { kind: "simulate"; id: number; model: string; request: SimulationRequest };

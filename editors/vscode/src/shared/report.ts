@@ -57,8 +57,10 @@ export interface Trace extends Run {
 export interface TraceFile {
   /** The fingerprint of the model that it is a run of. */
   model: string;
-  title: string;
-  formula?: string;
+  /** The spec's name, or what else the trace shows. */
+  name: string;
+  formula?: string | null;
+  verdict?: string | null;
   trace: Trace;
 }
 
@@ -108,7 +110,7 @@ export interface Simulation {
   initial?: State[];
   steps: Step[];
   state: State;
-  transitions: { edges: Move[]; windows: DelayWindow[]; delay: Time }[];
+  transitions: { edges: Move[]; window: DelayWindow; delay: Time; error?: string }[];
   waiting: DelayWindow;
   blocked: { edge: Move; reason: string; place?: Place }[];
   error?: string;

@@ -160,9 +160,9 @@ step("a trace is saved and opened, and a damaged or foreign one is refused", asy
   };
   await open("cut.json", JSON.stringify(saved).slice(0, 200));
   await code.notification(/cut\.json.*damaged/).waitFor();
-  await open("foreign.json", JSON.stringify({ ...saved, model: "0" }));
+  await open("foreign.json", JSON.stringify({ ...saved, model: "0" }).replaceAll("Lamp", "Fan"));
   await code.notification(/foreign\.json.*another model/).waitFor();
-  await open("renamed.json", JSON.stringify({ ...saved, title: "renamed" }));
+  await open("renamed.json", JSON.stringify({ ...saved, name: "renamed" }));
   await panel.getByRole("heading", { name: "renamed" }).waitFor();
   await code.command("Notifications: Clear All Notifications");
 });

@@ -30,7 +30,7 @@ async function sent(page: Page, kind: FromPanel["kind"]): Promise<Record<string,
   return found.jsonValue();
 }
 
-async function open(automata: Automaton[], trace: Trace, title = "spec"): Promise<Page> {
+async function open(automata: Automaton[], trace: Trace, name = "spec"): Promise<Page> {
   const page = await browser.newPage({ viewport: { width: 1200, height: 700 } });
   page.setDefaultTimeout(60_000);
   await page.route("**", (route) => {
@@ -44,10 +44,11 @@ async function open(automata: Automaton[], trace: Trace, title = "spec"): Promis
   );
   await page.goto(origin);
   await sent(page, "ready");
+  const file = { model: "f", name, formula: name, trace };
   await post(
     page,
     { kind: "model", model: { fingerprint: "f", automata } },
-    { kind: "trace", file: { model: "f", title, formula: title, trace } },
+    { kind: "trace", trace: { file, model: "f", saved: false, outdated: false } },
     { kind: "view", view: "trace" },
   );
   await page.locator(".step").first().waitFor();

@@ -35,15 +35,15 @@ export function Choices({ choices, automata, take }: Props): VNode {
           ? count(transitions.length, "enabled transition")
           : "Deadlock: no transition is enabled, now or after waiting"}
       </h2>
-      {transitions.slice(0, limit).map(({ edges, windows, delay }, index) => (
+      {transitions.slice(0, limit).map(({ edges, window, delay, error }, index) => (
         <Choice
           key={`${index} ${state}`}
           action="Take"
-          window={windows.map(({ text }) => text).join(" ∪ ")}
+          window={window.text}
           suggested={delay}
           onTake={(chosen) => take(index, chosen)}
         >
-          <Moves moves={edges} processes={processes} />
+          <Moves moves={edges} processes={processes} error={error} />
         </Choice>
       ))}
       {more(transitions.length)}
@@ -124,7 +124,8 @@ function Choice({ action, window, suggested, onTake, children }: ChoiceProps): V
   );
 }
 
-function Moves({ moves, processes }: { moves: Move[]; processes: string[] }): VNode {
+function Moves(props: { moves: Move[]; processes: string[]; error?: string }): VNode {
+  const { moves, processes, error } = props;
   const channel = moves.length === 1 ? moves[0]?.sync : channelOf(moves);
   return (
     <span class="moves">
@@ -134,6 +135,11 @@ function Moves({ moves, processes }: { moves: Move[]; processes: string[] }): VN
         </span>
       ))}
       {channel && <span class="sync">{channel}</span>}
+      {error && (
+        <span class="fault">
+          <Sentence text={`error: ${error}`} />
+        </span>
+      )}
     </span>
   );
 }

@@ -39,8 +39,9 @@ export function useSimulator(model: string | undefined): Simulator {
 
   /** Only the answer to the latest request counts. */
   function ask(request: SimulationRequest, next: (answer: Simulation) => Session): void {
+    if (model === undefined) return;
     const own = ++latest.current;
-    simulate(request).then(
+    simulate(model, request).then(
       (answer) => {
         if (own !== latest.current) return;
         setSession(next(answer));

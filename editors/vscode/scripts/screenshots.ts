@@ -1,0 +1,65 @@
+// Takes the pictures in docs/images, in real VS Code: `npm run screenshots -- FILE.vsix`.
+
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import type { Browser } from "playwright-core";
+import { launchBrowser } from "../test/editor/browser";
+import { Host } from "../test/editor/host";
+import { Workbench } from "../test/editor/workbench";
+import { root } from "./bundle";
+import { argumentPath } from "./package";
+
+const example = readFileSync(path.join(root, "../../examples/csmacd.tas"), "utf8");
+const image = (name: string): string => path.join(root, "../../docs/images", name);
+
+async function verified(
+  browser: Browser,
+  host: Host,
+  text: string,
+  width: number,
+  height: number,
+): Promise<Workbench> {
+  const options = {
+    viewport: { width, height },
+    deviceScaleFactor: 1.5,
+    colorScheme: "dark",
+  } as const;
+  const code = await Workbench.launch(browser, host, host.write("csmacd.tas", text), options);
+  await code.status("not verified").click();
+  await code.status(/Ananke: \d+ hold(?!.*not verified)/).waitFor();
+  await code.command("View: Toggle Primary Side Bar Visibility");
+  await code.line("").click();
+  await code.page.keyboard.press("Control+End");
+  return code;
+}
+
+async function main(vsix = "ananke.vsix"): Promise<void> {
+  const host = new Host();
+  const browser = await launchBrowser();
+  try {
+    await host.start(argumentPath(vsix), "always");
+    host.configure({
+      "workbench.colorTheme": "Default Dark Modern",
+      "workbench.activityBar.location": "hidden",
+      "breadcrumbs.enabled": false,
+      "editor.fontSize": 13,
+      "editor.scrollBeyondLastLine": false,
+    });
+
+    let code = await verified(browser, host, example, 1060, 700);
+    await code.hover(code.line(/A\[\]\sE<>/).getByText("E<>"), /TCTL∀/);
+    await code.page.screenshot({ path: image("editor.png") });
+    await code.page.close();
+
+    code = await verified(browser, host, example.replace(/N = \d+/, "N = 5"), 1400, 860);
+    await code.clickLens("spec every_attempt_succeeds", /Show trace/);
+    await code.panel.locator(".step", { hasText: "cd" }).first().click();
+    await code.editor.locator("[class*=TextEditorDecorationType]").first().waitFor();
+    await code.page.screenshot({ path: image("trace.png") });
+  } finally {
+    await browser.close();
+    host.stop();
+  }
+}
+
+void main(process.argv[2]);
