@@ -63,7 +63,33 @@ fn name_in(table: &[(char, &'static str)], character: char) -> Option<&'static s
     table.iter().find(|entry| entry.0 == character).map(|entry| entry.1)
 }
 
-impl<'t> Scanner<'t> {
+fn typographic(character: char, name: &str, span: Span, plain: &str, fixed: &str) -> SyntaxError {
+    let code_point = u32::from(character);
+    let message = format!("`{character}` is a typographic {name} (U+{code_point:04X})");
+    SyntaxError::new("typographic_character", span, message)
+        .with_help(format!("write `{plain}` instead"))
+        .with_fix(format!("Replace with `{plain}`"), span, fixed)
+}
+
+impl SyntaxError {
+    /// The error that a character has no place in a model.
+    pub fn stray_character(character: char, span: Span) -> SyntaxError {
+        for (table, plain) in [(&DASHES[..], "-"), (&QUOTES[..], "\"")] {
+            if let Some(name) = name_in(table, character) {
+                return typographic(character, name, span, plain, plain);
+            }
+        }
+        let code_point = format!("U+{:04X}", u32::from(character));
+        let subject = match character {
+            _ if character.is_ascii_graphic() => format!("`{character}`"),
+            _ if character.is_control() => format!("the control character {code_point}"),
+            _ => format!("`{}` ({code_point})", character.escape_debug()),
+        };
+        SyntaxError::new("unknown_character", span, format!("{subject} is not part of the language"))
+    }
+}
+
+impl Scanner<'_> {
     fn next(&mut self) -> Option<TokenKind> {
         let Ok(kind) = self.lexer.next()? else { return Some(self.foreign()) };
         let rest = self.lexer.remainder();
@@ -176,12 +202,7 @@ impl<'t> Scanner<'t> {
     fn typographic(&mut self, table: &[(char, &'static str)], plain: &str, replacement: &str) {
         let named = |character| Some((character, name_in(table, character)?));
         let Some((character, name)) = self.lexer.slice().chars().find_map(named) else { return };
-        let code_point = u32::from(character);
-        let message = format!("`{character}` is a typographic {name} (U+{code_point:04X})");
-        let error = SyntaxError::new("typographic_character", self.span(), message)
-            .with_help(format!("write `{plain}` instead"))
-            .with_fix(format!("Replace with `{plain}`"), self.span(), replacement);
-        self.errors.push(error);
+        self.errors.push(typographic(character, name, self.span(), plain, replacement));
     }
 
     fn foreign_name(&mut self) -> TokenKind {

@@ -1,6 +1,8 @@
 //! The formats that Ananke reads. Each becomes the same tree, with spans into its own text.
 
 mod encoding;
+mod tck;
+mod xml;
 
 use ananke_syntax::Parse;
 
@@ -14,6 +16,7 @@ pub fn read(format: Format, text: &str) -> Parse {
         Format::Tas | Format::Xta => ananke_syntax::parse(text),
         Format::Queries => ananke_syntax::parse_queries(text),
         Format::Formula => ananke_syntax::parse_query(text),
-        Format::Xml | Format::Tck => Parse::default(),
+        Format::Xml => xml::read(text),
+        Format::Tck => tck::read(text),
     }
 }

@@ -266,7 +266,7 @@ fn external_functions(cursor: &mut Cursor) -> ItemKind {
         && !cursor.at_section()
         && !(open.is_none() && cursor.at(Semicolon))
     {
-        if cursor.at(Name) && cursor.kind(1) == OpenParen {
+        if cursor.at(Name) && matches!(cursor.kind(1), OpenParen | Equals) {
             names.push(cursor.bump_name());
         } else {
             cursor.index += cursor.after_group(0).max(1);

@@ -83,19 +83,7 @@ impl Cursor<'_> {
 
     fn unknown_character(&self) -> SyntaxError {
         let character = self.text(0).chars().next().unwrap_or_default();
-        let code_point = format!("U+{:04X}", u32::from(character));
-        let message = match character {
-            _ if character.is_ascii_graphic() => {
-                format!("`{character}` is not part of the language")
-            }
-            _ if character.is_control() => {
-                format!("the control character {code_point} is not part of the language")
-            }
-            _ => {
-                format!("`{}` ({code_point}) is not part of the language", character.escape_debug())
-            }
-        };
-        let error = SyntaxError::new("unknown_character", self.span(), message);
+        let error = SyntaxError::stray_character(character, self.span());
         match character {
             '#' => error.with_help("a comment starts with `//`"),
             _ => error,
