@@ -106,7 +106,8 @@ impl Model {
         let analysis = analyse(source, request, &Disk);
         if analysis.network.is_none() && analysis.has_errors() {
             let errors = analysis.diagnostics.iter().filter(|it| it.is_error());
-            let lines = errors.map(|it| format!("{}: {}", Place::new(&analysis, it.span), it.message));
+            let lines =
+                errors.map(|it| format!("{}: {}", Place::new(&analysis, it.span), it.message));
             return Err(Error(lines.collect::<Vec<_>>().join("\n")));
         }
         Ok(Model { checker: analysis.network.clone().map(Checker::new), analysis })

@@ -1,0 +1,13 @@
+//! The benchmarks. Each prints its tables and puts them into its page under `docs/`.
+
+mod ananke;
+mod experiments;
+mod models;
+mod page;
+mod peers;
+mod plot;
+mod process;
+mod speed;
+
+pub use experiments::paper;
+pub use speed::bench;
