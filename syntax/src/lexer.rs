@@ -85,7 +85,11 @@ impl SyntaxError {
             _ if character.is_control() => format!("the control character {code_point}"),
             _ => format!("`{}` ({code_point})", character.escape_debug()),
         };
-        SyntaxError::new("unknown_character", span, format!("{subject} is not part of the language"))
+        SyntaxError::new(
+            "unknown_character",
+            span,
+            format!("{subject} is not part of the language"),
+        )
     }
 }
 

@@ -1,6 +1,7 @@
 //! Ananke's parser and formatter: text to tree.
 
 mod error;
+mod format;
 mod lexer;
 mod parser;
 mod span;
@@ -8,6 +9,7 @@ mod token;
 pub mod tree;
 
 pub use error::{Fix, SyntaxError};
+pub use format::format;
 pub use lexer::lex;
 pub use parser::{Fragment, Fragments, parse, parse_queries, parse_query};
 pub use span::Span;

@@ -80,7 +80,12 @@ impl Fragments {
         self.parse(fragment, "the updates", |_| process::updates(expression())).unwrap_or_default()
     }
 
-    pub fn query(&mut self, fragment: Fragment) -> Option<Item> {
+    /// A query among others, where a row of dashes is a separator.
+    pub fn listed_query(&mut self, fragment: Fragment) -> Option<Item> {
+        if is_separator(fragment.text) { None } else { self.query(fragment) }
+    }
+
+    pub(super) fn query(&mut self, fragment: Fragment) -> Option<Item> {
         let first_error = self.errors.len();
         let tokens = self.lex(fragment);
         let mut item = self.query_of(fragment, tokens)?;
@@ -99,6 +104,9 @@ impl Fragments {
             let gap = &fragment.text[previous_end..line[0].span.start as usize];
             let docs = comment_above(gap, previous_end > 0);
             previous_end = line[line.len() - 1].span.end as usize;
+            if is_separator(&fragment.text[line[0].span.start as usize..previous_end]) {
+                continue;
+            }
             items.extend(self.query_of(fragment, line.to_vec()).map(|item| Item { docs, ..item }));
         }
         items
@@ -223,6 +231,11 @@ impl Fragments {
         self.errors.append(&mut errors);
         Some(output.expect("no rule declines after its first token"))
     }
+}
+
+fn is_separator(text: &str) -> bool {
+    text.trim().len() >= 3
+        && text.chars().all(|next| "-=*_#~".contains(next) || next.is_whitespace())
 }
 
 fn end_of<'t>(what: &'static str) -> impl Rule<'t, ()> {

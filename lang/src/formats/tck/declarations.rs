@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use ananke_syntax::tree::{
-    Declarator, Dimension, Initializer, Item, ItemKind, Name, Participant, SyncVector, TypeKind, Variables,
+    Declarator, Dimension, Initializer, Item, ItemKind, Name, Participant, SyncVector, TypeKind,
+    Variables,
 };
 use ananke_syntax::{Span, SyntaxError};
 
@@ -66,8 +67,15 @@ impl Declarations {
     fn line(&mut self, scanner: &mut Scanner) -> Result<()> {
         const KEYWORDS: &str = "`process`, `event`, `clock`, `int`, `location`, `edge` or `sync`";
         let keyword = scanner.word();
-        if !matches!(keyword, "system" | "process" | "event" | "clock" | "int" | "location" | "edge" | "sync") {
-            return Err(scanner.expected(if self.system.is_some() { KEYWORDS } else { "`system`" }));
+        if !matches!(
+            keyword,
+            "system" | "process" | "event" | "clock" | "int" | "location" | "edge" | "sync"
+        ) {
+            return Err(scanner.expected(if self.system.is_some() {
+                KEYWORDS
+            } else {
+                "`system`"
+            }));
         }
         let keyword_span = scanner.take(keyword.len());
         if self.system.is_none() && keyword != "system" {
@@ -78,7 +86,10 @@ impl Declarations {
         match keyword {
             "system" => {
                 if self.system.replace(keyword_span).is_some() {
-                    return Err(invalid(keyword_span, "a file has one `system`, as its first declaration"));
+                    return Err(invalid(
+                        keyword_span,
+                        "a file has one `system`, as its first declaration",
+                    ));
                 }
                 field(scanner, "a name for the system")?;
                 self.system = Some(scanner.since(start));
@@ -86,27 +97,44 @@ impl Declarations {
             "process" => {
                 let name = field(scanner, "a name for the process")?;
                 if self.process_indices.contains_key(&name.text) {
-                    return Err(invalid(name.span, format!("the process `{}` is declared twice", name.text)));
+                    return Err(invalid(
+                        name.span,
+                        format!("the process `{}` is declared twice", name.text),
+                    ));
                 }
                 self.process_indices.insert(name.text.clone(), self.processes.len());
                 let span = scanner.since(start);
-                self.processes.push(Process { name, locations: Vec::new(), edges: Vec::new(), span });
+                self.processes.push(Process {
+                    name,
+                    locations: Vec::new(),
+                    edges: Vec::new(),
+                    span,
+                });
             }
             "event" => {
                 let name = field(scanner, "a name for the event")?;
                 if !self.events.insert(name.text.clone()) {
-                    return Err(invalid(name.span, format!("the event `{}` is declared twice", name.text)));
+                    return Err(invalid(
+                        name.span,
+                        format!("the event `{}` is declared twice", name.text),
+                    ));
                 }
             }
             "clock" | "int" => self.variable(scanner, keyword_span, keyword == "clock")?,
             "location" => {
                 let process = self.process(scanner)?.1;
-                let line = Line::read(field(scanner, "a name for the location")?, scanner, start, &mut self.errors);
+                let line = Line::read(
+                    field(scanner, "a name for the location")?,
+                    scanner,
+                    start,
+                    &mut self.errors,
+                );
                 self.processes[process].locations.push(line);
             }
             "edge" => {
                 let process = self.process(scanner)?.1;
-                let (source, target) = (field(scanner, "the source")?, field(scanner, "the target")?);
+                let (source, target) =
+                    (field(scanner, "the source")?, field(scanner, "the target")?);
                 let event = self.event(field(scanner, "an event")?)?;
                 let line = Line::read([source, target, event], scanner, start, &mut self.errors);
                 self.processes[process].edges.push(line);
@@ -160,7 +188,8 @@ impl Declarations {
         while participants.is_empty() || scanner.rest().starts_with(':') {
             let (process, index) = self.process(scanner)?;
             if !taking_part.insert(index) {
-                let message = format!("`{}` takes part twice in this synchronisation", process.text);
+                let message =
+                    format!("`{}` takes part twice in this synchronisation", process.text);
                 return Err(invalid(process.span, message));
             }
             scanner.expect("@")?;
@@ -177,7 +206,12 @@ impl Declarations {
 
 impl<T> Line<T> {
     /// Keeps the line even if its attributes are faulty, so that its uses are no further errors.
-    fn read(fields: T, scanner: &mut Scanner, start: usize, errors: &mut Vec<SyntaxError>) -> Line<T> {
+    fn read(
+        fields: T,
+        scanner: &mut Scanner,
+        start: usize,
+        errors: &mut Vec<SyntaxError>,
+    ) -> Line<T> {
         let attributes = attributes(scanner).unwrap_or_else(|error| {
             errors.push(*error);
             scanner.multiline = false;

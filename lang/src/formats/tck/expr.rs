@@ -46,7 +46,8 @@ impl<'t> Program<'t> {
 
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_NESTING {
-            let message = format!("this is nested more deeply than the limit of {MAX_NESTING} levels");
+            let message =
+                format!("this is nested more deeply than the limit of {MAX_NESTING} levels");
             let span = self.scanner.since(self.scanner.offset);
             return Err(Box::new(SyntaxError::new("nesting_limit", span, message)));
         }
@@ -60,7 +61,11 @@ impl<'t> Program<'t> {
         ops.iter().find_map(|&op| Some((op, self.scanner.eat(op.symbol())?)))
     }
 
-    fn chain_of(&mut self, ops: &[BinaryOp], operand: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
+    fn chain_of(
+        &mut self,
+        ops: &[BinaryOp],
+        operand: fn(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
         let first = operand(self)?;
         let mut links = Vec::new();
         while let Some((op, op_span)) = self.operator(ops) {
@@ -69,7 +74,12 @@ impl<'t> Program<'t> {
         Ok(chain(first, links))
     }
 
-    fn unary(&mut self, op: UnaryOp, op_span: Span, operand: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
+    fn unary(
+        &mut self,
+        op: UnaryOp,
+        op_span: Span,
+        operand: fn(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
         let operand = Box::new(self.nested(operand)?);
         let span = op_span.to(operand.span);
         Ok(Expr::new(ExprKind::Unary { op, op_span, operand }, span))
@@ -90,27 +100,38 @@ impl<'t> Program<'t> {
             return Ok(chain(left, vec![Link { op, op_span, operand: middle }]));
         };
         if ![op, second].iter().all(|op| matches!(op, BinaryOp::Less | BinaryOp::LessEqual)) {
-            return Err(invalid(second_span, "only `<` and `<=` can be combined, as in `1 <= x < 5`"));
+            return Err(invalid(
+                second_span,
+                "only `<` and `<=` can be combined, as in `1 <= x < 5`",
+            ));
         }
         // The middle is written twice, which must not double again at every level.
         if has_comparison(&middle) {
-            return Err(invalid(middle.span, "the middle of `a <= b < c` cannot hold another such comparison"));
+            return Err(invalid(
+                middle.span,
+                "the middle of `a <= b < c` cannot hold another such comparison",
+            ));
         }
         let lower = chain(left, vec![Link { op, op_span, operand: middle.clone() }]);
-        let upper = chain(middle, vec![Link { op: second, op_span: second_span, operand: self.term()? }]);
+        let upper =
+            chain(middle, vec![Link { op: second, op_span: second_span, operand: self.term()? }]);
         Ok(chain(lower, vec![Link { op: BinaryOp::And, op_span: second_span, operand: upper }]))
     }
 
     pub fn term(&mut self) -> Result<Expr> {
         self.chain_of(&[BinaryOp::Add, BinaryOp::Subtract], |program| {
-            program.chain_of(&[BinaryOp::Multiply, BinaryOp::Divide, BinaryOp::Remainder], Self::factor)
+            program.chain_of(
+                &[BinaryOp::Multiply, BinaryOp::Divide, BinaryOp::Remainder],
+                Self::factor,
+            )
         })
     }
 
     fn factor(&mut self) -> Result<Expr> {
         let start = self.scanner.next_offset();
         let rest = self.scanner.rest();
-        if rest.strip_prefix('-').unwrap_or(rest).starts_with(|first: char| first.is_ascii_digit()) {
+        if rest.strip_prefix('-').unwrap_or(rest).starts_with(|first: char| first.is_ascii_digit())
+        {
             return Ok(self.scanner.integer("a number")?.1);
         }
         if let Some(op_span) = self.scanner.eat("-") {
@@ -145,7 +166,10 @@ impl<'t> Program<'t> {
         if is_single && index.kind == ExprKind::Int(0) {
             return Ok(variable);
         }
-        Ok(Expr::new(ExprKind::Index(variable.into(), index.into()), self.scanner.since(span.start as usize)))
+        Ok(Expr::new(
+            ExprKind::Index(variable.into(), index.into()),
+            self.scanner.since(span.start as usize),
+        ))
     }
 
     pub fn index(&mut self) -> Result<Option<Expr>> {

@@ -17,8 +17,16 @@ use expr::{Program, chain};
 use scanner::{Scanner, invalid};
 
 pub(super) fn read(text: &str) -> Parse {
-    let Declarations { system, variables: mut items, sizes, processes, vectors, comments, errors, .. } =
-        Declarations::read(text);
+    let Declarations {
+        system,
+        variables: mut items,
+        sizes,
+        processes,
+        vectors,
+        comments,
+        errors,
+        ..
+    } = Declarations::read(text);
     let synchronous = vectors
         .iter()
         .flat_map(|(vector, _)| &vector.participants)
@@ -28,7 +36,9 @@ pub(super) fn read(text: &str) -> Parse {
     let names: Vec<_> = processes.iter().map(|process| process.name.clone()).collect();
     items.extend(processes.into_iter().map(|process| reader.process(process)));
     let mut errors = reader.errors;
-    items.extend(vectors.into_iter().map(|(vector, span)| Item::new(ItemKind::SyncVector(vector), span)));
+    items.extend(
+        vectors.into_iter().map(|(vector, span)| Item::new(ItemKind::SyncVector(vector), span)),
+    );
     let system = system.unwrap_or_default();
     if names.is_empty() && errors.is_empty() {
         errors.push(*invalid(system, "this system has no `process`"));
@@ -48,7 +58,8 @@ struct Reader<'t> {
 
 impl Reader<'_> {
     fn process(&mut self, declared: declarations::Process) -> Item {
-        let mut process = Process { name: declared.name, body: declared.span, ..Process::default() };
+        let mut process =
+            Process { name: declared.name, body: declared.span, ..Process::default() };
         for line in declared.locations {
             self.location(line, &mut process);
         }
@@ -59,13 +70,22 @@ impl Reader<'_> {
     }
 
     fn location(&mut self, line: Line<Name>, process: &mut Process) {
-        let has = |key: &str| line.attributes.iter().any(|(name, _)| name.text == key).then(|| line.fields.clone());
+        let has = |key: &str| {
+            line.attributes.iter().any(|(name, _)| name.text == key).then(|| line.fields.clone())
+        };
         process.initial.extend(has("initial"));
         process.committed.extend(has("committed"));
         process.urgent.extend(has("urgent"));
-        let labels = values(&line.attributes, "labels").flat_map(|(_, value)| self.labels(value)).collect();
+        let labels =
+            values(&line.attributes, "labels").flat_map(|(_, value)| self.labels(value)).collect();
         let invariant = self.conjunction(&line.attributes, "invariant");
-        process.locations.push(Location { name: line.fields, invariant, labels, span: line.span, ..Location::default() });
+        process.locations.push(Location {
+            name: line.fields,
+            invariant,
+            labels,
+            span: line.span,
+            ..Location::default()
+        });
     }
 
     fn labels(&self, value: Span) -> Vec<Name> {
@@ -85,14 +105,26 @@ impl Reader<'_> {
         let is_synchronous = self.synchronous.contains(&(&process.name.text, &event.text));
         let mut updates = Vec::new();
         for (key, value) in values(&line.attributes, "do") {
-            match statement::updates(Program::new(self.text, value, &self.sizes), key, &mut process.items) {
+            match statement::updates(
+                Program::new(self.text, value, &self.sizes),
+                key,
+                &mut process.items,
+            ) {
                 Ok(mut more) => updates.append(&mut more),
                 Err(error) => self.errors.push(*error),
             }
         }
         let guard = self.conjunction(&line.attributes, "provided");
         let sync = is_synchronous.then_some(Sync::Event(event));
-        process.edges.push(Edge { source, target, guard, sync, updates, span: line.span, ..Edge::default() });
+        process.edges.push(Edge {
+            source,
+            target,
+            guard,
+            sync,
+            updates,
+            span: line.span,
+            ..Edge::default()
+        });
     }
 
     /// All the conditions under one key.

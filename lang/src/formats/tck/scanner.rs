@@ -75,7 +75,8 @@ impl<'t> Scanner<'t> {
 
     pub fn name(&mut self, what: &str) -> Result<Name> {
         let word = self.word();
-        if word.is_empty() || word.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
+        if word.is_empty() || word.starts_with(|first: char| first.is_ascii_digit() || first == '.')
+        {
             return Err(self.expected(what));
         }
         Ok(Name::new(word, self.take(word.len())))
@@ -91,7 +92,8 @@ impl<'t> Scanner<'t> {
         self.take(digits.len());
         let span = self.since(start);
         let value = format!("{sign}{digits}").parse().map_err(|_| {
-            let message = format!("this number is past the limits of {} and {}", i32::MIN, i32::MAX);
+            let message =
+                format!("this number is past the limits of {} and {}", i32::MIN, i32::MAX);
             SyntaxError::new("number_too_large", span, message)
         })?;
         Ok((value, Expr::new(ExprKind::Int(value), span)))
@@ -99,8 +101,13 @@ impl<'t> Scanner<'t> {
 
     pub fn expected(&self, what: &str) -> Box<SyntaxError> {
         let start = self.next_offset();
-        let Some(next) = self.rest().chars().next().filter(|next| !matches!(next, '\n' | '\r')) else {
-            return Box::new(SyntaxError::new("syntax_error", self.since(self.offset), format!("expected {what}")));
+        let Some(next) = self.rest().chars().next().filter(|next| !matches!(next, '\n' | '\r'))
+        else {
+            return Box::new(SyntaxError::new(
+                "syntax_error",
+                self.since(self.offset),
+                format!("expected {what}"),
+            ));
         };
         let length = self.word().len().clamp(next.len_utf8(), 40);
         let span = Span::new(start, start + length);

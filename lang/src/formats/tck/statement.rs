@@ -2,8 +2,8 @@
 
 use ananke_syntax::Span;
 use ananke_syntax::tree::{
-    BinaryOp, Binding, Block, Branch, Declarator, Dimension, Expr, ExprKind, Function, Item, ItemKind,
-    Link, Name, Qualifiers, Statement, StatementKind, Type, TypeKind, Variables,
+    BinaryOp, Binding, Block, Branch, Declarator, Dimension, Expr, ExprKind, Function, Item,
+    ItemKind, Link, Name, Qualifiers, Statement, StatementKind, Type, TypeKind, Variables,
 };
 
 use super::expr::{Program, chain};
@@ -28,7 +28,12 @@ pub(super) fn updates(mut program: Program, key: Span, items: &mut Vec<Item>) ->
     // A local is visible up to the end of the attribute, wherever it is declared.
     locals.extend(body.statements);
     let body = Block { statements: locals, span: body.span };
-    let function = Function { result: plain_type(TypeKind::Void, key), name: name.clone(), parameters: Vec::new(), body };
+    let function = Function {
+        result: plain_type(TypeKind::Void, key),
+        name: name.clone(),
+        parameters: Vec::new(),
+        body,
+    };
     items.push(Item::new(ItemKind::Function(function), span));
     Ok(vec![Expr::new(ExprKind::Call(variable(&name).into(), Vec::new()), span)])
 }
@@ -57,7 +62,10 @@ fn sequence(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Block>
             statements.push(Statement { kind, span: program.scanner.since(start) });
         }
         let separated = program.scanner.eat(";").is_some();
-        if !separated || program.scanner.rest().is_empty() || matches!(program.scanner.word(), "else" | "end") {
+        if !separated
+            || program.scanner.rest().is_empty()
+            || matches!(program.scanner.word(), "else" | "end")
+        {
             break;
         }
     }
@@ -74,7 +82,8 @@ fn statement(program: &mut Program, locals: &mut Vec<Statement>) -> Result<State
         let condition = program.condition()?;
         program.scanner.expect_word("then")?;
         let branches = vec![Branch { condition, body: body(program, locals)? }];
-        let otherwise = program.scanner.eat_word("else").map(|_| body(program, locals)).transpose()?;
+        let otherwise =
+            program.scanner.eat_word("else").map(|_| body(program, locals)).transpose()?;
         StatementKind::If { branches, otherwise: otherwise.map(Box::new) }
     } else if program.scanner.eat_word("while").is_some() {
         let condition = program.condition()?;
@@ -95,7 +104,10 @@ fn local(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Statement
     let name = program.scanner.name("a name for the local variable")?;
     let span = name.span;
     if program.sizes.contains_key(&name.text) {
-        return Err(invalid(span, format!("a local variable cannot have the name of the global `{}`", name.text)));
+        return Err(invalid(
+            span,
+            format!("a local variable cannot have the name of the global `{}`", name.text),
+        ));
     }
     let int = |value| Expr::new(ExprKind::Int(value), span);
     let size = program.index()?;
@@ -106,7 +118,8 @@ fn local(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Statement
         span,
     };
     let ty = plain_type(TypeKind::Range(int(i32::MIN).into(), int(i32::MAX).into()), span);
-    let item = Item::new(ItemKind::Variables(Variables { ty, declarators: vec![declarator] }), span);
+    let item =
+        Item::new(ItemKind::Variables(Variables { ty, declarators: vec![declarator] }), span);
     locals.push(Statement { kind: StatementKind::Declaration(item.into()), span });
     let Some(size) = size else {
         let value = if program.scanner.eat("=").is_some() { program.term()? } else { int(0) };
@@ -115,6 +128,10 @@ fn local(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Statement
     let index = Name::new("index#", span);
     let last = chain(size, vec![Link { op: BinaryOp::Subtract, op_span: span, operand: int(1) }]);
     let element = Expr::new(ExprKind::Index(variable(&name).into(), variable(&index).into()), span);
-    let binding = Binding { name: index, ty: plain_type(TypeKind::Range(int(0).into(), last.into()), span) };
-    Ok(StatementKind::ForEach { binding, body: Statement { kind: assignment(element, span, int(0)), span }.into() })
+    let binding =
+        Binding { name: index, ty: plain_type(TypeKind::Range(int(0).into(), last.into()), span) };
+    Ok(StatementKind::ForEach {
+        binding,
+        body: Statement { kind: assignment(element, span, int(0)), span }.into(),
+    })
 }

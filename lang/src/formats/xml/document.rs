@@ -44,7 +44,9 @@ fn check_entities(text: &str) -> Result<(), Box<SyntaxError>> {
     };
     let values: Vec<_> = text.match_indices(KEYWORD).filter_map(declaration).collect();
     let expansion = |text: &str, sizes: &HashMap<&str, usize>| {
-        references(text).filter_map(|name| sizes.get(name)).fold(0, |sum, &size| size.saturating_add(sum))
+        references(text)
+            .filter_map(|name| sizes.get(name))
+            .fold(0, |sum, &size| size.saturating_add(sum))
     };
     let mut sizes = HashMap::new();
     let declared: usize = values.iter().map(|(_, value)| value.len()).sum();
@@ -72,8 +74,13 @@ fn check_nesting(document: &Document) -> Result<(), Box<SyntaxError>> {
         }
         open.push(element);
         if open.len() > MAX_NESTING {
-            let message = format!("the XML is nested more deeply than the limit of {MAX_NESTING} levels");
-            return Err(Box::new(SyntaxError::new("nesting_limit", super::model::tag(element), message)));
+            let message =
+                format!("the XML is nested more deeply than the limit of {MAX_NESTING} levels");
+            return Err(Box::new(SyntaxError::new(
+                "nesting_limit",
+                super::model::tag(element),
+                message,
+            )));
         }
     }
     Ok(())
@@ -81,7 +88,8 @@ fn check_nesting(document: &Document) -> Result<(), Box<SyntaxError>> {
 
 fn malformed(text: &str, error: &Error) -> SyntaxError {
     let position = error.pos();
-    let line_start: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+    let line_start: usize =
+        text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
     let column = text[line_start..].char_indices().nth(position.col as usize - 1);
     let offset = match error {
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => text.trim_end().len(),
@@ -89,7 +97,8 @@ fn malformed(text: &str, error: &Error) -> SyntaxError {
     };
     let span = Span::new(offset, offset + text[offset..].chars().next().map_or(0, char::len_utf8));
     if !text.trim_start().starts_with('<') {
-        let message = if text.trim().is_empty() { "the file is empty" } else { "the file is not XML" };
+        let message =
+            if text.trim().is_empty() { "the file is empty" } else { "the file is not XML" };
         return SyntaxError::new("malformed_xml", Span::at(0), format!("malformed XML: {message}"));
     }
     let cause = match error {
@@ -99,10 +108,16 @@ fn malformed(text: &str, error: &Error) -> SyntaxError {
             );
             return SyntaxError::new("xml_entity_limit", span, message);
         }
-        Error::UnexpectedCloseTag(open, found, _) => format!("expected `</{open}>`, but found `</{found}>`"),
-        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => "the file ends too early".to_owned(),
+        Error::UnexpectedCloseTag(open, found, _) => {
+            format!("expected `</{open}>`, but found `</{found}>`")
+        }
+        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
+            "the file ends too early".to_owned()
+        }
         Error::NoRootNode => "there is no element".to_owned(),
-        Error::UnknownEntityReference(name, _) => format!("the entity `&{name};` is not declared in this file"),
+        Error::UnknownEntityReference(name, _) => {
+            format!("the entity `&{name};` is not declared in this file")
+        }
         Error::MalformedEntityReference(_) => "`&` has to be written `&amp;`".to_owned(),
         Error::InvalidName(_) => "this is no tag; in text, `<` has to be written `&lt;`".to_owned(),
         _ => error.to_string().replace(&format!(" at {position}"), ""),

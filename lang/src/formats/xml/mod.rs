@@ -14,7 +14,9 @@ use text::Text;
 
 pub(super) fn read(text: &str) -> Parse {
     let mut fragments = Fragments::default();
-    let Some(model) = model(text, &mut fragments.errors) else { return fragments.finish(Vec::new()) };
+    let Some(model) = model(text, &mut fragments.errors) else {
+        return fragments.finish(Vec::new());
+    };
     let mut items = Vec::new();
     for text in &model.declarations {
         items.append(&mut text.parse(|text| fragments.declarations(text)));
@@ -32,7 +34,7 @@ pub(super) fn read(text: &str) -> Parse {
         items.append(&mut text.parse(|text| fragments.declarations(text)));
     }
     for query in &model.queries {
-        let item = query.formula.parse(|text| fragments.query(text));
+        let item = query.formula.parse(|text| fragments.listed_query(text));
         items.extend(item.map(|item| Item { docs: docs(&query.comment), ..item }));
     }
     fragments.finish(items)

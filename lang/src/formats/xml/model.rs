@@ -64,7 +64,13 @@ pub struct Query {
 pub(super) fn tag(element: Node) -> Span {
     let start = element.range().start;
     let markup = element.document().input_text().get(start..).unwrap_or_default();
-    Span::new(start, start + markup.find(|next: char| next.is_whitespace() || matches!(next, '>' | '/')).unwrap_or(0))
+    Span::new(
+        start,
+        start
+            + markup
+                .find(|next: char| next.is_whitespace() || matches!(next, '>' | '/'))
+                .unwrap_or(0),
+    )
 }
 
 fn children<'a, 'i>(parent: Node<'a, 'i>, name: &str) -> impl Iterator<Item = Node<'a, 'i>> {
@@ -72,7 +78,9 @@ fn children<'a, 'i>(parent: Node<'a, 'i>, name: &str) -> impl Iterator<Item = No
 }
 
 fn attribute(element: Node, name: &str) -> Option<Name> {
-    element.attribute_node(name).map(|attribute| Name::new(attribute.value(), attribute.range_value().into()))
+    element
+        .attribute_node(name)
+        .map(|attribute| Name::new(attribute.value(), attribute.range_value().into()))
 }
 
 pub(super) struct Reader<'e> {
@@ -83,18 +91,23 @@ impl Reader<'_> {
     pub fn model(&mut self, root: Node) -> Option<Model> {
         let root_name = root.tag_name().name();
         if !matches!(root_name, "nta" | "project") {
-            let message = format!("this XML is not a UPPAAL model: its root is `<{root_name}>`, not `<nta>`");
+            let message =
+                format!("this XML is not a UPPAAL model: its root is `<{root_name}>`, not `<nta>`");
             self.errors.push(SyntaxError::new("not_uppaal_model", tag(root), message));
             return None;
         }
         let declarations = self.texts(root, "declaration");
-        let templates = children(root, "template").map(|template| self.template(template)).collect();
+        let templates =
+            children(root, "template").map(|template| self.template(template)).collect();
         let charts = children(root, "lsc").filter_map(|chart| self.name(chart)).collect();
         let mut system = self.texts(root, "instantiation");
         system.append(&mut self.texts(root, "system"));
         let queries = children(root, "queries")
             .flat_map(|queries| children(queries, "query"))
-            .map(|query| Query { formula: self.only(query, "formula"), comment: self.only(query, "comment") })
+            .map(|query| Query {
+                formula: self.only(query, "formula"),
+                comment: self.only(query, "comment"),
+            })
             .collect();
         Some(Model { declarations, templates, charts, system, queries })
     }
@@ -138,7 +151,8 @@ impl Reader<'_> {
         let text = self.only(parent, "name");
         let name = text.decoded.trim();
         let start = text.decoded.len() - text.decoded.trim_start().len();
-        (!name.is_empty()).then(|| Name::new(name, text.locate(Span::new(start, start + name.len()))))
+        (!name.is_empty())
+            .then(|| Name::new(name, text.locate(Span::new(start, start + name.len()))))
     }
 
     fn template(&mut self, element: Node) -> Template {
@@ -154,8 +168,9 @@ impl Reader<'_> {
             let name = self.identify(location, given, &mut names);
             locations.push(Location { name, anonymous, ..self.location(location) });
         }
-        let branch_points =
-            children(element, "branchpoint").map(|point| self.identify(point, None, &mut names)).collect();
+        let branch_points = children(element, "branchpoint")
+            .map(|point| self.identify(point, None, &mut names))
+            .collect();
         Template {
             name,
             parameters: self.only(element, "parameter"),
@@ -169,21 +184,35 @@ impl Reader<'_> {
     }
 
     /// Records the name by which the id of a location or a branch point is known.
-    fn identify(&mut self, element: Node, given: Option<Name>, names: &mut HashMap<String, String>) -> Name {
+    fn identify(
+        &mut self,
+        element: Node,
+        given: Option<Name>,
+        names: &mut HashMap<String, String>,
+    ) -> Name {
         let Some(id) = attribute(element, "id") else {
-            self.invalid(tag(element), format!("this `<{}>` has no `id`", element.tag_name().name()));
+            self.invalid(
+                tag(element),
+                format!("this `<{}>` has no `id`", element.tag_name().name()),
+            );
             return given.unwrap_or(Name::new("", Span::at(tag(element).end)));
         };
         let name = given.unwrap_or_else(|| Name::new(format!("_{}", id.text), id.span));
         if names.insert(id.text.clone(), name.text.clone()).is_some() {
-            self.invalid(id.span, format!("two locations of this template have the id `{}`", id.text));
+            self.invalid(
+                id.span,
+                format!("two locations of this template have the id `{}`", id.text),
+            );
         }
         name
     }
 
     fn reference(&mut self, element: Node, names: &HashMap<String, String>) -> Name {
         let Some(id) = attribute(element, "ref") else {
-            self.invalid(tag(element), format!("this `<{}>` has no `ref`", element.tag_name().name()));
+            self.invalid(
+                tag(element),
+                format!("this `<{}>` has no `ref`", element.tag_name().name()),
+            );
             return Name::new("", Span::at(tag(element).end));
         };
         let Some(name) = names.get(&id.text) else {
@@ -202,7 +231,10 @@ impl Reader<'_> {
                 None if kind.starts_with("testcode") || Text::of(label).is_blank() => {}
                 None => {
                     let owner = element.tag_name().name();
-                    self.invalid(tag(label), format!("a `<{owner}>` cannot have a label of kind `{kind}`"));
+                    self.invalid(
+                        tag(label),
+                        format!("a `<{owner}>` cannot have a label of kind `{kind}`"),
+                    );
                 }
             }
         }
@@ -233,8 +265,12 @@ impl Reader<'_> {
                 Name::new("", Span::at(tag(element).end))
             }
         };
-        let mut edge =
-            Edge { source: end("source"), target: end("target"), span: element.range().into(), ..Edge::default() };
+        let mut edge = Edge {
+            source: end("source"),
+            target: end("target"),
+            span: element.range().into(),
+            ..Edge::default()
+        };
         let slots = &mut [
             ("select", &mut edge.select),
             ("guard", &mut edge.guard),

@@ -87,7 +87,10 @@ impl Text {
                 false => piece.source.end,
             }
         };
-        Span { start: place(start_piece, span.start), end: place(span.end.saturating_sub(1), span.end) }
+        Span {
+            start: place(start_piece, span.start),
+            end: place(span.end.saturating_sub(1), span.end),
+        }
     }
 
     pub(super) fn parse<O>(&self, parser: impl FnOnce(Fragment) -> O) -> O {
