@@ -91,9 +91,12 @@ step("the TCTL∀ warning explains itself on the operator", async () => {
 });
 
 step("the Test Explorer verifies specs", async () => {
+  const results = code.page.locator(".part.panel");
+  assert.ok(await results.isHidden(), "a lens does not open the test results");
   await code.command("Test: Run Tests in Current File");
   await code.editor.locator(".codicon-testing-failed-icon").waitFor();
   await code.status("2 hold, 1 fails").waitFor();
+  await results.getByLabel(/^Hide Panel/).click();
 });
 
 step("stepping through a trace shows the state and lights the edges in the text", async () => {

@@ -19,6 +19,7 @@ const quietSettings = {
   "editor.cursorBlinking": "solid",
   "files.autoSave": "off",
   "git.enabled": false,
+  "remote.autoForwardPorts": false,
   "window.commandCenter": true,
 };
 
@@ -40,7 +41,7 @@ export class Host {
       EXTENSIONS_GALLERY: "{}",
     };
     const entry = installCodeServer();
-    execFileSync(process.execPath, [entry, "--install-extension", vsix], { env });
+    execFileSync(process.execPath, [entry, "--install-extension", vsix], { env, stdio: "pipe" });
     const flags = [
       "--bind-addr=127.0.0.1:0",
       "--auth=none",
@@ -51,6 +52,9 @@ export class Host {
     ];
     const child = spawn(process.execPath, [entry, ...flags], { env, detached: true });
     this.process = child;
+    // Being in a group of its own, it would outlive a test that is interrupted.
+    process.once("exit", () => this.stop());
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
     this.address = await new Promise((resolve, reject) => {
       let output = "";
       const read = (chunk: Buffer): void => {
@@ -93,6 +97,7 @@ export class Host {
     if (this.process?.pid && this.process.exitCode === null) {
       process.kill(-this.process.pid, "SIGKILL");
     }
+    this.process = undefined;
     rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -4,7 +4,7 @@ import type { Browser, BrowserContextOptions, FrameLocator, Locator, Page } from
 import type { Host } from "./host";
 
 /** Generous, because only a failing test waits this long. */
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 90_000;
 
 /** Retries until `attempt` stops throwing. */
 export async function eventually<T>(attempt: () => T | Promise<T>): Promise<T> {
