@@ -2,16 +2,22 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::thread;
 
 use ananke_checker::Abstraction;
 use ananke_checker::model::{Network, Origin};
 
+use crate::assemble::assemble;
+use crate::load::load;
 use crate::{
     Automaton, Diagnostic, FileId, Files, Index, Instance, Source, Sources, Span, Spec, Unsupported,
 };
 
 /// Origins from here on belong to one spec, so that editing it renumbers nothing else.
 pub(crate) const FIRST_QUERY_ORIGIN: u32 = 1 << 31;
+
+/// The passes recurse, and the deepest text within the limits needs more than a usual stack.
+const STACK_SIZE: usize = 128 << 20;
 
 /// What to analyse beside the root file. The default is what an editor wants.
 #[derive(Clone, Debug, Default)]
@@ -71,7 +77,7 @@ impl Analysis {
 
     /// The text of a span on one line, without comments or XML's escapes.
     pub fn snippet(&self, span: Span) -> String {
-        self.sources.text(span).split_whitespace().collect::<Vec<_>>().join(" ")
+        self.sources.snippet(span)
     }
 
     pub fn has_errors(&self) -> bool {
@@ -80,9 +86,12 @@ impl Analysis {
 }
 
 /// A `.q` root is analysed against the `.xta`, `.ta` or `.xml` with the same name.
-pub fn analyse(root: Source, _request: &Request, _files: &dyn Files) -> Analysis {
-    let mut analysis = Analysis::default();
-    analysis.sources.add(root);
-    analysis.index.scopes.resize_with(3, Default::default);
-    analysis
+pub fn analyse(root: Source, request: &Request, files: &dyn Files) -> Analysis {
+    let loaded = load(root, request, files);
+    thread::scope(|scope| {
+        let passes = thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_SIZE);
+        let passes = passes.spawn_scoped(scope, || assemble(loaded, request));
+        let result = passes.expect("the analysis needs a thread").join();
+        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

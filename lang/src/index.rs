@@ -33,6 +33,28 @@ pub enum SymbolKind {
     Label,
 }
 
+impl SymbolKind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            SymbolKind::Constant => "constant",
+            SymbolKind::Variable => "variable",
+            SymbolKind::Clock => "clock",
+            SymbolKind::Channel => "channel",
+            SymbolKind::Type => "type",
+            SymbolKind::Field => "field",
+            SymbolKind::Function => "function",
+            SymbolKind::Template => "template",
+            SymbolKind::Process => "process",
+            SymbolKind::Location => "location",
+            SymbolKind::Binder => "bound variable",
+            SymbolKind::FrozenClock => "frozen clock",
+            SymbolKind::Prop => "prop",
+            SymbolKind::Spec => "spec",
+            SymbolKind::Label => "label",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Symbol {
     pub name: String,

@@ -4,6 +4,11 @@ use std::ops::{Index, Range};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ananke_syntax::tree;
+
+/// The most characters of the user's text that a message quotes.
+const LONGEST_EXCERPT: usize = 60;
+
 /// Where an analysis gets the files that a model imports.
 pub trait Files {
     /// The decoded text, or why there is none, as in "no such file".
@@ -32,6 +37,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn new(file: FileId, span: ananke_syntax::Span) -> Span {
+        Span { file, start: span.start, end: span.end }
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -76,6 +85,11 @@ impl Format {
             _ => None,
         }
     }
+
+    /// Whether it is one of UPPAAL's, whose runs are maximal by default.
+    pub fn is_uppaal(self) -> bool {
+        matches!(self, Format::Xta | Format::Xml | Format::Queries)
+    }
 }
 
 /// A line and a column, both counted from 1. The column counts characters.
@@ -90,6 +104,8 @@ pub struct Source {
     pub path: PathBuf,
     pub text: Arc<str>,
     pub format: Format,
+    /// Empty until the source has been analysed.
+    pub tree: Arc<tree::File>,
     line_starts: Vec<u32>,
 }
 
@@ -103,7 +119,8 @@ impl Source {
         };
         let later_starts = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_starts).collect();
-        Source { format: Format::of(&path).unwrap_or(Format::Tas), path, text, line_starts }
+        let format = Format::of(&path).unwrap_or(Format::Tas);
+        Source { path, text, format, tree: Arc::default(), line_starts }
     }
 
     pub fn with_format(self, format: Format) -> Source {
@@ -126,6 +143,34 @@ impl Source {
         let before = &self.text[self.line_starts[line] as usize..end];
         Position { line: line + 1, column: before.chars().count() + 1 }
     }
+
+    /// The way that its first line ends.
+    pub(crate) fn line_end(&self) -> &'static str {
+        match self.line_starts.get(1).map(|&second| &self.text[..second as usize]) {
+            Some(first) if first.ends_with("\r\n") => "\r\n",
+            Some(first) if first.ends_with('\r') => "\r",
+            _ => "\n",
+        }
+    }
+
+    /// The end of a comment that follows `offset` on its line, or else `offset`.
+    pub(crate) fn after_comment(&self, offset: u32) -> u32 {
+        let comments = &self.tree.comments;
+        let next = comments.get(comments.partition_point(|comment| comment.start < offset));
+        let is_beside = |comment: &&ananke_syntax::Span| {
+            let gap = self.text.get(offset as usize..comment.start as usize);
+            gap.is_some_and(|gap| gap.chars().all(|it| matches!(it, ' ' | '\t')))
+        };
+        next.filter(is_beside).map_or(offset, |comment| comment.end)
+    }
+
+    /// Model text, as a fix has to write it into this source.
+    pub(crate) fn escape(&self, text: &str) -> String {
+        match self.format {
+            Format::Xml => text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"),
+            _ => text.to_owned(),
+        }
+    }
 }
 
 /// Every source of one analysis.
@@ -144,6 +189,39 @@ impl Sources {
 
     pub fn text(&self, span: Span) -> &str {
         self[span.file].text.get(span.range()).unwrap_or_default()
+    }
+
+    /// The text of a span on one line, without comments or XML's escapes.
+    pub(crate) fn snippet(&self, span: Span) -> String {
+        let source = &self[span.file];
+        let comments = &source.tree.comments;
+        let first = comments.partition_point(|comment| comment.start < span.start);
+        let (mut text, mut start) = (String::new(), span.start);
+        for comment in comments[first..].iter().take_while(|comment| comment.start < span.end) {
+            text.extend([self.text(Span { start, end: comment.start, ..span }), " "]);
+            start = comment.end;
+        }
+        text += self.text(Span { start, ..span });
+        let escapes: &[_] = match source.format {
+            Format::Xml => {
+                &[("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&amp;", "&")]
+            }
+            Format::Queries => &[("\\", "")],
+            _ => &[],
+        };
+        let text = escapes.iter().fold(text, |text, (escape, meant)| text.replace(escape, meant));
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// A snippet that is short enough for a message.
+    pub(crate) fn excerpt(&self, span: Span) -> String {
+        let furthest = span.start as usize + 8 * LONGEST_EXCERPT;
+        let end = span.end.min(self[span.file].text.floor_char_boundary(furthest) as u32);
+        let text = self.snippet(Span { end, ..span });
+        match text.char_indices().nth(LONGEST_EXCERPT) {
+            None if end == span.end => text,
+            cut => format!("{}…", &text[..cut.map_or(text.len(), |(at, _)| at)]),
+        }
     }
 
     /// Where the span starts.

@@ -68,9 +68,21 @@ pub enum Blocked {
 /// A construct that is valid in UPPAAL and that Ananke does not check.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unsupported {
-    /// A noun phrase, such as "a stopwatch".
+    /// In the plural: "stopwatches".
     pub construct: String,
     pub span: Span,
+}
+
+impl Unsupported {
+    pub(crate) fn new(construct: &str, span: Span) -> Unsupported {
+        Unsupported { construct: construct.to_owned(), span }
+    }
+
+    pub(crate) fn diagnostic(&self) -> Diagnostic {
+        let message = format!("Ananke does not check {}", self.construct);
+        Diagnostic::warning("unsupported", self.span, message)
+            .with_help("a spec that depends on this gets the verdict `unsupported`")
+    }
 }
 
 /// What stands before a spec, with the defaults filled in.

@@ -1,0 +1,4 @@
+//! What is allowed, but probably not meant.
+
+/// What `@allow` can silence.
+pub const NAMES: &[&str] = &["implicit_initial_value"];

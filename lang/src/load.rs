@@ -1,0 +1,208 @@
+//! Reads the root and what it imports, and puts their declarations in one order.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use ananke_syntax::tree::ItemKind;
+use ananke_syntax::{Parse, SyntaxError};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Diagnostic, FileId, Files, Format, Import, Request, Source, Sources, Span, formats, limits,
+};
+
+/// An item of a file, by its position there.
+pub type ItemId = (FileId, usize);
+
+#[derive(Default)]
+pub struct Loaded {
+    pub sources: Sources,
+    /// All but imports and specs, each imported file's at its first `import`.
+    pub declarations: Vec<ItemId>,
+    /// The specs to analyse.
+    pub specs: Vec<ItemId>,
+    /// The first syntax error of each spec that has one.
+    pub spec_errors: FxHashMap<ItemId, Diagnostic>,
+    /// Those that spoil the model.
+    pub errors: Vec<Diagnostic>,
+    /// Those that spoil one spec.
+    pub lesser_errors: Vec<Diagnostic>,
+    pub imports: Vec<Import>,
+    pub dependencies: Vec<PathBuf>,
+    /// The file that holds the model or imports it.
+    pub model: FileId,
+}
+
+struct Loader<'a> {
+    files: &'a dyn Files,
+    loaded: Loaded,
+    known: FxHashMap<PathBuf, FileId>,
+    /// The files that are being read, each importing the next.
+    open: Vec<FileId>,
+}
+
+pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
+    let mut loader =
+        Loader { files, loaded: Loaded::default(), known: FxHashMap::default(), open: Vec::new() };
+    let (path, format) = (root.path.clone(), root.format);
+    let own_specs = request.formulas.is_empty() && request.queries.is_none();
+    loader.add(root, own_specs);
+    if format == Format::Queries {
+        loader.model_beside(&path);
+    }
+    for (number, text) in (1..).zip(&request.formulas) {
+        let source = Source::new(format!("<formula {number}>"), text.as_str());
+        loader.add(source.with_format(Format::Formula), true);
+    }
+    if let Some(queries) = &request.queries {
+        loader.add(queries.clone().with_format(Format::Queries), true);
+    }
+    if own_specs
+        && request.sibling_queries
+        && format == Format::Xta
+        && loader.loaded.specs.is_empty()
+        && let Some(queries) = loader.sibling(&path, &["q"])
+    {
+        loader.add(queries, true);
+    }
+    loader.loaded
+}
+
+impl Loader<'_> {
+    fn add(&mut self, mut source: Source, with_specs: bool) -> FileId {
+        let too_large = source.text.len() > limits::FILE_SIZE;
+        let Parse { file: tree, errors } =
+            if too_large { Parse::default() } else { formats::read(source.format, &source.text) };
+        let tree = Arc::new(tree);
+        source.tree = Arc::clone(&tree);
+        let identity = self.files.identity(&normalize(&source.path));
+        let file = self.loaded.sources.add(source);
+        self.known.insert(identity, file);
+        if too_large {
+            let limit = format!("{} MiB", limits::FILE_SIZE >> 20);
+            let start = Span { file, start: 0, end: 0 };
+            self.loaded.errors.push(limits::exceeded(start, "the file size is too large", limit));
+        }
+        for error in errors {
+            match error.spec {
+                None => self.loaded.errors.push(diagnostic(file, error)),
+                Some(item) if with_specs => {
+                    let error = diagnostic(file, error);
+                    self.loaded.spec_errors.entry((file, item)).or_insert_with(|| error.clone());
+                    self.loaded.lesser_errors.push(error);
+                }
+                Some(_) => {}
+            }
+        }
+        self.open.push(file);
+        for (position, item) in tree.items.iter().enumerate() {
+            match &item.kind {
+                ItemKind::Import(import) => {
+                    self.import(Span::new(file, import.path_span), &import.path);
+                }
+                ItemKind::Spec(_) if with_specs => self.loaded.specs.push((file, position)),
+                ItemKind::Spec(_) => {}
+                _ => self.loaded.declarations.push((file, position)),
+            }
+        }
+        self.open.pop();
+        file
+    }
+
+    fn import(&mut self, span: Span, written: &str) {
+        let folder = self.loaded.sources[span.file].path.parent().unwrap_or(Path::new(""));
+        let path = normalize(&folder.join(written));
+        let file = self.read_import(span, written, &path);
+        let file = file.map_err(|error| self.loaded.errors.push(*error)).ok();
+        self.loaded.imports.push(Import { span, path, file });
+        // An editor shows one file at a time, so the importer has to say why it has no verdicts.
+        let inside = |error: &&Diagnostic| file.is_some_and(|file| error.span.file >= file);
+        if let Some(cause) = self.loaded.errors.iter().find(inside)
+            && cause.code == "import_cycle"
+        {
+            let error = cycle(span, written).with_related(cause.span, "the cycle closes here");
+            self.loaded.errors.push(error);
+        }
+    }
+
+    fn read_import(
+        &mut self,
+        span: Span,
+        written: &str,
+        path: &Path,
+    ) -> Result<FileId, Box<Diagnostic>> {
+        let refuse = |cause: &str| {
+            Diagnostic::error("import_failed", span, format!("cannot import `{written}`: {cause}"))
+        };
+        if matches!(Format::of(path), None | Some(Format::Queries)) {
+            let help = "a `.tas`, `.xta`, `.ta`, `.xml` or `.tck` file can be imported";
+            return Err(refuse("it is not a model").with_help(help).into());
+        }
+        if let Some(&file) = self.known.get(&self.files.identity(path)) {
+            let is_open = self.open.contains(&file);
+            return if is_open { Err(cycle(span, written).into()) } else { Ok(file) };
+        }
+        if self.open.len() > limits::IMPORT_DEPTH {
+            let what = "the import depth is too great";
+            return Err(limits::exceeded(span, what, limits::IMPORT_DEPTH).into());
+        }
+        let help = "the path is relative to the file that imports it";
+        let source = self.read(path).map_err(|cause| refuse(&cause).with_help(help))?;
+        Ok(self.add(source, false))
+    }
+
+    fn model_beside(&mut self, queries: &Path) {
+        if let Some(model) = self.sibling(queries, &["xta", "ta", "xml"]) {
+            self.loaded.model = self.add(model, false);
+            return;
+        }
+        let name = queries.file_stem().unwrap_or_default().to_string_lossy();
+        let message = "these queries have no model beside them";
+        let help = format!("name the model `{name}.xta`, `{name}.ta` or `{name}.xml`");
+        let error = Diagnostic::error("missing_model", Span::default(), message).with_help(help);
+        self.loaded.errors.push(error);
+    }
+
+    /// The first file with the same name and one of these extensions, in either case.
+    fn sibling(&mut self, path: &Path, extensions: &[&str]) -> Option<Source> {
+        let mut spellings = extensions.iter().flat_map(|it| [it.to_string(), it.to_uppercase()]);
+        spellings.find_map(|extension| self.read(&path.with_extension(extension)).ok())
+    }
+
+    fn read(&mut self, path: &Path) -> Result<Source, String> {
+        self.loaded.dependencies.push(path.to_owned());
+        Ok(Source::new(path, self.files.read(path)?))
+    }
+}
+
+fn cycle(span: Span, written: &str) -> Diagnostic {
+    Diagnostic::error("import_cycle", span, format!("importing `{written}` leads round in a cycle"))
+        .with_help("move what the files share into one that imports neither")
+}
+
+fn diagnostic(file: FileId, error: SyntaxError) -> Diagnostic {
+    let mut result = Diagnostic::error(error.code, Span::new(file, error.span), error.message);
+    result.help = error.help;
+    for (span, label) in error.related {
+        result = result.with_related(Span::new(file, span), label);
+    }
+    match error.fix {
+        Some(fix) => result.with_fix(fix.title, Span::new(file, fix.span), fix.replacement),
+        None => result,
+    }
+}
+
+/// Removes `.` and `folder/..`.
+fn normalize(path: &Path) -> PathBuf {
+    let mut result = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if result.file_name().is_some() => {
+                result.pop();
+            }
+            other => result.push(other),
+        }
+    }
+    result
+}

@@ -1,0 +1,93 @@
+//! Assignments to integers, arrays, structs and clocks.
+
+use ananke_checker::model::{self, BinaryOp};
+
+use super::layout::{Layout, Space};
+use super::places::Located;
+use super::{Lower, Lowerer, Stop, fold, unsupported};
+use crate::Span;
+use crate::hir::{Assign, Expr, Kind, Ty};
+
+impl Lowerer<'_> {
+    pub(super) fn assign(&mut self, assign: &Assign, span: Span) -> Lower<model::Expr> {
+        self.assign_to(&assign.target, assign, span)
+    }
+
+    fn assign_to(&mut self, target: &Expr, assign: &Assign, span: Span) -> Lower<model::Expr> {
+        if let Kind::Conditional(condition, then, otherwise) = &target.kind {
+            let mut lower = |this: &mut Self, target: &Expr| this.assign_to(target, assign, span);
+            return self.branch(condition, then, otherwise, &mut lower);
+        }
+        let located = self.locate(target)?;
+        let Some(op) = assign.op else { return self.store(located, &assign.value, span) };
+        let Layout::Integer(integer) = *located.layout else { return Err(Stop::Reported) };
+        let (place, origin) = (located.place(Space::Cells), self.origin(span));
+        let (mut op, mut value) = (Some(op), self.integer(&assign.value)?);
+        let is_bitwise = matches!(op, Some(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor));
+        if integer.is_bool && !(is_bitwise && assign.value.ty == Ty::Bool) {
+            if self.program.first_write(target).is_some() {
+                return Err(unsupported("arithmetic on Booleans whose index has an effect", span));
+            }
+            let old = model::Expr::Read(place.clone());
+            let new = op.take().map(|op| fold::binary(op, old, value, origin));
+            value = fold::to_bool(new.ok_or(Stop::Reported)?, origin);
+        }
+        let (value, yields_old) = (Box::new(value), assign.yields_old);
+        Ok(model::Expr::Assign { place, op, value, yields_old, origin })
+    }
+
+    /// `target = value`, for anything but a clock.
+    pub(super) fn store(
+        &mut self,
+        target: Located,
+        value: &Expr,
+        span: Span,
+    ) -> Lower<model::Expr> {
+        match (&*target.layout, &value.kind) {
+            (&Layout::Integer(integer), _) => {
+                let value = self.stored(value, integer)?;
+                Ok(self.set(target, value, span))
+            }
+            (_, Kind::Conditional(condition, then, otherwise)) => {
+                let mut lower =
+                    |this: &mut Self, value: &Expr| this.store(target.clone(), value, span);
+                self.branch(condition, then, otherwise, &mut lower)
+            }
+            _ => {
+                let source = self.locate_like(value, &target.layout)?;
+                Ok(self.copy(target, source, span))
+            }
+        }
+    }
+
+    pub(super) fn set(&mut self, target: Located, value: model::Expr, span: Span) -> model::Expr {
+        let (place, origin) = (target.place(Space::Cells), self.origin(span));
+        model::Expr::Assign { place, op: None, value: Box::new(value), yields_old: false, origin }
+    }
+
+    pub(super) fn copy(&mut self, to: Located, from: Located, span: Span) -> model::Expr {
+        let (len, origin) = (to.layout.cells(), self.origin(span));
+        let [to, from] = [to, from].map(|side| side.place(Space::Cells));
+        if len == 0 {
+            model::Expr::Constant(0)
+        } else {
+            model::Expr::Copy { to, from, len, origin }
+        }
+    }
+
+    pub(super) fn set_clock(
+        &mut self,
+        clock: &Expr,
+        from: Option<&Expr>,
+        value: &Expr,
+        span: Span,
+    ) -> Lower<model::Expr> {
+        let clock = self.locate(clock)?.place(Space::Clocks);
+        let from = from.map(|from| self.locate(from)).transpose()?;
+        let (from, value) = (from.map(|from| from.place(Space::Clocks)), self.integer(value)?);
+        if from.is_some() && matches!(value, model::Expr::Constant(..0)) {
+            return Err(unsupported("clocks that are set back", span));
+        }
+        Ok(model::Expr::SetClock { clock, from, value: Box::new(value), origin: self.origin(span) })
+    }
+}

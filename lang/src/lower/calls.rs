@@ -1,0 +1,132 @@
+//! Calls, and how each argument reaches its parameter.
+
+use std::rc::Rc;
+
+use ananke_checker::model::{self, Argument, CellKind, FunctionId};
+
+use super::layout::{Integer, Layout, Space};
+use super::places::Located;
+use super::{Lower, Lowerer, Stop, Value, unsupported};
+use crate::hir::{Expr, Kind, ProcessRef};
+use crate::{Span, SymbolId};
+
+pub struct Callable {
+    pub symbol: SymbolId,
+    pub id: FunctionId,
+    pub parameters: Vec<Passing>,
+    /// Where it leaves an array or a struct that it returns.
+    pub result: Option<Located>,
+    pub is_pure: bool,
+}
+
+pub enum Passing {
+    Value(Integer),
+    /// By the number of its first cell or clock.
+    Place(Rc<Layout>, Space),
+    /// A channel, with which a function can do nothing.
+    Nothing,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn call(
+        &mut self,
+        process: Option<&ProcessRef>,
+        function: SymbolId,
+        arguments: &[Expr],
+        span: Span,
+    ) -> Lower<model::Expr> {
+        let Some(process) = process else {
+            return self.call_of(&*callable(self.value(function))?, arguments, span);
+        };
+        let choice = self.for_process(process, &mut |this, process| {
+            this.call_of(&*callable(this.member(process, function))?, arguments, span)
+        })?;
+        Ok(choice.value())
+    }
+
+    fn call_of(&mut self, callee: &Callable, written: &[Expr], span: Span) -> Lower<model::Expr> {
+        let mut arguments = Vec::new();
+        for (passing, argument) in callee.parameters.iter().zip(written) {
+            match passing {
+                Passing::Value(range) => {
+                    arguments.push(Argument::Value(self.stored(argument, *range)?))
+                }
+                Passing::Place(layout, Space::Clocks) => {
+                    let place = self.locate_like(argument, layout)?.place(Space::Clocks);
+                    arguments.push(Argument::Clock(place));
+                }
+                Passing::Place(layout, _) => {
+                    let place =
+                        self.referable(argument, layout, callee.symbol)?.place(Space::Cells);
+                    arguments.push(Argument::Cell(place));
+                }
+                Passing::Nothing => {}
+            }
+        }
+        let is_known = |argument: &Argument| match argument {
+            Argument::Value(value) => matches!(value, model::Expr::Constant(_)),
+            Argument::Cell(place) | Argument::Clock(place) => place.as_fixed().is_some(),
+        };
+        let may_fold = callee.is_pure && callee.result.is_none() && arguments.iter().all(is_known);
+        let call = model::Expr::Call { function: callee.id, arguments, origin: self.origin(span) };
+        Ok(may_fold.then(|| self.try_constant(&call)).flatten().map_or(call, model::Expr::Constant))
+    }
+
+    /// The argument's own place, or a temporary one that holds its value.
+    fn referable(
+        &mut self,
+        argument: &Expr,
+        layout: &Rc<Layout>,
+        name: SymbolId,
+    ) -> Lower<Located> {
+        if !matches!(**layout, Layout::Integer(_)) || self.has_place(argument) {
+            return self.locate_like(argument, layout);
+        }
+        let temporary = self.temporary(layout, name, argument.span)?;
+        let fill = self.store(temporary.clone(), argument, argument.span)?;
+        Ok(self.after(fill, temporary, argument.span))
+    }
+
+    /// Whether it is a variable or part of one, with cells of its own.
+    pub(super) fn has_place(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            Kind::Name(symbol) => matches!(self.value(*symbol), Value::Place(_)),
+            Kind::Field(..) | Kind::Index(..) => true,
+            Kind::Conditional(_, then, otherwise) => {
+                self.has_place(then) && self.has_place(otherwise)
+            }
+            _ => false,
+        }
+    }
+
+    fn temporary(&mut self, layout: &Rc<Layout>, name: SymbolId, span: Span) -> Lower<Located> {
+        match self.spec {
+            Some(_) => Err(unsupported("temporary values of this kind in a spec", span)),
+            None => self.allocate(name, layout, CellKind::Scratch, true, span),
+        }
+    }
+
+    /// The array or struct that a call gives, copied to where no other call can change it.
+    pub(super) fn returned(&mut self, call: &Expr) -> Lower<Located> {
+        let (Kind::Call { process: None, function, arguments }, None) = (&call.kind, &self.spec)
+        else {
+            return Err(unsupported("calls in a spec that return an array or a struct", call.span));
+        };
+        let callee = callable(self.value(*function))?;
+        let result = callee.result.clone().ok_or(Stop::Reported)?;
+        let copy = self.temporary(&result.layout, *function, call.span)?;
+        let steps = vec![
+            self.call_of(&callee, arguments, call.span)?,
+            self.copy(copy.clone(), result, call.span),
+        ];
+        Ok(self.after(model::Expr::Sequence(steps), copy, call.span))
+    }
+}
+
+fn callable(value: Value) -> Lower<Rc<Callable>> {
+    match value {
+        Value::Function(callable) => Ok(callable),
+        Value::Failed(stop) => Err(stop),
+        _ => Err(Stop::Reported),
+    }
+}

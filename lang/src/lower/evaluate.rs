@@ -1,0 +1,314 @@
+//! Computes constants, by running their lowered form.
+
+use ananke_checker::model::{
+    self, Argument, BinaryOp, CellId, CellKind, Function, Network, Origin, Place, Statement,
+};
+use ananke_checker::{Fault, FaultKind};
+
+use super::layout::Integer;
+use super::{Lower, Lowerer};
+use crate::hir::Expr;
+use crate::{Diagnostic, Span, limits};
+
+/// The steps that go to computing what need not be constant, in all and for one call.
+const ATTEMPT_STEPS: (u64, u64) = (1_000_000, 20_000);
+
+pub struct Memory {
+    /// Each scratch cell's value, with the run that wrote it.
+    scratch: Vec<(u64, i32)>,
+    run: u64,
+    steps: u64,
+    attempt_steps: u64,
+}
+
+impl Default for Memory {
+    fn default() -> Memory {
+        let (steps, attempt_steps) = (limits::CONSTANT_STEPS, ATTEMPT_STEPS.0);
+        Memory { scratch: Vec::new(), run: 0, steps, attempt_steps }
+    }
+}
+
+impl Memory {
+    pub fn renew_attempts(&mut self) {
+        self.attempt_steps = ATTEMPT_STEPS.0;
+    }
+}
+
+enum Halt {
+    Fault(Fault),
+    Variable,
+    OutOfSteps,
+}
+
+enum Flow {
+    Next,
+    Break,
+    Continue,
+    Return(i32),
+}
+
+struct Machine<'a> {
+    network: &'a Network,
+    memory: &'a mut Memory,
+    steps: u64,
+    /// Whether a variable stands for its initial value.
+    at_start: bool,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn constant(&mut self, expr: &Expr) -> Lower<i32> {
+        match self.integer(expr)? {
+            model::Expr::Constant(value) => Ok(value),
+            value => self.run(expr.span, false, |machine| machine.value(&value)),
+        }
+    }
+
+    /// An initial value. It can be that of a template's parameter, which may change later.
+    pub(super) fn first_value(&mut self, expr: &Expr, range: Integer) -> Lower<i32> {
+        match self.stored(expr, range)? {
+            model::Expr::Constant(value) => Ok(value),
+            value => self.run(expr.span, true, |machine| machine.value(&value)),
+        }
+    }
+
+    pub(super) fn evaluate_cells(&mut self, from: &Place, len: usize, at: Span) -> Lower<Vec<i32>> {
+        self.run(at, true, |machine| {
+            let first = machine.find(from)?;
+            (first..first + len).map(|cell| machine.load(cell)).collect()
+        })
+    }
+
+    /// The element that a constant index chooses, counted from 0.
+    pub(super) fn position(&mut self, index: model::Index, span: Span) -> Lower<usize> {
+        let indices = vec![model::Index { stride: 1, ..index }];
+        self.run(span, false, |machine| machine.find(&Place { base: 0, reference: None, indices }))
+    }
+
+    /// The value, if it is quickly found to be constant.
+    pub(super) fn try_constant(&mut self, expr: &model::Expr) -> Option<i32> {
+        let allowed = self.memory.attempt_steps.min(ATTEMPT_STEPS.1);
+        let mut machine = self.machine(allowed, false);
+        let (value, left) = (machine.value(expr).ok(), machine.steps);
+        self.memory.attempt_steps -= allowed - left;
+        value
+    }
+
+    fn machine(&mut self, steps: u64, at_start: bool) -> Machine<'_> {
+        self.memory.run += 1;
+        Machine { network: &self.network, memory: &mut self.memory, steps, at_start }
+    }
+
+    fn run<T>(
+        &mut self,
+        span: Span,
+        at_start: bool,
+        task: impl FnOnce(&mut Machine) -> Result<T, Halt>,
+    ) -> Lower<T> {
+        let mut machine = self.machine(self.memory.steps, at_start);
+        let (result, left) = (task(&mut machine), machine.steps);
+        self.memory.steps = left;
+        let error = match result {
+            Ok(value) => return Ok(value),
+            Err(Halt::Variable) => {
+                let message = "this must be constant, but it depends on a variable";
+                Diagnostic::error("not_constant", span, message)
+            }
+            Err(Halt::OutOfSteps) => {
+                let limit = format!("{} steps", limits::CONSTANT_STEPS);
+                limits::exceeded(span, "computing this constant takes too many steps", limit)
+            }
+            Err(Halt::Fault(Fault { kind, origin })) => {
+                let message = format!("this constant has no value: {kind}");
+                let error = Diagnostic::error("invalid_constant", span, message);
+                match self.span_of(origin).filter(|&place| !span.contains(place)) {
+                    Some(place) => error.with_related(place, "it happens here"),
+                    None => error,
+                }
+            }
+        };
+        Err(self.report(error))
+    }
+
+    fn span_of(&self, origin: Origin) -> Option<Span> {
+        self.origins.spans.get(origin.0.checked_sub(self.origins.first)? as usize).copied()
+    }
+}
+
+fn at(origin: &Origin) -> impl Fn(FaultKind) -> Halt {
+    |kind| Halt::Fault(Fault { kind, origin: *origin })
+}
+
+impl Machine<'_> {
+    fn step(&mut self, steps: usize) -> Result<(), Halt> {
+        let left = self.steps.checked_sub(steps as u64);
+        self.steps = left.unwrap_or(0);
+        left.map(drop).ok_or(Halt::OutOfSteps)
+    }
+
+    fn value(&mut self, expr: &model::Expr) -> Result<i32, Halt> {
+        use model::Expr::*;
+        self.step(1)?;
+        Ok(match expr {
+            Constant(value) => *value,
+            Read(place) => self.find(place).and_then(|cell| self.load(cell))?,
+            At(..) | SetClock { .. } => return Err(Halt::Variable),
+            Unary(op, operand, origin) => op.apply(self.value(operand)?).map_err(at(origin))?,
+            Binary(op, left, right, origin) => {
+                op.apply(self.value(left)?, self.value(right)?).map_err(at(origin))?
+            }
+            All(parts) => i32::from(!self.any(parts, false)?),
+            Any(parts) => i32::from(self.any(parts, true)?),
+            Sum(terms, origin) => terms.iter().try_fold(0, |total, term| {
+                BinaryOp::Add.apply(total, self.value(term)?).map_err(at(origin))
+            })?,
+            If(condition, then, otherwise) => {
+                let chosen = if self.value(condition)? != 0 { then } else { otherwise };
+                self.value(chosen)?
+            }
+            Sequence(parts) => parts.iter().try_fold(0, |_, part| self.value(part))?,
+            Assign { place, op, value, yields_old, origin } => {
+                let (cell, mut new) = (self.find(place)?, self.value(value)?);
+                let old = if op.is_some() || *yields_old { self.load(cell)? } else { 0 };
+                if let Some(op) = op {
+                    new = op.apply(old, new).map_err(at(origin))?;
+                }
+                self.store(cell, new, origin)?;
+                if *yields_old { old } else { new }
+            }
+            Copy { to, from, len, origin } => {
+                self.step(*len)?;
+                let (to, from) = (self.find(to)?, self.find(from)?);
+                for offset in 0..*len {
+                    self.store(to + offset, self.load(from + offset)?, origin)?;
+                }
+                0
+            }
+            Equal { left, right, len } => {
+                self.step(*len)?;
+                let (left, right) = (self.find(left)?, self.find(right)?);
+                let same =
+                    |same: bool, at| Ok(same & (self.load(left + at)? == self.load(right + at)?));
+                i32::from((0..*len).try_fold(true, same)?)
+            }
+            Call { function, arguments, origin } => {
+                self.call(&self.network.functions[*function], arguments, origin)?
+            }
+        })
+    }
+
+    fn any(&mut self, parts: &[model::Expr], wanted: bool) -> Result<bool, Halt> {
+        for part in parts {
+            if (self.value(part)? != 0) == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn find(&mut self, place: &Place) -> Result<CellId, Halt> {
+        let referred = place.reference.map_or(Ok(0), |cell| self.load(cell))?;
+        let mut number = place.base + referred as usize;
+        for &model::Index { ref value, first, len, stride, ref origin } in &place.indices {
+            let index = self.value(value)?;
+            let position = usize::try_from(i64::from(index) - i64::from(first)).ok();
+            let last = first.saturating_add_unsigned(len as u32 - 1);
+            let bad = || at(origin)(FaultKind::BadIndex { index, first, last });
+            number += position.filter(|&position| position < len).ok_or_else(bad)? * stride;
+        }
+        Ok(number)
+    }
+
+    fn load(&self, id: CellId) -> Result<i32, Halt> {
+        let cell = self.network.cells.get(id).ok_or(Halt::Variable)?;
+        match (cell.kind, self.memory.scratch.get(id)) {
+            (CellKind::Scratch, Some(&(run, value))) if run == self.memory.run => Ok(value),
+            (CellKind::Constant, _) => Ok(cell.initial),
+            (CellKind::State, _) if self.at_start => Ok(cell.initial),
+            _ => Err(Halt::Variable),
+        }
+    }
+
+    fn store(&mut self, id: CellId, value: i32, origin: &Origin) -> Result<(), Halt> {
+        let cell = self.network.cells.get(id).filter(|cell| cell.kind == CellKind::Scratch);
+        let model::Cell { ref name, min, max, .. } = *cell.ok_or(Halt::Variable)?;
+        if !(min..=max).contains(&value) {
+            return Err(at(origin)(FaultKind::OutOfRange { name: name.clone(), value, min, max }));
+        }
+        if self.memory.scratch.len() <= id {
+            self.memory.scratch.resize(id + 1, (0, 0));
+        }
+        self.memory.scratch[id] = (self.memory.run, value);
+        Ok(())
+    }
+
+    fn call(
+        &mut self,
+        function: &Function,
+        given: &[Argument],
+        origin: &Origin,
+    ) -> Result<i32, Halt> {
+        let argument = |argument: &Argument| match argument {
+            Argument::Value(value) => self.value(value),
+            Argument::Cell(place) | Argument::Clock(place) => self.find(place).map(|it| it as i32),
+        };
+        let values = given.iter().map(argument).collect::<Result<Vec<_>, _>>()?;
+        for (&parameter, value) in function.parameters.iter().zip(values) {
+            self.store(parameter, value, origin)?;
+        }
+        match self.block(&function.body, function)? {
+            Flow::Return(value) => Ok(value),
+            _ if function.result.is_none() => Ok(0),
+            _ => Err(at(&function.origin)(FaultKind::MissingReturn {
+                function: function.name.clone(),
+            })),
+        }
+    }
+
+    fn block(&mut self, body: &[Statement], function: &Function) -> Result<Flow, Halt> {
+        for statement in body {
+            match self.statement(statement, function)? {
+                Flow::Next => {}
+                jump => return Ok(jump),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn statement(&mut self, statement: &Statement, function: &Function) -> Result<Flow, Halt> {
+        match statement {
+            Statement::Expr(expr) => _ = self.value(expr)?,
+            Statement::If { condition, then, otherwise } => {
+                let chosen = if self.value(condition)? != 0 { then } else { otherwise };
+                return self.block(chosen, function);
+            }
+            Statement::Loop { condition, body, step, test_first, .. } => {
+                let mut goes_on = !test_first || self.value(condition)? != 0;
+                while goes_on {
+                    match self.block(body, function)? {
+                        Flow::Break => break,
+                        Flow::Return(value) => return Ok(Flow::Return(value)),
+                        Flow::Next | Flow::Continue => _ = self.value(step)?,
+                    }
+                    goes_on = self.value(condition)? != 0;
+                }
+            }
+            Statement::Break => return Ok(Flow::Break),
+            Statement::Continue => return Ok(Flow::Continue),
+            Statement::Return(value, origin) => {
+                let value = value.as_ref().map_or(Ok(0), |value| self.value(value))?;
+                return match function.result {
+                    Some((min, max)) if !(min..=max).contains(&value) => {
+                        let name = function.name.clone();
+                        Err(at(origin)(FaultKind::OutOfRange { name, value, min, max }))
+                    }
+                    _ => Ok(Flow::Return(value)),
+                };
+            }
+            Statement::Assert(condition, origin) if self.value(condition)? == 0 => {
+                return Err(at(origin)(FaultKind::AssertionFailed));
+            }
+            Statement::Assert(..) => {}
+        }
+        Ok(Flow::Next)
+    }
+}

@@ -1,0 +1,233 @@
+//! Specs and their temporal operators.
+
+use std::rc::Rc;
+
+use ananke_checker::Progress;
+use ananke_checker::model::{
+    self, ClockConstraint, ClockId, Condition, Formula, Measure, Origin, Place, ProcessId, Query,
+};
+use ananke_syntax::tree::{Extremum, TemporalOp};
+
+use super::fold::{Junction, Logic};
+use super::layout::{Layout, Space};
+use super::places::Located;
+use super::{Lower, Lowerer, Stop, Value, unsupported};
+use crate::hir::{self, Expr, Kind, Operator, ProcessRef, Temporal, TimeBound, Ty};
+use crate::{Blocked, Diagnostic, Span};
+
+pub struct LoweredSpec {
+    pub query: Result<Query, Blocked>,
+    pub origins: Vec<Span>,
+    pub operands: Vec<(Origin, Span)>,
+    /// The processes that the formula names, and those that `@players` does.
+    pub named: Vec<ProcessId>,
+    pub listed: Vec<ProcessId>,
+    pub progress: Progress,
+}
+
+impl Default for LoweredSpec {
+    fn default() -> LoweredSpec {
+        LoweredSpec {
+            query: Err(Blocked::Model),
+            origins: Vec::new(),
+            operands: Vec::new(),
+            named: Vec::new(),
+            listed: Vec::new(),
+            progress: Progress::Auto,
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn spec(&mut self, spec: &hir::Spec) -> LoweredSpec {
+        let mut result = LoweredSpec::default();
+        if spec.error.is_some() {
+            return result;
+        }
+        self.start_spec();
+        let query = self.query(&spec.query);
+        result.origins = std::mem::take(&mut self.origins.spans);
+        let state = self.spec.replace(Default::default()).unwrap_or_default();
+        (result.named, result.operands) = (state.named.into_iter().collect(), state.operands);
+        let query = query.and_then(|query| {
+            result.listed = self.players(spec.players.as_ref().map_or(&[], |it| &it.1))?;
+            if let Some((is_strict, time)) = &spec.progress {
+                result.progress = self.progress(*is_strict, time)?;
+            }
+            Ok(query)
+        });
+        result.query = match (query, self.first_error.take()) {
+            (_, Some(error)) => Err(Blocked::Error(Box::new(error))),
+            (Ok(query), None) => Ok(query),
+            (Err(Stop::Unsupported(construct)), None) => Err(Blocked::Unsupported(construct)),
+            (Err(Stop::Reported), None) => Err(Blocked::Model),
+        };
+        result
+    }
+
+    fn players(&mut self, players: &[ProcessRef]) -> Lower<Vec<ProcessId>> {
+        let mut result = Vec::new();
+        for player in players {
+            if player.arguments.is_empty() {
+                result.extend(self.families.get(&player.symbol).ok_or(Stop::Reported)?.values());
+            } else {
+                let choice = self.for_process(player, &mut |_, id| Ok(id))?;
+                result.extend(choice.cases.into_iter().map(|(_, id)| id));
+            }
+        }
+        Ok(result)
+    }
+
+    fn progress(&mut self, is_strict: bool, time: &Expr) -> Lower<Progress> {
+        match self.constant(time)? {
+            value @ 0.. if is_strict => Ok(Progress::MoreThan(value.unsigned_abs())),
+            value @ 1.. => Ok(Progress::AtLeast(value.unsigned_abs())),
+            _ => {
+                let message = "`@progress` must ask for some time to pass, as `>= 1` does";
+                Err(self.report(Diagnostic::error("invalid_attribute", time.span, message)))
+            }
+        }
+    }
+
+    fn query(&mut self, query: &hir::Query) -> Lower<Query> {
+        match query {
+            hir::Query::Formula(expr) => match &expr.kind {
+                Kind::Temporal(temporal) if temporal.asks_for_bound() => {
+                    let origin = self.operator(temporal, expr.span);
+                    let premise = temporal.left.as_ref().map(|it| self.formula(it)).transpose()?;
+                    Ok(Query::TightestBound {
+                        premise,
+                        goal: self.formula(&temporal.right)?,
+                        origin,
+                    })
+                }
+                _ => self.formula(expr).map(Query::Holds),
+            },
+            hir::Query::Extremum { kind, filter, measures } => {
+                let filter =
+                    filter.as_ref().map_or(Ok(Condition::TRUE), |it| self.condition(it))?;
+                let measures = measures.iter().map(|it| self.measure(it)).collect::<Lower<_>>()?;
+                Ok(match kind {
+                    Extremum::Sup => Query::Supremum { filter, measures },
+                    Extremum::Inf => Query::Infimum { filter, measures },
+                })
+            }
+        }
+    }
+
+    fn measure(&mut self, measure: &Expr) -> Lower<Measure> {
+        if measure.ty != Ty::Clock {
+            return self.integer(measure).map(Measure::Integer);
+        }
+        let clock = self.locate(measure)?.place(Space::Clocks).as_fixed();
+        let varying = || unsupported("extrema of clocks that a variable chooses", measure.span);
+        clock.map(Measure::Clock).ok_or_else(varying)
+    }
+
+    fn formula(&mut self, expr: &Expr) -> Lower<Formula> {
+        if expr.ty != Ty::Temporal {
+            return self.condition(expr).map(Formula::State);
+        }
+        self.spend(1, expr.span)?;
+        match &expr.kind {
+            Kind::Temporal(temporal) => self.temporal(temporal, expr.span),
+            Kind::Freeze(symbol, body) => self.frozen(|this, clock| {
+                let located = Located::fixed(Rc::new(Layout::Clock), [0, clock, 0]);
+                this.bind(*symbol, Ok(Value::Place(Rc::new(located))));
+                this.formula(body)
+            }),
+            Kind::Prop(prop, arguments) => {
+                let check = self.bind_prop(*prop, arguments)?;
+                let check = super::fold::data(super::fold::sequence(check, Logic::constant(true)));
+                let body = self.formula(&self.program.props[*prop].formula)?;
+                Ok(Junction::of(true, [Formula::State(check), body]))
+            }
+            _ => self.connective(expr, Self::formula),
+        }
+    }
+
+    /// What `body` gives, under a clock that no `Freeze` around it has.
+    fn frozen(
+        &mut self,
+        body: impl FnOnce(&mut Self, ClockId) -> Lower<Formula>,
+    ) -> Lower<Formula> {
+        let spec = self.spec.as_mut().ok_or(Stop::Reported)?;
+        let clock = self.network.clocks.len() + spec.frozen_clocks;
+        spec.frozen_clocks += 1;
+        let body = body(self, clock);
+        self.spec.iter_mut().for_each(|spec| spec.frozen_clocks -= 1);
+        Ok(Formula::Freeze(clock, Box::new(body?)))
+    }
+
+    fn operator(&mut self, temporal: &Temporal, span: Span) -> Origin {
+        let known = self.origins.spans.len();
+        let origin = self.origin(span);
+        if let Some(spec) = self.spec.as_mut().filter(|_| self.origins.spans.len() > known) {
+            spec.operands.push((origin, temporal.right.span));
+        }
+        origin
+    }
+
+    fn temporal(&mut self, temporal: &Temporal, span: Span) -> Lower<Formula> {
+        let origin = self.operator(temporal, span);
+        let (Operator::LeadsTo, Some(premise)) = (temporal.op, &temporal.left) else {
+            return self.bounded(temporal, origin);
+        };
+        let mut response = Junction::new(false);
+        if response.push(self.formula(premise)?.negated(origin)) {
+            response.push(self.bounded(temporal, origin)?);
+        }
+        Ok(Formula::Invariantly(Box::new(response.finish()), origin))
+    }
+
+    /// The operator with its time bound. For `-->`, only the inevitability on its right.
+    fn bounded(&mut self, temporal: &Temporal, origin: Origin) -> Lower<Formula> {
+        match &temporal.bound {
+            None => self.path(temporal, Condition::TRUE, origin),
+            Some(bound) => self.frozen(|this, clock| {
+                let in_time = this.in_time(bound, clock)?;
+                this.path(temporal, in_time, origin)
+            }),
+        }
+    }
+
+    fn in_time(&mut self, bound: &TimeBound, clock: ClockId) -> Lower<Condition> {
+        let origin = self.origin(bound.span);
+        let mut tests = Vec::new();
+        for &(comparison, ref limit) in &bound.limits {
+            let (clock, bound) =
+                (Place::fixed(clock), model::Expr::Constant(self.constant(limit)?));
+            tests.push(Condition::Clock(ClockConstraint {
+                clock,
+                minus: None,
+                comparison,
+                bound,
+                origin,
+            }));
+        }
+        Ok(Junction::of(true, tests))
+    }
+
+    fn path(&mut self, temporal: &Temporal, in_time: Condition, origin: Origin) -> Lower<Formula> {
+        use TemporalOp::{Inevitably, Invariantly, Possibly, PotentiallyAlways};
+        let hold = match (&temporal.left, temporal.op) {
+            (Some(hold), Operator::AlwaysUntil | Operator::ExistsUntil) => self.formula(hold)?,
+            _ => Formula::constant(true),
+        };
+        let (in_time, operand) = (Formula::State(in_time), self.formula(&temporal.right)?);
+        let operand = Box::new(match temporal.op {
+            Operator::Unary(Invariantly | PotentiallyAlways) => {
+                Junction::of(false, [in_time.negated(origin), operand])
+            }
+            _ => Junction::of(true, [in_time, operand]),
+        });
+        Ok(match temporal.op {
+            Operator::Unary(Invariantly) => Formula::Invariantly(operand, origin),
+            Operator::Unary(Inevitably) | Operator::LeadsTo => Formula::Inevitably(operand, origin),
+            Operator::Unary(PotentiallyAlways) => Formula::PotentiallyAlways(operand, origin),
+            Operator::Unary(Possibly) => Formula::Possibly(operand, origin),
+            Operator::AlwaysUntil => Formula::AlwaysUntil(Box::new(hold), operand, origin),
+            Operator::ExistsUntil => Formula::ExistsUntil(Box::new(hold), operand, origin),
+        })
+    }
+}

@@ -1,0 +1,295 @@
+//! Functions, whose parameters and locals become scratch cells.
+
+use std::rc::Rc;
+
+use ananke_checker::model::{self, BinaryOp, CellId, CellKind, Place, Statement};
+
+use super::calls::{Callable, Passing};
+use super::fold::{self, Junction, Logic};
+use super::layout::{Integer, Layout, Space};
+use super::places::Located;
+use super::{Lower, Lowerer, Value, unsupported};
+use crate::hir::{self, Binding, Declaration, Expr, Parameter, Ty, Variable};
+use crate::{Span, SymbolId};
+
+/// A longer chain of `else if` is laid out flat, so that its length is not its depth.
+const LONGEST_NESTED_CHAIN: usize = 4;
+
+/// The function that is being lowered.
+struct Frame {
+    symbol: SymbolId,
+    result: Rc<Layout>,
+    result_place: Option<Located>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn function(&mut self, function: &hir::Function) -> Lower<Value> {
+        let hir::Function { symbol, span, constant_result, ref signature, .. } = *function;
+        let (result, is_pure) = (self.layout(&function.result)?, signature.is_pure());
+        let (mut parameters, mut cells, mut body) = (Vec::new(), Vec::new(), Vec::new());
+        for parameter in &signature.parameters {
+            parameters.push(self.parameter(parameter, is_pure, &mut cells, &mut body)?);
+        }
+        let (range, result_place) = match *result {
+            Layout::Integer(range) => (Some(range.widened(constant_result)), None),
+            Layout::Nothing => (None, None),
+            _ => {
+                let place =
+                    self.allocate(symbol, &result, CellKind::Scratch, constant_result, span)?;
+                (Some(Integer::range(0, 0)), Some(place))
+            }
+        };
+        let frame = Frame { symbol, result, result_place };
+        body.extend(self.statements(&function.body, &frame)?);
+        let (name, origin) = (self.full_name(symbol), self.origin(span));
+        let (id, result) = (self.network.functions.len(), range.map(|it| (it.min, it.max)));
+        self.network.functions.push(model::Function {
+            name,
+            parameters: cells,
+            body,
+            result,
+            origin,
+        });
+        let result = frame.result_place;
+        Ok(Value::Function(Rc::new(Callable { symbol, id, parameters, result, is_pure })))
+    }
+
+    fn parameter(
+        &mut self,
+        parameter: &Parameter,
+        is_pure: bool,
+        cells: &mut Vec<CellId>,
+        body: &mut Vec<Statement>,
+    ) -> Lower<Passing> {
+        let Parameter { symbol, by_reference, constant, span, .. } = *parameter;
+        if let Ty::Foreign(construct) = parameter.ty.element() {
+            return Err(unsupported(construct, span));
+        }
+        let layout = self.layout(&parameter.written)?;
+        // Where nothing is written, a reference to an integer is as good as its value.
+        if let (&Layout::Integer(range), true) = (&*layout, is_pure || !by_reference) {
+            let kept = if by_reference {
+                Integer { is_bool: range.is_bool, ..Integer::ANY }
+            } else {
+                range
+            };
+            let cell = self.scratch(symbol, kept.widened(constant), span)?;
+            cells.push(cell);
+            self.note_range(symbol, &layout);
+            self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [cell, 0, 0])))));
+            return Ok(Passing::Value(range));
+        }
+        let space = match layout.space() {
+            Some(Space::Channels) => {
+                self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [0; 3])))));
+                return Ok(Passing::Nothing);
+            }
+            Some(space) => space,
+            None => return Err(unsupported("parameters that mix data, clocks and channels", span)),
+        };
+        let cell = self.scratch(symbol, Integer::range(0, i32::MAX), span)?;
+        cells.push(cell);
+        let mut located =
+            Located { reference: Some(cell), ..Located::fixed(Rc::clone(&layout), [0; 3]) };
+        if !by_reference {
+            let own = self.allocate(symbol, &layout, CellKind::Scratch, constant, span)?;
+            body.push(Statement::Expr(self.copy(own.clone(), located, span)));
+            located = own;
+        }
+        self.note_range(symbol, &layout);
+        self.bind(symbol, Ok(Value::Place(Rc::new(located))));
+        Ok(Passing::Place(layout, space))
+    }
+
+    /// A cell for the function's own bookkeeping, which says nothing about the symbol's range.
+    fn scratch(&mut self, name: SymbolId, range: Integer, span: Span) -> Lower<CellId> {
+        let located =
+            self.allocate(name, &Rc::new(Layout::Integer(range)), CellKind::Scratch, true, span)?;
+        Ok(located.base[Space::Cells as usize])
+    }
+
+    fn statements(&mut self, written: &[hir::Statement], frame: &Frame) -> Lower<Vec<Statement>> {
+        let mut body = Vec::new();
+        written.iter().try_for_each(|statement| self.statement(statement, frame, &mut body))?;
+        Ok(body)
+    }
+
+    fn statement(
+        &mut self,
+        written: &hir::Statement,
+        frame: &Frame,
+        into: &mut Vec<Statement>,
+    ) -> Lower<()> {
+        match written {
+            hir::Statement::Declare(Declaration::Variable(variable)) => {
+                let value = self.local(variable, into)?;
+                self.bind(variable.symbol, Ok(value));
+            }
+            hir::Statement::Declare(declaration) => {
+                self.declare_all(std::slice::from_ref(declaration))
+            }
+            hir::Statement::Expr(expr) => into.push(Statement::Expr(self.integer(expr)?)),
+            hir::Statement::If { branches, otherwise } => {
+                into.extend(self.branches(branches, otherwise, frame)?);
+            }
+            hir::Statement::Loop { condition, body, step, test_first } => {
+                into.push(Statement::Loop {
+                    condition: self.integer(condition)?,
+                    body: self.statements(body, frame)?,
+                    step: step
+                        .as_ref()
+                        .map_or(Ok(model::Expr::Constant(0)), |it| self.integer(it))?,
+                    test_first: *test_first,
+                    origin: self.origin(condition.span),
+                })
+            }
+            hir::Statement::ForEach(binding, body) => {
+                into.extend(self.for_each(binding, body, frame)?)
+            }
+            hir::Statement::Return(value, span) => {
+                let value = match (value, &*frame.result, &frame.result_place) {
+                    (None, ..) => None,
+                    (Some(value), _, Some(place)) => {
+                        into.push(Statement::Expr(self.store(place.clone(), value, *span)?));
+                        Some(model::Expr::Constant(0))
+                    }
+                    (Some(value), &Layout::Integer(range), _) => Some(self.stored(value, range)?),
+                    (Some(_), ..) => return Err(unsupported(Ty::FLOATS, *span)),
+                };
+                into.push(Statement::Return(value, self.origin(*span)));
+            }
+            hir::Statement::Assert(test) => {
+                into.push(Statement::Assert(self.integer(test)?, self.origin(test.span)));
+            }
+            hir::Statement::Break => into.push(Statement::Break),
+            hir::Statement::Continue => into.push(Statement::Continue),
+        }
+        Ok(())
+    }
+
+    fn local(&mut self, variable: &Variable, into: &mut Vec<Statement>) -> Lower<Value> {
+        let Variable { symbol, constant, span, .. } = *variable;
+        let layout = self.layout(&variable.ty)?;
+        let located = self.allocate(symbol, &layout, CellKind::Scratch, constant, span)?;
+        let first = located.base[Space::Cells as usize];
+        let mut steps = Vec::new();
+        match &variable.initializer {
+            Some(initializer) => {
+                self.for_each_part(&located, initializer, &mut |this, part, value| {
+                    if *part.layout == Layout::Nothing {
+                        return Err(unsupported(Ty::FLOATS, value.span));
+                    }
+                    steps.push(this.store(part, value, value.span)?);
+                    Ok(())
+                })?
+            }
+            None => {
+                for cell in first..first + layout.cells() {
+                    let value = model::Expr::Constant(self.network.cells[cell].initial);
+                    steps.push(self.set_cell(cell, value, span));
+                }
+            }
+        }
+        if constant && let Some(values) = self.known_values(&steps, first, layout.cells()) {
+            if let Layout::Integer(range) = *layout {
+                return Ok(self.named_constant(symbol, values[0], range));
+            }
+            for (cell, initial) in self.network.cells[first..].iter_mut().zip(values) {
+                (cell.kind, cell.initial) = (CellKind::Constant, initial);
+            }
+            steps.clear();
+        }
+        into.extend(steps.into_iter().map(Statement::Expr));
+        Ok(Value::Place(Rc::new(located)))
+    }
+
+    /// The values that the steps give to `len` cells, if they are constants in range.
+    fn known_values(&self, steps: &[model::Expr], first: CellId, len: usize) -> Option<Vec<i32>> {
+        let known = |(step, cell): (&model::Expr, &model::Cell)| match step {
+            model::Expr::Assign { value, .. } => match **value {
+                model::Expr::Constant(value) => {
+                    (cell.min..=cell.max).contains(&value).then_some(value)
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        let values = steps.iter().zip(&self.network.cells[first..]).map(known);
+        values.collect::<Option<Vec<_>>>().filter(|values| values.len() == len)
+    }
+
+    fn set_cell(&mut self, cell: CellId, value: model::Expr, span: Span) -> model::Expr {
+        let (place, origin) = (Place::fixed(cell), self.origin(span));
+        model::Expr::Assign { place, op: None, value: Box::new(value), yields_old: false, origin }
+    }
+
+    fn branches(
+        &mut self,
+        written: &[(Expr, Vec<hir::Statement>)],
+        last: &[hir::Statement],
+        frame: &Frame,
+    ) -> Lower<Vec<Statement>> {
+        let (mut branches, mut last) = (Vec::new(), last);
+        for (test, body) in written {
+            let condition = self.integer(test)?;
+            match condition.truth() {
+                Some(true) => {
+                    last = body;
+                    break;
+                }
+                Some(false) => {}
+                None => branches.push((condition, self.statements(body, frame)?)),
+            }
+        }
+        let last = self.statements(last, frame)?;
+        if branches.len() <= LONGEST_NESTED_CHAIN {
+            let nest =
+                |otherwise, (condition, then)| vec![Statement::If { condition, then, otherwise }];
+            return Ok(branches.into_iter().rev().fold(last, nest));
+        }
+        let span = written[0].0.span;
+        let is_open = self.scratch(frame.symbol, Integer::range(0, 1), span)?;
+        let [open, close] =
+            [1, 0].map(|value| self.set_cell(is_open, model::Expr::Constant(value), span));
+        let mut flat = vec![Statement::Expr(open)];
+        for (test, mut then) in branches.into_iter().chain([(Logic::constant(true), last)]) {
+            then.insert(0, Statement::Expr(close.clone()));
+            let condition = Junction::of(true, [model::Expr::Read(Place::fixed(is_open)), test]);
+            flat.push(Statement::If { condition, then, otherwise: Vec::new() });
+        }
+        Ok(flat)
+    }
+
+    fn for_each(
+        &mut self,
+        binding: &Binding,
+        body: &[hir::Statement],
+        frame: &Frame,
+    ) -> Lower<[Statement; 2]> {
+        let Binding { symbol, span, .. } = *binding;
+        let range = self.range_of(&binding.ty)?;
+        let layout = Rc::new(Layout::Integer(range));
+        let variable = self.allocate(symbol, &layout, CellKind::Scratch, false, span)?;
+        self.bind(symbol, Ok(Value::Place(Rc::new(variable.clone()))));
+        let mut body = self.statements(body, frame)?;
+        // The loop counts in a cell of its own if the body can change the variable.
+        let mut counter = variable.base[Space::Cells as usize];
+        if self.written.contains(&symbol) {
+            counter = self.scratch(symbol, range, span)?;
+            let count = model::Expr::Read(Place::fixed(counter));
+            body.insert(0, Statement::Expr(self.set(variable, count, span)));
+        }
+        let (count, origin) = (model::Expr::Read(Place::fixed(counter)), self.origin(span));
+        let is_early =
+            fold::binary(BinaryOp::Less, count.clone(), model::Expr::Constant(range.max), origin);
+        let next = fold::binary(BinaryOp::Add, count, model::Expr::Constant(1), origin);
+        let advance =
+            fold::sequence(vec![self.set_cell(counter, next, span)], Logic::constant(true));
+        let (condition, step) =
+            (model::Expr::All(vec![is_early, advance]), model::Expr::Constant(0));
+        Ok([
+            Statement::Expr(self.set_cell(counter, model::Expr::Constant(range.min), span)),
+            Statement::Loop { condition, body, step, test_first: false, origin },
+        ])
+    }
+}

@@ -1,0 +1,182 @@
+//! Where a variable, or a part of one, is kept.
+
+use std::rc::Rc;
+
+use ananke_checker::model::{self, CellId, CellKind, Place};
+
+use super::layout::{Layout, Size, Space};
+use super::{Lower, Lowerer, Stop, Value, fold, unsupported};
+use crate::hir::{Expr, Kind};
+use crate::{Diagnostic, Span};
+
+/// A place in each space at once, since a struct can hold clocks and channels too.
+#[derive(Clone)]
+pub struct Located {
+    pub layout: Rc<Layout>,
+    pub base: Size,
+    pub reference: Option<CellId>,
+    /// Each with its stride in every space.
+    pub indices: Vec<(model::Index, Size)>,
+}
+
+impl Located {
+    pub fn fixed(layout: Rc<Layout>, base: Size) -> Located {
+        Located { layout, base, reference: None, indices: Vec::new() }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.reference.is_none() && self.indices.is_empty()
+    }
+
+    pub fn place(self, space: Space) -> Place {
+        let space = space as usize;
+        let index = |(index, stride): (_, Size)| model::Index { stride: stride[space], ..index };
+        let indices = self.indices.into_iter().map(index).collect();
+        Place { base: self.base[space], reference: self.reference, indices }
+    }
+
+    /// The element or field at this position, counted from 0.
+    pub fn part(mut self, position: usize) -> Lower<Located> {
+        let (layout, offset) = match &*self.layout {
+            Layout::Array { element, .. } => (element, element.size().map(|it| it * position)),
+            Layout::Struct { fields, .. } => (&fields[position].layout, fields[position].offset),
+            _ => return Err(Stop::Reported),
+        };
+        self.base = std::array::from_fn(|space| self.base[space] + offset[space]);
+        Ok(Located { layout: Rc::clone(layout), ..self })
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn locate(&mut self, expr: &Expr) -> Lower<Located> {
+        self.spend(1, expr.span)?;
+        match &expr.kind {
+            Kind::Name(symbol) => {
+                let value = self.value(*symbol);
+                self.place_of(value, expr.span)
+            }
+            Kind::Member(process, symbol) => {
+                let cases = self.for_process(process, &mut |this, process| {
+                    let value = this.member(process, *symbol);
+                    this.place_of(value, expr.span)
+                })?;
+                self.one_of(cases.check, cases.cases, expr.span)
+            }
+            Kind::Field(base, position) => self.locate(base)?.part(*position),
+            Kind::Index(base, index) => {
+                let (array, value) = (self.locate(base)?, self.integer(index)?);
+                self.element(array, value, index.span)
+            }
+            Kind::Conditional(condition, then, otherwise) => match self.integer(condition)? {
+                model::Expr::Constant(value) => {
+                    self.locate(if value != 0 { then } else { otherwise })
+                }
+                test => {
+                    let (then, otherwise) = (self.locate(then)?, self.locate(otherwise)?);
+                    let cases = vec![(test, then), (model::Expr::Constant(1), otherwise)];
+                    self.one_of(Vec::new(), cases, expr.span)
+                }
+            },
+            Kind::Call { .. } if expr.ty.is_aggregate() => self.returned(expr),
+            Kind::Unsupported(construct) => Err(unsupported(construct, expr.span)),
+            _ => Err(Stop::Reported),
+        }
+    }
+
+    pub(super) fn place_of(&mut self, value: Value, span: Span) -> Lower<Located> {
+        match value {
+            Value::Place(located) => {
+                let copied = located.indices.iter().map(|(index, _)| fold::size(&index.value));
+                self.spend(copied.sum(), span)?;
+                Ok(Located::clone(&located))
+            }
+            Value::Failed(stop) => Err(stop),
+            _ => Err(unsupported("references to constants", span)),
+        }
+    }
+
+    fn element(&mut self, array: Located, value: model::Expr, span: Span) -> Lower<Located> {
+        let Layout::Array { ref element, first, len, .. } = *array.layout else {
+            return Err(Stop::Reported);
+        };
+        // A constant that is out of range stays an index: it is a fault only if it is reached.
+        if let model::Expr::Constant(index) = value
+            && let Ok(position) = usize::try_from(i64::from(index) - i64::from(first))
+            && position < len
+        {
+            return array.part(position);
+        }
+        let stride = element.size();
+        let index = model::Index { value, first, len, stride: 0, origin: self.origin(span) };
+        let mut element = array.part(0)?;
+        element.indices.push((index, stride));
+        Ok(element)
+    }
+
+    /// The place of the first case whose test is true, once `check` has run.
+    fn one_of(
+        &mut self,
+        check: Vec<model::Expr>,
+        mut cases: Vec<(model::Expr, Located)>,
+        span: Span,
+    ) -> Lower<Located> {
+        if cases.len() == 1 && check.is_empty() {
+            return Ok(cases.remove(0).1);
+        }
+        let layout = Rc::clone(&cases.first().ok_or(Stop::Reported)?.1.layout);
+        let is_simple =
+            |it: &Located| it.is_fixed() && it.layout.differing_lengths(&layout).is_none();
+        let Some(space) = layout.space().filter(|_| cases.iter().all(|case| is_simple(&case.1)))
+        else {
+            return Err(unsupported("choices between arrays or structs of this kind", span));
+        };
+        let numbers = cases.iter().map(|(_, located)| located.base[space as usize]);
+        let (lowest, highest) = (numbers.clone().min().unwrap_or(0), numbers.clone().max());
+        let stride = numbers.fold(0, |stride, number| gcd(stride, number - lowest)).max(1);
+        let position = |number: usize| (number - lowest) / stride;
+        let len = position(highest.unwrap_or(lowest)) + 1;
+        let cases = cases.into_iter().map(|(test, located)| {
+            (test, model::Expr::Constant(position(located.base[space as usize]) as i32))
+        });
+        let origin = self.origin(span);
+        let value = fold::sequence(check, fold::first_of(cases.collect()));
+        let index = model::Index { value, first: 0, len, stride: 0, origin };
+        Ok(Located {
+            layout,
+            base: [lowest; 3],
+            reference: None,
+            indices: vec![(index, [stride; 3])],
+        })
+    }
+
+    /// The same place, but finding it runs `effect` first.
+    pub(super) fn after(&mut self, effect: model::Expr, mut place: Located, span: Span) -> Located {
+        let value = model::Expr::Sequence(vec![effect, model::Expr::Constant(0)]);
+        let index = model::Index { value, first: 0, len: 1, stride: 0, origin: self.origin(span) };
+        place.indices.insert(0, (index, place.layout.size()));
+        place
+    }
+
+    pub(super) fn read(&self, located: Located) -> model::Expr {
+        let place = located.place(Space::Cells);
+        match place.as_fixed().and_then(|cell| self.network.cells.get(cell)) {
+            Some(cell) if cell.kind == CellKind::Constant => model::Expr::Constant(cell.initial),
+            _ => model::Expr::Read(place),
+        }
+    }
+
+    /// Locates an array or struct that must have the sizes of `wanted`.
+    pub(super) fn locate_like(&mut self, expr: &Expr, wanted: &Layout) -> Lower<Located> {
+        let located = self.locate(expr)?;
+        let Some((found, wanted)) = located.layout.differing_lengths(wanted) else {
+            return Ok(located);
+        };
+        let text = self.sources.excerpt(expr.span);
+        let message = format!("`{text}` has an array of {found} where one of {wanted} is needed");
+        Err(self.report(Diagnostic::error("type_mismatch", expr.span, message)))
+    }
+}
+
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,71 @@
+//! Which diagnostics are shown, and in what order.
+
+use ananke_syntax::tree::{ItemKind, Process};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Diagnostic, Format, Severity, Sources, Span, limits};
+
+pub fn arrange(
+    mut diagnostics: Vec<Diagnostic>,
+    allowed: &[(Span, String)],
+    sources: &Sources,
+) -> Vec<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    diagnostics.retain(|it| seen.insert((it.code, it.span, it.message.clone())));
+    silence(&mut diagnostics, allowed);
+    diagnostics.sort_by_key(|it| (it.severity, it.span));
+    if let Some(first) = diagnostics.get(limits::DIAGNOSTICS) {
+        let (left, limit) = (diagnostics.len() - limits::DIAGNOSTICS, limits::DIAGNOSTICS);
+        let message = format!("{left} more diagnostics are not shown: the limit is {limit}");
+        let mut last = Diagnostic::warning("too_many_diagnostics", first.span, message);
+        last.severity = first.severity.max(Severity::Warning);
+        diagnostics.truncate(limits::DIAGNOSTICS);
+        diagnostics.push(last);
+    }
+    diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+    diagnostics.iter_mut().for_each(|diagnostic| name_the_place(diagnostic, sources));
+    diagnostics
+}
+
+/// Drops what `@allow` covers.
+fn silence(diagnostics: &mut Vec<Diagnostic>, allowed: &[(Span, String)]) {
+    let mut covered: FxHashMap<&str, Vec<Span>> = FxHashMap::default();
+    for (span, lint) in allowed {
+        covered.entry(lint).or_default().push(*span);
+    }
+    for spans in covered.values_mut() {
+        spans.sort();
+        spans.dedup_by(|inner, outer| outer.contains(*inner));
+    }
+    diagnostics.retain(|Diagnostic { code, span, .. }| {
+        let spans = covered.get(code).map_or(&[][..], Vec::as_slice);
+        let next = spans.partition_point(|it| (it.file, it.start) <= (span.file, span.start));
+        !spans[..next].last().is_some_and(|outer| outer.contains(*span))
+    });
+}
+
+/// In XML a line number says little, so the message names the template and the edge or location.
+pub fn name_the_place(diagnostic: &mut Diagnostic, sources: &Sources) {
+    let source = &sources[diagnostic.span.file];
+    let span = ananke_syntax::Span { start: diagnostic.span.start, end: diagnostic.span.end };
+    let template = |item: &'_ ananke_syntax::tree::Item| match &item.kind {
+        ItemKind::Process(process) if item.span.covers(span) => Some(place_in(process, span)),
+        _ => None,
+    };
+    if source.format == Format::Xml
+        && let Some(place) = source.tree.items.iter().find_map(template)
+    {
+        diagnostic.message += &format!(" ({place})");
+    }
+}
+
+fn place_in(process: &Process, span: ananke_syntax::Span) -> String {
+    let template = format!("in the template `{}`", process.name.text);
+    if let Some(edge) = process.edges.iter().find(|edge| edge.span.covers(span)) {
+        format!("{template}, on the edge `{} -> {}`", edge.source.text, edge.target.text)
+    } else if let Some(location) = process.locations.iter().find(|it| it.span.covers(span)) {
+        format!("{template}, at the location `{}`", location.name.text)
+    } else {
+        template
+    }
+}

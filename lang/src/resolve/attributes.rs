@@ -1,0 +1,195 @@
+//! `@allow`, and the attributes of a spec.
+
+use ananke_checker::{Abstraction, Progress, Runs};
+use ananke_syntax::tree::{self, Attribute, BinaryOp, ExprKind};
+
+use super::Resolver;
+use super::members::split_process;
+use super::unknown::suggest;
+use crate::hir::{ProcessRef, Spec};
+use crate::spelling::{closest, list};
+use crate::{Diagnostic, Expected, Span, lints};
+
+const SPEC_ATTRIBUTES: [&str; 7] =
+    ["abstraction", "players", "tolerate_zeno", "progress", "early_decision", "runs", "expect"];
+
+const ABSTRACTIONS: [(&str, Abstraction); 5] = [
+    ("game", Abstraction::Game),
+    ("game_discrete", Abstraction::GameDiscrete),
+    ("game_magnitude", Abstraction::GameMagnitude),
+    ("auto", Abstraction::Auto),
+    ("none", Abstraction::None),
+];
+
+fn word(expr: &tree::Expr) -> Option<&str> {
+    match &expr.kind {
+        ExprKind::Name(name) => Some(&name.text),
+        ExprKind::Bool(value) => Some(if *value { "true" } else { "false" }),
+        _ => None,
+    }
+}
+
+impl Resolver<'_> {
+    /// The attributes of anything but a spec.
+    pub(super) fn allow_only(&mut self, attributes: &[Attribute], covered: ananke_syntax::Span) {
+        for attribute in attributes {
+            match attribute.name.text.as_str() {
+                "allow" => self.allow(attribute, self.span(covered)),
+                name if SPEC_ATTRIBUTES.contains(&name) => {
+                    self.invalid(attribute, format!("`@{name}` can only stand before a spec"));
+                }
+                _ => self.unknown_attribute(attribute),
+            }
+        }
+    }
+
+    pub(super) fn spec_attributes(&mut self, item: &tree::Item, spec: &mut Spec) {
+        let mut seen = Vec::new();
+        for attribute in &item.attributes {
+            let (name, span) = (attribute.name.text.as_str(), self.span(attribute.span));
+            if seen.contains(&name) {
+                self.invalid(attribute, format!("`@{name}` is given twice"));
+            } else if SPEC_ATTRIBUTES.contains(&name) {
+                seen.push(name);
+            }
+            let settings = &mut spec.attributes;
+            match name {
+                "allow" => self.allow(attribute, spec.span),
+                "abstraction" => {
+                    self.choose(attribute, &ABSTRACTIONS, &mut settings.abstraction);
+                    if settings.abstraction != Abstraction::None {
+                        spec.approximations.push(span);
+                    }
+                }
+                "tolerate_zeno" if !attribute.arguments.is_empty() => {
+                    self.invalid(attribute, "`@tolerate_zeno` takes no arguments".to_owned());
+                }
+                "tolerate_zeno" => {
+                    settings.tolerate_zeno = true;
+                    spec.approximations.push(span);
+                }
+                "early_decision" => {
+                    let choices = [("true", true), ("false", false)];
+                    self.choose(attribute, &choices, &mut settings.early_decision);
+                }
+                "runs" => {
+                    let choices = [("divergent", Runs::Divergent), ("maximal", Runs::Maximal)];
+                    self.choose(attribute, &choices, &mut spec.runs);
+                }
+                "expect" => {
+                    let choices = [("holds", Expected::Holds), ("fails", Expected::Fails)];
+                    self.choose(attribute, &choices, &mut settings.expected);
+                }
+                "progress" => self.progress(attribute, spec),
+                "players" => spec.players = Some((span, self.players(attribute))),
+                _ => self.unknown_attribute(attribute),
+            }
+        }
+    }
+
+    fn choose<T: Copy>(&mut self, attribute: &Attribute, choices: &[(&str, T)], setting: &mut T) {
+        let given = match attribute.arguments.as_slice() {
+            [only] if only.comparison.is_none() => word(&only.value).map(|word| (word, only.span)),
+            _ => None,
+        };
+        if let Some(choice) = choices.iter().find(|it| given.is_some_and(|given| given.0 == it.0)) {
+            *setting = choice.1;
+            return;
+        }
+        let words: Vec<_> = choices.iter().map(|choice| format!("`{}`", choice.0)).collect();
+        let message = format!("`@{}` takes {}", attribute.name.text, list(&words, "or"));
+        let span = self.span(given.map_or(attribute.span, |given| given.1));
+        let error = Diagnostic::error("invalid_attribute", span, message);
+        let meant = given.and_then(|given| closest(given.0, choices.iter().map(|choice| choice.0)));
+        self.report(match meant {
+            Some(meant) => suggest(error, meant),
+            None => error,
+        });
+    }
+
+    fn progress(&mut self, attribute: &Attribute, spec: &mut Spec) {
+        match attribute.arguments.as_slice() {
+            [only] if only.comparison.is_none() && word(&only.value) == Some("auto") => {
+                spec.attributes.progress = Progress::Auto;
+            }
+            [only]
+                if matches!(only.comparison, Some(BinaryOp::GreaterEqual | BinaryOp::Greater)) =>
+            {
+                let time = self.constant(&only.value, "the progress parameter");
+                spec.progress = Some((only.comparison == Some(BinaryOp::Greater), time));
+            }
+            _ => {
+                let message = "`@progress` takes `auto` or a lower bound, as in `>= 80` or `> 80`";
+                self.invalid(attribute, message.to_owned());
+            }
+        }
+    }
+
+    fn players(&mut self, attribute: &Attribute) -> Vec<ProcessRef> {
+        let mut players = Vec::new();
+        for argument in &attribute.arguments {
+            let span = self.span(argument.span);
+            let player = match split_process(&argument.value) {
+                // A template's name alone stands for all its processes.
+                Some((name, [])) if argument.comparison.is_none() => {
+                    let symbol = self.running_process(name);
+                    symbol.map(|symbol| ProcessRef { symbol, arguments: Vec::new(), span })
+                }
+                Some((name, arguments)) if argument.comparison.is_none() => {
+                    self.process(name, arguments, span)
+                }
+                _ => {
+                    let message = "`@players` takes processes, as in `@players(Bus, Sender(1))`";
+                    self.report(Diagnostic::error("invalid_attribute", span, message));
+                    None
+                }
+            };
+            for argument in player.iter().flat_map(|player| &player.arguments) {
+                self.require_constant(argument, "a player");
+            }
+            players.extend(player);
+        }
+        players
+    }
+
+    fn allow(&mut self, attribute: &Attribute, covered: Span) {
+        if attribute.arguments.is_empty() {
+            self.invalid(attribute, "`@allow` takes the names of lints".to_owned());
+        }
+        for argument in &attribute.arguments {
+            let span = self.span(argument.span);
+            let name = word(&argument.value).map_or_else(|| self.quote(span), str::to_owned);
+            if lints::NAMES.contains(&name.as_str()) {
+                self.program.allowed.push((covered, name));
+                continue;
+            }
+            let warning =
+                Diagnostic::warning("unknown_lint", span, format!("no lint is called `{name}`"));
+            self.report(match closest(&name, lints::NAMES.iter().copied()) {
+                Some(meant) => suggest(warning, meant),
+                None => warning,
+            });
+        }
+    }
+
+    fn unknown_attribute(&mut self, attribute: &Attribute) {
+        let name = &attribute.name;
+        if name.is_missing() {
+            return;
+        }
+        let message = format!("there is no attribute `@{}`", name.text);
+        let error = Diagnostic::error("invalid_attribute", self.span(name.span), message);
+        let known = SPEC_ATTRIBUTES.into_iter().chain(["allow"]);
+        self.report(match closest(&name.text, known.clone()) {
+            Some(meant) => suggest(error, meant),
+            None => {
+                let known: Vec<_> = known.map(|name| format!("`@{name}`")).collect();
+                error.with_help(format!("there are {}", list(&known, "and")))
+            }
+        });
+    }
+
+    fn invalid(&mut self, attribute: &Attribute, message: String) {
+        self.report(Diagnostic::error("invalid_attribute", self.span(attribute.span), message));
+    }
+}

@@ -1,0 +1,251 @@
+//! Templates, their locations and their edges.
+
+use ananke_checker::model::Urgency;
+use ananke_syntax::tree::{self, ItemKind, Name};
+
+use super::{Resolver, Site, urgent_clock_guard};
+use crate::hir::{Edge, Expr, Kind, Location, Meaning, Parameter, Storage, Sync, Template, Ty};
+use crate::{
+    Access, Automaton, AutomatonEdge, AutomatonLocation, Diagnostic, ScopeId, Span, SymbolId,
+    SymbolKind, Unsupported,
+};
+
+/// How the parameters of templates and instantiations are kept.
+pub(super) fn template_storage(_: usize, parameter: &Parameter) -> Storage {
+    match (parameter.by_reference, parameter.constant) {
+        (false, true) => Storage::Constant,
+        (true, false) => Storage::State,
+        _ => Storage::Argument,
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn template(&mut self, item: &tree::Item, process: &tree::Process) {
+        let symbol = self.declare(&process.name, SymbolKind::Template, Meaning::Unknown, item.span);
+        self.describe(symbol, format!("process {}", process.name.text), &item.docs);
+        let template = self.scoped(item.span, |this| {
+            this.context.owner = Some(symbol);
+            let inside = this.span(ananke_syntax::Span::at(process.body.start + 1));
+            this.context.local_anchor = this.context.global_anchor.map(|_| inside);
+            this.template_body(symbol, process, this.span(item.span))
+        });
+        self.symbol_mut(symbol).members = Some(template.scope);
+        self.set_meaning(symbol, Meaning::Template(self.program.templates.len()));
+        self.program.templates.push(template);
+    }
+
+    fn template_body(&mut self, symbol: SymbolId, process: &tree::Process, span: Span) -> Template {
+        let mut template = Template {
+            symbol,
+            scope: self.context.scope,
+            parameters: self.parameters(&process.parameters, template_storage),
+            declarations: Vec::new(),
+            locations: Vec::new(),
+            edges: Vec::new(),
+            initially: Vec::new(),
+            unsupported: None,
+            span,
+        };
+        for item in &process.items {
+            self.allow_only(&item.attributes, item.span);
+            let spoiler = self.declaration(item, &mut template.declarations);
+            template.unsupported = template.unsupported.take().or(spoiler);
+        }
+        template.locations = self.locations(process);
+        if let Some(first) = process.branch_points.first() {
+            template.unsupported = Some(Unsupported::new("branch points", self.span(first.span)));
+        }
+        let name = process.name.text.clone();
+        let mut automaton =
+            Automaton { symbol, name, span, locations: Vec::new(), edges: Vec::new() };
+        for (location, written) in template.locations.iter().zip(&process.locations) {
+            automaton.locations.push(AutomatonLocation {
+                symbol: location.symbol,
+                name: written.name.text.clone(),
+                span: location.span,
+                initial: location.initial,
+                urgent: location.urgency == Urgency::Urgent,
+                committed: location.urgency == Urgency::Committed,
+                invariant: written.invariant.as_ref().map(|it| self.span(it.span)),
+            });
+        }
+        for written in &process.edges {
+            self.allow_only(&written.attributes, written.span);
+            let edge = match written.select.is_empty() {
+                true => self.nested(|this| this.edge(written, process)),
+                false => self.scoped(written.span, |this| this.edge(written, process)),
+            };
+            automaton.edges.extend(edge.as_ref().map(|edge| self.drawn(edge, written)));
+            template.edges.extend(edge);
+        }
+        self.context.site = Site::Initially;
+        for item in &process.items {
+            if let ItemKind::Initially(condition) = &item.kind {
+                template.initially.push(self.pure_condition(condition, "`initially`"));
+            }
+        }
+        self.automata.push(automaton);
+        template
+    }
+
+    fn locations(&mut self, process: &tree::Process) -> Vec<Location> {
+        let mut locations = Vec::new();
+        for (position, written) in process.locations.iter().enumerate() {
+            self.allow_only(&written.attributes, written.span);
+            let meaning = Meaning::Location(position);
+            let symbol = self.declare(&written.name, SymbolKind::Location, meaning, written.span);
+            let invariant = written.invariant.as_ref().map(|invariant| {
+                self.nested(|this| {
+                    this.context.site = Site::Invariant;
+                    this.pure_condition(invariant, "an invariant")
+                })
+            });
+            self.describe(symbol, format!("state {}", written.name.text), &written.docs);
+            let labels = written.labels.iter().map(|label| self.label(label)).collect();
+            let (urgency, span) = (Urgency::Normal, self.span(written.span));
+            locations.push(Location { symbol, initial: false, urgency, invariant, labels, span });
+        }
+        for name in &process.branch_points {
+            self.declare(name, SymbolKind::Location, Meaning::BranchPoint, name.span);
+        }
+        for (names, urgency) in
+            [(&process.urgent, Urgency::Urgent), (&process.committed, Urgency::Committed)]
+        {
+            for position in names.iter().filter_map(|name| self.location(name, process)) {
+                locations[position].urgency = urgency;
+            }
+        }
+        for position in process.initial.iter().filter_map(|name| self.location(name, process)) {
+            locations[position].initial = true;
+        }
+        if process.initial.is_empty() && !self.has_syntax_error(process.body) {
+            self.missing_init(process);
+        }
+        locations
+    }
+
+    fn missing_init(&mut self, process: &tree::Process) {
+        let message = format!("`{}` has no initial location", process.name.text);
+        let mut error = Diagnostic::error("missing_init", self.span(process.name.span), message);
+        if self.context.local_anchor.is_some() {
+            error = error.with_help(match process.locations.first() {
+                Some(first) => format!("name one after the locations: `init {};`", first.name.text),
+                None => "declare one with `state idle; init idle;`".to_owned(),
+            });
+        }
+        self.report(error);
+    }
+
+    fn label(&mut self, name: &Name) -> SymbolId {
+        let is_label = |meaning: &Meaning| matches!(meaning, Meaning::Label);
+        self.nested(|this| {
+            (this.context.scope, this.context.owner) = (ScopeId::GLOBAL, None);
+            match this.lookup(&name.text, is_label) {
+                Some(known) if is_label(this.program.meaning(known)) => known,
+                _ => this.declare(name, SymbolKind::Label, Meaning::Label, name.span),
+            }
+        })
+    }
+
+    /// There is none for a branch point.
+    fn location(&mut self, name: &Name, process: &tree::Process) -> Option<usize> {
+        let scope = self.context.scope;
+        let is_location = |it: &Meaning| matches!(it, Meaning::Location(_) | Meaning::BranchPoint);
+        let Some(symbol) = self.index.member(scope, &name.text) else {
+            if name.is_missing() {
+                return None;
+            }
+            let mut error =
+                self.no_member(name, scope, &process.name.text, "location", is_location);
+            if let (Some(last), Some(_)) = (process.locations.last(), self.context.local_anchor) {
+                let (title, text) = (format!("Declare the location `{}`", name.text), &name.text);
+                let end = self.span(ananke_syntax::Span::at(last.span.end));
+                error = error.with_fix(title, end, format!(", {text}"));
+            }
+            self.report(error);
+            return None;
+        };
+        self.refer(name, symbol, Access::Read);
+        match self.program.meaning(symbol) {
+            Meaning::Location(position) => return Some(*position),
+            Meaning::BranchPoint => {}
+            _ if process.locations.iter().any(|it| it.name.text == name.text) => {}
+            _ => self.wrong_kind(name, symbol, "location"),
+        }
+        None
+    }
+
+    fn edge(&mut self, edge: &tree::Edge, process: &tree::Process) -> Option<Edge> {
+        let inner = self.context.scope;
+        if !edge.select.is_empty() {
+            self.context.scope = self.index.scope(inner).parent.unwrap_or(inner);
+        }
+        let [source, target] = [&edge.source, &edge.target].map(|end| self.location(end, process));
+        self.context.scope = inner;
+        let select = edge.select.iter().map(|it| self.binding(it, Storage::Constant)).collect();
+        self.context.site = Site::Edge;
+        let guard = edge.guard.as_ref().map(|guard| self.pure_condition(guard, "a guard"));
+        let updates = edge.updates.iter().map(|update| self.update(update)).collect();
+        if let Some(weight) = &edge.probability {
+            self.floating(weight);
+        }
+        self.context.site = Site::Sync;
+        let sync = match &edge.sync {
+            None => Sync::None,
+            Some(tree::Sync::Send(it)) => Sync::Send(self.channel(it, Access::Send)),
+            Some(tree::Sync::Receive(it)) => Sync::Receive(self.channel(it, Access::Receive)),
+            Some(tree::Sync::Event(name)) => Sync::Event(self.event(name)),
+        };
+        if let (Sync::Send(channel) | Sync::Receive(channel), Some(guard)) = (&sync, &guard)
+            && channel.ty == (Ty::Channel { urgent: true })
+            && !self.is_parameter(channel)
+            && let Some(test) = guard.find(|part| matches!(part.kind, Kind::Clock(_)))
+        {
+            self.report(urgent_clock_guard(test.span, channel.span));
+        }
+        let span = self.span(edge.span);
+        Some(Edge { source: source?, target: target?, select, guard, sync, updates, span })
+    }
+
+    /// Whether the argument, and not the type, says what kind of channel it is.
+    fn is_parameter(&self, channel: &Expr) -> bool {
+        let mut found = false;
+        channel.for_each_root(&mut |root| found |= self.index.symbol(root).is_parameter);
+        found
+    }
+
+    fn channel(&mut self, channel: &tree::Expr, access: Access) -> Expr {
+        let channel = self.accessed(channel, access);
+        let channel = self.pure(channel, "a synchronisation");
+        self.as_type(channel, &Ty::Channel { urgent: false })
+    }
+
+    pub(super) fn event(&mut self, name: &Name) -> usize {
+        let next = self.events.len();
+        *self.events.entry(name.text.clone()).or_insert(next)
+    }
+
+    fn drawn(&self, edge: &Edge, written: &tree::Edge) -> AutomatonEdge {
+        let cover = |spans: &mut dyn Iterator<Item = ananke_syntax::Span>| {
+            spans.reduce(ananke_syntax::Span::to).map(|span| self.span(span))
+        };
+        let sync = written.sync.as_ref().map(|sync| match sync {
+            tree::Sync::Send(channel) | tree::Sync::Receive(channel) => {
+                let span = self.span(channel.span);
+                let rest = self.sources.text(Span { start: span.end, ..edge.span });
+                let mark = rest.find(['!', '?']).filter(|&at| rest[..at].trim().is_empty());
+                Span { end: span.end + mark.map_or(0, |at| at as u32 + 1), ..span }
+            }
+            tree::Sync::Event(name) => self.span(name.span),
+        });
+        AutomatonEdge {
+            source: edge.source,
+            target: edge.target,
+            span: edge.span,
+            select: cover(&mut written.select.iter().map(|it| it.name.span.to(it.ty.span))),
+            guard: cover(&mut written.guard.iter().map(|guard| guard.span)),
+            sync,
+            assign: cover(&mut written.updates.iter().map(|update| update.span)),
+        }
+    }
+}
