@@ -43,7 +43,8 @@ export class SpecTests implements vscode.Disposable {
 
   /** Opens a file, and waits until the server has listed its specs. */
   private async load(file: vscode.TestItem): Promise<void> {
-    if (file.children.size > 0) return;
+    const open = vscode.workspace.textDocuments.some(({ uri }) => uri.toString() === file.id);
+    if (open && this.specs.get(file.id) !== undefined) return;
     await vscode.workspace.openTextDocument(vscode.Uri.parse(file.id));
     // The server lists them before it answers a later request, and there is nothing to stop yet.
     await this.server.execute("stop", { uri: file.id });

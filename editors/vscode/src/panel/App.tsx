@@ -1,7 +1,7 @@
 // The panel of one file: its three views, and the step that they all show.
 
 import type { VNode } from "preact";
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { View } from "../shared/messages";
 import type { Automaton, Run } from "../shared/report";
 import { Empty, Sentence, useSize } from "./controls";
@@ -32,7 +32,6 @@ export function App({ store, dispatch }: Props): VNode {
   const fingerprint = broken === undefined ? model?.fingerprint : undefined;
   const simulator = useSimulator(fingerprint);
   const { session } = simulator;
-  const [seeded, setSeeded] = useState(false);
 
   // The run that the diagram and the text follow. Its edges mean nothing in another model.
   const simulating = followed === "simulator";
@@ -56,20 +55,14 @@ export function App({ store, dispatch }: Props): VNode {
   const places = placesOf(moment?.moves ?? [], automata ?? []);
   useEffect(() => send({ kind: "highlight", places }), [JSON.stringify(places)]);
 
-  // A simulation with no steps has nothing to lose, so it follows edits.
   useEffect(() => {
-    const idle =
-      session === undefined
-        ? !seeded
-        : session.model !== fingerprint && session.run.steps.length === 0;
-    if (view === "simulator" && idle) simulator.start();
+    if (view === "simulator") simulator.follow();
     if (view === "trace") simulator.setPlaying(false);
   }, [view, fingerprint]);
 
   function simulateFromTrace(): void {
     if (trace === undefined) return;
     const { processes, initial, steps } = trace.file.trace;
-    setSeeded(true);
     simulator.start({ processes, initial, steps: steps.slice(0, store.position) });
     dispatch({ kind: "view", view: "simulator" });
   }

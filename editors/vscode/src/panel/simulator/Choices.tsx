@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Automaton, Move, Simulation, Time } from "../../shared/report";
+import type { Automaton, DelayWindow, Move, Simulation, Time } from "../../shared/report";
 import { Button, count, Sentence } from "../controls";
 import { send } from "../host";
 import { channelOf, placesOf } from "../run/run";
@@ -26,8 +26,7 @@ export function Choices({ choices, automata, take }: Props): VNode {
   const more = (total: number): VNode | false =>
     total > limit && <Button onClick={() => setLimit(limit + PAGE)}>{total - limit} more</Button>;
   const longestWait = waiting.to === null || waiting.to_strict ? undefined : waiting.to;
-  // Typed delays belong to one state.
-  const state = JSON.stringify(choices.state);
+
   return (
     <>
       <h2>
@@ -37,9 +36,9 @@ export function Choices({ choices, automata, take }: Props): VNode {
       </h2>
       {transitions.slice(0, limit).map(({ edges, window, delay, error }, index) => (
         <Choice
-          key={`${index} ${state}`}
+          key={index}
           action="Take"
-          window={window.text}
+          window={window}
           suggested={delay}
           onTake={(chosen) => take(index, chosen)}
         >
@@ -49,9 +48,9 @@ export function Choices({ choices, automata, take }: Props): VNode {
       {more(transitions.length)}
       {waiting.to !== "0" && (
         <Choice
-          key={state}
+          key="wait"
           action="Wait"
-          window={waiting.text}
+          window={waiting}
           suggested={longestWait ?? (waiting.to === null ? "1" : half(waiting.to))}
           onTake={(chosen) => take(undefined, chosen)}
         >
@@ -91,14 +90,16 @@ function half(time: Time): Time {
 
 interface ChoiceProps {
   action: string;
-  window: string;
+  window: DelayWindow;
   suggested: Time;
   onTake: (delay: Time) => void;
   children: VNode;
 }
 
 function Choice({ action, window, suggested, onTake, children }: ChoiceProps): VNode {
-  const [text, setText] = useState(suggested);
+  // A typed delay belongs to one state's window. The row outlives that, and so keeps the focus.
+  const [typed, setTyped] = useState<{ window: DelayWindow; text: string }>();
+  const text = typed?.window === window ? typed.text : suggested;
   const delay = readTime(text);
   const submit = (): void => {
     if (delay !== undefined) onTake(delay);
@@ -107,14 +108,14 @@ function Choice({ action, window, suggested, onTake, children }: ChoiceProps): V
     <div class="choice">
       {children}
       <code class="window" title="The delays that it allows">
-        {window}
+        {window.text}
       </code>
       <input
         aria-label="Delay"
         title="The delay before it, such as 2, 3/2 or 1.5"
         aria-invalid={delay === undefined}
         value={text}
-        onInput={(event) => setText(event.currentTarget.value)}
+        onInput={(event) => setTyped({ window, text: event.currentTarget.value })}
         onKeyDown={(event) => event.key === "Enter" && submit()}
       />
       <Button primary disabled={delay === undefined} onClick={submit}>

@@ -24,6 +24,8 @@ export interface Simulator {
   setPlaying: (playing: boolean) => void;
   /** From the given steps, or else from the first initial state. */
   start: (run?: Run) => void;
+  /** Starts in the current model, unless that would lose steps. */
+  follow: () => void;
   choose: (position: number) => void;
   /** Replaces whatever followed the chosen step. */
   take: (transition: number | undefined, delay: string) => void;
@@ -35,25 +37,39 @@ export function useSimulator(model: string | undefined): Simulator {
   const [session, setSession] = useState<Session>();
   const [problem, setProblem] = useState<string>();
   const [playing, setPlaying] = useState(false);
-  const latest = useRef(0);
+  /** The request whose answer is awaited. Earlier ones no longer count. */
+  const awaited = useRef<SimulationRequest | undefined>(undefined);
 
-  /** Only the answer to the latest request counts. */
   function ask(request: SimulationRequest, next: (answer: Simulation) => Session): void {
     if (model === undefined) return;
-    const own = ++latest.current;
+    awaited.current = request;
     simulate(model, request).then(
       (answer) => {
-        if (own !== latest.current) return;
+        if (awaited.current !== request) return;
+        awaited.current = undefined;
         setSession(next(answer));
         setProblem(answer.error);
         if (answer.error || answer.transitions.length === 0) setPlaying(false);
       },
       (error: Error) => {
-        if (own !== latest.current) return;
+        if (awaited.current !== request) return;
+        awaited.current = undefined;
         setProblem(error.message);
         setPlaying(false);
       },
     );
+  }
+
+  function start(run?: Run): void {
+    if (model === undefined) return;
+    const known = session?.model === model ? session.initialStates : [];
+    ask({ state: run && momentAt(run, run.steps.length).state }, (choices) => ({
+      model,
+      run: run ?? { processes: choices.processes, initial: choices.state, steps: [] },
+      position: run?.steps.length ?? 0,
+      choices,
+      initialStates: choices.initial ?? known,
+    }));
   }
 
   function extend(request: SimulationRequest): void {
@@ -82,16 +98,10 @@ export function useSimulator(model: string | undefined): Simulator {
     setPlaying,
     random,
     take: (transition, delay) => extend({ take: { transition, delay } }),
-    start(run) {
-      if (model === undefined) return;
-      const known = session?.model === model ? session.initialStates : [];
-      ask({ state: run && momentAt(run, run.steps.length).state }, (choices) => ({
-        model,
-        run: run ?? { processes: choices.processes, initial: choices.state, steps: [] },
-        position: run?.steps.length ?? 0,
-        choices,
-        initialStates: choices.initial ?? known,
-      }));
+    start,
+    follow() {
+      const seeding = awaited.current?.state !== undefined;
+      if (!seeding && session?.model !== model && !session?.run.steps.length) start();
     },
     choose(position) {
       if (session === undefined) return;
