@@ -93,6 +93,11 @@ impl Text {
         }
     }
 
+    /// Where in the file all of it is.
+    pub fn place(&self) -> Span {
+        self.locate(Span::new(0, self.decoded.len()))
+    }
+
     pub(super) fn parse<O>(&self, parser: impl FnOnce(Fragment) -> O) -> O {
         parser(Fragment { text: &self.decoded, origin: Some(&|span| self.locate(span)) })
     }
