@@ -1,0 +1,166 @@
+//! What the server and a worker say to each other, one line of JSON at a time.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use ananke_checker::evidence::Health;
+use ananke_checker::{Abstraction, Options, Verdict};
+use ananke_lang::report::{self, Checked};
+use ananke_lang::{Analysis, Blocked, FileId, Files, Format, Request, Source, Spec};
+use serde::{Deserialize, Serialize};
+
+use crate::workspace::disk;
+
+/// A digest of all that an answer depends on. An answer is shown only while its key is that of
+/// the text on screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Key(u64);
+
+impl Key {
+    /// `model` is the network's fingerprint.
+    pub fn of_spec(model: Option<&str>, spec: &Spec) -> Option<Key> {
+        match &spec.query {
+            Ok(query) => Some(Key::of((model?, query, spec.options()))),
+            Err(Blocked::Unsupported(unsupported)) => Some(Key::of(&unsupported.construct)),
+            Err(Blocked::Error(_) | Blocked::Model) => None,
+        }
+    }
+
+    pub fn of_health(model: Option<&str>) -> Option<Key> {
+        model.map(Key::of)
+    }
+
+    fn of(value: impl Hash) -> Key {
+        let mut hasher = DefaultHasher::new();
+        value.hash(&mut hasher);
+        Key(hasher.finish())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    /// As the spec's attributes say.
+    #[default]
+    AsWritten,
+    Abstraction,
+    Exact,
+}
+
+impl Mode {
+    pub fn options(self, spec: &Spec, threads: usize) -> Options {
+        let (abstraction, tolerate_zeno) = match self {
+            Mode::AsWritten => (None, None),
+            Mode::Abstraction => (Some(Abstraction::Auto), None),
+            Mode::Exact => (Some(Abstraction::None), Some(false)),
+        };
+        let threads = Some(threads);
+        report::Settings { abstraction, tolerate_zeno, threads, trace: true, ..Default::default() }
+            .options(spec)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    pub ticket: u64,
+    /// Left out when they are those of the job before.
+    pub sources: Option<Snapshot>,
+    pub task: Task,
+    /// The worker refuses the job unless its own analysis gives this key.
+    pub key: Key,
+    pub timeout: Option<Duration>,
+    pub memory_limit: Option<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Task {
+    Verify {
+        spec: usize,
+        options: Options,
+    },
+    /// Looks for what should be said beside a verdict. The next job cancels it.
+    FollowUp {
+        spec: usize,
+        checked: Box<Checked>,
+    },
+    Health,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Reply {
+    pub ticket: u64,
+    /// Or what went wrong inside Ananke.
+    pub answer: Result<Answer, String>,
+}
+
+/// It holds no places, so that it can be shown against a text that has moved.
+#[derive(Serialize, Deserialize)]
+pub enum Answer {
+    Spec(Box<Checked>),
+    Health(Box<Health>),
+}
+
+impl Answer {
+    /// For a check that the worker did not finish. Only a spec has options.
+    pub fn unfinished(verdict: Verdict, options: Option<Options>, elapsed: Duration) -> Answer {
+        let Some(options) = options else {
+            return Answer::Health(Box::new(Health {
+                deadlock: Err(verdict.clone()),
+                timelock: Err(verdict.clone()),
+                zeno_cycle: Err(verdict.clone()),
+                unused_locations: Err(verdict.clone()),
+                unused_edges: Err(verdict),
+            }));
+        };
+        Answer::Spec(Box::new(Checked::ended(options, verdict, elapsed)))
+    }
+}
+
+/// The texts of an analysis, saved or not.
+#[derive(Serialize, Deserialize)]
+pub struct Snapshot {
+    root: PathBuf,
+    /// Which gives the format where the path does not.
+    extension: String,
+    texts: HashMap<PathBuf, String>,
+}
+
+impl Snapshot {
+    pub fn of(analysis: &Analysis) -> Snapshot {
+        let root = &analysis.sources[FileId::ROOT];
+        let extension = match root.format {
+            Format::Tas | Format::Formula => "tas",
+            Format::Xta => "xta",
+            Format::Xml => "xml",
+            Format::Tck => "tck",
+            Format::Queries => "q",
+        };
+        let texts = analysis.sources.iter().map(|(_, it)| (it.path.clone(), it.text.to_string()));
+        Snapshot { root: root.path.clone(), extension: extension.into(), texts: texts.collect() }
+    }
+
+    pub fn analyse(&self) -> Analysis {
+        let format = Format::of(&Path::new("root").with_extension(&self.extension));
+        let root = Source::new(&self.root, self.texts[&self.root].as_str());
+        ananke_lang::analyse(
+            root.with_format(format.unwrap_or(Format::Tas)),
+            &Request::default(),
+            self,
+        )
+    }
+}
+
+impl Files for Snapshot {
+    fn read(&self, path: &Path) -> Result<Arc<str>, String> {
+        let identity = disk::identity(path);
+        let text = self.texts.iter().find(|(known, _)| disk::identity(known) == identity);
+        text.map(|(_, text)| text.as_str().into()).ok_or_else(|| "no such file".to_owned())
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        disk::identity(path)
+    }
+}

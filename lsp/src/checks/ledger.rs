@@ -1,0 +1,258 @@
+//! The checks that were asked for in one document, and what came of them.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use ananke_checker::{Limit, Options, Verdict};
+
+use super::job::{Answer, Key, Mode};
+use crate::workspace::Analysed;
+
+/// A spec that was decided in less than this is checked again when it is outdated.
+const QUICK: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// An index into the specs of the current analysis.
+    Spec(usize),
+    Health,
+}
+
+/// What may be shown about a subject.
+#[derive(Clone, Copy)]
+pub enum Status<'a> {
+    Unchecked,
+    Queued {
+        quiet: bool,
+    },
+    Running {
+        quiet: bool,
+    },
+    /// The answer is about the current text.
+    Done(&'a Answer),
+    /// It was asked for, but uses something that Ananke does not check.
+    Unsupported,
+    Outdated,
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    entries: Vec<Entry>,
+    /// Grows with every change.
+    pub revision: u64,
+}
+
+pub(super) struct Entry {
+    /// Unique, and larger for later requests.
+    pub ticket: u64,
+    /// The spec's name, or none for the model's health.
+    name: Option<String>,
+    pub key: Key,
+    /// What has that key in the current text.
+    pub subject: Option<Subject>,
+    /// The spec that has that name, or the health, whatever its key.
+    namesake: Option<Subject>,
+    pub mode: Mode,
+    /// Nobody asked for it, and nobody is told while it runs.
+    pub quiet: bool,
+    /// Those of a spec's check.
+    options: Option<Options>,
+    pub state: State,
+}
+
+pub(super) enum State {
+    Queued,
+    Running(Instant),
+    Done {
+        answer: Answer,
+        followed_up: bool,
+    },
+    Unsupported,
+    /// It ended without an answer that could ever be shown.
+    Abandoned {
+        quick: bool,
+    },
+}
+
+impl Entry {
+    pub fn is_active(&self) -> bool {
+        matches!(self.state, State::Queued | State::Running(_))
+    }
+
+    pub fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or("model health")
+    }
+
+    pub fn finish(&mut self, answer: Answer) {
+        let decided = matches!(&answer, Answer::Spec(it) if is_decided(&it.outcome.verdict));
+        self.state = State::Done { answer, followed_up: !decided };
+    }
+
+    /// Ends it with a verdict that does not come from the checker.
+    pub fn cut_short(&mut self, verdict: Verdict) {
+        let elapsed = match self.state {
+            State::Running(since) => since.elapsed(),
+            _ => Duration::ZERO,
+        };
+        self.finish(Answer::unfinished(verdict, self.options.clone(), elapsed));
+    }
+
+    fn is_quick(&self) -> bool {
+        match &self.state {
+            State::Done { answer: Answer::Spec(checked), .. } => {
+                checked.elapsed < QUICK && !matches!(checked.outcome.verdict, Verdict::Unknown(_))
+            }
+            State::Abandoned { quick } => *quick,
+            _ => false,
+        }
+    }
+
+    fn is_current(&self) -> bool {
+        self.subject.is_some() && !matches!(self.state, State::Abandoned { .. })
+    }
+}
+
+fn is_decided(verdict: &Verdict) -> bool {
+    matches!(verdict, Verdict::Holds | Verdict::Fails)
+}
+
+impl Ledger {
+    pub fn status(&self, subject: Subject) -> Status<'_> {
+        let Some(entry) = self.entries.iter().find(|entry| entry.subject == Some(subject)) else {
+            let was_checked = self.entries.iter().any(|entry| entry.namesake == Some(subject));
+            return if was_checked { Status::Outdated } else { Status::Unchecked };
+        };
+        match &entry.state {
+            State::Queued => Status::Queued { quiet: entry.quiet },
+            State::Running(_) => Status::Running { quiet: entry.quiet },
+            State::Done { answer, .. } => Status::Done(answer),
+            State::Unsupported => Status::Unsupported,
+            State::Abandoned { .. } => Status::Outdated,
+        }
+    }
+
+    /// Whether the spec has a current verdict, or is about to get one.
+    pub fn covers(&self, spec: usize) -> bool {
+        !matches!(self.status(Subject::Spec(spec)), Status::Unchecked | Status::Outdated)
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.entries.iter().any(|entry| entry.is_active() && !entry.quiet)
+    }
+
+    /// Asks for a check, unless the spec or its model has errors.
+    pub fn verify(&mut self, analysed: &Analysed, spec: usize, mode: Mode) {
+        self.request(analysed, Subject::Spec(spec), mode, false);
+    }
+
+    pub fn check_health(&mut self, analysed: &Analysed) {
+        self.request(analysed, Subject::Health, Mode::AsWritten, false);
+    }
+
+    /// Quietly asks again for the quick checks that are outdated.
+    pub fn recheck(&mut self, analysed: &Analysed) {
+        let outdated = self.entries.iter().filter(|it| !it.is_current() && it.is_quick());
+        let outdated: Vec<_> = outdated.filter_map(|it| Some((it.namesake?, it.mode))).collect();
+        for (subject, mode) in outdated {
+            if matches!(self.status(subject), Status::Outdated) {
+                self.request(analysed, subject, mode, true);
+            }
+        }
+    }
+
+    /// Stops the check of one subject, or all.
+    pub fn stop(&mut self, subject: Option<Subject>) {
+        let chosen = |entry: &&mut Entry| subject.is_none() || entry.subject == subject;
+        for entry in self.entries_mut().filter(|entry| entry.is_active()).filter(chosen) {
+            entry.cut_short(Verdict::Unknown(Limit::Cancelled));
+        }
+    }
+
+    /// What ran into a limit says nothing about other limits.
+    pub fn limits_changed(&mut self) {
+        for entry in self.entries_mut() {
+            if let State::Done { answer: Answer::Spec(checked), .. } = &entry.state
+                && matches!(checked.outcome.verdict, Verdict::Unknown(Limit::Time | Limit::Memory))
+            {
+                entry.state = State::Abandoned { quick: false };
+            }
+        }
+    }
+
+    /// Finds what each entry is about in a new analysis, and abandons the checks under way that
+    /// are about nothing in it.
+    pub fn rebind(&mut self, analysed: Option<&Analysed>) {
+        self.revision += 1;
+        let Some(analysed) = analysed else { return self.entries.clear() };
+        let specs = &analysed.analysis.specs;
+        let mut claimed = vec![false; specs.len()];
+        for entry in &mut self.entries {
+            entry.namesake = match &entry.name {
+                Some(name) => specs.iter().position(|it| it.name == *name).map(Subject::Spec),
+                None => Some(Subject::Health),
+            };
+            entry.subject = entry.namesake.filter(|&it| key_of(analysed, it) == Some(entry.key));
+            if let Some(Subject::Spec(index)) = entry.subject {
+                // Of two entries for one spec, the older gives way.
+                entry.subject.take_if(|_| std::mem::replace(&mut claimed[index], true));
+            }
+        }
+        for entry in self.entries.iter_mut().filter(|entry| entry.subject.is_none()) {
+            // A spec may have been renamed, and a query without a name renumbered.
+            let is_free =
+                |&index: &usize| !claimed[index] && analysed.keys()[index] == Some(entry.key);
+            if let Some(index) = (0..specs.len()).find(is_free) {
+                claimed[index] = true;
+                entry.name = Some(specs[index].name.clone());
+                entry.namesake = Some(Subject::Spec(index));
+                entry.subject = entry.namesake;
+            } else if entry.is_active() {
+                entry.state = State::Abandoned { quick: entry.quiet };
+            }
+        }
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter()
+    }
+
+    pub(super) fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
+        self.revision += 1;
+        self.entries.iter_mut()
+    }
+
+    fn request(&mut self, analysed: &Analysed, subject: Subject, mode: Mode, quiet: bool) {
+        static TICKETS: AtomicU64 = AtomicU64::new(0);
+        let Some(key) = key_of(analysed, subject) else { return };
+        let is_same = |it: &&mut Entry| it.subject == Some(subject) && it.mode == mode;
+        if let Some(entry) = self.entries_mut().find(is_same).filter(|entry| entry.is_active()) {
+            entry.quiet &= quiet;
+            return;
+        }
+        let spec = match subject {
+            Subject::Spec(index) => Some(&analysed.analysis.specs[index]),
+            Subject::Health => None,
+        };
+        let is_unsupported = spec.is_some_and(|spec| spec.query.is_err());
+        self.entries.retain(|entry| entry.namesake != Some(subject));
+        let entry = Entry {
+            ticket: TICKETS.fetch_add(1, Ordering::Relaxed),
+            name: spec.map(|spec| spec.name.clone()),
+            key,
+            subject: Some(subject),
+            namesake: Some(subject),
+            mode,
+            quiet,
+            options: spec.map(|spec| mode.options(spec, 1)),
+            state: if is_unsupported { State::Unsupported } else { State::Queued },
+        };
+        self.entries.insert(0, entry);
+    }
+}
+
+fn key_of(analysed: &Analysed, subject: Subject) -> Option<Key> {
+    match subject {
+        Subject::Spec(index) => analysed.keys()[index],
+        Subject::Health => Key::of_health(analysed.model()),
+    }
+}

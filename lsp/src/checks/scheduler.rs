@@ -1,0 +1,333 @@
+//! Keeps the workers busy with what the ledgers ask for, and with nothing else.
+
+use std::io;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use ananke_checker::{Limit, Verdict};
+use tokio::sync::mpsc::UnboundedSender;
+use tokio::task::JoinSet;
+
+use super::job::{Answer, Job, Snapshot, Task};
+use super::ledger::{Entry, State, Subject};
+use super::process::{Process, WorkerEvent};
+use crate::event_loop::Event;
+use crate::settings::Settings;
+use crate::system;
+use crate::workspace::{Analysed, Document, Workspace};
+
+/// How long a worker keeps what it explored, in case only a spec changes.
+const LONGEST_IDLE: Duration = Duration::from_secs(60);
+/// A check that nobody asked for is given up after this.
+const LONGEST_QUIET: Duration = Duration::from_secs(5);
+/// How long after its time limit a worker is no longer waited for.
+const GRACE: Duration = Duration::from_secs(2);
+const MEMORY_INTERVAL: Duration = Duration::from_millis(90);
+
+pub struct Scheduler {
+    /// Found at the start, because a running program's path is lost when its file is replaced.
+    program: io::Result<PathBuf>,
+    events: UnboundedSender<Event>,
+    workers: Vec<Worker>,
+    dying: JoinSet<()>,
+    memory_read: Instant,
+}
+
+/// Serves one network of one document.
+struct Worker {
+    process: Process,
+    document: PathBuf,
+    model: String,
+    /// That of the analysis whose sources it has.
+    revision: Option<u64>,
+    duty: Duty,
+    since: Instant,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Duty {
+    Idle,
+    Checking {
+        ticket: u64,
+        timeout: Option<Duration>,
+    },
+    /// Gives way to any check.
+    FollowingUp {
+        ticket: u64,
+    },
+}
+
+impl Worker {
+    fn ticket(&self) -> Option<u64> {
+        match self.duty {
+            Duty::Idle => None,
+            Duty::Checking { ticket, .. } | Duty::FollowingUp { ticket } => Some(ticket),
+        }
+    }
+
+    fn is_checking(&self) -> bool {
+        matches!(self.duty, Duty::Checking { .. })
+    }
+
+    fn is_wanted(&self, workspace: &Workspace) -> bool {
+        let Some(document) = workspace.at(&self.document) else { return false };
+        let model = document.analysed.as_ref().and_then(Analysed::model);
+        let is_its_own = |it: &Entry| Some(it.ticket) == self.ticket() && it.is_active();
+        if self.is_checking() {
+            document.ledger.entries().any(is_its_own)
+        } else {
+            // While a spec is being typed, the text is often too broken to have a network.
+            model.is_none_or(|model| model == self.model) && self.since.elapsed() < LONGEST_IDLE
+        }
+    }
+}
+
+impl Scheduler {
+    pub fn new(events: UnboundedSender<Event>) -> Scheduler {
+        Scheduler {
+            program: std::env::current_exe(),
+            events,
+            workers: Vec::new(),
+            dying: JoinSet::new(),
+            memory_read: Instant::now(),
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.workers.iter().any(|worker| worker.duty != Duty::Idle)
+    }
+
+    pub fn advance(&mut self, workspace: &mut Workspace, settings: &Settings) {
+        while self.dying.try_join_next().is_some() {}
+        self.end(|worker| !worker.is_wanted(workspace));
+        self.keep_time_limits(workspace);
+        self.keep_memory_limit(workspace, settings);
+        while let Some(ticket) = self.next_check(workspace, settings) {
+            self.start_check(ticket, workspace, settings);
+        }
+        self.start_follow_ups(workspace, settings);
+    }
+
+    pub fn hear(&mut self, event: WorkerEvent, workspace: &mut Workspace) {
+        let Some(index) = self.workers.iter().position(|it| it.process.id == event.process) else {
+            return;
+        };
+        let worker = &mut self.workers[index];
+        let answer = match event.reply {
+            Ok(reply) if worker.ticket() != Some(reply.ticket) => return,
+            Ok(reply) => reply.answer.map_err(Verdict::Internal),
+            Err(last_words) => Err(cause_of_death(&last_words)),
+        };
+        let answer = match answer {
+            Ok(answer) => answer,
+            Err(verdict) => return self.abort(index, verdict, workspace),
+        };
+        let ran_out = matches!(&answer, Answer::Spec(it) if matches!(it.outcome.verdict, Verdict::Unknown(_)));
+        match (worker.duty, worker.ticket().and_then(|ticket| entry_mut(workspace, ticket))) {
+            (Duty::Checking { .. }, Some(entry)) if entry.is_active() => entry.finish(answer),
+            (Duty::FollowingUp { .. }, Some(entry))
+                if matches!(entry.state, State::Done { .. }) =>
+            {
+                entry.state = State::Done { answer, followed_up: true };
+            }
+            _ => {}
+        }
+        (worker.duty, worker.since) = (Duty::Idle, Instant::now());
+        self.end(|worker| ran_out && worker.process.id == event.process);
+    }
+
+    /// Kills every worker. The tasks end when they are gone.
+    pub fn end_all(&mut self) -> JoinSet<()> {
+        self.end(|_| true);
+        std::mem::take(&mut self.dying)
+    }
+
+    fn end(&mut self, mut chosen: impl FnMut(&Worker) -> bool) {
+        for worker in self.workers.extract_if(.., |worker| chosen(worker)) {
+            self.dying.spawn(worker.process.kill());
+        }
+    }
+
+    /// Ends a worker, and with it its check, which gets this verdict.
+    fn abort(&mut self, index: usize, verdict: Verdict, workspace: &mut Workspace) {
+        let worker = self.workers.remove(index);
+        match worker.ticket().and_then(|ticket| entry_mut(workspace, ticket)) {
+            Some(Entry { state: State::Done { followed_up, .. }, .. }) => *followed_up = true,
+            Some(entry) if entry.is_active() => entry.cut_short(verdict),
+            _ => {}
+        }
+        self.dying.spawn(worker.process.kill());
+    }
+
+    fn keep_time_limits(&mut self, workspace: &mut Workspace) {
+        for index in (0..self.workers.len()).rev() {
+            let Duty::Checking { ticket, timeout } = self.workers[index].duty else { continue };
+            let elapsed = self.workers[index].since.elapsed();
+            let is_quiet = |it: &Entry| it.ticket == ticket && it.quiet;
+            if timeout.is_some_and(|timeout| elapsed.saturating_sub(GRACE) > timeout) {
+                self.abort(index, Verdict::Unknown(Limit::Time), workspace);
+            } else if elapsed > LONGEST_QUIET
+                && entries(workspace).any(|(_, entry)| is_quiet(entry))
+                && let Some(entry) = entry_mut(workspace, ticket)
+            {
+                entry.state = State::Abandoned { quick: false };
+                self.end(|worker| worker.ticket() == Some(ticket));
+            }
+        }
+    }
+
+    /// Each worker keeps the limit by itself, but knows nothing of the others.
+    fn keep_memory_limit(&mut self, workspace: &mut Workspace, settings: &Settings) {
+        let is_due = self.is_busy() && self.memory_read.elapsed() > MEMORY_INTERVAL;
+        let Some(limit) = settings.memory_limit.filter(|_| is_due) else { return };
+        self.memory_read = Instant::now();
+        let sizes: Vec<_> = self
+            .workers
+            .iter()
+            .map(|it| system::resident_memory(it.process.id).unwrap_or(0))
+            .collect();
+        let first_to_go = |&index: &usize| (!self.workers[index].is_checking(), sizes[index]);
+        if sizes.iter().sum::<u64>() > limit.saturating_add(limit / 10)
+            && let Some(index) = (0..sizes.len()).max_by_key(first_to_go)
+        {
+            self.abort(index, Verdict::Unknown(Limit::Memory), workspace);
+        }
+    }
+
+    fn checks_running(&self) -> usize {
+        self.workers.iter().filter(|worker| worker.is_checking()).count()
+    }
+
+    fn next_check(&self, workspace: &Workspace, settings: &Settings) -> Option<u64> {
+        let queued = entries(workspace).filter(|(_, entry)| matches!(entry.state, State::Queued));
+        let rank =
+            |entry: &Entry| (entry.quiet, entry.subject == Some(Subject::Health), entry.ticket);
+        let (_, _, ticket) = queued.map(|(_, entry)| rank(entry)).min()?;
+        (self.checks_running() < settings.parallel_checks).then_some(ticket)
+    }
+
+    fn start_check(&mut self, ticket: u64, workspace: &mut Workspace, settings: &Settings) {
+        let started = self.send_check(ticket, workspace, settings);
+        let Some(entry) = entry_mut(workspace, ticket) else { return };
+        match started {
+            Ok(()) => entry.state = State::Running(Instant::now()),
+            Err(error) => entry.cut_short(Verdict::Internal(format!("cannot start it: {error}"))),
+        }
+    }
+
+    fn send_check(
+        &mut self,
+        ticket: u64,
+        workspace: &Workspace,
+        settings: &Settings,
+    ) -> io::Result<()> {
+        let gone = || io::Error::other("its document is gone");
+        let (document, entry) =
+            entries(workspace).find(|it| it.1.ticket == ticket).ok_or_else(gone)?;
+        let analysed = document.analysed.as_ref().ok_or_else(gone)?;
+        let active = entries(workspace).filter(|(_, entry)| entry.is_active()).count();
+        // One core is left to the editor and this server.
+        let threads = ((system::cores() - 1) / active.min(settings.parallel_checks)).max(1);
+        let task = match entry.subject.ok_or_else(gone)? {
+            Subject::Spec(spec) => {
+                let options = entry.mode.options(&analysed.analysis.specs[spec], threads);
+                Task::Verify { spec, options }
+            }
+            Subject::Health => Task::Health,
+        };
+        let worker = self.free_worker(document, analysed.model().ok_or_else(gone)?, settings)?;
+        let duty = Duty::Checking { ticket, timeout: settings.timeout };
+        assign(worker, duty, task, entry, analysed, settings)
+    }
+
+    /// One that has explored this network if there is one, or else a new one.
+    fn free_worker(
+        &mut self,
+        document: &Document,
+        model: &str,
+        settings: &Settings,
+    ) -> io::Result<&mut Worker> {
+        let fits =
+            |it: &Worker| !it.is_checking() && it.document == document.path && it.model == model;
+        if let Some(index) = self.workers.iter().position(fits) {
+            return Ok(&mut self.workers[index]);
+        }
+        let mut surplus = (self.workers.len() + 1).saturating_sub(settings.parallel_checks);
+        self.end(|worker| {
+            let goes = surplus > 0 && !worker.is_checking();
+            surplus -= usize::from(goes);
+            goes
+        });
+        let program = self.program.as_ref().map_err(io::Error::kind)?;
+        Ok(self.workers.push_mut(Worker {
+            process: Process::start(program, self.events.clone())?,
+            document: document.path.clone(),
+            model: model.to_owned(),
+            revision: None,
+            duty: Duty::Idle,
+            since: Instant::now(),
+        }))
+    }
+
+    /// Only idle workers take these, so they never keep a check waiting.
+    fn start_follow_ups(&mut self, workspace: &Workspace, settings: &Settings) {
+        for (document, entry) in entries(workspace) {
+            let State::Done { answer: Answer::Spec(checked), followed_up: false } = &entry.state
+            else {
+                continue;
+            };
+            let (Some(Subject::Spec(spec)), Some(analysed)) = (entry.subject, &document.analysed)
+            else {
+                continue;
+            };
+            let is_taken = self.workers.iter().any(|it| it.ticket() == Some(entry.ticket));
+            let fits = |it: &&mut Worker| it.duty == Duty::Idle && it.document == document.path;
+            if let Some(worker) = self.workers.iter_mut().find(fits).filter(|_| !is_taken) {
+                let task = Task::FollowUp { spec, checked: checked.clone() };
+                let duty = Duty::FollowingUp { ticket: entry.ticket };
+                // The verdict stands without its notes.
+                let _ = assign(worker, duty, task, entry, analysed, settings);
+            }
+        }
+    }
+}
+
+fn assign(
+    worker: &mut Worker,
+    duty: Duty,
+    task: Task,
+    entry: &Entry,
+    analysed: &Analysed,
+    settings: &Settings,
+) -> io::Result<()> {
+    let is_new = worker.revision != Some(analysed.revision);
+    worker.process.send(&Job {
+        ticket: entry.ticket,
+        sources: is_new.then(|| Snapshot::of(&analysed.analysis)),
+        task,
+        key: entry.key,
+        timeout: settings.timeout,
+        memory_limit: settings.memory_limit,
+    })?;
+    (worker.duty, worker.revision, worker.since) = (duty, Some(analysed.revision), Instant::now());
+    Ok(())
+}
+
+fn entries(workspace: &Workspace) -> impl Iterator<Item = (&Document, &Entry)> {
+    workspace.documents().flat_map(|it| it.ledger.entries().map(move |entry| (it, entry)))
+}
+
+fn entry_mut(workspace: &mut Workspace, ticket: u64) -> Option<&mut Entry> {
+    let holds_it = |it: &&mut Document| it.ledger.entries().any(|entry| entry.ticket == ticket);
+    workspace.documents_mut().find(holds_it)?.ledger.entries_mut().find(|it| it.ticket == ticket)
+}
+
+fn cause_of_death(last_words: &str) -> Verdict {
+    match last_words.trim() {
+        words if words.contains("memory allocation of") => Verdict::Unknown(Limit::Memory),
+        "" => {
+            Verdict::Internal("the check was ended from outside, perhaps for lack of memory".into())
+        }
+        words => Verdict::Internal(format!("the check crashed: {words}")),
+    }
+}

@@ -1,0 +1,92 @@
+//! The inside of a worker process.
+
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::{process, thread};
+
+use ananke_checker::{Budget, Checker};
+use ananke_lang::Analysis;
+use ananke_lang::report::{self, Checked, HealthReport};
+
+use super::job::{Answer, Job, Key, Reply, Task};
+use crate::session::describe_panic;
+
+pub fn run() -> io::Result<()> {
+    let (sender, jobs) = mpsc::channel();
+    thread::spawn(move || receive(&sender));
+    let mut model = None;
+    let mut output = io::BufWriter::new(io::stdout().lock());
+    for (job, cancelled) in jobs {
+        let ticket = job.ticket;
+        let answer = catch_unwind(AssertUnwindSafe(|| perform(job, &mut model, cancelled)))
+            .unwrap_or_else(|panic| Err(describe_panic(&*panic)));
+        serde_json::to_writer(&mut output, &Reply { ticket, answer })?;
+        writeln!(output)?;
+        output.flush()?;
+    }
+    Ok(())
+}
+
+/// Passes jobs on, each cancelling the one before, and ends the process when the server is gone.
+fn receive(jobs: &mpsc::Sender<(Job, Arc<AtomicBool>)>) {
+    let mut latest = Arc::new(AtomicBool::new(false));
+    for line in io::stdin().lines().map_while(Result::ok) {
+        let Ok(job) = serde_json::from_str(&line) else { break };
+        std::mem::take(&mut latest).store(true, Ordering::Relaxed);
+        let _ = jobs.send((job, latest.clone()));
+    }
+    process::exit(0);
+}
+
+struct Model {
+    analysis: Analysis,
+    fingerprint: String,
+    /// Kept while the network stays the same, with all that it has explored.
+    checker: Checker,
+}
+
+impl Model {
+    fn new(analysis: Analysis, before: Option<Model>) -> Option<Model> {
+        let network = analysis.network.clone()?;
+        let fingerprint = report::fingerprint(&network);
+        let kept = before.map(|model| model.checker).filter(|old| *old.network() == network);
+        Some(Model {
+            analysis,
+            fingerprint,
+            checker: kept.unwrap_or_else(|| Checker::new(network)),
+        })
+    }
+}
+
+fn perform(
+    job: Job,
+    model: &mut Option<Model>,
+    cancelled: Arc<AtomicBool>,
+) -> Result<Answer, String> {
+    if let Some(sources) = &job.sources {
+        *model = Model::new(sources.analyse(), model.take());
+    }
+    let disagreement = "the worker reads this model differently; restart the language server";
+    let Model { analysis, fingerprint, checker } = model.as_ref().ok_or(disagreement)?;
+    let query = |index: usize| {
+        let spec = analysis.specs.get(index);
+        let agreed = spec.filter(|spec| Key::of_spec(Some(fingerprint), spec) == Some(job.key));
+        agreed.and_then(|spec| spec.query.as_ref().ok()).ok_or(disagreement)
+    };
+    let budget = Budget::new(job.timeout, job.memory_limit);
+    match job.task {
+        Task::Verify { spec, options } => {
+            Ok(Answer::Spec(Box::new(Checked::run(checker, query(spec)?, options, &budget))))
+        }
+        Task::FollowUp { spec, mut checked } => {
+            checked.follow_up(checker, query(spec)?, cancelled, job.memory_limit);
+            Ok(Answer::Spec(checked))
+        }
+        Task::Health if Key::of_health(Some(fingerprint)) == Some(job.key) => {
+            Ok(Answer::Health(Box::new(HealthReport::check(checker, &budget))))
+        }
+        Task::Health => Err(disagreement.to_owned()),
+    }
+}

@@ -1,0 +1,128 @@
+//! The editor: what it can do, and the ways to tell it something.
+
+use std::time::{Duration, Instant};
+
+use ananke_lang::ide::Markup;
+use serde::Serialize;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{InitializeParams, MarkupContent, MarkupKind, MessageType};
+
+use crate::position::Encoding;
+use crate::transport::Outbox;
+
+const LIVENESS_INTERVAL: Duration = Duration::from_millis(500);
+
+/// What the client said that it understands.
+#[derive(Clone, Default)]
+pub struct Abilities {
+    pub encoding: Encoding,
+    pub configuration: bool,
+    pub watched_configuration: bool,
+    pub watched_files: bool,
+    pub lens_refresh: bool,
+    pub hint_refresh: bool,
+    pub token_refresh: bool,
+    pub progress: bool,
+    pub markdown: bool,
+    pub snippets: bool,
+    pub nested_symbols: bool,
+    pub parameter_offsets: bool,
+    /// Of `ananke/specs`.
+    pub spec_notifications: bool,
+    /// It implements the command `ananke.showTrace`.
+    pub trace_viewer: bool,
+}
+
+impl Abilities {
+    fn new(params: &InitializeParams) -> Abilities {
+        let all = json!({"client": params.capabilities, "options": params.initialization_options});
+        let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
+        let list = |path: &str| all.pointer(path).and_then(Value::as_array).into_iter().flatten();
+        let encodings = list("/client/general/positionEncodings").filter_map(Value::as_str);
+        Abilities {
+            encoding: Encoding::negotiate(encodings),
+            configuration: has("/client/workspace/configuration"),
+            watched_configuration: has(
+                "/client/workspace/didChangeConfiguration/dynamicRegistration",
+            ),
+            watched_files: has("/client/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            lens_refresh: has("/client/workspace/codeLens/refreshSupport"),
+            hint_refresh: has("/client/workspace/inlayHint/refreshSupport"),
+            token_refresh: has("/client/workspace/semanticTokens/refreshSupport"),
+            progress: has("/client/window/workDoneProgress"),
+            markdown: list("/client/textDocument/hover/contentFormat").any(|it| it == "markdown"),
+            snippets: has("/client/textDocument/completion/completionItem/snippetSupport"),
+            nested_symbols: has(
+                "/client/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport",
+            ),
+            parameter_offsets: has("/client/textDocument/signatureHelp/signatureInformation\
+                                    /parameterInformation/labelOffsetSupport"),
+            spec_notifications: has("/options/specNotifications"),
+            trace_viewer: list("/options/clientCommands").any(|it| it == "ananke.showTrace"),
+        }
+    }
+
+    pub fn render(&self, markup: &Markup) -> MarkupContent {
+        if self.markdown {
+            MarkupContent { kind: MarkupKind::Markdown, value: markup.to_markdown() }
+        } else {
+            MarkupContent { kind: MarkupKind::PlainText, value: markup.to_plain() }
+        }
+    }
+}
+
+pub struct Client {
+    pub can: Abilities,
+    outbox: Outbox,
+    requests: i64,
+    /// Its process, and when that was last seen.
+    process: Option<(u32, Instant)>,
+}
+
+impl Client {
+    pub fn new(outbox: Outbox) -> Client {
+        Client { can: Abilities::default(), outbox, requests: 0, process: None }
+    }
+
+    pub fn introduce(&mut self, params: &InitializeParams) {
+        self.can = Abilities::new(params);
+        // A client in another container or on another machine has an id that means nothing here.
+        let process = params.process_id.filter(|&pid| is_alive(pid));
+        self.process = process.map(|pid| (pid, Instant::now()));
+    }
+
+    pub fn has_died(&mut self) -> bool {
+        match &mut self.process {
+            Some((pid, seen)) if seen.elapsed() > LIVENESS_INTERVAL => {
+                *seen = Instant::now();
+                !is_alive(*pid)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn notify(&self, method: &str, params: impl Serialize) {
+        self.outbox.send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
+    }
+
+    /// Returns the request's id. Nothing ever waits for the answer, which may not come.
+    pub fn request(&mut self, method: &str, params: Option<Value>) -> i64 {
+        self.requests += 1;
+        let mut message = json!({"jsonrpc": "2.0", "id": self.requests, "method": method});
+        if let Some(params) = params {
+            message["params"] = params;
+        }
+        self.outbox.send(&message);
+        self.requests
+    }
+
+    pub fn show(&self, kind: MessageType, message: &str) {
+        // Some editors make links of Markdown's syntax here, and messages quote the user's text.
+        let message = message.replace("](", "] (");
+        self.notify("window/showMessage", json!({"type": kind, "message": message}));
+    }
+}
+
+fn is_alive(process: u32) -> bool {
+    crate::system::resident_memory(process).is_some()
+}

@@ -1,0 +1,60 @@
+//! Quick fixes, rewrites, and checks for editors that show no lenses.
+
+use ananke_lang::{Severity, Span, ide};
+use serde_json::json;
+use tower_lsp_server::ls_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionResponse, Command,
+};
+
+use super::commands::{CHECK_HEALTH, STOP, VERIFY, command};
+use super::{View, diagnostics, lenses};
+use crate::checks::Status;
+use crate::session::Session;
+
+pub fn actions(session: &Session, params: CodeActionParams) -> Option<CodeActionResponse> {
+    let view = View::of(session, &params.text_document.uri)?;
+    let wanted = view.span(params.range);
+    let is_hit =
+        |it: Span| it.file == wanted.file && it.start <= wanted.end && wanted.start <= it.end;
+    let mut actions = Vec::new();
+    for found in view.analysis.diagnostics.iter().filter(|found| is_hit(found.span)) {
+        actions.extend(found.fixes.iter().map(|fix| CodeAction {
+            title: fix.title.clone(),
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: diagnostics::of_analysis(view, found).map(|it| vec![it]),
+            edit: Some(view.edit(&fix.edits)),
+            is_preferred: Some(found.fixes.len() == 1 && found.severity == Severity::Error),
+            ..CodeAction::default()
+        }));
+    }
+    let mut checks = Vec::new();
+    for (index, spec) in view.specs().filter(|(_, spec)| is_hit(spec.span)) {
+        actions.extend(ide::tightest_bound(view.analysis, spec).map(|bound| CodeAction {
+            title: "Find the tightest time bound".to_owned(),
+            kind: Some(CodeActionKind::REFACTOR),
+            edit: Some(view.edit(&[bound.edit])),
+            command: Some(command(view, "Verify", VERIFY, json!({"spec": bound.name}))),
+            ..CodeAction::default()
+        }));
+        let arguments = json!({"spec": spec.name});
+        if let Status::Queued { .. } | Status::Running { .. } = view.status(index) {
+            checks.push(command(view, format!("Stop checking `{}`", spec.name), STOP, arguments));
+        } else if spec.query.is_ok() {
+            checks.push(command(view, format!("Verify `{}`", spec.name), VERIFY, arguments));
+            checks.extend(lenses::other_checks(view, index, spec));
+        }
+    }
+    if view.analysis.system.is_some_and(is_hit) && view.analysis.network.is_some() {
+        checks.push(command(view, "Check model health", CHECK_HEALTH, json!({})));
+    }
+    actions.extend(checks.into_iter().map(running));
+    let is_asked_for = |action: &CodeAction| {
+        let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
+        params.context.only.as_ref().is_none_or(|only| only.iter().any(|it| it.as_str() == kind))
+    };
+    Some(actions.into_iter().filter(is_asked_for).map(CodeActionOrCommand::CodeAction).collect())
+}
+
+fn running(command: Command) -> CodeAction {
+    CodeAction { title: command.title.clone(), command: Some(command), ..CodeAction::default() }
+}

@@ -1,0 +1,198 @@
+//! What is underlined: the analysis' messages, and what checks found.
+
+use ananke_checker::evidence::{self, End};
+use ananke_lang::report::{self, FindingKind, SpecReport, VerdictKind};
+use ananke_lang::{FileId, Severity, Span, Spec};
+use tower_lsp_server::ls_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
+};
+
+use super::View;
+
+/// Editors list related information in a tooltip, which has no room for more.
+const MOST_STEPS: usize = 200;
+
+pub fn diagnostics(view: View) -> Vec<Diagnostic> {
+    let analysed = view.analysis.diagnostics.iter();
+    let mut all: Vec<_> = analysed.filter_map(|it| of_analysis(view, it)).collect();
+    for (index, spec) in view.specs() {
+        if let Some(report) = view.report(index) {
+            all.extend(of_verdict(view, index, spec, &report));
+            all.extend(of_notes(view, spec, &report));
+        }
+    }
+    all.extend(of_health(view));
+    all
+}
+
+/// Of the messages about other files, only errors are shown, on the `import`.
+pub fn of_analysis(view: View, found: &ananke_lang::Diagnostic) -> Option<Diagnostic> {
+    let is_foreign = found.span.file != FileId::ROOT;
+    let severity = match found.severity {
+        Severity::Error => DiagnosticSeverity::ERROR,
+        _ if is_foreign => return None,
+        Severity::Warning => DiagnosticSeverity::WARNING,
+        Severity::Hint => DiagnosticSeverity::HINT,
+    };
+    let mut message = found.message.clone();
+    if is_foreign {
+        let file = view.analysis.sources[found.span.file].path.file_name().unwrap_or_default();
+        let line = view.analysis.sources.position(found.span).line;
+        message = format!("in {}, line {line}: {message}", file.display());
+    }
+    message.extend(found.help.iter().map(|help| format!("\n{help}")));
+    let origin = is_foreign.then_some((found.span, found.message.clone()));
+    let related =
+        origin.into_iter().chain(found.related.iter().map(|it| (it.span, it.message.clone())));
+    let mut diagnostic = new(view, found.span, severity, found.code, message, related);
+    diagnostic.tags = found.faded.then(|| vec![DiagnosticTag::UNNECESSARY]);
+    Some(diagnostic)
+}
+
+fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Option<Diagnostic> {
+    let trace = view.checked(index).and_then(|checked| checked.outcome.trace.as_ref());
+    let name = &spec.name;
+    let (severity, code, mut message) = match (report.verdict, report.is_unexpected()) {
+        (VerdictKind::Fails, true) => {
+            (DiagnosticSeverity::ERROR, "spec_fails", format!("`{name}` fails"))
+        }
+        (VerdictKind::Holds, true) => (
+            DiagnosticSeverity::ERROR,
+            "spec_holds",
+            format!("`{name}` holds, but is expected to fail"),
+        ),
+        (VerdictKind::Fails | VerdictKind::Holds, false) if trace.is_some() => {
+            let verdict = report.verdict.word();
+            (DiagnosticSeverity::HINT, "trace", format!("a run shows that `{name}` {verdict}"))
+        }
+        (VerdictKind::Maybe, _) => {
+            let message = format!("the approximation cannot decide `{name}`; verify it exactly");
+            (DiagnosticSeverity::INFORMATION, "spec_maybe", message)
+        }
+        (VerdictKind::Error, _) => {
+            let code = report.diagnostic.as_ref().map_or("internal", |it| it.code);
+            (DiagnosticSeverity::ERROR, code, format!("error in checking `{name}`"))
+        }
+        _ => return None,
+    };
+    message.extend(report.reason.iter().map(|reason| format!(": {reason}")));
+    let remarks = report.notes.iter().filter(|note| !note.warning);
+    message.extend(remarks.map(|note| format!("\n{}", note.message)));
+    let cause = report.place.as_ref().zip(report.reason.clone()).map(|(at, why)| (at.span, why));
+    let steps = trace.map(|trace| abridged(view, spec, trace)).unwrap_or_default();
+    let span = cause.as_ref().map(|it| it.0).filter(|span| span.file == FileId::ROOT);
+    let related = cause.into_iter().chain(steps);
+    Some(new(view, span.unwrap_or(spec.name_span), severity, code, message, related))
+}
+
+fn of_notes(view: View, spec: &Spec, report: &SpecReport) -> Vec<Diagnostic> {
+    let warnings = report.notes.iter().filter(|note| note.warning).map(|note| {
+        let place = note.place.as_ref().map(|place| place.span);
+        let span = place.filter(|&span| spec.span.contains(span)).unwrap_or(spec.name_span);
+        let related = place.filter(|&place| place != span).map(|it| (it, note.message.clone()));
+        new(view, span, DiagnosticSeverity::WARNING, note.code, note.message.clone(), related)
+    });
+    warnings.collect()
+}
+
+fn of_health(view: View) -> Vec<Diagnostic> {
+    let Some((health, system)) = view.health().zip(view.analysis.system) else { return Vec::new() };
+    let found = health.findings.iter().filter(|finding| finding.status == report::Status::Found);
+    let findings = found.map(|finding| {
+        let steps = finding.trace.iter().flat_map(|it| steps(it, system, it.steps.len()));
+        let code = match finding.kind {
+            FindingKind::Deadlock => "deadlock",
+            FindingKind::Timelock => "timelock",
+            FindingKind::ZenoCycle => "zeno_cycle",
+        };
+        new(view, system, DiagnosticSeverity::WARNING, code, finding.message.clone(), steps)
+    });
+    let locations = health
+        .unused_locations
+        .iter()
+        .map(|it| (it.place.span, "unused_location", format!("no run enters `{}`", it.name)));
+    let edges = health.unused_edges.iter().map(|it| {
+        (it.place.span, "unused_edge", format!("no run takes `{} -> {}`", it.from, it.to))
+    });
+    let unused = locations.chain(edges).filter(|(span, ..)| span.file == FileId::ROOT);
+    let faded = unused.map(|(span, code, message)| Diagnostic {
+        tags: Some(vec![DiagnosticTag::UNNECESSARY]),
+        ..new(view, span, DiagnosticSeverity::HINT, code, message, None)
+    });
+    let error = health.diagnostic.as_ref().and_then(|error| of_analysis(view, error));
+    findings.chain(faded).chain(error).collect()
+}
+
+/// Renders only as much of a trace as is shown, because that is done again after every edit.
+fn abridged(view: View, spec: &Spec, trace: &evidence::Trace) -> Vec<(Span, String)> {
+    let start = (trace.steps.len() > MOST_STEPS).then(|| evidence::Trace {
+        initial: trace.initial.clone(),
+        steps: trace.steps[..MOST_STEPS].to_vec(),
+        end: End::Reached,
+        marks: trace.marks.iter().copied().filter(|mark| mark.after < MOST_STEPS).collect(),
+        partial: false,
+    });
+    let rendered = report::Trace::new(view.analysis, Some(spec), start.as_ref().unwrap_or(trace));
+    steps(&rendered, spec.name_span, trace.steps.len())
+}
+
+/// One line for each edge. What has no edge to link to links to `home`.
+fn steps(trace: &report::Trace, home: Span, total: usize) -> Vec<(Span, String)> {
+    let marks = |taken: usize| {
+        let marks = trace.marks.iter().filter(move |mark| mark.step == taken);
+        marks.map(move |mark| (mark.place.as_ref().map_or(home, |it| it.span), mark.text.clone()))
+    };
+    let describe = |edge: &report::Edge| {
+        let labels = edge.select.iter().chain(&edge.sync).map(|label| format!(", {label}"));
+        format!("{}: {} → {}{}", edge.process, edge.from, edge.to, labels.collect::<String>())
+    };
+    let mut lines: Vec<_> = marks(0).collect();
+    for (index, step) in trace.steps.iter().take(MOST_STEPS).enumerate() {
+        let mut heading = format!("step {}", index + 1);
+        if trace.loop_start == Some(index) {
+            heading += " (the loop starts)";
+        }
+        if step.delay != "0" {
+            heading += &format!(", after waiting {}", step.delay);
+        }
+        if step.edges.is_empty() {
+            lines.push((home, heading.clone()));
+        }
+        let edges = step.edges.iter();
+        lines.extend(edges.map(|edge| (edge.place.span, format!("{heading}: {}", describe(edge)))));
+        lines.extend(marks(index + 1));
+    }
+    if total > MOST_STEPS {
+        lines.push((home, format!("and {} more steps", total - MOST_STEPS)));
+    } else {
+        lines.extend(
+            trace.failing.iter().map(|it| (it.place.span, format!("then {}", describe(it)))),
+        );
+        lines.extend(
+            std::iter::once(&trace.summary).chain(&trace.partial).map(|it| (home, it.clone())),
+        );
+    }
+    lines
+}
+
+fn new(
+    view: View,
+    span: Span,
+    severity: DiagnosticSeverity,
+    code: &str,
+    message: String,
+    related: impl IntoIterator<Item = (Span, String)>,
+) -> Diagnostic {
+    let related = related.into_iter().filter_map(|(span, message)| {
+        Some(DiagnosticRelatedInformation { location: view.location(span)?, message })
+    });
+    Diagnostic {
+        range: view.range(view.in_root(span)),
+        severity: Some(severity),
+        code: Some(NumberOrString::String(code.to_owned())),
+        source: Some("ananke".to_owned()),
+        message,
+        related_information: Some(related.collect::<Vec<_>>()).filter(|it| !it.is_empty()),
+        ..Diagnostic::default()
+    }
+}

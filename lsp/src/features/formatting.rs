@@ -1,0 +1,49 @@
+//! Requests that are answered with whole texts.
+
+use ananke_lang::{Format, Span, ide};
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::Result;
+use tower_lsp_server::ls_types::{DocumentFormattingParams, TextEdit};
+
+use super::pictures::DocumentParams;
+use super::{View, refusal};
+use crate::session::Session;
+
+pub fn format(session: &Session, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
+    let view = View::of(session, &params.text_document.uri)?;
+    let source = Some(view.source()).filter(|it| matches!(it.format, Format::Tas | Format::Xta))?;
+    let (old, new) = (&*source.text, ananke_syntax::format(&source.text)?);
+    if old == new {
+        return Some(Vec::new());
+    }
+    // Lines that stay as they are at either end keep their cursors and marks.
+    let same_start = common_length(old.split_inclusive('\n'), new.split_inclusive('\n'));
+    let (old, new) = (&old[same_start..], &new[same_start..]);
+    let same_end = common_length(old.split_inclusive('\n').rev(), new.split_inclusive('\n').rev());
+    let (start, end) = (same_start as u32, (source.text.len() - same_end) as u32);
+    let range = view.range(Span { start, end, ..Span::default() });
+    Some(vec![TextEdit::new(range, new[..new.len() - same_end].to_owned())])
+}
+
+fn common_length<'a>(
+    old: impl Iterator<Item = &'a str>,
+    new: impl Iterator<Item = &'a str>,
+) -> usize {
+    old.zip(new).take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
+}
+
+pub fn convert(session: &Session, params: DocumentParams) -> Result<Value> {
+    let view = View::require(session, &params.uri)?;
+    Err(refusal(format!("{} cannot be converted.", view.source().path.display())))
+}
+
+pub fn new_spec_file(session: &Session, params: DocumentParams) -> Result<Value> {
+    let view = View::require(session, &params.uri)?;
+    // The model of a `.q` file is the one that it is checked against.
+    let mut sources = view.analysis.sources.iter().map(|(_, source)| source);
+    let model = sources.find(|source| source.format != Format::Queries);
+    let text = model.and_then(ide::new_spec_file);
+    Ok(
+        json!({"text": text.ok_or_else(|| refusal("There is no model here that can be imported."))?}),
+    )
+}

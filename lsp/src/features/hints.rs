@@ -1,0 +1,69 @@
+//! The verdict at the end of each spec.
+
+use ananke_lang::ide::Markup;
+use ananke_lang::report::SpecReport;
+use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
+
+use super::View;
+use crate::checks::Status;
+use crate::session::Session;
+
+pub fn hints(session: &Session, params: InlayHintParams) -> Option<Vec<InlayHint>> {
+    let view = View::of(session, &params.text_document.uri)?;
+    let wanted = view.span(params.range);
+    let specs = view.specs().filter(|(_, spec)| wanted.touches(wanted.file, spec.span.end));
+    let hints = specs.filter_map(|(index, spec)| {
+        let (label, tooltip) = label(view, index)?;
+        let tooltip = Some(view.can.render(&tooltip)).map(|content| match content.kind {
+            MarkupKind::Markdown => InlayHintTooltip::MarkupContent(content),
+            MarkupKind::PlainText => InlayHintTooltip::String(content.value),
+        });
+        Some(InlayHint {
+            position: view.range(spec.span).end,
+            label: label.into(),
+            tooltip,
+            padding_left: Some(true),
+            padding_right: None,
+            kind: None,
+            text_edits: None,
+            data: None,
+        })
+    });
+    Some(hints.collect())
+}
+
+/// With its tooltip.
+pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
+    let (label, meaning) = match view.status(spec) {
+        Status::Unchecked => return None,
+        Status::Queued { quiet: false } => ("… waiting", "Other checks come first."),
+        Status::Running { quiet: false } => ("… checking", "The check is running."),
+        Status::Outdated | Status::Queued { .. } | Status::Running { .. } => {
+            ("↻ outdated", "The text has changed since this spec was checked.")
+        }
+        Status::Done(_) | Status::Unsupported => {
+            let report = view.report(spec)?;
+            let is_hollow = report.notes.iter().any(|note| note.warning);
+            let label = match report.limit {
+                Some("user") => format!("{} (stopped)", report.headline()),
+                Some(limit) => format!("{} ({limit} limit)", report.headline()),
+                None if is_hollow => format!("{} ⚠", report.headline()),
+                None => report.headline(),
+            };
+            return Some((label, tooltip(&report)));
+        }
+    };
+    let mut tooltip = Markup::default();
+    tooltip.prose(meaning);
+    Some((label.to_owned(), tooltip))
+}
+
+fn tooltip(report: &SpecReport) -> Markup {
+    let mut markup = Markup::default();
+    markup.prose(format!("{}, on {} runs.", report.headline(), report.runs));
+    report.reason.iter().for_each(|reason| markup.prose(reason));
+    report.notes.iter().for_each(|note| markup.prose(&note.message));
+    let rows = report.statistics.iter().flat_map(|statistics| statistics.rows());
+    markup.list(rows.map(|(name, value)| format!("{name}: {value}")));
+    markup
+}

@@ -1,0 +1,116 @@
+//! The buttons above specs and above `system`.
+
+use ananke_checker::Verdict;
+use ananke_lang::report::{self, HealthReport};
+use ananke_lang::{FileId, Span, Spec};
+use serde_json::json;
+use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
+
+use super::View;
+use super::commands::{CHECK_HEALTH, EXPLAIN, SHOW_TRACE, STOP, VERIFY, command};
+use crate::checks::{Mode, Status, Subject};
+use crate::session::Session;
+
+pub fn lenses(session: &Session, params: CodeLensParams) -> Option<Vec<CodeLens>> {
+    let view = View::of(session, &params.text_document.uri)?;
+    let mut lenses = Vec::new();
+    let mut add = |span: Span, commands: Vec<Command>| {
+        // A lens belongs to one line.
+        let first_line = view.analysis.sources.text(span).split(['\r', '\n']).next();
+        let end = span.start + first_line.map_or(0, str::len) as u32;
+        let range = view.range(Span { end, ..span });
+        lenses.extend(commands.into_iter().map(|it| CodeLens {
+            range,
+            command: Some(it),
+            data: None,
+        }));
+    };
+    view.specs().for_each(|(index, spec)| add(heading(view, spec), of_spec(view, index, spec)));
+    if let Some(system) = view.analysis.system.map(|span| view.in_root(span)) {
+        add(system, of_health(view));
+    }
+    if view.specs().next().is_some() {
+        let mut commands = vec![command(view, "Verify all", VERIFY, json!({}))];
+        if view.document.ledger.is_active() {
+            commands.push(command(view, "Stop all", STOP, json!({})));
+        }
+        add(Span::default(), commands);
+    }
+    Some(lenses)
+}
+
+/// From the word `spec`, below any attributes, or else the query.
+fn heading(view: View, spec: &Spec) -> Span {
+    let items = &view.source().tree.items;
+    let item = items.get(items.partition_point(|item| item.span.end < spec.name_span.end));
+    let start =
+        item.map(|item| item.span.start).filter(|&start| spec.span.touches(FileId::ROOT, start));
+    Span { start: start.unwrap_or(spec.span.start), ..spec.span }
+}
+
+fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
+    let plain = |title: &str, name| command(view, title, name, json!({"spec": spec.name}));
+    let mut commands = Vec::new();
+    if let Status::Queued { quiet: false } | Status::Running { quiet: false } = view.status(index) {
+        commands.push(plain("■ Stop", STOP));
+    } else {
+        commands.push(plain("▶ Verify", VERIFY));
+        commands.extend(other_checks(view, index, spec));
+    }
+    if view.can.trace_viewer && view.checked(index).is_some_and(|it| it.has_trace()) {
+        commands.push(plain("Show trace", SHOW_TRACE));
+    }
+    if let Some(class) = spec.class {
+        let side = if class.is_universal() { "inside" } else { "outside" };
+        commands.push(plain(&format!("{}, {side} TCTL∀", class.name()), EXPLAIN));
+    }
+    commands
+}
+
+/// The exact check after a `maybe`, and an abstraction where one is safe.
+pub fn other_checks(view: View, index: usize, spec: &Spec) -> Vec<Command> {
+    let verify =
+        |title, mode| command(view, title, VERIFY, json!({"spec": spec.name, "mode": mode}));
+    let is_maybe = view.checked(index).is_some_and(|it| it.outcome.verdict == Verdict::Maybe);
+    let is_safe = spec.query.is_ok() && spec.class.is_some_and(|class| class.is_universal());
+    let exact = is_maybe.then(|| verify("Verify exactly", Mode::Exact));
+    exact
+        .into_iter()
+        .chain(is_safe.then(|| verify("Verify with abstraction", Mode::Abstraction)))
+        .collect()
+}
+
+fn of_health(view: View) -> Vec<Command> {
+    let check = |title: &str| command(view, title, CHECK_HEALTH, json!({}));
+    let health = match (view.document.ledger.status(Subject::Health), view.health()) {
+        (Status::Queued { .. } | Status::Running { .. }, _) => {
+            return vec![command(view, "■ Stop (model health)", STOP, json!({}))];
+        }
+        (_, None) => return vec![check("Check model health")],
+        (_, Some(health)) => health,
+    };
+    let mut commands = vec![check(&format!("Model health: {}", summary(&health)))];
+    for finding in health.findings.iter().filter(|it| it.trace.is_some() && view.can.trace_viewer) {
+        let title = format!("Show {} trace", finding.kind.name());
+        commands.push(command(view, title, SHOW_TRACE, json!({"health": finding.kind})));
+    }
+    commands
+}
+
+pub fn summary(health: &HealthReport) -> String {
+    let found = health.findings.iter().filter(|finding| finding.status == report::Status::Found);
+    let mut parts: Vec<_> = found.map(|finding| finding.kind.name().to_owned()).collect();
+    for (count, noun) in
+        [(health.unused_locations.len(), "location"), (health.unused_edges.len(), "edge")]
+    {
+        match count {
+            0 => {}
+            1 => parts.push(format!("1 unused {noun}")),
+            _ => parts.push(format!("{count} unused {noun}s")),
+        }
+    }
+    if !health.complete {
+        parts.push(format!("incomplete ({})", health.reason.as_deref().unwrap_or("stopped")));
+    }
+    if parts.is_empty() { "✓ no problems".to_owned() } else { parts.join(", ") }
+}

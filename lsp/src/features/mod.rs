@@ -1,0 +1,25 @@
+//! One module for each family of requests: from the analysis and the ledger to LSP's types.
+
+pub mod actions;
+pub mod commands;
+pub mod completion;
+pub mod diagnostics;
+pub mod formatting;
+pub mod hints;
+pub mod hover;
+pub mod lenses;
+pub mod navigation;
+pub mod pictures;
+pub mod rename;
+pub mod structure;
+pub mod tokens;
+mod view;
+
+use tower_lsp_server::jsonrpc::{Error, ErrorCode};
+
+pub use view::View;
+
+/// LSP's `RequestFailed`: the request was understood, and cannot be granted.
+fn refusal(message: impl Into<String>) -> Error {
+    Error { code: ErrorCode::ServerError(-32803), message: message.into().into(), data: None }
+}

@@ -1,0 +1,139 @@
+//! One analysed document, as a request sees it.
+
+use std::collections::HashMap;
+
+use ananke_lang::report::{self, Checked, HealthReport, SpecReport};
+use ananke_lang::{Analysis, Edit, FileId, Import, Source, Span, Spec};
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::*;
+
+use crate::checks::{Answer, Status, Subject};
+use crate::client::Abilities;
+use crate::session::Session;
+use crate::workspace::{Analysed, Document, Workspace};
+
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub workspace: &'a Workspace,
+    pub document: &'a Document,
+    pub analysed: &'a Analysed,
+    pub analysis: &'a Analysis,
+    pub can: &'a Abilities,
+}
+
+impl<'a> View<'a> {
+    pub fn of(session: &'a Session, uri: &Uri) -> Option<View<'a>> {
+        let document = session.workspace.get(uri)?;
+        let analysed = document.analysed.as_ref()?;
+        let (workspace, can) = (&session.workspace, &session.client.can);
+        Some(View { workspace, document, analysed, analysis: &analysed.analysis, can })
+    }
+
+    /// For requests that have no empty answer.
+    pub fn require(session: &'a Session, uri: &Uri) -> Result<View<'a>> {
+        let missing = || Error::invalid_params(format!("{} is not an open model", uri.as_str()));
+        View::of(session, uri).ok_or_else(missing)
+    }
+
+    /// The view, and the offset of the position in it.
+    pub fn at(session: &'a Session, at: &TextDocumentPositionParams) -> Option<(View<'a>, u32)> {
+        let view = View::of(session, &at.text_document.uri)?;
+        Some((view, view.offset(at.position)))
+    }
+
+    pub fn source(&self) -> &'a Source {
+        &self.analysis.sources[FileId::ROOT]
+    }
+
+    pub fn offset(&self, position: Position) -> u32 {
+        self.can.encoding.offset(self.source(), position)
+    }
+
+    pub fn span(&self, range: Range) -> Span {
+        Span { file: FileId::ROOT, start: self.offset(range.start), end: self.offset(range.end) }
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        self.can.encoding.range(&self.analysis.sources[span.file], span)
+    }
+
+    pub fn location(&self, span: Span) -> Option<Location> {
+        self.locate(&self.analysis.sources[span.file], span)
+    }
+
+    /// For a span of any analysis.
+    pub fn locate(&self, source: &Source, span: Span) -> Option<Location> {
+        let uri = self.workspace.uri_of(&source.path)?;
+        Some(Location::new(uri, self.can.encoding.range(source, span)))
+    }
+
+    /// The span itself, or else the `import` that leads to its file, or else the file's start.
+    pub fn in_root(&self, mut span: Span) -> Span {
+        while span.file != FileId::ROOT {
+            let leads_there = |it: &&Import| it.file == Some(span.file) && it.span.file < span.file;
+            span = self
+                .analysis
+                .imports
+                .iter()
+                .find(leads_there)
+                .map_or(Span::default(), |it| it.span);
+        }
+        span
+    }
+
+    pub fn edit(&self, edits: &[Edit]) -> WorkspaceEdit {
+        workspace_edit(
+            edits.iter().filter_map(|it| Some((self.location(it.span)?, it.text.clone()))),
+        )
+    }
+
+    /// The specs that stand in this file, each with its index.
+    pub fn specs(&self) -> impl Iterator<Item = (usize, &'a Spec)> + use<'a> {
+        self.analysis.specs.iter().enumerate().filter(|(_, spec)| spec.span.file == FileId::ROOT)
+    }
+
+    pub fn spec_named(&self, name: &str) -> Result<usize> {
+        let found = self.specs().find(|(_, spec)| spec.name == name).map(|(index, _)| index);
+        found.ok_or_else(|| Error::invalid_params(format!("there is no spec `{name}`")))
+    }
+
+    pub fn status(&self, spec: usize) -> Status<'a> {
+        self.document.ledger.status(Subject::Spec(spec))
+    }
+
+    /// A spec's check, if it is about the current text.
+    pub fn checked(&self, spec: usize) -> Option<&'a Checked> {
+        match self.status(spec) {
+            Status::Done(Answer::Spec(checked)) => Some(checked),
+            _ => None,
+        }
+    }
+
+    pub fn report(&self, index: usize) -> Option<SpecReport> {
+        let spec = &self.analysis.specs[index];
+        match (self.status(index), &spec.query) {
+            (Status::Unsupported, Err(blocked)) => Some(SpecReport::blocked(
+                self.analysis,
+                spec,
+                blocked,
+                &report::Settings::default(),
+            )),
+            _ => Some(SpecReport::new(self.analysis, spec, self.checked(index)?)),
+        }
+    }
+
+    pub fn health(&self) -> Option<HealthReport> {
+        match self.document.ledger.status(Subject::Health) {
+            Status::Done(Answer::Health(health)) => Some(HealthReport::new(self.analysis, health)),
+            _ => None,
+        }
+    }
+}
+
+pub fn workspace_edit(edits: impl Iterator<Item = (Location, String)>) -> WorkspaceEdit {
+    let mut changes = HashMap::<_, Vec<_>>::new();
+    for (location, text) in edits {
+        changes.entry(location.uri).or_default().push(TextEdit::new(location.range, text));
+    }
+    WorkspaceEdit::new(changes)
+}

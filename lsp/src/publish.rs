@@ -1,0 +1,131 @@
+//! Tells the client, unasked, what has changed for it.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use ananke_lang::Spec;
+use serde_json::{Value, json};
+
+use crate::checks::{Status, Subject};
+use crate::client::Client;
+use crate::features::{View, diagnostics, hints, lenses};
+use crate::session::Session;
+use crate::workspace::Document;
+
+/// What the client was last told about a document.
+#[derive(Clone, Default)]
+pub struct Published {
+    /// Of the ledger, which changes with the analysis too.
+    revision: u64,
+    version: Option<i32>,
+    analysis: Option<u64>,
+    diagnostics: Value,
+    /// A digest of what lenses and hints say about checks.
+    verdicts: Option<u64>,
+}
+
+pub fn changes(session: &mut Session) {
+    let is_new = |it: &&Document| it.published.revision != it.ledger.revision;
+    let changed: Vec<_> =
+        session.workspace.documents().filter(is_new).map(|it| it.uri.clone()).collect();
+    let (mut verdicts_changed, mut imports_changed) = (false, false);
+    for uri in changed {
+        // Marked first, so that a panic below is not repeated at every turn.
+        let Some(document) = session.workspace.get_mut(&uri) else { continue };
+        let mut after = Published { revision: document.ledger.revision, ..Published::default() };
+        let before = std::mem::replace(&mut document.published, after.clone());
+        let version = document.version;
+        let view = View::of(session, &uri);
+        if view.is_none() && before.version.is_none() {
+            continue;
+        }
+        after.version = Some(version);
+        after.analysis = view.map(|view| view.analysed.revision);
+        after.diagnostics = json!(view.map(diagnostics::diagnostics).unwrap_or_default());
+        after.verdicts = view.and_then(digest);
+        if (after.version, after.analysis, &after.diagnostics)
+            != (before.version, before.analysis, &before.diagnostics)
+        {
+            let params = json!({"uri": uri, "version": version, "diagnostics": after.diagnostics});
+            session.client.notify("textDocument/publishDiagnostics", params);
+        }
+        if session.client.can.spec_notifications {
+            let specs = view.iter().flat_map(|&it| it.specs().map(move |spec| describe(it, spec)));
+            let model = view.and_then(|view| view.analysed.model());
+            let specs: Vec<_> = specs.collect();
+            let params = json!({"uri": uri, "version": version, "model": model, "specs": specs});
+            session.client.notify("ananke/specs", params);
+        }
+        verdicts_changed |= after.verdicts != before.verdicts;
+        imports_changed |= after.version == before.version && after.analysis != before.analysis;
+        if let Some(document) = session.workspace.get_mut(&uri) {
+            document.published = after;
+        }
+    }
+    let can = &session.client.can;
+    let refreshes = [
+        ("workspace/codeLens/refresh", can.lens_refresh && (verdicts_changed || imports_changed)),
+        ("workspace/inlayHint/refresh", can.hint_refresh && verdicts_changed),
+        ("workspace/semanticTokens/refresh", can.token_refresh && imports_changed),
+    ];
+    for (method, _) in refreshes.into_iter().filter(|(_, is_due)| *is_due) {
+        session.client.request(method, None);
+    }
+}
+
+pub fn closed(document: &Document, client: &Client) {
+    let uri = &document.uri;
+    client.notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
+    if client.can.spec_notifications {
+        let version = document.version;
+        client.notify(
+            "ananke/specs",
+            json!({"uri": uri, "version": version, "model": null, "specs": []}),
+        );
+    }
+}
+
+/// There is none while nothing has been checked.
+fn digest(view: View) -> Option<u64> {
+    let labels: Vec<_> = view.specs().filter_map(|(index, _)| hints::label(view, index)).collect();
+    let health = match view.document.ledger.status(Subject::Health) {
+        Status::Queued { .. } | Status::Running { .. } => Some(String::new()),
+        _ => view.health().as_ref().map(lenses::summary),
+    };
+    let mut hasher = DefaultHasher::new();
+    (&labels, &health).hash(&mut hasher);
+    (!labels.is_empty() || health.is_some()).then(|| hasher.finish())
+}
+
+fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
+    let (state, outdated) = match view.status(index) {
+        Status::Unchecked => ("idle", false),
+        Status::Outdated | Status::Queued { quiet: true } | Status::Running { quiet: true } => {
+            ("idle", true)
+        }
+        Status::Queued { .. } => ("queued", false),
+        Status::Running { .. } => ("running", false),
+        Status::Done(_) | Status::Unsupported => ("done", false),
+    };
+    let mut described = json!({
+        "name": spec.name,
+        "range": view.range(spec.span),
+        "class": spec.class.map(|class| class.name()),
+        "state": state,
+        "outdated": outdated,
+        "hasTrace": view.checked(index).is_some_and(|checked| checked.has_trace()),
+    });
+    if let Some(report) = view.report(index) {
+        described["verdict"] = json!(report.verdict);
+        described["label"] = json!(report.headline());
+        described["seconds"] = json!(report.seconds);
+        if report.verdict.is_definite() {
+            described["expected"] = json!(!report.is_unexpected());
+        }
+        let notes = report.notes.iter().map(|note| note.message.as_str());
+        let sentences: Vec<_> = report.reason.as_deref().into_iter().chain(notes).collect();
+        if !sentences.is_empty() {
+            described["message"] = json!(sentences.join("\n"));
+        }
+    }
+    described
+}

@@ -1,0 +1,141 @@
+//! Which function answers which method. No handler awaits, so each sees every edit before it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp_server::ls_types::*;
+use tower_lsp_server::{LanguageServer, LspService};
+
+use crate::features::{
+    actions, commands, completion, formatting, hints, hover, lenses, navigation, pictures, rename,
+    structure, tokens,
+};
+use crate::session::Session;
+
+pub struct Router(Mutex<Session>);
+
+pub fn service(session: Session) -> LspService<Router> {
+    macro_rules! custom {
+        ($handler:path) => {
+            |router: &Router, params| {
+                std::future::ready(router.answer(|session| $handler(session, params)))
+            }
+        };
+    }
+    let (service, _) = LspService::build(|_| Router(Mutex::new(session)))
+        .custom_method("ananke/trace", custom!(pictures::trace))
+        .custom_method("ananke/openTrace", custom!(pictures::open_trace))
+        .custom_method("ananke/automata", custom!(pictures::automata))
+        .custom_method("ananke/simulate", custom!(pictures::simulate))
+        .custom_method("ananke/convert", custom!(formatting::convert))
+        .custom_method("ananke/newSpecFile", custom!(formatting::new_spec_file))
+        .custom_method("window/workDoneProgress/cancel", |router: &Router, params| {
+            router.notice(|session| session.progress_cancelled(params));
+            std::future::ready(())
+        })
+        .finish();
+    service
+}
+
+impl Router {
+    pub fn session(&self) -> MutexGuard<'_, Session> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Handles something that needs no answer.
+    pub fn notice(&self, handler: impl FnOnce(&mut Session)) {
+        if let Err(error) = self.guard(handler) {
+            self.session().client.show(MessageType::ERROR, &error.message);
+        }
+    }
+
+    /// Answers a request, about the texts as they are now.
+    fn answer<T>(&self, handler: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+        self.guard(|session| {
+            session.settle();
+            handler(session)
+        })?
+    }
+
+    fn guard<T>(&self, handler: impl FnOnce(&mut Session) -> T) -> Result<T> {
+        catch_unwind(AssertUnwindSafe(|| handler(&mut self.session()))).map_err(|panic| Error {
+            code: ErrorCode::InternalError,
+            message: crate::session::describe_panic(&*panic).into(),
+            data: None,
+        })
+    }
+}
+
+macro_rules! notifications {
+    ($($method:ident($params:ty) = $handler:path;)*) => {$(
+        async fn $method(&self, params: $params) {
+            self.notice(|session| $handler(session, params));
+        }
+    )*};
+}
+
+/// Requests whose answer is `null` where there is nothing to say.
+macro_rules! queries {
+    ($($method:ident($params:ty) -> $result:ty = $handler:path;)*) => {$(
+        async fn $method(&self, params: $params) -> Result<Option<$result>> {
+            self.answer(|session| Ok($handler(session, params)))
+        }
+    )*};
+}
+
+/// Requests that can be refused.
+macro_rules! requests {
+    ($($method:ident($params:ty) -> $result:ty = $handler:path;)*) => {$(
+        async fn $method(&self, params: $params) -> Result<Option<$result>> {
+            self.answer(|session| $handler(session, params))
+        }
+    )*};
+}
+
+impl LanguageServer for Router {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        self.guard(|session| session.initialize(params))
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.guard(Session::shut_down)
+    }
+
+    notifications! {
+        initialized(InitializedParams) = Session::initialized;
+        did_open(DidOpenTextDocumentParams) = Session::opened;
+        did_change(DidChangeTextDocumentParams) = Session::changed;
+        did_save(DidSaveTextDocumentParams) = Session::saved;
+        did_close(DidCloseTextDocumentParams) = Session::closed;
+        did_change_configuration(DidChangeConfigurationParams) = Session::configuration_changed;
+        did_change_watched_files(DidChangeWatchedFilesParams) = Session::files_changed;
+        did_change_workspace_folders(DidChangeWorkspaceFoldersParams) = Session::folders_changed;
+    }
+
+    queries! {
+        code_lens(CodeLensParams) -> Vec<CodeLens> = lenses::lenses;
+        inlay_hint(InlayHintParams) -> Vec<InlayHint> = hints::hints;
+        code_action(CodeActionParams) -> CodeActionResponse = actions::actions;
+        completion(CompletionParams) -> CompletionResponse = completion::complete;
+        signature_help(SignatureHelpParams) -> SignatureHelp = completion::signature;
+        hover(HoverParams) -> Hover = hover::hover;
+        goto_definition(GotoDefinitionParams) -> GotoDefinitionResponse = navigation::definition;
+        references(ReferenceParams) -> Vec<Location> = navigation::references;
+        document_highlight(DocumentHighlightParams) -> Vec<DocumentHighlight> = navigation::highlights;
+        document_link(DocumentLinkParams) -> Vec<DocumentLink> = navigation::links;
+        document_symbol(DocumentSymbolParams) -> DocumentSymbolResponse = structure::symbols;
+        symbol(WorkspaceSymbolParams) -> WorkspaceSymbolResponse = structure::workspace_symbols;
+        folding_range(FoldingRangeParams) -> Vec<FoldingRange> = structure::folds;
+        selection_range(SelectionRangeParams) -> Vec<SelectionRange> = structure::selections;
+        semantic_tokens_full(SemanticTokensParams) -> SemanticTokensResult = tokens::full;
+        semantic_tokens_range(SemanticTokensRangeParams) -> SemanticTokensRangeResult = tokens::range;
+        formatting(DocumentFormattingParams) -> Vec<TextEdit> = formatting::format;
+    }
+
+    requests! {
+        prepare_rename(TextDocumentPositionParams) -> PrepareRenameResponse = rename::prepare;
+        rename(RenameParams) -> WorkspaceEdit = rename::rename;
+        execute_command(ExecuteCommandParams) -> LSPAny = commands::execute;
+    }
+}

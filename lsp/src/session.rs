@@ -1,0 +1,214 @@
+//! All that the server knows, and how notifications change it.
+
+use std::any::Any;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+use tokio::sync::mpsc::UnboundedSender;
+use tower_lsp_server::ls_types::*;
+
+use crate::checks::{Mode, Progress, Scheduler, WorkerEvent};
+use crate::client::Client;
+use crate::event_loop::Event;
+use crate::settings::Settings;
+use crate::transport::Outbox;
+use crate::workspace::{Workspace, disk};
+use crate::{capabilities, publish};
+
+/// How long the user must pause before quick specs are checked again.
+const PAUSE: Duration = Duration::from_millis(750);
+/// How often limits, imported files and the client are looked at while checks run, and otherwise.
+const BUSY_TICK: Duration = Duration::from_millis(100);
+const IDLE_TICK: Duration = Duration::from_millis(500);
+
+pub struct Session {
+    pub client: Client,
+    pub workspace: Workspace,
+    pub scheduler: Scheduler,
+    pub is_shut_down: bool,
+    settings: Settings,
+    /// What later settings are laid over.
+    initial_settings: Settings,
+    /// The id of the latest request for them.
+    awaited_settings: Option<i64>,
+    progress: Progress,
+    recheck_at: Option<Instant>,
+}
+
+impl Session {
+    pub fn new(outbox: Outbox, events: UnboundedSender<Event>) -> Session {
+        Session {
+            client: Client::new(outbox),
+            workspace: Workspace::default(),
+            scheduler: Scheduler::new(events),
+            is_shut_down: false,
+            settings: Settings::default(),
+            initial_settings: Settings::default(),
+            awaited_settings: None,
+            progress: Progress::default(),
+            recheck_at: None,
+        }
+    }
+
+    /// Brings analyses, checks and the client's screen in line with the texts.
+    pub fn settle(&mut self) {
+        if self.is_shut_down {
+            return;
+        }
+        if self.workspace.refresh() {
+            self.recheck_at = Some(Instant::now() + PAUSE);
+        }
+        if self.recheck_at.take_if(|at| *at <= Instant::now()).is_some() && self.settings.recheck {
+            for document in self.workspace.documents_mut() {
+                document.analysed.iter().for_each(|analysed| document.ledger.recheck(analysed));
+            }
+        }
+        self.scheduler.advance(&mut self.workspace, &self.settings);
+        publish::changes(self);
+        self.progress.update(&self.workspace, &mut self.client);
+    }
+
+    /// How long it may be until the next [`settle`](Self::settle).
+    pub fn patience(&self) -> Duration {
+        let tick = if self.scheduler.is_busy() { BUSY_TICK } else { IDLE_TICK };
+        self.recheck_at.map_or(tick, |at| tick.min(at.saturating_duration_since(Instant::now())))
+    }
+
+    pub fn initialize(&mut self, params: InitializeParams) -> InitializeResult {
+        self.client.introduce(&params);
+        self.configure(params.initialization_options.as_ref().unwrap_or(&Value::Null));
+        self.initial_settings = self.settings.clone();
+        let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
+        #[expect(deprecated, reason = "it is all that clients without workspace folders send")]
+        let root = params.root_uri.as_ref().filter(|_| params.workspace_folders.is_none());
+        self.workspace.folders = folders.chain(root).map(disk::path_of).collect();
+        let version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        InitializeResult {
+            capabilities: capabilities::of_server(self.client.can.encoding),
+            server_info: Some(ServerInfo { name: "ananke".to_owned(), version }),
+            ..Default::default()
+        }
+    }
+
+    pub fn initialized(&mut self, _: InitializedParams) {
+        let can = self.client.can.clone();
+        let mut register = |method: &str, options: Value| {
+            let registration = json!({"id": method, "method": method, "registerOptions": options});
+            let params = json!({"registrations": [registration]});
+            self.client.request("client/registerCapability", Some(params));
+        };
+        if can.watched_files {
+            let watchers = json!([{"globPattern": "**/*.{tas,xta,ta,q,tck,xml}"}]);
+            register("workspace/didChangeWatchedFiles", json!({"watchers": watchers}));
+        }
+        if can.watched_configuration {
+            register("workspace/didChangeConfiguration", json!({}));
+        }
+        self.ask_for_settings();
+    }
+
+    pub fn shut_down(&mut self) {
+        self.is_shut_down = true;
+        self.recheck_at = None;
+        self.workspace = Workspace::default();
+        self.scheduler.advance(&mut self.workspace, &self.settings);
+    }
+
+    pub fn opened(&mut self, params: DidOpenTextDocumentParams) {
+        self.workspace.open(params.text_document);
+    }
+
+    pub fn changed(&mut self, params: DidChangeTextDocumentParams) {
+        self.workspace.edit(params, self.client.can.encoding);
+    }
+
+    pub fn saved(&mut self, params: DidSaveTextDocumentParams) {
+        if !self.settings.verify_on_save {
+            return;
+        }
+        self.settle();
+        let uri = params.text_document.uri;
+        let mut affected = self.workspace.readers_of(&uri);
+        affected.push(disk::path_of(&uri));
+        for document in self.workspace.documents_mut().filter(|it| affected.contains(&it.path)) {
+            let Some(analysed) = &document.analysed else { continue };
+            for spec in 0..analysed.analysis.specs.len() {
+                if !document.ledger.covers(spec) {
+                    document.ledger.verify(analysed, spec, Mode::AsWritten);
+                }
+            }
+        }
+    }
+
+    pub fn closed(&mut self, params: DidCloseTextDocumentParams) {
+        if let Some(document) = self.workspace.close(&params.text_document.uri) {
+            publish::closed(&document, &self.client);
+        }
+    }
+
+    pub fn files_changed(&mut self, params: DidChangeWatchedFilesParams) {
+        params.changes.iter().for_each(|change| self.workspace.file_changed(&change.uri));
+    }
+
+    pub fn folders_changed(&mut self, params: DidChangeWorkspaceFoldersParams) {
+        let path = |folder: &WorkspaceFolder| disk::path_of(&folder.uri);
+        let removed: Vec<_> = params.event.removed.iter().map(path).collect();
+        self.workspace.folders.retain(|folder| !removed.contains(folder));
+        self.workspace.folders.extend(params.event.added.iter().map(path));
+    }
+
+    pub fn configuration_changed(&mut self, params: DidChangeConfigurationParams) {
+        self.awaited_settings = None;
+        if !self.configure(&params.settings) {
+            self.ask_for_settings();
+        }
+    }
+
+    pub fn progress_cancelled(&mut self, params: WorkDoneProgressCancelParams) {
+        if self.progress.has_token(&params.token) {
+            self.workspace.documents_mut().for_each(|document| document.ledger.stop(None));
+        }
+    }
+
+    /// The client's answer to one of the server's requests.
+    pub fn answered(&mut self, id: &Value, result: Option<Value>) {
+        let Some(id) = id.as_i64() else { return };
+        self.progress.answered(id, result.is_some(), &self.client);
+        if self.awaited_settings.take_if(|awaited| *awaited == id).is_some() {
+            self.configure(&result.unwrap_or_default()[0]);
+        }
+    }
+
+    pub fn heard(&mut self, event: WorkerEvent) {
+        self.scheduler.hear(event, &mut self.workspace);
+    }
+
+    fn ask_for_settings(&mut self) {
+        if self.client.can.configuration {
+            let params = json!({"items": [{"section": "ananke"}]});
+            self.awaited_settings =
+                Some(self.client.request("workspace/configuration", Some(params)));
+        }
+    }
+
+    /// Returns whether there were any settings.
+    fn configure(&mut self, value: &Value) -> bool {
+        if value.as_object().is_none_or(|fields| fields.is_empty()) {
+            return false;
+        }
+        let (settings, complaints) = self.initial_settings.with(value);
+        complaints.iter().for_each(|it| self.client.show(MessageType::WARNING, it));
+        let limits = |settings: &Settings| (settings.timeout, settings.memory_limit);
+        if limits(&settings) != limits(&self.settings) {
+            self.workspace.documents_mut().for_each(|document| document.ledger.limits_changed());
+        }
+        self.settings = settings;
+        true
+    }
+}
+
+pub fn describe_panic(panic: &(dyn Any + Send)) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    format!("internal error in Ananke: {text}")
+}

@@ -1,0 +1,19 @@
+//! What the server asks the operating system.
+
+use std::num::NonZero;
+use std::thread;
+
+use sysinfo::{Pid, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, System};
+
+pub fn cores() -> usize {
+    thread::available_parallelism().map_or(1, NonZero::get)
+}
+
+/// In bytes. A process that has ended has none.
+pub fn resident_memory(process: u32) -> Option<u64> {
+    let (mut system, pid) = (System::new().ok()?, Pid::from_u32(process));
+    let memory = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), true, memory);
+    let process = system.process(pid).filter(|it| it.status() != ProcessStatus::Zombie)?;
+    Some(process.memory())
+}

@@ -1,0 +1,150 @@
+//! The open documents, laid over the files on disk, each with an analysis that is kept current.
+
+mod analysed;
+pub mod disk;
+mod document;
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use ananke_lang::{Files, Source};
+use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
+
+pub use analysed::Analysed;
+pub use document::Document;
+
+use crate::position::Encoding;
+
+#[derive(Default)]
+pub struct Workspace {
+    pub folders: Vec<PathBuf>,
+    documents: BTreeMap<PathBuf, Document>,
+    revisions: u64,
+}
+
+/// Changes whenever what a path leads to does.
+#[derive(PartialEq, Eq)]
+enum Stamp {
+    Open(u64),
+    Disk(Option<(SystemTime, u64)>),
+}
+
+impl Workspace {
+    pub fn open(&mut self, item: TextDocumentItem) {
+        self.revisions += 1;
+        let document = Document::new(item, self.revisions);
+        self.documents.insert(document.path.clone(), document);
+    }
+
+    pub fn edit(&mut self, params: DidChangeTextDocumentParams, encoding: Encoding) {
+        self.revisions += 1;
+        let revision = self.revisions;
+        let Some(document) = self.get_mut(&params.text_document.uri) else { return };
+        document.version = params.text_document.version;
+        document.revision = revision;
+        params.content_changes.into_iter().for_each(|change| document.edit(change, encoding));
+    }
+
+    pub fn close(&mut self, uri: &Uri) -> Option<Document> {
+        self.documents.remove(&disk::path_of(uri))
+    }
+
+    pub fn get(&self, uri: &Uri) -> Option<&Document> {
+        self.at(&disk::path_of(uri))
+    }
+
+    pub fn get_mut(&mut self, uri: &Uri) -> Option<&mut Document> {
+        self.documents.get_mut(&disk::path_of(uri))
+    }
+
+    pub fn at(&self, path: &Path) -> Option<&Document> {
+        self.documents.get(path)
+    }
+
+    pub fn documents(&self) -> impl Iterator<Item = &Document> {
+        self.documents.values()
+    }
+
+    pub fn documents_mut(&mut self) -> impl Iterator<Item = &mut Document> {
+        self.documents.values_mut()
+    }
+
+    /// The paths of the documents that read this file.
+    pub fn readers_of(&self, uri: &Uri) -> Vec<PathBuf> {
+        let identity = disk::identity(&disk::path_of(uri));
+        let reads = |it: &&Document| it.analysed.as_ref().is_some_and(|a| a.reads(&identity, self));
+        self.documents().filter(reads).map(|document| document.path.clone()).collect()
+    }
+
+    /// For a change that time stamps may be too coarse to show.
+    pub fn file_changed(&mut self, uri: &Uri) {
+        let readers = self.readers_of(uri);
+        self.documents_mut().for_each(|it| it.needs_analysis |= readers.contains(&it.path));
+    }
+
+    /// Analyses what has changed, be it by an edit or on disk. Returns whether anything had.
+    pub fn refresh(&mut self) -> bool {
+        let is_stale = |it: &&Document| {
+            it.needs_analysis || it.analysed.as_ref().is_some_and(|a| a.reads_have_changed(self))
+        };
+        let stale: Vec<_> = self.documents().filter(is_stale).map(|it| it.path.clone()).collect();
+        for path in &stale {
+            self.revisions += 1;
+            let source = self.documents[path].source();
+            let analysed = source.map(|source| Analysed::new(source, self, self.revisions));
+            let document = self.documents.get_mut(path).expect("it was just listed");
+            document.ledger.rebind(analysed.as_ref());
+            document.analysed = analysed;
+            document.needs_analysis = false;
+        }
+        !stale.is_empty()
+    }
+
+    /// The URI of a source, in the client's own spelling if it has the file open.
+    pub fn uri_of(&self, path: &Path) -> Option<Uri> {
+        self.overlay(path).map(|document| document.uri.clone()).or_else(|| disk::uri_of(path))
+    }
+
+    /// Every model and query file that is open, beside an open one, or in a workspace folder.
+    pub fn sources(&self) -> impl Iterator<Item = Source> {
+        let is_outside = |path: &&Path| !self.folders.iter().any(|it| path.starts_with(it));
+        let elsewhere = self.documents().filter_map(|it| it.path.parent()).filter(is_outside);
+        let neighbours = elsewhere.filter(|folder| folder.is_absolute()).flat_map(|folder| {
+            disk::entries(folder).into_iter().map(|(name, _)| folder.join(name))
+        });
+        let mut seen: HashSet<_> = self.documents().map(|it| it.identity.clone()).collect();
+        let closed = neighbours
+            .filter(|path| ananke_lang::Format::of(path).is_some())
+            .chain(disk::models_under(self.folders.clone()))
+            .filter(move |path| seen.insert(disk::identity(path)))
+            .filter_map(|path| Some(Source::new(&path, disk::read(&path).ok()?)))
+            .filter(document::is_model);
+        self.documents().filter_map(Document::source).chain(closed)
+    }
+
+    fn overlay(&self, path: &Path) -> Option<&Document> {
+        self.at(path).or_else(|| {
+            let identity = disk::identity(path);
+            self.documents().find(|document| document.identity == identity)
+        })
+    }
+
+    fn stamp(&self, path: &Path) -> Stamp {
+        match self.overlay(path) {
+            Some(document) => Stamp::Open(document.revision),
+            None => Stamp::Disk(disk::stamp(path)),
+        }
+    }
+}
+
+impl Files for Workspace {
+    fn read(&self, path: &Path) -> Result<Arc<str>, String> {
+        self.overlay(path).map_or_else(|| disk::read(path), |it| Ok(it.text())).map(Arc::from)
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        disk::identity(path)
+    }
+}
