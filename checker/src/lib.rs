@@ -1,13 +1,27 @@
 //! Ananke's model checker: a network of timed automata and a TCTL formula in, a verdict and its
 //! evidence out. It knows nothing of syntax, files or editors.
 
+mod abstraction;
+mod analysis;
+mod backward;
 mod budget;
 mod checker;
+mod components;
+mod decide;
 pub mod evidence;
 mod fault;
+mod forward;
+mod interrupt;
+mod job;
 pub mod model;
 mod options;
 mod outcome;
+mod semantics;
+mod space;
+mod symmetry;
+mod tctl;
+mod workers;
+mod zone;
 
 pub use budget::{Budget, Limit};
 pub use checker::Checker;

@@ -40,6 +40,12 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    pub(crate) fn uses(&self, reduction: Reduction) -> bool {
+        !self.without.contains(&reduction)
+    }
+}
+
 /// The runs that `E[]`, `A<>` and `A[ U ]` range over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Runs {

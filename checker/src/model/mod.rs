@@ -40,5 +40,7 @@ pub struct EdgeId {
 }
 
 /// The caller's handle for a place in the source. The checker only hands it back.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct Origin(pub u32);

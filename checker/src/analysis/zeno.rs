@@ -1,0 +1,132 @@
+//! Which edges might be taken infinitely often in a finite time.
+//!
+//! A Zeno run ends up repeating some set of edges within less than one unit of time. Edges that
+//! cannot be in such a set are struck out until none is left to strike.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::effects::{Span, Summaries, ids};
+use crate::components::strongly_connected;
+use crate::model::{Action, ClockId, Comparison, Condition, Expr, Network, Process, ProcessId};
+
+/// By process and edge: false where no Zeno run can repeat the edge.
+pub(crate) fn spinning_edges(network: &Network, summaries: &Summaries) -> Vec<Vec<bool>> {
+    let mut spins: Vec<Vec<bool>> =
+        network.processes.iter().map(|process| vec![true; process.edges.len()]).collect();
+    loop {
+        let before = spins.clone();
+        let jumping = clocks_set_above_zero(summaries, &before);
+        for (id, process) in network.processes.iter().enumerate() {
+            strike_slow_edges(process, id, summaries, &jumping, &mut spins[id]);
+        }
+        strike_edges_without_partner(network, &mut spins);
+        if spins == before {
+            return spins;
+        }
+    }
+}
+
+fn clocks_set_above_zero(summaries: &Summaries, spins: &[Vec<bool>]) -> BTreeSet<ClockId> {
+    let edges = summaries.edges.iter().flatten().zip(spins.iter().flatten());
+    let resets = edges.filter(|(_, spins)| **spins).flat_map(|(effects, _)| &effects.resets);
+    let jumps = resets.filter(|reset| reset.from.is_some() || reset.value != Some(0));
+    jumps.flat_map(|reset| reset.clock.range()).collect()
+}
+
+/// Strikes edges that are on no cycle, and those that wait for a clock which every cycle resets.
+fn strike_slow_edges(
+    process: &Process,
+    id: ProcessId,
+    summaries: &Summaries,
+    jumping: &BTreeSet<ClockId>,
+    spins: &mut [bool],
+) {
+    let on_cycle = edges_on_cycles(process, |edge| spins[edge]);
+    spins.copy_from_slice(&on_cycle);
+    let mut waiting: BTreeMap<ClockId, Vec<usize>> = BTreeMap::new();
+    for (index, edge) in process.edges.iter().enumerate().filter(|&(index, _)| spins[index]) {
+        awaited_clocks(&edge.guard, &mut |clock| waiting.entry(clock).or_default().push(index));
+    }
+    for (clock, edges) in waiting.into_iter().filter(|(clock, _)| !jumping.contains(clock)) {
+        let keeps_clock =
+            |edge: usize| !ids(&summaries.edges[id][edge].clocks.kills).any(|id| id == clock);
+        let on_cycle = edges_on_cycles(process, |edge| spins[edge] && keeps_clock(edge));
+        edges.into_iter().for_each(|edge| spins[edge] &= on_cycle[edge]);
+    }
+}
+
+fn edges_on_cycles(process: &Process, usable: impl Fn(usize) -> bool) -> Vec<bool> {
+    let mut targets = vec![Vec::new(); process.locations.len()];
+    for (_, edge) in process.edges.iter().enumerate().filter(|&(index, _)| usable(index)) {
+        targets[edge.source].push(edge.target);
+    }
+    let (component, _) =
+        strongly_connected(targets.len(), 0..targets.len(), |node| targets[node].iter().copied());
+    let edges = process.edges.iter().enumerate();
+    edges
+        .map(|(index, edge)| usable(index) && component[edge.source] == component[edge.target])
+        .collect()
+}
+
+/// The clocks that must read at least 1 for the guard to hold.
+fn awaited_clocks(guard: &Condition, found: &mut impl FnMut(ClockId)) {
+    match guard {
+        Condition::All(parts) => parts.iter().for_each(|part| awaited_clocks(part, found)),
+        Condition::Clock(constraint) => {
+            let waits = !matches!(constraint.comparison, Comparison::Less | Comparison::LessEqual)
+                && matches!(constraint.bound, Expr::Constant(1..))
+                && constraint.minus.is_none();
+            if let Some(clock) = constraint.clock.as_fixed().filter(|_| waits) {
+                found(clock);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn strike_edges_without_partner(network: &Network, spins: &mut [Vec<bool>]) {
+    let mut senders = vec![BTreeSet::new(); network.channels.len()];
+    let mut receivers = senders.clone();
+    let mut events = BTreeSet::new();
+    for (id, process) in network.processes.iter().enumerate() {
+        for (edge, _) in process.edges.iter().zip(&spins[id]).filter(|(_, spins)| **spins) {
+            match &edge.action {
+                Action::Internal => {}
+                Action::Send(place) => {
+                    Span::of(place, 1).range().for_each(|channel| _ = senders[channel].insert(id))
+                }
+                Action::Receive(place) => {
+                    Span::of(place, 1)
+                        .range()
+                        .for_each(|channel| _ = receivers[channel].insert(id));
+                }
+                Action::Event(event) => _ = events.insert((id, *event)),
+            }
+        }
+    }
+    let offered = |part: &crate::model::Participant| {
+        part.weak || events.contains(&(part.process, part.event))
+    };
+    let vectors =
+        network.sync_vectors.iter().filter(|vector| vector.participants.iter().all(offered));
+    let matched: BTreeSet<_> = vectors
+        .flat_map(|vector| &vector.participants)
+        .map(|part| (part.process, part.event))
+        .collect();
+    for (id, process) in network.processes.iter().enumerate() {
+        let has_other =
+            |partners: &BTreeSet<ProcessId>| partners.iter().any(|&partner| partner != id);
+        for (edge, spins) in process.edges.iter().zip(&mut spins[id]) {
+            *spins &= match &edge.action {
+                Action::Internal => true,
+                Action::Send(place) => Span::of(place, 1).range().any(|channel| {
+                    network.channels[channel].broadcast || has_other(&receivers[channel])
+                }),
+                Action::Receive(place) => {
+                    Span::of(place, 1).range().any(|channel| has_other(&senders[channel]))
+                }
+                Action::Event(event) => matched.contains(&(id, *event)),
+            };
+        }
+    }
+}

@@ -1,0 +1,343 @@
+//! The discrete states as nodes, and between them what each move does to the clocks.
+
+use std::hash::Hash;
+use std::ops::{ControlFlow, Range};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::analysis::clock_bounds::{ClockBounds, SeenValues, Shape};
+use crate::interrupt::Interrupt;
+use crate::job::{Explored, Job};
+use crate::model::ClockId;
+use crate::semantics::{Evaluator, Fired, Moves};
+use crate::space::{InitialState, Landing};
+use crate::tctl::Tctl;
+use crate::zone::{Bound, Constraint, Federation, Source, Zone};
+
+/// What a node says about clocks. Many nodes share one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Timing<B> {
+    /// The clocks in the slots from 1 on. The formula's clocks follow them.
+    pub clocks: Vec<ClockId>,
+    pub delays: bool,
+    /// The least convex set that includes the invariant.
+    pub hull: Vec<Constraint<B>>,
+    /// The parts of the hull that the invariant excludes.
+    pub holes: Vec<Vec<Constraint<B>>>,
+}
+
+/// What a move does to clocks. Many edges share one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Transfer<B> {
+    guard: Vec<Constraint<B>>,
+    /// By slot of the target.
+    pub map: Vec<Source>,
+    source_dim: usize,
+    /// Whether a Zeno run might repeat it.
+    pub may_spin: bool,
+}
+
+impl<B: Bound> Transfer<B> {
+    fn map_with(&self, formula_clocks: usize) -> SmallVec<[Source; 16]> {
+        self.map
+            .iter()
+            .copied()
+            .chain((self.source_dim..self.source_dim + formula_clocks).map(Source::slot))
+            .collect()
+    }
+
+    pub fn after(&self, zone: &Zone<B>) -> Option<Zone<B>> {
+        let map = self.map_with(zone.dim() - self.source_dim);
+        if self.guard.iter().all(|&constraint| zone.implies(constraint)) {
+            return Some(zone.image(&map));
+        }
+        Some(zone.constrained(&self.guard)?.image(&map))
+    }
+
+    pub fn before(&self, zone: &Zone<B>) -> Option<Zone<B>> {
+        let formula_clocks = zone.dim() - self.map.len();
+        let mut before =
+            zone.preimage(&self.map_with(formula_clocks), self.source_dim + formula_clocks)?;
+        before.constrain_all(&self.guard).then_some(before)
+    }
+}
+
+/// One end of an edge, as seen from the other.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Link {
+    node: u32,
+    transfer: u32,
+}
+
+#[derive(Default)]
+struct Adjacency {
+    /// By node, and then the total.
+    starts: Vec<usize>,
+    links: Vec<Link>,
+}
+
+pub(crate) struct Graph<B> {
+    /// Node numbers are those of its states.
+    pub explored: Explored,
+    pub bounds: ClockBounds,
+    pub initial: Vec<(usize, Zone<B>)>,
+    timing_of: Vec<u32>,
+    timings: Vec<Timing<B>>,
+    transfers: Vec<Transfer<B>>,
+    outgoing: Adjacency,
+    incoming: Adjacency,
+}
+
+impl<B: Bound> Graph<B> {
+    /// The graph of all moves among `explored`, with the clocks that `formula` needs. Moves that
+    /// fault are left out: the search that found the states would have met any that can happen.
+    pub fn new(
+        job: &Job<'_>,
+        explored: Explored,
+        formula: &Tctl,
+        initial: &[InitialState<B>],
+    ) -> Result<Self, Interrupt> {
+        // One more clock measures progress.
+        let bounds = job.clock_bounds::<B>(
+            formula.conditions(),
+            formula.frozen_clocks() + 1,
+            &SeenValues::default(),
+            false,
+        )?;
+        let nodes = explored.states.len();
+        let size = (nodes / (8 * job.workers.threads())).clamp(256, 16_384);
+        let mut ranges: Vec<_> =
+            (0..nodes).step_by(size).map(|start| start..nodes.min(start + size)).collect();
+        let pieces = job.workers.each(&mut ranges, |_, range| {
+            Builder::new(job, &explored, &bounds).piece(range.clone())
+        });
+
+        let (mut timings, mut transfers) = (Interner::default(), Interner::default());
+        let (mut timing_of, mut outgoing) = (Vec::with_capacity(nodes), Adjacency::default());
+        for piece in pieces {
+            let piece = piece?;
+            let timing: Vec<u32> =
+                piece.timings.into_values().iter().map(|timing| timings.intern(timing)).collect();
+            let transfer: Vec<u32> = piece
+                .transfers
+                .into_values()
+                .iter()
+                .map(|transfer| transfers.intern(transfer))
+                .collect();
+            timing_of.extend(piece.timing_of.iter().map(|&local| timing[local as usize]));
+            outgoing
+                .starts
+                .extend(piece.outgoing.starts.iter().map(|start| start + outgoing.links.len()));
+            outgoing.links.extend(
+                piece
+                    .outgoing
+                    .links
+                    .iter()
+                    .map(|link| Link { transfer: transfer[link.transfer as usize], ..*link }),
+            );
+        }
+        outgoing.starts.push(outgoing.links.len());
+        Ok(Graph {
+            initial: Builder::new(job, &explored, &bounds).initial(initial),
+            incoming: outgoing.reversed(),
+            timings: timings.into_values(),
+            transfers: transfers.into_values(),
+            explored,
+            bounds,
+            timing_of,
+            outgoing,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.timing_of.len()
+    }
+
+    pub fn timing(&self, node: usize) -> &Timing<B> {
+        &self.timings[self.timing_of[node] as usize]
+    }
+
+    pub fn successors(&self, node: usize) -> impl Iterator<Item = (usize, &Transfer<B>)> {
+        self.outgoing
+            .of(node)
+            .iter()
+            .map(|link| (link.node as usize, &self.transfers[link.transfer as usize]))
+    }
+
+    pub fn predecessors(&self, node: usize) -> impl Iterator<Item = (usize, &Transfer<B>)> {
+        self.incoming
+            .of(node)
+            .iter()
+            .map(|link| (link.node as usize, &self.transfers[link.transfer as usize]))
+    }
+
+    /// The part of `zone` that satisfies the node's invariant.
+    pub fn valid_part(&self, node: usize, zone: &Zone<B>) -> Federation<B> {
+        let timing = self.timing(node);
+        let Some(hull) = zone.constrained(&timing.hull) else { return Federation::default() };
+        let holes: Federation<B> =
+            timing.holes.iter().filter_map(|hole| hull.constrained(hole)).collect();
+        if holes.is_empty() { hull.into() } else { holes.complement_in(&hull) }
+    }
+
+    /// Makes the node the evaluator's state, with room for `formula_clocks`.
+    pub fn load(&self, node: usize, formula_clocks: usize, eval: &mut Evaluator<'_, B>) {
+        self.explored.space.unpack(self.explored.states.get(node), eval.state_mut());
+        eval.frame.arrange(
+            &self.timing(node).clocks,
+            eval.program.network.clocks.len(),
+            formula_clocks,
+        );
+    }
+}
+
+impl Adjacency {
+    fn of(&self, node: usize) -> &[Link] {
+        &self.links[self.starts[node]..self.starts[node + 1]]
+    }
+
+    fn reversed(&self) -> Adjacency {
+        let mut starts = vec![0; self.starts.len()];
+        self.links.iter().for_each(|link| starts[link.node as usize] += 1);
+        for node in 1..starts.len() {
+            starts[node] += starts[node - 1];
+        }
+        let mut links = vec![Link::default(); self.links.len()];
+        for node in 0..starts.len() - 1 {
+            for link in self.of(node) {
+                starts[link.node as usize] -= 1;
+                links[starts[link.node as usize]] = Link { node: node as u32, ..*link };
+            }
+        }
+        Adjacency { starts, links }
+    }
+}
+
+struct Interner<T>(FxHashMap<T, u32>);
+
+impl<T> Default for Interner<T> {
+    fn default() -> Self {
+        Interner(FxHashMap::default())
+    }
+}
+
+impl<T: Clone + Eq + Hash> Interner<T> {
+    fn intern(&mut self, value: &T) -> u32 {
+        let next = self.0.len() as u32;
+        self.0.get(value).copied().unwrap_or_else(|| *self.0.entry(value.clone()).or_insert(next))
+    }
+
+    fn into_values(self) -> Vec<T> {
+        let mut entries: Vec<_> = self.0.into_iter().collect();
+        entries.sort_unstable_by_key(|&(_, number)| number);
+        entries.into_iter().map(|(value, _)| value).collect()
+    }
+}
+
+/// The nodes of one range, with timings and transfers numbered on their own.
+struct Piece<B> {
+    timing_of: Vec<u32>,
+    timings: Interner<Timing<B>>,
+    transfers: Interner<Transfer<B>>,
+    outgoing: Adjacency,
+}
+
+struct Builder<'a, B> {
+    explored: &'a Explored,
+    bounds: &'a ClockBounds,
+    eval: Evaluator<'a, B>,
+    landing: Landing,
+    packed: Vec<u64>,
+}
+
+impl<'a, B: Bound> Builder<'a, B> {
+    fn new(job: &'a Job<'a>, explored: &'a Explored, bounds: &'a ClockBounds) -> Self {
+        let eval = Evaluator::new(&job.program, bounds.largest_dim(), job.budget);
+        Builder { explored, bounds, eval, landing: Landing::default(), packed: Vec::new() }
+    }
+
+    fn initial(mut self, initial: &[InitialState<B>]) -> Vec<(usize, Zone<B>)> {
+        let Explored { space, states } = self.explored;
+        let mut found = Vec::new();
+        for start in initial {
+            start.load(&mut self.eval);
+            self.landing.land(space, self.bounds, &mut self.eval, None, 0);
+            space.pack(self.eval.state(), &mut self.packed);
+            if let Some(node) = states.find(&self.packed) {
+                found.extend(
+                    start.zones.zones().iter().map(|zone| (node, zone.image(&self.landing.map))),
+                );
+            }
+        }
+        found
+    }
+
+    fn piece(self, nodes: Range<usize>) -> Result<Piece<B>, Interrupt> {
+        let Builder {
+            explored: Explored { space, states },
+            bounds,
+            mut eval,
+            mut landing,
+            mut packed,
+        } = self;
+        let program = eval.program;
+        let mut piece = Piece {
+            timing_of: Vec::new(),
+            timings: Interner::default(),
+            transfers: Interner::default(),
+            outgoing: Adjacency::default(),
+        };
+        let (mut moves, mut shape, mut links) = (Moves::new(), Shape::default(), Vec::new());
+        let mut transfer =
+            Transfer { guard: Vec::new(), map: Vec::new(), source_dim: 0, may_spin: false };
+        for node in nodes {
+            space.unpack(states.get(node), eval.state_mut());
+            bounds.shape(eval.state(), 0, &mut shape);
+            eval.frame.arrange(&shape.clocks, program.network.clocks.len(), 0);
+            let universe = Zone::universe(shape.clocks.len() + 1);
+            let valid = eval.valid_part(&universe);
+            let hull = valid.hull().unwrap_or_else(|| universe.clone());
+            let timing = Timing {
+                clocks: shape.clocks.clone(),
+                delays: eval.can_delay(),
+                hull: hull.constraints_within(&universe).collect(),
+                holes: valid
+                    .complement_in(&hull)
+                    .zones()
+                    .iter()
+                    .map(|hole| hole.constraints_within(&hull).collect())
+                    .collect(),
+            };
+            piece.timing_of.push(piece.timings.intern(&timing));
+            transfer.source_dim = universe.dim();
+            moves.for_each(&mut eval, &hull, &mut |eval, step| {
+                if eval.fire(step.edges) == Fired::Done {
+                    landing.land(space, bounds, eval, None, 0);
+                    space.pack(eval.state(), &mut packed);
+                    if let Some(target) = states.find(&packed) {
+                        transfer.guard.clear();
+                        if !step.zone.includes(&hull) {
+                            transfer.guard.extend(step.zone.constraints_within(&hull));
+                        }
+                        transfer.map.clone_from(&landing.map);
+                        transfer.may_spin = program.may_spin(step.edges);
+                        links.push(Link {
+                            node: target as u32,
+                            transfer: piece.transfers.intern(&transfer),
+                        });
+                    }
+                }
+                eval.undo();
+                ControlFlow::Continue(())
+            });
+            eval.fault = None;
+            eval.finish()?;
+            links.sort_unstable();
+            links.dedup();
+            piece.outgoing.starts.push(piece.outgoing.links.len());
+            piece.outgoing.links.append(&mut links);
+        }
+        Ok(piece)
+    }
+}

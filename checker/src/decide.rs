@@ -1,0 +1,274 @@
+//! Which method answers which formula.
+
+use std::sync::Arc;
+
+use crate::analysis::clock_bounds::SeenValues;
+use crate::backward::{Graph, Solver};
+use crate::forward::{Ending, Plan, Search};
+use crate::interrupt::{Interrupt, narrow_or_wide};
+use crate::job::{Explored, Job};
+use crate::model::Condition;
+use crate::options::{Progress, Reduction};
+use crate::outcome::Technique;
+use crate::semantics::{Collected, Evaluator};
+use crate::space::{InitialState, Space, initial_states};
+use crate::tctl::Tctl;
+use crate::zone::Bound;
+
+/// A formula that is true in some initial state, and discrete states on which that can be seen.
+pub(crate) struct Witness {
+    pub formula: Tctl,
+    pub explored: Explored,
+}
+
+pub(crate) struct Decision {
+    pub holds: bool,
+    /// Of the formula or its negation, or of the part of either that settled it.
+    pub witness: Option<Witness>,
+}
+
+/// How many initial states there are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Starts {
+    None,
+    One,
+    Many,
+}
+
+impl Job<'_> {
+    pub fn starts(&self) -> Result<Starts, Interrupt> {
+        let network = &self.program.network;
+        let has_free_clock = !self
+            .program
+            .summaries
+            .of_conditions(network, &network.initially)
+            .clocks
+            .reads
+            .is_empty();
+        Ok(match initial_states::<i64>(&self.program, self.budget)?.len() {
+            0 => Starts::None,
+            1 if !has_free_clock => Starts::One,
+            _ => Starts::Many,
+        })
+    }
+
+    /// Whether the formula is true in every initial state.
+    pub fn decide(&self, formula: Tctl, starts: Starts) -> Result<Decision, Interrupt> {
+        // In one state, "in every" is "in some", and each operand can be settled on its own.
+        let (is_all, parts) = match formula {
+            Tctl::All(parts) => (true, parts),
+            Tctl::Any(parts) if starts == Starts::One => (false, parts),
+            formula => {
+                let as_is = starts == Starts::One
+                    && formula.is_temporal()
+                    && (formula.is_existential() || !starts_with_not(&formula));
+                let formula = if as_is { formula } else { formula.negated() };
+                let witness = self.satisfy(&formula)?.map(|explored| Witness { formula, explored });
+                return Ok(Decision { holds: witness.is_some() == as_is, witness });
+            }
+        };
+        let mut witness = None;
+        for part in parts {
+            let decision = self.decide(part, starts)?;
+            if decision.holds != is_all {
+                return Ok(decision);
+            }
+            witness = witness.or(decision.witness);
+        }
+        Ok(Decision { holds: is_all, witness })
+    }
+
+    /// Whether the formula is true in some initial state. If so, it is also true on the graph of
+    /// the states that are returned, provided that a trace was asked for.
+    pub fn satisfy(&self, formula: &Tctl) -> Result<Option<Explored>, Interrupt> {
+        narrow_or_wide(
+            || Decider::<i32>::new(self, formula)?.satisfy(),
+            || Decider::<i64>::new(self, formula)?.satisfy(),
+        )
+    }
+
+    /// Every reachable discrete state, as far as `formula` can tell them apart, and by process
+    /// and edge whether it ever fires. Symmetry, unless it is switched off, hides some that do.
+    pub fn explore(&self, formula: &Tctl) -> Result<(Explored, Vec<Vec<bool>>), Interrupt> {
+        fn explore<B: Bound>(
+            job: &Job<'_>,
+            formula: &Tctl,
+        ) -> Result<(Explored, Vec<Vec<bool>>), Interrupt> {
+            match Decider::<B>::new(job, formula)?.search(
+                &Plan::exploring(&job.program, Condition::TRUE),
+                true,
+                false,
+            )? {
+                Ending::Exhausted(explored, fired) => Ok((explored, fired)),
+                Ending::Accepted(_) | Ending::Satisfied(_) => {
+                    unreachable!("an exploring plan accepts nothing")
+                }
+            }
+        }
+        narrow_or_wide(|| explore::<i32>(self, formula), || explore::<i64>(self, formula))
+    }
+}
+
+fn starts_with_not(formula: &Tctl) -> bool {
+    match formula {
+        Tctl::Freeze(body) => starts_with_not(body),
+        Tctl::All(parts) | Tctl::Any(parts) => parts.iter().any(starts_with_not),
+        other => matches!(other, Tctl::Not(_)),
+    }
+}
+
+struct Decider<'a, B> {
+    job: &'a Job<'a>,
+    formula: &'a Tctl,
+    initial: Vec<InitialState<B>>,
+}
+
+impl<'a, B: Bound> Decider<'a, B> {
+    fn new(job: &'a Job<'a>, formula: &'a Tctl) -> Result<Self, Interrupt> {
+        Ok(Decider { job, formula, initial: initial_states(&job.program, job.budget)? })
+    }
+
+    fn satisfy(&self) -> Result<Option<Explored>, Interrupt> {
+        let Decider { job, formula, .. } = *self;
+        if let Some(answer) = self.answer_from_earlier()? {
+            return Ok(answer);
+        }
+        let plan = Plan::for_formula(&job.program, formula, self.horizon()?);
+        let looks_ahead = job.options.uses(Reduction::Lookahead) && job.options.early_decision;
+        if plan.is_exact || looks_ahead {
+            job.record(|statistics| statistics.technique = Technique::Forward);
+            match self.search(&plan, job.options.trace, false)? {
+                Ending::Exhausted(..) => {
+                    if plan.has_horizon {
+                        let horizon = self.horizon()?;
+                        job.record(|statistics| {
+                            (statistics.decided_early, statistics.progress) = (true, Some(horizon))
+                        });
+                    }
+                    return Ok(None);
+                }
+                Ending::Accepted(path) | Ending::Satisfied(path) if plan.is_exact => {
+                    return Ok(Some(path));
+                }
+                // The run that was found often is a witness, or the start of one.
+                Ending::Accepted(path) | Ending::Satisfied(path) => {
+                    if formula.is_existential()
+                        && path.space.symmetry.is_canonical()
+                        && self.holds_on(&path)?
+                    {
+                        return Ok(Some(path));
+                    }
+                }
+            }
+        }
+        let explored = match job.earlier_exploration(formula, true) {
+            Some(explored) => {
+                job.record(|statistics| statistics.reused_exploration = true);
+                explored
+            }
+            None => {
+                let plan = Plan::exploring(
+                    &job.program,
+                    relevant_states(formula, job.program.network.clocks.len()),
+                );
+                match self.search(
+                    &plan,
+                    true,
+                    job.options.uses(Reduction::Lookahead) && formula.is_existential(),
+                )? {
+                    Ending::Exhausted(explored, _) => explored,
+                    Ending::Accepted(explored) | Ending::Satisfied(explored) => {
+                        return Ok(Some(explored));
+                    }
+                }
+            }
+        };
+        Ok(self.holds_on(&explored)?.then_some(explored))
+    }
+
+    fn search(&self, plan: &Plan, canonical: bool, looks: bool) -> Result<Ending, Interrupt> {
+        let Decider { job, formula, .. } = *self;
+        let space =
+            Arc::new(Space::new(&job.program, formula, job.options, canonical || !plan.is_exact));
+        // A run among some of the states is a run of the network.
+        let look = |explored: &Explored| self.holds_on(explored);
+        let ending = Search {
+            job,
+            space: &space,
+            plan,
+            initial: &self.initial,
+            look: looks.then_some(&look),
+        }
+        .run()?;
+        if let Ending::Exhausted(explored, _) = &ending
+            && plan.visits_everything()
+        {
+            job.keep_exploration(explored);
+        }
+        Ok(ending)
+    }
+
+    fn holds_on(&self, explored: &Explored) -> Result<bool, Interrupt> {
+        let graph = Graph::new(self.job, explored.clone(), self.formula, &self.initial)?;
+        Solver { job: self.job, graph: &graph }.is_satisfiable(self.formula)
+    }
+
+    /// How long the forward search follows an `E[]` before it leaves the matter to the fixpoint.
+    fn horizon(&self) -> Result<Progress, Interrupt> {
+        if self.job.options.progress != Progress::Auto || !self.formula.has_always() {
+            return Ok(self.job.options.progress);
+        }
+        let (conditions, clocks) = (self.formula.conditions(), self.formula.frozen_clocks());
+        let largest =
+            self.job.clock_bounds::<B>(conditions, clocks, &SeenValues::default(), true)?.largest;
+        Ok(Progress::MoreThan(u32::try_from(2 * largest.max(1)).unwrap_or(u32::MAX)))
+    }
+
+    /// Settles `E<> goal` from the discrete states that an earlier check found, where they suffice.
+    fn answer_from_earlier(&self) -> Result<Option<Option<Explored>>, Interrupt> {
+        let Decider { job, formula, .. } = *self;
+        let Tctl::Until { hold, goal, .. } = formula else { return Ok(None) };
+        let Some(explored) =
+            job.earlier_exploration(formula, false).filter(|_| **hold == Tctl::TRUE)
+        else {
+            return Ok(None);
+        };
+        let discrete = goal.necessary_condition(0);
+        let guard = job.program.guard(&discrete);
+        let mut eval = Evaluator::<B>::new(&job.program, 1, job.budget);
+        let mut may_hold = Collected::False;
+        for number in 0..explored.states.len() {
+            explored.space.unpack(explored.states.get(number), eval.state_mut());
+            may_hold = guard.collect(&mut eval, &mut Vec::new());
+            eval.finish()?;
+            if may_hold != Collected::False {
+                break;
+            }
+        }
+        let is_certain =
+            may_hold == Collected::Convex && **goal == Tctl::State(discrete) && !job.options.trace;
+        if may_hold != Collected::False && !is_certain {
+            return Ok(None);
+        }
+        job.record(|statistics| {
+            statistics.reused_exploration = true;
+            statistics.discrete_states = explored.states.len() as u64;
+            statistics.symmetric_processes = explored.space.symmetry.processes();
+        });
+        Ok(Some(is_certain.then_some(explored)))
+    }
+}
+
+/// A condition that holds on all the runs that the formula's truth at the start depends on.
+fn relevant_states(formula: &Tctl, network_clocks: usize) -> Condition {
+    match formula {
+        Tctl::State(_) => Condition::FALSE,
+        Tctl::Until { .. } | Tctl::Always { .. } if formula.children().any(Tctl::is_temporal) => {
+            Condition::TRUE
+        }
+        Tctl::Until { .. } | Tctl::Always { .. } => formula.condition_along(network_clocks),
+        other => Condition::Any(
+            other.children().map(|child| relevant_states(child, network_clocks)).collect(),
+        ),
+    }
+}

@@ -1,0 +1,10 @@
+//! The forward search of the zone graph, on the fly.
+
+mod arrival;
+mod expander;
+mod plan;
+mod search;
+mod store;
+
+pub(crate) use plan::Plan;
+pub(crate) use search::{Ending, Search};

@@ -1,0 +1,226 @@
+//! The zones that a search has visited, as keys, by discrete state.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::space::{SHARDS, StateTable, shard_of};
+use crate::zone::{Block, KeyWidth, PackedZone};
+
+/// A stored zone: its shard, and its number there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct NodeId(u32);
+
+impl NodeId {
+    /// The parent of the initial nodes.
+    pub const NONE: NodeId = NodeId(u32::MAX);
+
+    fn split(self) -> (usize, usize) {
+        (self.0 as usize % SHARDS, self.0 as usize / SHARDS)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Waiting,
+    Expanded,
+    /// Replaced by a larger zone before its turn came.
+    Covered,
+}
+
+/// The zones of one discrete state. None covers another.
+#[derive(Default)]
+struct Bucket {
+    keys: Vec<Block>,
+    /// In increasing order.
+    nodes: SmallVec<[u32; 4]>,
+}
+
+pub(super) struct Shard {
+    pub states: StateTable,
+    buckets: Vec<Bucket>,
+    /// By node: its state and its parent.
+    links: Vec<(u32, NodeId)>,
+    status: Vec<Status>,
+    /// How many nodes there were when the current candidates were tested.
+    tested_against: u32,
+    pub zones: usize,
+    covered: Vec<usize>,
+}
+
+/// A successor that no stored zone covered when it was found.
+pub(super) struct Candidate<B> {
+    pub hash: u64,
+    pub parent: NodeId,
+    pub state: Range<usize>,
+    /// Empty, with no zone, for a state that was only passed through.
+    pub key: Range<usize>,
+    pub zone: Option<PackedZone<B>>,
+}
+
+pub(super) struct Candidates<B> {
+    pub list: Vec<Candidate<B>>,
+    pub words: Vec<u64>,
+    pub keys: Vec<Block>,
+}
+
+impl<B> Default for Candidates<B> {
+    fn default() -> Self {
+        Candidates { list: Vec::new(), words: Vec::new(), keys: Vec::new() }
+    }
+}
+
+impl<B> Candidates<B> {
+    pub fn push(
+        &mut self,
+        hash: u64,
+        parent: NodeId,
+        state: &[u64],
+        key: &[Block],
+        zone: Option<PackedZone<B>>,
+    ) {
+        let (words, keys) = (self.words.len(), self.keys.len());
+        self.words.extend_from_slice(state);
+        self.keys.extend_from_slice(key);
+        self.list.push(Candidate {
+            hash,
+            parent,
+            state: words..self.words.len(),
+            key: keys..self.keys.len(),
+            zone,
+        });
+    }
+
+    pub fn clear(&mut self) {
+        self.list.clear();
+        self.words.clear();
+        self.keys.clear();
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Inserted {
+    pub node: NodeId,
+    /// It replaces a zone whose successors are already out there.
+    pub overtakes: bool,
+}
+
+pub(super) struct Store {
+    pub shards: Vec<Shard>,
+    pub width: KeyWidth,
+}
+
+impl Store {
+    pub fn new(words: usize, width: KeyWidth) -> Store {
+        let shard = || Shard {
+            states: StateTable::new(words),
+            buckets: Vec::new(),
+            links: Vec::new(),
+            status: Vec::new(),
+            tested_against: 0,
+            zones: 0,
+            covered: Vec::new(),
+        };
+        Store { shards: (0..SHARDS).map(|_| shard()).collect(), width }
+    }
+
+    pub fn has_state(&self, hash: u64, state: &[u64]) -> bool {
+        self.shards[shard_of(hash)].states.find(hash, state).is_some()
+    }
+
+    #[inline]
+    pub fn covers(&self, hash: u64, state: &[u64], key: &[Block]) -> bool {
+        let shard = &self.shards[shard_of(hash)];
+        shard
+            .states
+            .find(hash, state)
+            .is_some_and(|number| self.width.any_covers(&shard.buckets[number].keys, key))
+    }
+
+    /// Marks the node as expanded, unless it has been covered.
+    #[inline]
+    pub fn claim(&mut self, node: NodeId) -> bool {
+        let (shard, number) = node.split();
+        let status = &mut self.shards[shard].status[number];
+        let is_waiting = *status == Status::Waiting;
+        if is_waiting {
+            *status = Status::Expanded;
+        }
+        is_waiting
+    }
+
+    #[inline]
+    pub fn state(&self, node: NodeId) -> &[u64] {
+        let (shard, number) = node.split();
+        self.shards[shard].states.get(self.shards[shard].links[number].0 as usize)
+    }
+
+    /// The states of the node and its ancestors.
+    pub fn path(&self, node: NodeId) -> impl Iterator<Item = &[u64]> {
+        let known = |node: NodeId| Some(node).filter(|&node| node != NodeId::NONE);
+        let parent = move |node: &NodeId| {
+            let (shard, number) = node.split();
+            known(self.shards[shard].links[number].1)
+        };
+        std::iter::successors(known(node), parent).map(|node| self.state(node))
+    }
+
+    pub fn states(&self) -> usize {
+        self.shards.iter().map(|shard| shard.states.len()).sum()
+    }
+
+    pub fn zones(&self) -> usize {
+        self.shards.iter().map(|shard| shard.zones).sum()
+    }
+
+    /// To be called before the candidates that were tested against the store go into it.
+    pub fn start_inserting(&mut self) {
+        self.shards.iter_mut().for_each(|shard| shard.tested_against = shard.links.len() as u32);
+    }
+}
+
+impl Shard {
+    pub fn insert<B>(
+        &mut self,
+        width: KeyWidth,
+        from: &Candidates<B>,
+        candidate: &Candidate<B>,
+    ) -> Option<Inserted> {
+        let state = self.states.intern(candidate.hash, &from.words[candidate.state.clone()]);
+        if state == self.buckets.len() {
+            self.buckets.push(Bucket::default());
+        }
+        let (bucket, key) = (&mut self.buckets[state], &from.keys[candidate.key.clone()]);
+        let untested =
+            bucket.nodes.iter().rev().take_while(|&&node| node >= self.tested_against).count();
+        if key.is_empty()
+            || width.any_covers(&bucket.keys[bucket.keys.len() - untested * key.len()..], key)
+        {
+            return None;
+        }
+        self.covered.clear();
+        width.find_covered(&bucket.keys, key, &mut self.covered);
+        let mut overtakes = false;
+        for &position in self.covered.iter().rev() {
+            let old = std::mem::replace(
+                &mut self.status[bucket.nodes.remove(position) as usize],
+                Status::Covered,
+            );
+            overtakes |= old == Status::Expanded;
+            bucket.keys.drain(position * key.len()..(position + 1) * key.len());
+        }
+        if bucket.keys.len() == bucket.keys.capacity() {
+            // Doubling would waste up to half of what is most of the memory.
+            bucket.keys.reserve_exact(key.len() * (1 + bucket.nodes.len() / 4));
+        }
+        let number = self.links.len();
+        bucket.keys.extend_from_slice(key);
+        bucket.nodes.push(number as u32);
+        self.links.push((state as u32, candidate.parent));
+        self.status.push(Status::Waiting);
+        self.zones = self.zones + 1 - self.covered.len();
+        let node = u32::try_from(number * SHARDS + shard_of(candidate.hash))
+            .expect("memory runs out before node numbers do");
+        Some(Inserted { node: NodeId(node), overtakes })
+    }
+}

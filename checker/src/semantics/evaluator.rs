@@ -1,0 +1,296 @@
+//! Evaluation in one discrete state: its invariant, whether time can pass, and firing edges.
+
+use super::guard::{Collected, Difference, Guard};
+use super::machine::{Machine, Trap};
+use super::program::Program;
+use crate::budget::Budget;
+use crate::fault::Fault;
+use crate::interrupt::Interrupt;
+use crate::model::{ChannelId, ClockId, EdgeId, Urgency};
+use crate::zone::{Bound, Constraint, Federation, Source, Zone};
+
+/// The budget is looked at once in this many steps of evaluation.
+const STEPS_BETWEEN_CHECKS: u64 = 4096;
+const INACTIVE: Source = Source { slot: u16::MAX, offset: 0 };
+
+/// Where each clock's value is found in a zone.
+#[derive(Clone, Default)]
+pub(crate) struct Frame(Vec<Source>);
+
+impl Frame {
+    /// `active` take the slots from 1 on, and the formula's clocks those after them.
+    pub fn arrange(&mut self, active: &[ClockId], network_clocks: usize, formula_clocks: usize) {
+        self.0.clear();
+        self.0.resize(network_clocks, INACTIVE);
+        for (index, &clock) in active.iter().enumerate() {
+            self.0[clock] = Source::slot(index + 1);
+        }
+        self.0.extend((1..=formula_clocks).map(|index| Source::slot(active.len() + index)));
+    }
+
+    /// `None` for an inactive clock, whose value cannot matter.
+    #[inline]
+    pub fn source(&self, clock: ClockId) -> Option<Source> {
+        self.0.get(clock).copied().filter(|source| source.slot != INACTIVE.slot)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fired {
+    Done,
+    Disabled,
+    /// [`Evaluator::keep_fault`] takes the fault.
+    Faulted,
+}
+
+pub(crate) struct Evaluator<'a, B> {
+    pub program: &'a Program,
+    pub machine: Machine,
+    pub frame: Frame,
+    /// The first fault since this was last taken, and valuations in which it happens.
+    pub fault: Option<Box<(Fault, Zone<B>)>>,
+    budget: &'a Budget,
+    next_check: u64,
+    interrupt: Option<Interrupt>,
+    largest_raw: i64,
+    state_before: Vec<i32>,
+    frame_before: Vec<(ClockId, Source)>,
+    scratch: Vec<Constraint<B>>,
+}
+
+impl<'a, B: Bound> Evaluator<'a, B> {
+    pub fn new(program: &'a Program, largest_dim: usize, budget: &'a Budget) -> Self {
+        Evaluator {
+            program,
+            machine: Machine::new(&program.memory),
+            frame: Frame::default(),
+            fault: None,
+            budget,
+            next_check: 0,
+            interrupt: None,
+            largest_raw: B::HEADROOM / (largest_dim as i64 + 1).pow(2),
+            state_before: Vec::new(),
+            frame_before: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn state(&self) -> &[i32] {
+        &self.machine.values[..self.program.memory.state_len]
+    }
+
+    #[inline]
+    pub fn state_mut(&mut self) -> &mut [i32] {
+        &mut self.machine.values[..self.program.memory.state_len]
+    }
+
+    /// Counts a little work. Once it says true, results mean nothing until [`Self::finish`].
+    #[inline]
+    pub fn must_stop(&mut self) -> bool {
+        self.machine.steps += 16;
+        if self.machine.steps >= self.next_check {
+            self.next_check = self.machine.steps + STEPS_BETWEEN_CHECKS;
+            if let Err(limit) = self.budget.check() {
+                self.interrupt = Some(limit.into());
+            }
+        }
+        self.interrupt.is_some()
+    }
+
+    /// Says whether what was worked out since the last call can be used.
+    #[inline]
+    pub fn finish(&mut self) -> Result<(), Interrupt> {
+        self.must_stop();
+        self.interrupt.take().map_or(Ok(()), Err)
+    }
+
+    /// Takes the machine's fault, which happens throughout `zone`.
+    pub fn keep_fault(&mut self, zone: &Zone<B>) {
+        if let Some(fault) = self.machine.fault.take() {
+            self.fault.get_or_insert_with(|| Box::new((fault, zone.clone())));
+        }
+    }
+
+    #[inline]
+    pub(super) fn add_constraint(
+        &mut self,
+        difference: Difference,
+        constraints: &mut Vec<Constraint<B>>,
+    ) -> Collected {
+        let source = |clock: Option<ClockId>| {
+            clock.map_or(Some(Source::ZERO), |clock| self.frame.source(clock))
+        };
+        let (Some(left), Some(right)) = (source(difference.left), source(difference.right)) else {
+            return Collected::False;
+        };
+        let raw = difference.bound - 2 * (left.offset - right.offset);
+        if left.slot == right.slot {
+            return if raw >= B::ZERO.raw() { Collected::Convex } else { Collected::False };
+        }
+        if raw.abs() > self.largest_raw {
+            self.interrupt = Some(Interrupt::TooWide);
+            return Collected::False;
+        }
+        constraints.push(Constraint {
+            left: left.slot,
+            right: right.slot,
+            bound: B::from_raw(raw),
+        });
+        Collected::Convex
+    }
+
+    /// The part of `zone` where a guard that does not read `deadlock` holds.
+    pub fn restrict(&mut self, guard: &Guard, zone: &Zone<B>) -> Federation<B> {
+        guard.restrict(self, zone, &Federation::default())
+    }
+
+    /// [`Guard::collect`] for the invariants of all processes.
+    #[inline]
+    pub fn collect_invariant(&mut self, constraints: &mut Vec<Constraint<B>>) -> Collected {
+        let program = self.program;
+        for process in 0..program.processes.len() {
+            if let Some(invariant) = &program.location(process, &self.machine.values).invariant {
+                match invariant.collect(self, constraints) {
+                    Collected::Convex => {}
+                    other => return other,
+                }
+            }
+        }
+        Collected::Convex
+    }
+
+    /// The part of `zone` that satisfies the invariants.
+    pub fn valid_part(&mut self, zone: &Zone<B>) -> Federation<B> {
+        let mut constraints = std::mem::take(&mut self.scratch);
+        constraints.clear();
+        let valid = match self.collect_invariant(&mut constraints) {
+            Collected::False => Federation::default(),
+            Collected::Convex => zone.constrained(&constraints).into_iter().collect(),
+            Collected::Complex => {
+                let program = self.program;
+                let mut valid = Federation::from(zone.clone());
+                for process in 0..program.processes.len() {
+                    if let Some(invariant) =
+                        &program.location(process, &self.machine.values).invariant
+                    {
+                        valid = valid
+                            .zones()
+                            .iter()
+                            .flat_map(|zone| self.restrict(invariant, zone))
+                            .collect();
+                    }
+                }
+                valid
+            }
+        };
+        self.scratch = constraints;
+        valid
+    }
+
+    pub fn is_committed(&self) -> bool {
+        self.program
+            .locations(&self.machine.values)
+            .any(|location| location.urgency == Urgency::Committed)
+    }
+
+    #[inline]
+    pub fn can_delay(&mut self) -> bool {
+        self.program
+            .locations(&self.machine.values)
+            .all(|location| location.urgency == Urgency::Normal)
+            && !(self.program.has_urgent_channels && self.has_urgent_synchronisation())
+    }
+
+    fn has_urgent_synchronisation(&mut self) -> bool {
+        let program = self.program;
+        (0..program.processes.len()).any(|process| {
+            program.location(process, &self.machine.values).urgent_senders.iter().any(|&edge| {
+                let Some(channel) = self.ready_channel(EdgeId { process, edge }) else {
+                    return false;
+                };
+                let definition = &program.network.channels[channel];
+                let mut partners = program.receivers[channel]
+                    .iter()
+                    .filter(|receiver| receiver.id.process != process);
+                definition.urgent
+                    && (definition.broadcast
+                        || partners.any(|receiver| {
+                            self.machine.values[receiver.id.process] == receiver.source
+                                && !program.edge(receiver.id).uncertain
+                                && self.ready_channel(receiver.id) == Some(channel)
+                        }))
+            })
+        })
+    }
+
+    /// The channel of an edge whose guard is true. A fault is left for the search for moves to find.
+    fn ready_channel(&mut self, id: EdgeId) -> Option<ChannelId> {
+        let edge = self.program.edge(id);
+        let mut constraints = std::mem::take(&mut self.scratch);
+        constraints.clear();
+        let is_true = edge.guard.collect(self, &mut constraints) == Collected::Convex
+            && constraints.is_empty();
+        self.scratch = constraints;
+        edge.channel.as_ref().filter(|_| is_true)?.find(&mut self.machine).ok()
+    }
+
+    /// Makes the current state the one that [`Self::undo`] returns to.
+    #[inline]
+    pub fn remember_state(&mut self) {
+        self.state_before.clear();
+        self.state_before.extend_from_slice(&self.machine.values[..self.program.memory.state_len]);
+    }
+
+    /// Runs the edges' updates and moves their processes. The frame then gives each clock's new
+    /// value in terms of the old zone. Whatever the result, [`Self::undo`] must follow.
+    #[inline]
+    pub fn fire(&mut self, edges: &[EdgeId]) -> Fired {
+        self.machine.assignments.clear();
+        for &id in edges {
+            let edge = self.program.edge(id);
+            self.machine.values[id.process] = edge.target;
+            for update in &edge.updates {
+                if let Err(Trap) = update(&mut self.machine) {
+                    return if self.machine.fault.is_some() {
+                        Fired::Faulted
+                    } else {
+                        Fired::Disabled
+                    };
+                }
+            }
+        }
+        for assignment in &self.machine.assignments {
+            let mut source = assignment.from.map_or(Source::ZERO, |from| self.frame.0[from]);
+            source.offset += i64::from(assignment.value);
+            if 2 * source.offset > self.largest_raw {
+                self.interrupt = Some(Interrupt::TooWide);
+                return Fired::Disabled;
+            }
+            let old = std::mem::replace(&mut self.frame.0[assignment.clock], source);
+            self.frame_before.push((assignment.clock, old));
+        }
+        Fired::Done
+    }
+
+    #[inline]
+    pub fn undo(&mut self) {
+        self.machine.values[..self.state_before.len()].copy_from_slice(&self.state_before);
+        while let Some((clock, source)) = self.frame_before.pop() {
+            self.frame.0[clock] = source;
+        }
+    }
+
+    /// The part of `zone` from which the edges lead to a state. Edges that fault count as enabled.
+    pub(super) fn enabling(&mut self, edges: &[EdgeId], zone: &Zone<B>) -> Federation<B> {
+        let earlier_fault = self.fault.take();
+        let mut enabling = match self.fire(edges) {
+            Fired::Done => self.valid_part(zone),
+            Fired::Disabled => Federation::default(),
+            Fired::Faulted => zone.clone().into(),
+        };
+        self.undo();
+        enabling.extend(std::mem::replace(&mut self.fault, earlier_fault).map(|fault| fault.1));
+        enabling
+    }
+}

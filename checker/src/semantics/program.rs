@@ -1,0 +1,271 @@
+//! A network, compiled and indexed for finding its transitions.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::code::{Address, Code, Compiler};
+use super::guard::Guard;
+use super::machine::Memory;
+use crate::analysis::dead_cells::CellUse;
+use crate::analysis::effects::{Span, Summaries};
+use crate::analysis::zeno::spinning_edges;
+use crate::components::strongly_connected;
+use crate::model::{
+    Action, ChannelId, Condition, EdgeId, EventId, Network, Process, ProcessId, Urgency,
+};
+use crate::symmetry::Interchangeable;
+
+/// What an abstraction has forgotten about an edge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Looseness {
+    /// It may really be disabled where its guard is true, so it neither stops time nor has to
+    /// join a broadcast.
+    pub uncertain: bool,
+    /// Its source may really be committed.
+    pub committed: bool,
+}
+
+pub(crate) struct Program {
+    pub network: Arc<Network>,
+    pub summaries: Summaries,
+    pub memory: Arc<Memory>,
+    pub cell_use: CellUse,
+    pub has_priorities: bool,
+    pub(super) processes: Vec<ProcessCode>,
+    /// By channel: the edges that may receive on it, in the order of their processes.
+    pub(super) receivers: Vec<Vec<Receiver>>,
+    /// The sync vectors that have no strong participant.
+    pub(super) leaderless_vectors: Vec<usize>,
+    pub(super) has_urgent_channels: bool,
+    compiler: Compiler,
+    spinning: OnceLock<Vec<Vec<bool>>>,
+    interchangeable: OnceLock<Option<Interchangeable>>,
+}
+
+pub(super) struct ProcessCode {
+    pub locations: Vec<LocationCode>,
+    pub edges: Vec<EdgeCode>,
+}
+
+pub(super) struct LocationCode {
+    pub invariant: Option<Guard>,
+    pub urgency: Urgency,
+    /// Committed, and on no cycle of committed locations.
+    pub is_passage: bool,
+    /// The internal and sending edges.
+    pub starters: Vec<usize>,
+    pub urgent_senders: Vec<usize>,
+    pub events: Vec<(EventId, usize)>,
+    /// The sync vectors whose leader is this process, and has an edge for them here.
+    pub vectors: Vec<usize>,
+}
+
+pub(super) struct EdgeCode {
+    pub target: i32,
+    pub guard: Guard,
+    pub channel: Option<Address>,
+    /// The channels that it may send on.
+    pub channels: Range<ChannelId>,
+    pub updates: Vec<Code>,
+    pub leaves_committed: bool,
+    pub uncertain: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Receiver {
+    pub id: EdgeId,
+    pub source: i32,
+    pub leaves_committed: bool,
+}
+
+impl Program {
+    pub fn new(network: Arc<Network>, looseness: impl Fn(EdgeId) -> Looseness) -> Program {
+        let memory = Arc::new(Memory::new(&network));
+        let summaries = Summaries::new(&network);
+        let mut program = Program {
+            cell_use: CellUse::new(&network, &summaries),
+            has_priorities: has_priorities(&network),
+            processes: Vec::new(),
+            receivers: vec![Vec::new(); network.channels.len()],
+            leaderless_vectors: Vec::new(),
+            has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
+            compiler: Compiler::new(&network, &memory),
+            spinning: OnceLock::new(),
+            interchangeable: OnceLock::new(),
+            network: Arc::clone(&network),
+            summaries,
+            memory,
+        };
+        for (id, process) in network.processes.iter().enumerate() {
+            let code = program.compile_process(id, process, &looseness);
+            program.processes.push(code);
+        }
+        program.index_vectors();
+        program
+    }
+
+    pub fn guard(&self, condition: &Condition) -> Guard {
+        Guard::compile(&self.compiler, condition, true)
+    }
+
+    /// Whether a Zeno run might repeat these edges together.
+    pub fn may_spin(&self, edges: &[EdgeId]) -> bool {
+        edges.iter().all(|id| self.spinning()[id.process][id.edge])
+    }
+
+    pub fn may_be_zeno(&self) -> bool {
+        self.spinning().iter().flatten().any(|&spins| spins)
+    }
+
+    fn spinning(&self) -> &[Vec<bool>] {
+        self.spinning.get_or_init(|| spinning_edges(&self.network, &self.summaries))
+    }
+
+    pub fn interchangeable(&self) -> Option<&Interchangeable> {
+        self.interchangeable
+            .get_or_init(|| Interchangeable::find(&self.network, &self.summaries))
+            .as_ref()
+    }
+
+    pub fn has_passages(&self) -> bool {
+        self.processes
+            .iter()
+            .flat_map(|process| &process.locations)
+            .any(|location| location.is_passage)
+    }
+
+    /// Whether just one process is committed in the state, and must soon cease to be.
+    pub fn is_passage(&self, state: &[i32]) -> bool {
+        let mut committed =
+            self.locations(state).filter(|location| location.urgency == Urgency::Committed);
+        committed.next().is_some_and(|location| location.is_passage) && committed.next().is_none()
+    }
+
+    #[inline]
+    pub(super) fn edge(&self, id: EdgeId) -> &EdgeCode {
+        &self.processes[id.process].edges[id.edge]
+    }
+
+    #[inline]
+    pub(super) fn location(&self, process: ProcessId, state: &[i32]) -> &LocationCode {
+        &self.processes[process].locations[state[process] as usize]
+    }
+
+    #[inline]
+    pub(super) fn locations<'a>(
+        &'a self,
+        state: &'a [i32],
+    ) -> impl Iterator<Item = &'a LocationCode> {
+        self.processes
+            .iter()
+            .zip(state)
+            .map(|(process, &location)| &process.locations[location as usize])
+    }
+
+    fn compile_process(
+        &mut self,
+        id: ProcessId,
+        process: &Process,
+        looseness: impl Fn(EdgeId) -> Looseness,
+    ) -> ProcessCode {
+        let locations =
+            process.locations.iter().zip(passages(process)).map(|(location, is_passage)| {
+                LocationCode {
+                    invariant: Some(self.guard(&location.invariant))
+                        .filter(|invariant| !invariant.is_true()),
+                    urgency: location.urgency,
+                    is_passage,
+                    starters: Vec::new(),
+                    urgent_senders: Vec::new(),
+                    events: Vec::new(),
+                    vectors: Vec::new(),
+                }
+            });
+        let mut code = ProcessCode { locations: locations.collect(), edges: Vec::new() };
+        for (index, edge) in process.edges.iter().enumerate() {
+            let id = EdgeId { process: id, edge: index };
+            let Looseness { uncertain, committed } = looseness(id);
+            let source = &mut code.locations[edge.source];
+            let leaves_committed = committed || source.urgency == Urgency::Committed;
+            let (mut channel, mut channels) = (None, 0..0);
+            match &edge.action {
+                Action::Internal => source.starters.push(index),
+                Action::Send(place) => {
+                    channel = Some(self.compiler.number(place));
+                    source.starters.push(index);
+                    channels = Span::of(place, 1).range();
+                    if !uncertain
+                        && channels.clone().any(|channel| self.network.channels[channel].urgent)
+                    {
+                        source.urgent_senders.push(index);
+                    }
+                }
+                Action::Receive(place) => {
+                    channel = Some(self.compiler.number(place));
+                    for receivers in &mut self.receivers[Span::of(place, 1).range()] {
+                        receivers.push(Receiver {
+                            id,
+                            source: edge.source as i32,
+                            leaves_committed,
+                        });
+                    }
+                }
+                Action::Event(event) => source.events.push((*event, index)),
+            }
+            code.edges.push(EdgeCode {
+                target: edge.target as i32,
+                guard: self.guard(&edge.guard),
+                channel,
+                channels,
+                updates: self.compiler.exprs(&edge.updates),
+                leaves_committed,
+                uncertain,
+            });
+        }
+        code
+    }
+
+    /// Each vector is tried only where its choosiest strong participant can take part.
+    fn index_vectors(&mut self) {
+        let offers = |location: &LocationCode, wanted: EventId| {
+            location.events.iter().any(|&(event, _)| event == wanted)
+        };
+        for (index, vector) in self.network.sync_vectors.iter().enumerate() {
+            let leader = vector.participants.iter().filter(|part| !part.weak).min_by_key(|part| {
+                let locations = &self.processes[part.process].locations;
+                let offering = locations.iter().filter(|location| offers(location, part.event));
+                1000 * offering.count() / locations.len().max(1)
+            });
+            match leader {
+                None => self.leaderless_vectors.push(index),
+                Some(leader) => {
+                    let locations = self.processes[leader.process].locations.iter_mut();
+                    locations
+                        .filter(|location| offers(location, leader.event))
+                        .for_each(|location| location.vectors.push(index));
+                }
+            }
+        }
+    }
+}
+
+fn has_priorities(network: &Network) -> bool {
+    network.channels.iter().any(|channel| channel.priority != network.default_priority)
+        || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority)
+}
+
+/// By location: whether it is committed, and on no cycle of committed locations.
+fn passages(process: &Process) -> Vec<bool> {
+    let mut passage: Vec<bool> =
+        process.locations.iter().map(|location| location.urgency == Urgency::Committed).collect();
+    let mut targets = vec![Vec::new(); passage.len()];
+    for edge in process.edges.iter().filter(|edge| passage[edge.source] && passage[edge.target]) {
+        targets[edge.source].push(edge.target);
+    }
+    let (component, _) =
+        strongly_connected(targets.len(), 0..targets.len(), |node| targets[node].iter().copied());
+    for (source, targets) in targets.iter().enumerate() {
+        passage[source] &= targets.iter().all(|&target| component[target] != component[source]);
+    }
+    passage
+}

@@ -1,0 +1,95 @@
+//! From the state that a move has produced to the state that stands for it.
+
+use std::cmp::Ordering;
+
+use super::Space;
+use crate::analysis::clock_bounds::{ClockBounds, Shape};
+use crate::model::{ClockId, ProcessId};
+use crate::semantics::{Evaluator, Frame};
+use crate::symmetry::Arrangement;
+use crate::zone::{Bound, Source, Zone};
+
+/// Stands in dead cells while processes are sorted, so that no old value takes part.
+const DEAD: i32 = i32::MIN;
+
+#[derive(Default)]
+pub(crate) struct Landing {
+    pub shape: Shape,
+    /// By slot of the new state: where its value is in the old zone.
+    pub map: Vec<Source>,
+    pub arrangement: Arrangement,
+}
+
+impl Landing {
+    /// Reduces the evaluator's state, and works out its shape and where its clocks come from.
+    /// The old `zone` helps to order processes that are otherwise alike.
+    #[inline]
+    pub fn land<B: Bound>(
+        &mut self,
+        space: &Space,
+        bounds: &ClockBounds,
+        eval: &mut Evaluator<'_, B>,
+        zone: Option<&Zone<B>>,
+        formula_clocks: usize,
+    ) {
+        let frame = &eval.frame;
+        let older_first =
+            |process: ProcessId, location: usize, first: &[ClockId], second: &[ClockId]| {
+                let Some(zone) = zone else { return Ordering::Equal };
+                let needed = first.iter().zip(second).filter(|(clock, _)| {
+                    bounds.needed_by(process, location).any(|own| own == **clock)
+                });
+                needed
+                    .map(|(&first, &second)| compare(zone, frame, first, second))
+                    .find(|order| order.is_ne())
+                    .unwrap_or(Ordering::Equal)
+            };
+        self.reduce(space, &mut eval.machine.values, older_first);
+        bounds.shape(&eval.machine.values, formula_clocks, &mut self.shape);
+        let network_clocks = space.program.network.clocks.len();
+        let clocks = self.shape.clocks.iter().map(|&clock| self.arrangement.original(clock));
+        self.map.clear();
+        self.map.push(Source::ZERO);
+        // A clock without a source is dead, though too little is known to drop it here as well.
+        let clocks = clocks.chain(network_clocks..network_clocks + formula_clocks);
+        self.map.extend(clocks.map(|clock| frame.source(clock).unwrap_or(Source::ZERO)));
+    }
+
+    /// Replaces `state` by its representative. [`Arrangement::original`] then names, for each of
+    /// the representative's clocks, the clock of the old state whose value it has.
+    #[inline]
+    pub fn reduce(
+        &mut self,
+        space: &Space,
+        state: &mut [i32],
+        break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
+    ) {
+        if !space.symmetry.is_trivial() {
+            space.overwrite_dead(state, |_| DEAD);
+            space.symmetry.sort(state, &mut self.arrangement, break_tie);
+        }
+        space.overwrite_dead(state, |address| space.program.memory.initial[address]);
+        if !space.symmetry.is_trivial() {
+            // A cell that was dead for one member is so for all, even where that is not known.
+            for perishable in &space.perishable {
+                let address = space.program.memory.address(perishable.cell);
+                if state[address] == DEAD && space.program.memory.ranges[address].0 != DEAD {
+                    state[address] = space.program.memory.initial[address];
+                }
+            }
+        }
+    }
+}
+
+/// Any order is sound. This one tends to give zones that differ by a swap the same form.
+fn compare<B: Bound>(zone: &Zone<B>, frame: &Frame, first: ClockId, second: ClockId) -> Ordering {
+    let (Some(first), Some(second)) = (frame.source(first), frame.source(second)) else {
+        return Ordering::Equal;
+    };
+    let gap = |left: Source, right: Source| {
+        zone.get(left.slot.into(), right.slot.into()).shifted(left.offset - right.offset)
+    };
+    let extent =
+        |clock: Source| (gap(Source::ZERO, clock), std::cmp::Reverse(gap(clock, Source::ZERO)));
+    gap(second, first).cmp(&gap(first, second)).then_with(|| extent(first).cmp(&extent(second)))
+}

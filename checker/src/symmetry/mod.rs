@@ -1,0 +1,292 @@
+//! Interchangeable processes.
+//!
+//! Nothing is taken on trust, not even a `scalar` type. A swap of two processes is guessed by
+//! laying their code side by side, and used only if applying it to the whole network, and to the
+//! formula, gives the same network and formula back.
+
+mod detect;
+mod flows;
+mod form;
+mod guess;
+
+use std::cmp::Ordering;
+
+pub(crate) use detect::Interchangeable;
+use form::Former;
+use guess::{Item, Swap};
+
+use crate::model::{CellId, CellKind, ClockId, ProcessId};
+use crate::semantics::Program;
+use crate::tctl::Tctl;
+
+/// A process, with the cells, clocks, channels and identifying values that go where it goes.
+#[derive(Clone)]
+struct Member {
+    process: ProcessId,
+    /// The members of a class list theirs in the same order.
+    items: Vec<Item>,
+}
+
+/// Members that can be put in any order.
+struct Class {
+    members: Vec<Member>,
+    /// By member: the addresses of its location and its state cells.
+    addresses: Vec<Vec<usize>>,
+    clocks: Vec<Vec<ClockId>>,
+    /// The addresses of the cells that can name a member, each with the value for each member.
+    pointers: Vec<(usize, Vec<i32>)>,
+    /// By position in a member's `addresses`: its entry in `pointers`, for the first member.
+    own_pointers: Vec<Option<usize>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Symmetry {
+    classes: Vec<Class>,
+    is_ambiguous: bool,
+}
+
+/// How a state was rearranged, and the room to do it in.
+#[derive(Default)]
+pub(crate) struct Arrangement {
+    /// By clock, or empty if nothing moved.
+    originals: Vec<ClockId>,
+    order: Vec<usize>,
+    ranks: Vec<usize>,
+    old_state: Vec<i32>,
+    old_originals: Vec<ClockId>,
+}
+
+impl Arrangement {
+    /// The clock whose value `clock` has taken.
+    #[inline]
+    pub fn original(&self, clock: ClockId) -> ClockId {
+        self.originals.get(clock).copied().unwrap_or(clock)
+    }
+}
+
+impl Symmetry {
+    /// The swaps that neither the network nor the formula can notice. With `canonical`, only if
+    /// sorting then gives equivalent states the same representative.
+    pub fn of(program: &Program, formula: &Tctl, canonical: bool) -> Symmetry {
+        let mut symmetry = Symmetry::default();
+        let Some(found) = program.interchangeable() else { return symmetry };
+        let mut former = Former::new(&program.network, &found.flows);
+        let unswapped = former.formula(&Swap::default(), formula);
+        for members in &found.classes {
+            let mut alike: Vec<Vec<Member>> = Vec::new();
+            for member in members {
+                let is_like = |other: &&mut Vec<Member>| {
+                    unswapped.is_some()
+                        && former.formula(&Swap::between(&other[0], member), formula) == unswapped
+                };
+                // A formula that names every member would otherwise take quadratic time.
+                match alike.iter_mut().rev().take(8).find(is_like) {
+                    Some(others) => others.push(member.clone()),
+                    None => alike.push(vec![member.clone()]),
+                }
+            }
+            let classes = alike.into_iter().filter(|members| members.len() > 1);
+            symmetry.classes.extend(classes.map(|members| Class::new(program, found, members)));
+        }
+        symmetry.is_ambiguous = symmetry.has_entangled_members();
+        if canonical && symmetry.is_ambiguous { Symmetry::default() } else { symmetry }
+    }
+
+    /// Whether a member's cell can name a member, or belongs to two.
+    fn has_entangled_members(&self) -> bool {
+        let mut owned: Vec<usize> =
+            self.classes.iter().flat_map(|class| class.addresses.concat()).collect();
+        let mut clocks: Vec<ClockId> =
+            self.classes.iter().flat_map(|class| class.clocks.concat()).collect();
+        owned.sort_unstable();
+        clocks.sort_unstable();
+        let mut pointers = self.classes.iter().flat_map(|class| &class.pointers);
+        [&owned, &clocks].iter().any(|list| list.windows(2).any(|pair| pair[0] == pair[1]))
+            || pointers.any(|(address, _)| owned.binary_search(address).is_ok())
+    }
+
+    pub fn preserves(&self, program: &Program, formula: &Tctl) -> bool {
+        let Some(found) = (!self.is_trivial()).then(|| program.interchangeable()).flatten() else {
+            return true;
+        };
+        let mut former = Former::new(&program.network, &found.flows);
+        let unswapped = former.formula(&Swap::default(), formula);
+        let mut pairs = self.classes.iter().flat_map(|class| class.members.windows(2));
+        unswapped.is_some()
+            && pairs.all(|pair| {
+                former.formula(&Swap::between(&pair[0], &pair[1]), formula) == unswapped
+            })
+    }
+
+    #[inline]
+    pub fn is_trivial(&self) -> bool {
+        self.classes.is_empty()
+    }
+
+    pub fn is_canonical(&self) -> bool {
+        !self.is_ambiguous
+    }
+
+    pub fn processes(&self) -> usize {
+        self.classes.iter().map(|class| class.members.len()).sum()
+    }
+
+    /// The addresses whose values sorting can change.
+    pub fn addresses(&self) -> impl Iterator<Item = usize> + '_ {
+        let classes = self.classes.iter();
+        classes
+            .flat_map(|class| {
+                class
+                    .addresses
+                    .iter()
+                    .flatten()
+                    .chain(class.pointers.iter().map(|(address, _)| address))
+            })
+            .copied()
+    }
+
+    /// Clears the flag of each member's cell unless the other members' like cells have it too.
+    pub fn keep_only_if_all_members_agree(&self, flags: &mut [bool]) {
+        for class in &self.classes {
+            for position in 0..class.members[0].items.len() {
+                let cells = class.members.iter().filter_map(|member| member.items[position].cell());
+                if cells.clone().any(|cell| !flags[cell]) {
+                    cells.for_each(|cell: CellId| flags[cell] = false);
+                }
+            }
+        }
+    }
+
+    /// Puts each class's members in order. `break_tie` is given a member, its location, its clocks
+    /// and those of a member in the same discrete state.
+    pub fn sort(
+        &self,
+        state: &mut [i32],
+        arrangement: &mut Arrangement,
+        break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
+    ) {
+        arrangement.originals.clear();
+        for class in &self.classes {
+            let Arrangement { order, ranks, originals, .. } = arrangement;
+            class.rank_by_pointers(state, ranks);
+            let compare = |first: usize, second: usize| {
+                class
+                    .compare(state, first, second)
+                    .then(ranks[first].cmp(&ranks[second]))
+                    .then_with(|| {
+                        let process = class.members[first].process;
+                        match self.is_ambiguous && !originals.is_empty() {
+                            true => Ordering::Equal,
+                            false => break_tie(
+                                process,
+                                state[process] as usize,
+                                &class.clocks[first],
+                                &class.clocks[second],
+                            ),
+                        }
+                    })
+            };
+            // A successor of a sorted state is nearly sorted, and ties need not be consistent.
+            order.clear();
+            for member in 0..class.members.len() {
+                let later =
+                    order.iter().rev().take_while(|&&other| compare(other, member).is_gt()).count();
+                order.insert(member - later, member);
+            }
+            if !order.is_sorted() {
+                class.rearrange(state, arrangement);
+            }
+        }
+    }
+}
+
+impl Class {
+    fn new(program: &Program, found: &Interchangeable, members: Vec<Member>) -> Class {
+        let (network, memory) = (&program.network, &program.memory);
+        let is_state = |cell: &CellId| network.cells[*cell].kind == CellKind::State;
+        let addresses = members.iter().map(|member| {
+            let cells = member.items.iter().filter_map(|item| item.cell()).filter(is_state);
+            std::iter::once(member.process).chain(cells.map(|cell| memory.address(cell))).collect()
+        });
+        let addresses: Vec<Vec<usize>> = addresses.collect();
+        let clocks = members
+            .iter()
+            .map(|member| member.items.iter().filter_map(|item| item.clock()).collect());
+        let mut pointers = Vec::new();
+        for (position, item) in members[0].items.iter().enumerate() {
+            if let Item::Value(group, _) = *item {
+                let values: Vec<i32> =
+                    members.iter().filter_map(|member| member.items[position].value()).collect();
+                let cells = (0..network.cells.len())
+                    .filter(|cell| is_state(cell) && found.flows.of_cell(*cell) == group);
+                pointers.extend(cells.map(|cell| (memory.address(cell), values.clone())));
+            }
+        }
+        let own_pointers = addresses[0]
+            .iter()
+            .map(|own| pointers.iter().position(|(address, _)| address == own))
+            .collect();
+        Class { clocks: clocks.collect(), members, addresses, pointers, own_pointers }
+    }
+
+    /// By member: the first cell outside the members that names it.
+    #[inline]
+    fn rank_by_pointers(&self, state: &[i32], ranks: &mut Vec<usize>) {
+        ranks.clear();
+        ranks.resize(self.members.len(), usize::MAX);
+        for (rank, (address, values)) in self.pointers.iter().enumerate().rev() {
+            if let Some(member) = values.iter().position(|&value| value == state[*address]) {
+                ranks[member] = rank;
+            }
+        }
+    }
+
+    #[inline]
+    fn compare(&self, state: &[i32], first: usize, second: usize) -> Ordering {
+        let cells =
+            self.addresses[first].iter().zip(&self.addresses[second]).zip(&self.own_pointers);
+        for ((&of_first, &of_second), pointer) in cells {
+            // Which other member a cell names changes with the order; that it names one does not.
+            let view = |member: usize, value: i32| match pointer
+                .and_then(|pointer| self.pointers[pointer].1.iter().position(|&id| id == value))
+            {
+                Some(named) => (true, i32::from(named == member)),
+                None => (false, value),
+            };
+            let order = view(first, state[of_first]).cmp(&view(second, state[of_second]));
+            if order.is_ne() {
+                return order;
+            }
+        }
+        Ordering::Equal
+    }
+
+    fn rearrange(&self, state: &mut [i32], arrangement: &mut Arrangement) {
+        let Arrangement { originals, order, ranks: positions, old_state, old_originals } =
+            arrangement;
+        let clocks = self.clocks.iter().flatten().max().map_or(0, |last| last + 1);
+        originals.extend(originals.len()..clocks);
+        old_originals.clone_from(originals);
+        old_state.clear();
+        old_state.extend(
+            order.iter().flat_map(|&member| &self.addresses[member]).map(|&address| state[address]),
+        );
+        for (&address, &value) in self.addresses.iter().flatten().zip(&*old_state) {
+            state[address] = value;
+        }
+        for (position, &member) in order.iter().enumerate() {
+            positions[member] = position;
+            for (&to, &from) in self.clocks[position].iter().zip(&self.clocks[member]) {
+                originals[to] = old_originals[from];
+            }
+        }
+        // A cell can be listed once for each of a member's values, and must change only once.
+        old_state.clear();
+        old_state.extend(self.pointers.iter().map(|(address, _)| state[*address]));
+        for ((address, values), old) in self.pointers.iter().zip(&*old_state) {
+            if let Some(member) = values.iter().position(|value| value == old) {
+                state[*address] = values[positions[member]];
+            }
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! Convex zones, as difference bound matrices.
+
+use smallvec::SmallVec;
+
+use super::kernels::{self, LANE, Lane};
+use super::{Bound, Constraint};
+
+/// A convex set of valuations. It is never empty and its matrix is always closed: an operation
+/// that would empty it says so, and leaves it unusable.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Zone<B> {
+    dim: usize,
+    /// Row `i`, column `j` bounds `i - j`. Rows are padded with infinity.
+    pub(super) lanes: Vec<Lane<B>>,
+}
+
+impl<B: Bound> Clone for Zone<B> {
+    fn clone(&self) -> Self {
+        Zone { dim: self.dim, lanes: self.lanes.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.dim = source.dim;
+        self.lanes.clone_from(&source.lanes);
+    }
+}
+
+impl<B: Bound> Zone<B> {
+    /// Every valuation of `dim - 1` clocks.
+    pub fn universe(dim: usize) -> Self {
+        let mut zone = Zone { dim: 0, lanes: Vec::new() };
+        zone.reshape(dim);
+        for slot in 0..dim {
+            zone.set(slot, slot, B::ZERO);
+            zone.set(0, slot, B::ZERO);
+        }
+        zone
+    }
+
+    /// Leaves every entry infinite, for the caller to fill.
+    pub(super) fn reshape(&mut self, dim: usize) {
+        self.dim = dim;
+        self.lanes.clear();
+        self.lanes.resize(dim * dim.div_ceil(LANE), [B::INFINITY; LANE]);
+    }
+
+    /// The number of slots, slot 0 included.
+    #[inline]
+    pub fn dim(&self) -> usize {
+        self.dim
+    }
+
+    #[inline]
+    pub(super) fn stride(&self) -> usize {
+        self.dim.next_multiple_of(LANE)
+    }
+
+    #[inline]
+    pub fn get(&self, left: usize, right: usize) -> B {
+        self.lanes.as_flattened()[left * self.stride() + right]
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, left: usize, right: usize, bound: B) {
+        let index = left * self.stride() + right;
+        self.lanes.as_flattened_mut()[index] = bound;
+    }
+
+    #[inline]
+    pub(super) fn row(&self, slot: usize) -> &[B] {
+        &self.lanes.as_flattened()[slot * self.stride()..][..self.dim]
+    }
+
+    /// Whether some valuation satisfies the constraint.
+    #[inline]
+    pub fn meets(&self, constraint: Constraint<B>) -> bool {
+        self.get(constraint.right.into(), constraint.left.into()).plus(constraint.bound) >= B::ZERO
+    }
+
+    /// Whether every valuation satisfies the constraint.
+    #[inline]
+    pub fn implies(&self, constraint: Constraint<B>) -> bool {
+        self.get(constraint.left.into(), constraint.right.into()) <= constraint.bound
+    }
+
+    #[inline]
+    #[must_use = "false means empty"]
+    pub fn constrain(&mut self, constraint: Constraint<B>) -> bool {
+        if self.implies(constraint) {
+            return true;
+        }
+        if !self.meets(constraint) {
+            return false;
+        }
+        let Constraint { left, right, bound } = constraint;
+        kernels::tighten(&mut self.lanes, self.dim, left.into(), right.into(), bound);
+        true
+    }
+
+    #[must_use = "false means empty"]
+    pub fn constrain_all(&mut self, constraints: &[Constraint<B>]) -> bool {
+        constraints.iter().all(|&constraint| self.constrain(constraint))
+    }
+
+    /// The part that satisfies all the constraints.
+    pub fn constrained(&self, constraints: &[Constraint<B>]) -> Option<Self> {
+        if !constraints.iter().all(|&constraint| self.meets(constraint)) {
+            return None;
+        }
+        let mut zone = self.clone();
+        zone.constrain_all(constraints).then_some(zone)
+    }
+
+    /// The constraints that cut `self` out of `whole`, which includes it. Bounds on single clocks
+    /// come first, and differences that follow from them are left out.
+    pub fn constraints_within<'a>(
+        &'a self,
+        whole: &'a Self,
+    ) -> impl Iterator<Item = Constraint<B>> + 'a {
+        let clocks = 1..self.dim;
+        let magnitudes = clocks.clone().flat_map(|slot| [(slot, 0), (0, slot)]);
+        let differences = clocks
+            .clone()
+            .flat_map(move |left| clocks.clone().map(move |right| (left, right)))
+            .filter(|&(left, right)| {
+                self.get(left, right) < self.get(left, 0).plus(self.get(0, right))
+            });
+        magnitudes
+            .chain(differences)
+            .filter(|&(left, right)| self.get(left, right) < whole.get(left, right))
+            .map(|(left, right)| Constraint::new(left, right, self.get(left, right)))
+    }
+
+    #[must_use = "false means empty"]
+    pub fn intersect(&mut self, other: &Self) -> bool {
+        for left in 0..self.dim {
+            for (right, &bound) in other.row(left).iter().enumerate() {
+                if bound < self.get(left, right)
+                    && !self.constrain(Constraint::new(left, right, bound))
+                {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    pub fn intersection(&self, other: &Self) -> Option<Self> {
+        if other.includes(self) {
+            return Some(self.clone());
+        }
+        if self.gap_exceeds(other, B::ZERO) {
+            return None;
+        }
+        let mut zone = self.clone();
+        zone.intersect(other).then_some(zone)
+    }
+
+    /// A quick test of disjointness: whether two opposite bounds add up to less than `least`.
+    pub(super) fn gap_exceeds(&self, other: &Self, least: B) -> bool {
+        (0..self.dim).any(|left| {
+            let mut row = self.row(left).iter().enumerate();
+            row.any(|(right, &bound)| bound.plus(other.get(right, left)) < least)
+        })
+    }
+
+    #[inline]
+    pub fn includes(&self, other: &Self) -> bool {
+        kernels::all_at_most(&other.lanes, &self.lanes)
+    }
+
+    /// Grows to the least zone that includes both.
+    pub fn extend_to(&mut self, other: &Self) {
+        kernels::raise_to(&mut self.lanes, &other.lanes);
+    }
+
+    /// Adds every valuation that a delay leads to.
+    pub fn up(&mut self) {
+        for slot in 1..self.dim {
+            self.set(slot, 0, B::INFINITY);
+        }
+    }
+
+    /// Keeps what satisfies `invariant`, and adds what a delay that satisfies it leads to.
+    #[must_use = "false means empty"]
+    pub fn up_within(&mut self, invariant: &[Constraint<B>]) -> bool {
+        let mut limits: SmallVec<[(usize, B); 16]> = SmallVec::new();
+        for &constraint in invariant {
+            if constraint.right == 0 && constraint.left != 0 {
+                limits.push((constraint.left.into(), constraint.bound));
+            } else if !self.constrain(constraint) {
+                return false;
+            }
+        }
+        if limits.iter().any(|&(slot, limit)| self.get(0, slot).plus(limit) < B::ZERO) {
+            return false;
+        }
+        kernels::delay_until(&mut self.lanes, self.dim, &limits);
+        true
+    }
+
+    /// Adds every valuation that leads into it by a delay.
+    pub fn down(&mut self) {
+        for slot in 1..self.dim {
+            let lowest = (1..self.dim).map(|other| self.get(other, slot)).min();
+            self.set(0, slot, lowest.unwrap_or(B::ZERO));
+        }
+    }
+
+    /// Whether every delay stays inside.
+    pub fn is_unbounded(&self) -> bool {
+        (1..self.dim).all(|slot| self.get(slot, 0) == B::INFINITY)
+    }
+
+    /// Whether its entries have grown so large that further sums might overflow.
+    pub fn is_oversized(&self) -> bool {
+        kernels::magnitude(&self.lanes).raw() > B::HEADROOM / (self.dim as i64 + 1)
+    }
+
+    /// Whether some finite entry is larger than `constant`, in either direction.
+    pub fn exceeds(&self, constant: i64) -> bool {
+        kernels::magnitude(&self.lanes).raw() > 2 * constant + 1
+    }
+
+    /// Replaces each entry by a bound that is no tighter. Clocks stay non-negative.
+    pub fn loosen(&mut self, mut looser: impl FnMut(usize, usize, B) -> B) {
+        let mut changed = false;
+        for left in 0..self.dim {
+            for right in (0..self.dim).filter(|&right| right != left) {
+                let old = self.get(left, right);
+                let new = looser(left, right, old);
+                let new = if left == 0 { new.min(B::ZERO) } else { new };
+                changed |= new != old;
+                self.set(left, right, new);
+            }
+        }
+        if changed {
+            kernels::close(&mut self.lanes, self.dim);
+        }
+    }
+
+    /// Forgets what is said about differences beyond `constant`, in either direction.
+    pub fn forget_beyond(&mut self, constant: i64) {
+        let (least, most) = (B::from_raw(-2 * constant), B::from_raw(2 * constant + 1));
+        self.loosen(|_, _, bound| if bound > most { B::INFINITY } else { bound.max(least) });
+    }
+
+    /// Forgets how the chosen slots differ from any other clock.
+    pub fn forget_differences(&mut self, chosen: impl Fn(usize) -> bool) {
+        self.loosen(|left, right, bound| {
+            let is_difference = left != 0 && right != 0;
+            if is_difference && (chosen(left) || chosen(right)) { B::INFINITY } else { bound }
+        });
+    }
+
+    pub fn pack(&self) -> PackedZone<B> {
+        if kernels::magnitude(&self.lanes).raw() >= i64::from(i16::MAX) {
+            return PackedZone::Wide(Box::new(self.clone()));
+        }
+        let most = B::from_raw(i16::MAX.into());
+        let mut entries = Vec::with_capacity(self.dim * self.dim);
+        for slot in 0..self.dim {
+            entries.extend(self.row(slot).iter().map(|&bound| bound.min(most).raw() as i16));
+        }
+        PackedZone::Narrow(entries.into_boxed_slice())
+    }
+
+    pub fn unpack(&mut self, packed: &PackedZone<B>) {
+        match packed {
+            PackedZone::Wide(zone) => self.clone_from(zone),
+            PackedZone::Narrow(entries) => {
+                self.reshape(entries.len().isqrt());
+                let stride = self.stride();
+                let rows = self.lanes.as_flattened_mut().chunks_exact_mut(stride);
+                for (row, narrow) in rows.zip(entries.chunks_exact(self.dim)) {
+                    for (entry, &narrow) in row.iter_mut().zip(narrow) {
+                        *entry = if narrow == i16::MAX {
+                            B::INFINITY
+                        } else {
+                            B::from_raw(narrow.into())
+                        };
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A zone in as little memory as its entries allow.
+pub(crate) enum PackedZone<B> {
+    Narrow(Box<[i16]>),
+    Wide(Box<Zone<B>>),
+}

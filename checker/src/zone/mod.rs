@@ -1,0 +1,18 @@
+//! Sets of clock valuations. Nothing here knows about automata.
+//!
+//! Clocks are numbered by *slot*. Slot 0 is the constant zero, so `x <= 3` is `x - 0 <= 3`.
+
+mod bound;
+mod dbm;
+mod federation;
+mod kernels;
+mod key;
+#[cfg(test)]
+mod tests;
+mod transform;
+
+pub(crate) use bound::{Bound, Constraint, encode};
+pub(crate) use dbm::{PackedZone, Zone};
+pub(crate) use federation::Federation;
+pub(crate) use key::{Block, Key, KeyWidth, Limits, NO_LIMIT};
+pub(crate) use transform::Source;
