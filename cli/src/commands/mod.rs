@@ -1,7 +1,9 @@
 //! One file for each command.
 
 mod check;
+mod convert;
 mod explain;
+mod fmt;
 mod graph;
 mod health;
 mod input;
@@ -23,7 +25,8 @@ pub fn run(command: &Command, output: &mut Output) -> Result<(), Problem> {
         Command::Health(arguments) => health::run(arguments, output),
         Command::Simulate(arguments) => simulate::run(arguments, output),
         Command::Graph(arguments) => graph::run(arguments, output),
-        Command::Fmt(_) | Command::Convert(_) => Err(Problem::new("usage", "not connected yet")),
+        Command::Fmt(arguments) => fmt::run(arguments, output),
+        Command::Convert(arguments) => convert::run(arguments, output),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "ananke", &mut script);
