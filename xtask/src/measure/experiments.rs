@@ -20,7 +20,9 @@ pub fn paper(binary: Option<&str>) -> Result {
     let (ananke, page) = (Ananke::new(binary)?, Page::new("paper.md"));
     page.put_machine()?;
     let (table, panels) = progress(&ananke)?;
-    std::fs::write(root().join("docs/images/progress.svg"), plot::draw(&panels))?;
+    let images = root().join("docs").join("images");
+    std::fs::create_dir_all(&images)?;
+    std::fs::write(images.join("progress.svg"), plot::draw(&panels))?;
     page.put("progress", &table.text)?;
 
     let early_decision: [(&str, &[&str]); 4] = [
