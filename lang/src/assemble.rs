@@ -2,44 +2,50 @@
 
 use std::sync::Arc;
 
-use crate::hir::{self, Kind, Program, Query};
+use ananke_checker::model::{Network, ProcessId};
+
+use crate::hir::{self, Expr, Kind, Query};
 use crate::load::Loaded;
-use crate::lower::{Facts, LoweredSpec, lower};
+use crate::logic::{self, Setting};
+use crate::lower::{Facts, Lowered, LoweredSpec, lower};
 use crate::resolve::{Resolved, resolve};
-use crate::{Analysis, Attributes, Blocked, Index, Request, Spec, Unsupported, logic, present};
+use crate::{
+    Analysis, Attributes, Blocked, Diagnostic, Index, Request, Spec, Unsupported, lints, present,
+};
+
+/// The most players, or opponents, that an explanation names.
+const MOST_NAMED: usize = 50;
 
 pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let Resolved { program, mut index, automata, mut diagnostics } = resolve(&loaded, request);
-    let Loaded { sources, errors, lesser_errors, imports, dependencies, .. } = loaded;
-    let lowered = lower(&program, &index, &sources, request);
-    diagnostics.splice(0..0, errors.into_iter().chain(lesser_errors));
-    diagnostics.extend(lowered.diagnostics);
-    record(lowered.facts, &mut index);
-    let mut specs = Vec::new();
-    for (written, result) in program.specs.iter().zip(lowered.specs) {
-        let mut spec = spec(&program, written, result, lowered.unsupported.as_ref());
-        match &mut spec.query {
-            Err(Blocked::Unsupported(cause)) if Some(&*cause) != lowered.unsupported.as_ref() => {
-                diagnostics.push(cause.diagnostic());
-            }
-            Err(Blocked::Error(error)) => present::name_the_place(error, &sources),
-            _ => {}
-        }
-        specs.push(spec);
-    }
+    let Lowered { model, unsupported, specs, diagnostics: more, facts } =
+        lower(&program, &index, &loaded.sources, request);
+    diagnostics.splice(0..0, loaded.errors.iter().chain(&loaded.lesser_errors).cloned());
+    diagnostics.extend(more);
+    record(facts, &mut index);
+
+    let setting = Setting { program: &program, index: &index, sources: &loaded.sources };
+    let is_whole = loaded.has_own_specs && !diagnostics.iter().any(Diagnostic::is_error);
+    diagnostics.extend(lints::check(setting, model.as_ref(), is_whole));
+    let network = model.as_ref().map(|model| &model.network);
+    let mut assembler =
+        Assembler { setting, network, unsupported: unsupported.as_ref(), diagnostics };
+    let specs =
+        program.specs.iter().zip(specs).map(|(spec, lowered)| assembler.spec(spec, lowered));
+
     let mut analysis = Analysis {
-        diagnostics: present::arrange(diagnostics, &program.allowed, &sources),
-        unsupported: lowered.unsupported,
+        specs: specs.collect(),
+        diagnostics: present::arrange(assembler.diagnostics, &program.allowed, &loaded),
         system: program.system.as_ref().map(|system| system.span),
-        sources,
-        specs,
+        sources: loaded.sources,
+        imports: loaded.imports,
+        dependencies: loaded.dependencies,
+        unsupported,
         index,
         automata,
-        imports,
-        dependencies,
         ..Analysis::default()
     };
-    if let Some(model) = lowered.model {
+    if let Some(model) = model {
         analysis.network = Some(Arc::new(model.network));
         (analysis.origins, analysis.instances) = (model.origins, model.instances);
     }
@@ -58,42 +64,96 @@ fn record(facts: Facts, index: &mut Index) {
     }
 }
 
-fn spec(
-    program: &Program,
-    written: &hir::Spec,
-    lowered: LoweredSpec,
-    in_model: Option<&Unsupported>,
-) -> Spec {
-    let (formula, own) = match &written.query {
-        Query::Formula(formula) => match formula.kind {
-            Kind::Unsupported(construct) => (None, Some(Unsupported::new(construct, formula.span))),
-            Kind::Error => (None, None),
-            _ => (Some(formula).filter(|_| written.error.is_none()), None),
-        },
-        Query::Extremum { .. } => (None, None),
-    };
-    let query = match (&written.error, lowered.query, own.or(in_model.cloned())) {
-        (Some(error), ..) => Err(Blocked::Error(Box::new(error.clone()))),
-        (_, Err(Blocked::Model), Some(cause)) => Err(Blocked::Unsupported(cause)),
-        (_, query, _) => query.map(Arc::new),
-    };
-    let mut players = [lowered.named, lowered.listed].concat();
-    players.sort_unstable();
-    players.dedup();
-    Spec {
-        name: written.name.clone(),
-        text: written.text.clone(),
-        span: written.span,
-        name_span: written.name_span,
-        formula_span: written.formula_span,
-        docs: written.docs.clone(),
-        class: formula.map(|formula| logic::class(&program.props, formula)),
-        explanation: None,
-        attributes: Attributes { progress: lowered.progress, ..written.attributes },
-        runs: written.runs,
-        players,
-        query,
-        origins: lowered.origins,
-        operands: lowered.operands,
+struct Assembler<'a> {
+    setting: Setting<'a>,
+    network: Option<&'a Network>,
+    /// What spoils the network.
+    unsupported: Option<&'a Unsupported>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Assembler<'_> {
+    fn spec(&mut self, written: &hir::Spec, lowered: LoweredSpec) -> Spec {
+        let mut players = [&*lowered.named, &lowered.listed].concat();
+        players.sort_unstable();
+        players.dedup();
+        let mut spec = Spec {
+            name: written.name.clone(),
+            text: written.text.clone(),
+            span: written.span,
+            name_span: written.name_span,
+            formula_span: written.formula_span,
+            docs: written.docs.clone(),
+            class: None,
+            explanation: None,
+            attributes: Attributes { progress: lowered.progress, ..written.attributes },
+            runs: written.runs,
+            players,
+            query: lowered.query.map(Arc::new).map_err(|cause| self.blocked(written, cause)),
+            origins: lowered.origins,
+            operands: lowered.operands,
+        };
+        if let (Query::Formula(formula), None) = (&written.query, &written.error)
+            && !formula.ty.is_opaque()
+        {
+            let network = self.network.filter(|_| spec.query.is_ok());
+            let players = network.map(|network| (network, &*lowered.named, &*lowered.listed));
+            self.classify((written, formula), players, &mut spec);
+        }
+        spec
     }
+
+    /// What is wrong with the spec itself comes before what is wrong with the model.
+    fn blocked(&mut self, spec: &hir::Spec, in_lowering: Blocked) -> Blocked {
+        let mut cause = match (&spec.error, &spec.query, in_lowering) {
+            (Some(error), ..) => Blocked::Error(Box::new(error.clone())),
+            (_, Query::Formula(Expr { kind: Kind::Unsupported(construct), span, .. }), _) => {
+                Blocked::Unsupported(Unsupported::new(construct, *span))
+            }
+            (.., Blocked::Model) => {
+                return self.unsupported.cloned().map_or(Blocked::Model, Blocked::Unsupported);
+            }
+            (.., cause) => cause,
+        };
+        match &mut cause {
+            Blocked::Error(error) => present::name_the_place(error, self.setting.sources),
+            Blocked::Unsupported(construct) => self.diagnostics.push(construct.diagnostic()),
+            Blocked::Model => {}
+        }
+        cause
+    }
+
+    fn classify(
+        &mut self,
+        (written, formula): (&hir::Spec, &Expr),
+        players: Option<(&Network, &[ProcessId], &[ProcessId])>,
+        spec: &mut Spec,
+    ) {
+        let chains = logic::chains(self.setting, formula);
+        let mut explanation = logic::explain(self.setting, formula, &chains);
+        if let Some((network, ..)) = players.filter(|_| chains.is_empty()) {
+            let opponents =
+                (0..network.processes.len()).filter(|id| spec.players.binary_search(id).is_err());
+            explanation.players = names(network, spec.players.iter().copied(), spec.players.len());
+            explanation.opponents =
+                names(network, opponents, network.processes.len() - spec.players.len());
+        }
+        self.diagnostics.extend(lints::check_abstraction(
+            self.setting,
+            (written, formula),
+            &chains,
+            players,
+        ));
+        spec.class = Some(logic::class(&self.setting.program.props, formula));
+        spec.explanation = Some(explanation);
+    }
+}
+
+fn names(
+    network: &Network,
+    processes: impl Iterator<Item = ProcessId>,
+    count: usize,
+) -> Vec<String> {
+    let named = processes.take(MOST_NAMED).map(|id| network.processes[id].name.clone());
+    named.chain((count > MOST_NAMED).then(|| format!("{} more", count - MOST_NAMED))).collect()
 }

@@ -15,7 +15,7 @@ pub const STATE_SIZE: usize = 1_000_000;
 pub const CLOCKS: usize = 1_000;
 pub const PROCESSES: usize = 10_000;
 /// Operations that templates, `select`, quantifiers and props add to the model, or to its specs.
-pub const EXPANSION: usize = 4_000_000;
+pub const EXPANSION: usize = 10_000_000;
 /// Operations that computing the constants of the model, or of its specs, may take.
 pub const CONSTANT_STEPS: u64 = 20_000_000;
 /// Diagnostics that one analysis reports.

@@ -31,6 +31,8 @@ pub struct Loaded {
     pub dependencies: Vec<PathBuf>,
     /// The file that holds the model or imports it.
     pub model: FileId,
+    /// Whether the specs are the root's, and not those of the request.
+    pub has_own_specs: bool,
 }
 
 struct Loader<'a> {
@@ -46,6 +48,7 @@ pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
         Loader { files, loaded: Loaded::default(), known: FxHashMap::default(), open: Vec::new() };
     let (path, format) = (root.path.clone(), root.format);
     let own_specs = request.formulas.is_empty() && request.queries.is_none();
+    loader.loaded.has_own_specs = own_specs;
     loader.add(root, own_specs);
     if format == Format::Queries {
         loader.model_beside(&path);
@@ -115,14 +118,6 @@ impl Loader<'_> {
         let file = self.read_import(span, written, &path);
         let file = file.map_err(|error| self.loaded.errors.push(*error)).ok();
         self.loaded.imports.push(Import { span, path, file });
-        // An editor shows one file at a time, so the importer has to say why it has no verdicts.
-        let inside = |error: &&Diagnostic| file.is_some_and(|file| error.span.file >= file);
-        if let Some(cause) = self.loaded.errors.iter().find(inside)
-            && cause.code == "import_cycle"
-        {
-            let error = cycle(span, written).with_related(cause.span, "the cycle closes here");
-            self.loaded.errors.push(error);
-        }
     }
 
     fn read_import(

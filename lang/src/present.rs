@@ -3,15 +3,19 @@
 use ananke_syntax::tree::{ItemKind, Process};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Diagnostic, Format, Severity, Sources, Span, limits};
+use crate::load::Loaded;
+use crate::{Diagnostic, FileId, Format, Label, Severity, Sources, Span, limits, lints};
 
 pub fn arrange(
     mut diagnostics: Vec<Diagnostic>,
     allowed: &[(Span, String)],
-    sources: &Sources,
+    loaded: &Loaded,
 ) -> Vec<Diagnostic> {
+    let sources = &loaded.sources;
     let mut seen = FxHashSet::default();
-    diagnostics.retain(|it| seen.insert((it.code, it.span, it.message.clone())));
+    diagnostics
+        .retain(|it| is_wanted(it, sources) && seen.insert((it.code, it.span, it.message.clone())));
+    blame_imports(&mut diagnostics, loaded);
     silence(&mut diagnostics, allowed);
     diagnostics.sort_by_key(|it| (it.severity, it.span));
     if let Some(first) = diagnostics.get(limits::DIAGNOSTICS) {
@@ -25,6 +29,42 @@ pub fn arrange(
     diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
     diagnostics.iter_mut().for_each(|diagnostic| name_the_place(diagnostic, sources));
     diagnostics
+}
+
+/// An imported file gets its lints when it is opened itself. A `.tck` file is a generator's work.
+fn is_wanted(diagnostic: &Diagnostic, sources: &Sources) -> bool {
+    let file = diagnostic.span.file;
+    let is_own = match sources[file].format {
+        Format::Queries | Format::Formula => true,
+        Format::Tck => false,
+        Format::Tas | Format::Xta | Format::Xml => file == FileId::ROOT,
+    };
+    is_own || !lints::NAMES.contains(&diagnostic.code)
+}
+
+/// An editor shows one file at a time, so that file has to say why it has no verdicts.
+fn blame_imports(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
+    let mut causes: FxHashMap<FileId, Label> = FxHashMap::default();
+    for error in diagnostics.iter().filter(|it| it.is_error()) {
+        causes
+            .entry(error.span.file)
+            .or_insert_with(|| Label { span: error.span, message: error.message.clone() });
+    }
+    let imports = loaded.imports.iter().filter_map(|import| Some((import.span, import.file?)));
+    let beside_queries = (loaded.model != FileId::ROOT).then_some((Span::default(), loaded.model));
+    // An import is listed after those of the file that it reads.
+    for (span, file) in imports.chain(beside_queries) {
+        let Some(cause) = causes.get(&file).cloned() else { continue };
+        if span.file == FileId::ROOT {
+            let name = loaded.sources[file].path.file_name().unwrap_or_default().display();
+            let message = format!("`{name}` has an error: {}", cause.message);
+            diagnostics.push(
+                Diagnostic::error("faulty_import", span, message)
+                    .with_related(cause.span, "the error"),
+            );
+        }
+        causes.entry(span.file).or_insert(cause);
+    }
 }
 
 /// Drops what `@allow` covers.

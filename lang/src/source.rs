@@ -193,6 +193,11 @@ impl Sources {
 
     /// The text of a span on one line, without comments or XML's escapes.
     pub(crate) fn snippet(&self, span: Span) -> String {
+        self.plain(span).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// The same, with its blanks and line ends kept.
+    pub(crate) fn plain(&self, span: Span) -> String {
         let source = &self[span.file];
         let comments = &source.tree.comments;
         let first = comments.partition_point(|comment| comment.start < span.start);
@@ -209,8 +214,7 @@ impl Sources {
             Format::Queries => &[("\\", "")],
             _ => &[],
         };
-        let text = escapes.iter().fold(text, |text, (escape, meant)| text.replace(escape, meant));
-        text.split_whitespace().collect::<Vec<_>>().join(" ")
+        escapes.iter().fold(text, |text, (escape, meant)| text.replace(escape, meant))
     }
 
     /// A snippet that is short enough for a message.

@@ -253,6 +253,10 @@ pub struct Spec {
     pub players: Option<(Span, Vec<ProcessRef>)>,
     /// The attributes that ask for an over-approximation.
     pub approximations: Vec<Span>,
+    /// The attributes that say how to check it exactly.
+    pub settings: Vec<Span>,
+    /// The lints that its `@allow` names.
+    pub allowed: Vec<String>,
     pub error: Option<Diagnostic>,
 }
 

@@ -4,11 +4,22 @@ use crate::Class;
 use crate::hir::{Expr, Kind, Operator, Prop, Ty};
 
 /// How an operand's truth bears on that of the formula around it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Polarity {
     Positive,
     Negative,
     Both,
+}
+
+impl Polarity {
+    /// That of an operand with the polarity `inner` in a formula that has this one.
+    pub fn then(self, inner: Polarity) -> Polarity {
+        match (self, inner) {
+            (Polarity::Both, _) | (_, Polarity::Both) => Polarity::Both,
+            _ if self == inner => Polarity::Positive,
+            _ => Polarity::Negative,
+        }
+    }
 }
 
 /// Visits the operands of a temporal formula, but not the body of a prop.

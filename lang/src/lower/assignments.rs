@@ -1,6 +1,7 @@
 //! Assignments to integers, arrays, structs and clocks.
 
-use ananke_checker::model::{self, BinaryOp};
+use ananke_checker::FaultKind;
+use ananke_checker::model::{self, BinaryOp, Cell};
 
 use super::layout::{Layout, Space};
 use super::places::Located;
@@ -46,6 +47,12 @@ impl Lowerer<'_> {
         match (&*target.layout, &value.kind) {
             (&Layout::Integer(integer), _) => {
                 let value = self.stored(value, integer)?;
+                if let (&model::Expr::Constant(value), None) = (&value, target.reference) {
+                    let Cell { ref name, min, max, .. } =
+                        self.network.cells[target.base[Space::Cells as usize]];
+                    let fault = || FaultKind::OutOfRange { name: name.clone(), value, min, max };
+                    self.note_fault(span, (!(min..=max).contains(&value)).then(fault));
+                }
                 Ok(self.set(target, value, span))
             }
             (_, Kind::Conditional(condition, then, otherwise)) => {
@@ -87,6 +94,13 @@ impl Lowerer<'_> {
         let (from, value) = (from.map(|from| from.place(Space::Clocks)), self.integer(value)?);
         if from.is_some() && matches!(value, model::Expr::Constant(..0)) {
             return Err(unsupported("clocks that are set back", span));
+        }
+        if let (&model::Expr::Constant(value), None) = (&value, clock.reference) {
+            let fault = || FaultKind::NegativeClock {
+                name: self.network.clocks[clock.base].clone(),
+                value,
+            };
+            self.note_fault(span, (value < 0).then(fault));
         }
         Ok(model::Expr::SetClock { clock, from, value: Box::new(value), origin: self.origin(span) })
     }

@@ -238,13 +238,21 @@ impl Lowerer<'_> {
     ) -> Lower<()> {
         let range = self.range_of(&binding.ty)?;
         self.note_range(binding.symbol, &Layout::Integer(range));
-        self.spend(range.count(), binding.span)?;
-        for value in range.min..=range.max {
-            self.bind(binding.symbol, Ok(Value::Constant(value)));
-            if !body(self, value)? {
-                break;
-            }
-        }
+        // Nested binders multiply, so too many copies can be refused before any is made.
+        let (outer, copies) = (self.copies, self.copies.saturating_mul(range.count()));
+        self.spend(
+            if copies > limits::EXPANSION { usize::MAX } else { range.count() },
+            binding.span,
+        )?;
+        self.copies = copies;
+        let outcome = (range.min..=range.max)
+            .map(|value| {
+                self.bind(binding.symbol, Ok(Value::Constant(value)));
+                body(self, value)
+            })
+            .find(|goes_on| !matches!(goes_on, Ok(true)));
+        self.copies = outer;
+        outcome.transpose()?;
         Ok(())
     }
 }

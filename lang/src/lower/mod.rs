@@ -20,6 +20,7 @@ mod variables;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use ananke_checker::FaultKind;
 use ananke_checker::model::{self, LocationId, Network, Origin, OutOfRange, ProcessId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -50,8 +51,7 @@ pub struct Model {
     pub network: Network,
     pub origins: Vec<Span>,
     pub instances: Vec<Instance>,
-    /// The declaration of each clock, and of each channel.
-    pub clocks: Vec<SymbolId>,
+    /// The declaration of each channel.
     pub channels: Vec<SymbolId>,
 }
 
@@ -129,6 +129,10 @@ struct Lowerer<'a> {
     unsupported: Option<Unsupported>,
     is_incomplete: bool,
     facts: Facts,
+    /// For each assignment and index that is constant, the fault that every copy of it has.
+    faults: FxHashMap<Span, Option<FaultKind>>,
+    /// How many copies the binders around here make between them.
+    copies: usize,
 }
 
 #[derive(Default)]
@@ -169,6 +173,8 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         unsupported: None,
         is_incomplete: program.faulty || program.system.is_none(),
         facts: Facts::default(),
+        faults: FxHashMap::default(),
+        copies: 1,
     };
     lowerer.accept_overrides(&request.constants);
     lowerer.model();
@@ -183,8 +189,9 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         false => LoweredSpec::default(),
     });
     let specs = specs.collect();
-    let Lowerer { network, instances, clocks, channels, diagnostics, facts, .. } = lowerer;
-    let model = is_complete.then_some(Model { network, origins, instances, clocks, channels });
+    lowerer.warn_of_faults();
+    let Lowerer { network, instances, channels, diagnostics, facts, .. } = lowerer;
+    let model = is_complete.then_some(Model { network, origins, instances, channels });
     Lowered { model, unsupported, specs, diagnostics, facts }
 }
 
@@ -280,6 +287,19 @@ impl Lowerer<'_> {
             self.report(limits::exceeded(span, what, limit));
         }
         Err(Stop::Reported)
+    }
+
+    fn note_fault(&mut self, span: Span, fault: Option<FaultKind>) {
+        let known = self.faults.entry(span).or_insert_with(|| fault.clone());
+        *known = known.take().filter(|_| fault.is_some());
+    }
+
+    fn warn_of_faults(&mut self) {
+        for (&span, fault) in self.faults.iter().filter_map(|(span, it)| Some((span, it.as_ref()?)))
+        {
+            let lint = Diagnostic::warning("always_faults", span, fault.to_string());
+            self.diagnostics.push(lint.with_help("if a run gets here, the verdict is `error`"));
+        }
     }
 
     fn origin(&mut self, span: Span) -> Origin {

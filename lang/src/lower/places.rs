@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use ananke_checker::FaultKind;
 use ananke_checker::model::{self, CellId, CellKind, Place};
 
 use super::layout::{Layout, Size, Space};
@@ -100,11 +101,13 @@ impl Lowerer<'_> {
             return Err(Stop::Reported);
         };
         // A constant that is out of range stays an index: it is a fault only if it is reached.
-        if let model::Expr::Constant(index) = value
-            && let Ok(position) = usize::try_from(i64::from(index) - i64::from(first))
-            && position < len
-        {
-            return array.part(position);
+        if let model::Expr::Constant(index) = value {
+            let last = first.saturating_add_unsigned(len as u32 - 1);
+            let is_bad = !(first..=last).contains(&index);
+            self.note_fault(span, is_bad.then_some(FaultKind::BadIndex { index, first, last }));
+            if !is_bad {
+                return array.part(index.abs_diff(first) as usize);
+            }
         }
         let stride = element.size();
         let index = model::Index { value, first, len, stride: 0, origin: self.origin(span) };

@@ -2,7 +2,10 @@
 
 use std::rc::Rc;
 
-use ananke_checker::model::{Cell, CellKind, Channel};
+use ananke_checker::FaultKind;
+use ananke_checker::model::{
+    self, Cell, CellKind, Channel, ClockConstraint, Comparison, Condition,
+};
 use rustc_hash::FxHashMap;
 
 use super::layout::{Integer, Layout, Space};
@@ -152,10 +155,27 @@ impl Lowerer<'_> {
         }
     }
 
+    fn start_clock(&mut self, clock: Located, value: &Expr) -> Lower<()> {
+        let (clock, first) = (clock.place(Space::Clocks), self.first_value(value, Integer::ANY)?);
+        if first < 0 {
+            let name = self.network.clocks[clock.base].clone();
+            let message = FaultKind::NegativeClock { name, value: first }.to_string();
+            return Err(self.report(Diagnostic::error("out_of_range", value.span, message)));
+        }
+        if first > 0 {
+            let (comparison, bound) = (Comparison::Equal, model::Expr::Constant(first));
+            let origin = self.origin(value.span);
+            let test = ClockConstraint { clock, minus: None, comparison, bound, origin };
+            self.initially.push(Condition::Clock(test));
+        }
+        Ok(())
+    }
+
     /// Sets the initial value of each cell of `target`.
     fn start_at(&mut self, target: Located, value: &Expr) -> Lower<()> {
         let (first, len) = (target.base[Space::Cells as usize], target.layout.cells());
         let values = match *target.layout {
+            Layout::Clock => return self.start_clock(target, value),
             _ if len == 0 => return Ok(()),
             Layout::Integer(range) => vec![self.first_value(value, range)?],
             _ => {
@@ -220,7 +240,7 @@ impl Lowerer<'_> {
 }
 
 fn out_of_range(value: i32, name: &str, min: i32, max: i32, span: Span) -> Diagnostic {
-    let fault = ananke_checker::FaultKind::OutOfRange { name: name.to_owned(), value, min, max };
+    let fault = FaultKind::OutOfRange { name: name.to_owned(), value, min, max };
     Diagnostic::error("out_of_range", span, fault.to_string())
 }
 

@@ -52,6 +52,9 @@ impl Resolver<'_> {
             } else if SPEC_ATTRIBUTES.contains(&name) {
                 seen.push(name);
             }
+            if matches!(name, "runs" | "progress" | "early_decision") {
+                spec.settings.push(span);
+            }
             let settings = &mut spec.attributes;
             match name {
                 "allow" => self.allow(attribute, spec.span),

@@ -4,8 +4,9 @@ use ananke_checker::model;
 use ananke_syntax::tree::{self, BinaryOp, ExprKind, UnaryOp};
 
 use super::Resolver;
-use crate::Span;
 use crate::hir::{Expr, Kind, Term, Ty};
+use crate::lints::comparison_chain;
+use crate::{Diagnostic, Severity, Span};
 
 impl Resolver<'_> {
     pub(super) fn unary(
@@ -34,6 +35,7 @@ impl Resolver<'_> {
             return rate;
         }
         let mut left = self.expr(first);
+        let mut chain = comparison_chain::check(self.sources, self.context.file, first, links);
         let is_term = |link: &tree::Link| matches!(link.op, BinaryOp::Add | BinaryOp::Subtract);
         let is_flat = |link: &tree::Link| matches!(link.op, BinaryOp::And | BinaryOp::Or);
         let together = |a: &tree::Link, b: &tree::Link| is_term(a) || is_flat(a) && a.op == b.op;
@@ -55,10 +57,23 @@ impl Resolver<'_> {
                 Expr::new(if all { Kind::And(parts) } else { Kind::Or(parts) }, ty, span)
             } else {
                 let right = self.expr(&link.operand);
+                if let Some(lint) =
+                    chain.take_if(|_| left.ty == Ty::Constraint && link.op != BinaryOp::Equal)
+                {
+                    let message =
+                        "a clock can only be compared with one value at a time".to_owned();
+                    return self.fail(Diagnostic {
+                        code: "clock_misuse",
+                        severity: Severity::Error,
+                        message,
+                        ..lint
+                    });
+                }
                 self.binary(left, link.op, self.span(link.op_span), right, span)
             };
             left = self.finish(left);
         }
+        self.diagnostics.extend(chain);
         left
     }
 

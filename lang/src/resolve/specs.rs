@@ -147,9 +147,13 @@ impl<'a> Resolver<'a> {
             progress: None,
             players: None,
             approximations: Vec::new(),
+            settings: Vec::new(),
+            allowed: Vec::new(),
             error: None,
         };
+        let earlier = self.program.allowed.len();
         self.spec_attributes(item, &mut spec);
+        spec.allowed = self.program.allowed[earlier..].iter().map(|it| it.1.clone()).collect();
         spec.attributes.abstraction = request.abstraction.unwrap_or(spec.attributes.abstraction);
         spec.attributes.tolerate_zeno |= request.tolerate_zeno;
         spec.error = self.first_error.take();

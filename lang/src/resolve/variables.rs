@@ -63,10 +63,7 @@ impl Resolver<'_> {
     fn first(&mut self, initializer: &tree::Initializer, ty: &Ty) -> Initializer {
         let span = self.span(initializer.span());
         match (initializer, ty) {
-            (_, Ty::Clock) => {
-                let help = "clocks start at 0, unless `initially` says otherwise";
-                self.bad_initializer(span, "a clock cannot be given an initial value", Some(help))
-            }
+            (tree::Initializer::Value(value), Ty::Clock) => Initializer::Value(self.integer(value)),
             (_, Ty::Channel { .. }) => self.bad_initializer(span, "a channel has no value", None),
             (tree::Initializer::Value(value), _) => Initializer::Value(self.expr_for(value, ty)),
             (tree::Initializer::Fill(value), _) => Initializer::Fill(self.integer(value)),

@@ -1,0 +1,69 @@
+//! `possible_implication` and `negated_operator`.
+
+use ananke_syntax::tree::TemporalOp;
+
+use super::{formulas, has_comment};
+use crate::hir::{Expr, Kind, Operator, Ty};
+use crate::logic::{self, Setting};
+use crate::{Diagnostic, Span};
+
+pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
+    for formula in formulas(setting.program) {
+        formula.walk(&mut |expr| found.extend(possible_implication(setting, expr)));
+        negated_operators(setting, formula, true, found);
+    }
+}
+
+/// `E<> (p imply q)` is true as soon as `p` can be false.
+fn possible_implication(setting: Setting, expr: &Expr) -> Option<Diagnostic> {
+    let Kind::Temporal(temporal) = &expr.kind else { return None };
+    let (Operator::Unary(TemporalOp::Possibly), Kind::Imply(premise, op, conclusion)) =
+        (temporal.op, &temporal.right.kind)
+    else {
+        return None;
+    };
+    let sources = setting.sources;
+    let message = format!(
+        "this holds in any reachable state where `{}` is false",
+        sources.excerpt(premise.span)
+    );
+    let lint = Diagnostic::warning("possible_implication", *op, message).with_help(
+        "`E<> (p && q)` asks for both at once, and `A[] (p imply q)` for `q` whenever `p`",
+    );
+    // `&&` binds more tightly than `imply`, and than what may stand left of it without parentheses.
+    let is_loose = matches!(premise.kind, Kind::Or(_) | Kind::Imply(..) | Kind::Iff { .. })
+        && premise.span.start == temporal.right.span.start;
+    let mut lint = lint.with_fix("Ask for both with `&&`", *op, sources[op.file].escape("&&"));
+    if is_loose {
+        let edit = |at, text: &str| crate::Edit {
+            span: Span { start: at, end: at, ..conclusion.span },
+            text: text.to_owned(),
+        };
+        lint.fixes[0]
+            .edits
+            .splice(0..0, [edit(premise.span.start, "("), edit(premise.span.end, ")")]);
+    }
+    Some(lint)
+}
+
+/// Offers `A[] !p` for `!E<> p`, at the outermost negations.
+fn negated_operators(setting: Setting, expr: &Expr, is_whole: bool, found: &mut Vec<Diagnostic>) {
+    if expr.ty != Ty::Temporal {
+        return;
+    }
+    if let Kind::Not(op, operand) = &expr.kind
+        && operand.find(|part| matches!(part.kind, Kind::Temporal(_))).is_some()
+        && !has_comment(setting.sources, expr.span)
+        && let Some(text) = logic::without_negated_operators(setting, expr)
+    {
+        let message = "this can be said without negating a temporal operator";
+        let help = format!("it is the same as `{text}`");
+        let text = if is_whole { text } else { format!("({text})") };
+        let text = setting.sources[op.file].escape(&text);
+        let lint = Diagnostic::hint("negated_operator", *op, message).with_help(help);
+        return found.push(lint.with_fix("Push the negation inwards", expr.span, text));
+    }
+    logic::for_each_operand(expr, &mut |operand, _| {
+        negated_operators(setting, operand, false, found)
+    });
+}
