@@ -1,5 +1,6 @@
 //! The parser's state: where it is, and what it has reported.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::Fragment;
@@ -12,11 +13,15 @@ pub(super) struct Cursor<'t> {
     /// Without comments. Their spans are in the fragment's text.
     pub tokens: &'t [Token],
     pub index: usize,
+    /// For each token, the index after it or after the brackets that it opens.
+    pub group_ends: OnceCell<Vec<u32>>,
     pub errors: Vec<SyntaxError>,
     /// Set from an error until the parser is sure of its place again.
     pub recovering: bool,
     /// The token at which the last error was found.
     pub failed_at: Option<usize>,
+    /// Set by an error that shows that a brace is missing nearby, until another error shows which.
+    pub braces_unbalanced: bool,
     pub in_formula: bool,
     pub nesting: Nesting,
     pub dialect: &'t mut Dialect,

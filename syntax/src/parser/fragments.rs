@@ -137,7 +137,7 @@ impl Fragments {
                 token.kind = TokenKind::Name;
             }
         }
-        let mut spec = self.run(fragment, &tokens, |_| {
+        let mut spec = self.run(fragment, &tokens, "the query", |_| {
             let query =
                 query::query(expression()).then_ignore(token(TokenKind::Semicolon).or_not());
             query::in_formula(query.then_ignore(end_of("the query")))
@@ -181,19 +181,10 @@ impl Fragments {
         if tokens.is_empty() {
             return None;
         }
-        self.run_to_end(fragment, &tokens, what, grammar)
+        self.run(fragment, &tokens, what, grammar)
     }
 
     fn run<O: Send + 'static>(
-        &mut self,
-        fragment: Fragment,
-        tokens: &[Token],
-        grammar: Grammar<O>,
-    ) -> Option<O> {
-        self.run_to_end(fragment, tokens, "the text", grammar)
-    }
-
-    fn run_to_end<O: Send + 'static>(
         &mut self,
         fragment: Fragment,
         tokens: &[Token],
@@ -205,6 +196,8 @@ impl Fragments {
                 fragment,
                 tokens,
                 index: 0,
+                group_ends: Default::default(),
+                braces_unbalanced: false,
                 errors: Vec::new(),
                 recovering: false,
                 failed_at: None,
@@ -262,7 +255,9 @@ fn comment_above(gap: &str, after_query: bool) -> Option<String> {
             let text = text
                 .strip_prefix("/*")
                 .map_or(text.trim_start_matches('/'), |text| text.trim_end_matches("*/"));
-            lines.extend(text.trim().split('\n').flat_map(|line| line.trim().split('\r')));
+            lines.extend(
+                text.trim().split('\n').flat_map(|line| line.trim().split('\r')).map(str::trim),
+            );
         }
         end = comment.span.end as usize;
     }

@@ -11,6 +11,7 @@ use super::rule::{
 };
 use super::types::{Types, skip_braces};
 use super::{process, statement};
+use crate::SyntaxError;
 use crate::TokenKind::*;
 use crate::tree::{
     self, BinaryOp, Expr, ExprKind, Import, Instance, Item, ItemKind, PriorityEntry, Prop, Spec,
@@ -57,6 +58,9 @@ fn all<'t>(item: Boxed<'t, Item>) -> Boxed<'t, Vec<Item>> {
 }
 
 fn junk(cursor: &mut Cursor) -> ItemKind {
+    if let Some(skipped) = stray_statements(cursor) {
+        return skipped;
+    }
     if cursor.at(End) {
         cursor.fail(cursor.expected("a declaration"));
     } else if matches!(
@@ -83,6 +87,9 @@ fn local_junk(cursor: &mut Cursor) -> ItemKind {
     if cursor.eat(Semicolon).is_some() {
         return ItemKind::Ignored;
     }
+    if let Some(skipped) = stray_statements(cursor) {
+        return skipped;
+    }
     const EXPECTED: &str = "a declaration, `state`, `init` or `trans`";
     if cursor.at(CloseBrace) || cursor.at_global_declaration() {
         cursor.fail(cursor.expected(EXPECTED));
@@ -91,6 +98,21 @@ fn local_junk(cursor: &mut Cursor) -> ItemKind {
         skip_junk(cursor);
     }
     ItemKind::Error
+}
+
+/// Skips what is left of a function whose body has ended too early.
+fn stray_statements(cursor: &mut Cursor) -> Option<ItemKind> {
+    let is_unbalanced = cursor.braces_unbalanced && !(cursor.at_boundary() || cursor.at_function());
+    (is_unbalanced || matches!(cursor.kind(0), If | Else | For | While | Do | Return))
+        .then_some(())?;
+    cursor.recovering |= std::mem::take(&mut cursor.braces_unbalanced);
+    let help = "a statement belongs inside a function; is a `{` missing above it?";
+    cursor.fail(cursor.found_instead("a declaration").with_help(help));
+    cursor.skip_to_brace(|cursor| {
+        cursor.at_section() || cursor.at_function() || cursor.at_restriction()
+    });
+    cursor.eat(CloseBrace);
+    Some(ItemKind::Error)
 }
 
 fn skip_junk(cursor: &mut Cursor) {
@@ -173,7 +195,7 @@ fn system<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
         if cursor.at(OpenParen) {
             let help = format!("name the instance first: `first = {}(...);`", name.text);
             let error =
-                crate::SyntaxError::new("syntax_error", cursor.span(), "`system` takes only names");
+                SyntaxError::new("syntax_error", cursor.span(), "`system` takes only names");
             cursor.fail(error.with_help(help));
             cursor.index += cursor.after_group(0);
         }

@@ -41,21 +41,27 @@ pub(super) fn resembles(word: &str, keyword: &str) -> bool {
     strsim::osa_distance(&word.to_ascii_lowercase(), keyword) <= 1
 }
 
+fn group_ends(tokens: &[Token]) -> Vec<u32> {
+    let mut ends: Vec<_> = (1..=tokens.len() as u32).collect();
+    let mut open = Vec::new();
+    for (index, kind) in tokens.iter().map(|token| token.kind).chain([End]).enumerate() {
+        if kind.opens() {
+            open.push(index);
+        } else if kind.closes() {
+            open.pop().into_iter().for_each(|start| ends[start] = index as u32 + 1);
+        } else if kind == End || kind.is_structural() {
+            open.drain(..).for_each(|start| ends[start] = index as u32);
+        }
+    }
+    ends
+}
+
 impl Cursor<'_> {
     /// How far ahead the token is that follows the bracket closing the one `ahead`.
-    pub fn after_group(&self, mut ahead: usize) -> usize {
-        let mut depth = 0usize;
-        loop {
-            let kind = self.kind(ahead);
-            if kind == End || kind.is_structural() {
-                return ahead;
-            }
-            ahead += 1;
-            depth = (depth + usize::from(kind.opens())).saturating_sub(usize::from(kind.closes()));
-            if depth == 0 {
-                return ahead;
-            }
-        }
+    /// A group that is not closed ends at the next keyword that no group can hold.
+    pub fn after_group(&self, ahead: usize) -> usize {
+        let ends = self.group_ends.get_or_init(|| group_ends(self.tokens));
+        ends.get(self.index + ahead).map_or(ahead, |&end| end as usize - self.index)
     }
 
     /// At a contextual word that begins a declaration, where no type has taken its name.
@@ -75,6 +81,7 @@ impl Cursor<'_> {
                 "spec" => self.at_spec(),
                 "prop" => self.at_keyword("prop") && self.kind(1) == Name && !self.starts_line(1),
                 "import" => self.kind(1) == String,
+                "query" => self.kind(1) == OpenBrace && self.at_margin() && !self.at_in_list(),
                 _ => false,
             },
             _ => false,
@@ -92,16 +99,31 @@ impl Cursor<'_> {
             Typedef | Guard | Sync | Assign | At => true,
             If | Else | For | While | Do | Return => self.starts_line(0),
             kind if kind.starts_type() => self.starts_line(0),
-            Name if self.starts_line(0) && self.at_keyword("initially") => {
-                self.kind(1) == Name && !self.starts_line(1)
-            }
-            _ => self.at_section(),
+            _ => self.at_section() || self.at_restriction(),
         }
+    }
+
+    /// At a declaration that nothing refers to, whose loss to recovery would go unnoticed.
+    pub fn at_restriction(&self) -> bool {
+        self.at_word("initially") || self.at(Chan) && self.text(1) == "priority"
+    }
+
+    /// After what a location or the target of an edge follows.
+    fn at_in_list(&self) -> bool {
+        self.previous().is_some_and(|before| matches!(before.kind, Comma | State | Arrow))
     }
 
     /// At a name, and not at the first word of the next declaration.
     pub fn at_name(&self) -> bool {
-        self.at(Name) && !(self.starts_line(0) && self.at_boundary())
+        let at_initially = || {
+            let is_spaced = !self.gap_before(self.index + 1).is_empty() && !self.starts_line(1);
+            self.at_keyword("initially")
+                && is_spaced
+                && (self.kind(1) == Name && !matches!(self.text(1), "xor" | "U")
+                    || self.kind(1) == Not && self.kind(2) != Semicolon
+                    || self.kind(1) == OpenParen && self.at_margin())
+        };
+        self.at(Name) && !(self.starts_line(0) && (self.at_global_declaration() || at_initially()))
     }
 
     pub fn at_edge(&self) -> bool {

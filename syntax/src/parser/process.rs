@@ -96,7 +96,7 @@ impl Cursor<'_> {
     /// Takes the next word for `keyword`.
     fn misspelt(&mut self, keyword: &str) -> Span {
         let error = self.found_instead(&format!("`{keyword}`"));
-        self.note(error.with_fix(format!("Replace with `{keyword}`"), self.span(), keyword));
+        self.fail(error.with_fix(format!("Replace with `{keyword}`"), self.span(), keyword));
         self.bump()
     }
 }
@@ -324,7 +324,7 @@ fn fill(edge: &mut Edge, clauses: Vec<(Clause, Span)>, cursor: &mut Cursor) {
             Clause::Error => continue,
         };
         if repeated {
-            let message = format!("this edge already has a `{word}`");
+            let message = format!("this edge has `{word}` twice");
             cursor.errors.push(SyntaxError::new("repeated_clause", span, message).with_help(help));
         }
     }

@@ -1,7 +1,7 @@
 //! Saying what is missing, and finding a place to carry on from.
 
 use super::cursor::Cursor;
-use crate::tree::BinaryOp;
+
 use crate::{MAX_NESTING, Span, SyntaxError, TokenKind, TokenKind::*};
 
 fn symbol(kind: TokenKind) -> &'static str {
@@ -66,16 +66,23 @@ impl Cursor<'_> {
     }
 
     fn hint(&self) -> Option<&'static str> {
-        let diamond = self.at(Operator(BinaryOp::Greater))
-            && self.previous().is_some_and(|before| before.kind == Operator(BinaryOp::Less));
+        let before = self.previous().map_or("", |before| self.text_of(before));
+        let symbols = (self.text(0), self.text(1));
         Some(match self.kind(0) {
+            _ if self.in_formula && matches!(before, "AG" | "AF" | "EG" | "EF") => {
+                "`AG`, `AF`, `EG` and `EF` are written `A[]`, `A<>`, `E[]` and `E<>`"
+            }
+            _ if self.in_formula && matches!(symbols, ("<", ">") | ("[", "]")) => {
+                "a path quantifier is missing, as in `A[]` or `E<>`"
+            }
             Arrow if self.in_formula => "write `imply` for implication, or `-->` for leads-to",
             Name if self.in_formula && self.text(0) == "U" => {
                 "until is written `A[f U g]` or `E[f U g]`"
             }
             Name if self.text(0) == "implies" => "implication is written `imply`",
-            _ if diamond && self.in_formula => "`<>` needs a path quantifier: `A<>` or `E<>`",
-            _ if diamond => "inequality is written `!=`",
+
+            _ if (before, symbols.0) == ("<", ">") => "inequality is written `!=`",
+            OpenBrace if symbols.1 == "case" => "there is no `switch`; write `if` and `else if`",
             Else => "this `else` belongs to no `if`",
             _ => return None,
         })
@@ -110,14 +117,16 @@ impl Cursor<'_> {
     /// Takes the `;` that ends `what`, skipping whatever stands before it.
     pub fn terminate(&mut self, what: &str) {
         if self.eat(Semicolon).is_some() {
-            self.recovering = false;
+            self.recovering &= !self.starts_line(0);
             return;
         }
         let next_begins = self.at_boundary() || self.at(CloseBrace) || self.kind(0).starts_type();
         let line_ended =
             self.starts_line(0) && matches!(self.kind(0), Name | OpenBrace | Increment | Decrement);
         if !self.recovering && (next_begins || line_ended) {
-            return self.note(self.missing(Semicolon, &format!("after {what}")));
+            self.fail(self.missing(Semicolon, &format!("after {what}")));
+            self.recovering = !self.starts_line(0);
+            return;
         }
         self.fail(self.found_instead(&format!("`;` after {what}")));
         self.skip_declaration();
@@ -126,7 +135,7 @@ impl Cursor<'_> {
     /// Skips past the next `;` or `{ ... }`, or up to whatever surely begins something new.
     pub fn skip_declaration(&mut self) {
         let mut braces = 0usize;
-        while !self.at_global_declaration() {
+        while !self.at_global_declaration() && !self.at_restriction() {
             if braces == 0 && (self.at_boundary() || self.at(CloseBrace) || self.at_margin()) {
                 return;
             }

@@ -8,6 +8,7 @@ use super::rule::{
     Boxed, Rule, always, attempt, expect, keyword, new_name, token, token_when, when,
 };
 use super::types::{self, Types, skip_braces};
+use crate::SyntaxError;
 use crate::TokenKind::*;
 use crate::tree::{
     Block, Branch, Expr, ExprKind, Function, ItemKind, Statement, StatementKind, Variables,
@@ -50,7 +51,9 @@ pub(super) fn declaration<'t>(
 fn start_of_declaration<'t>() -> impl Rule<'t, ()> {
     attempt(|cursor| {
         let is_known_type = cursor.at(Name) && cursor.dialect.types.contains(cursor.text(0));
-        cursor.recovering &= !(cursor.kind(0).starts_type() && cursor.starts_line(0));
+        let after_end = cursor.previous().is_some_and(|before| before.kind == Semicolon);
+        cursor.recovering &=
+            !(cursor.kind(0).starts_type() && (after_end || cursor.starts_line(0)));
         (cursor.at_declaration() || is_known_type && cursor.kind(1) == Semicolon).then_some(())
     })
 }
@@ -66,6 +69,8 @@ fn block<'t>(statement: Boxed<'t, Statement>) -> Boxed<'t, Block> {
     token(OpenBrace)
         .then(statements)
         .finish(|(open, statements), cursor| {
+            cursor.recovering |=
+                !cursor.at(CloseBrace) && std::mem::take(&mut cursor.braces_unbalanced);
             cursor.close_brace(open, "the block");
             statements
         })
@@ -123,6 +128,7 @@ fn junk(cursor: &mut Cursor) -> StatementKind {
     } else {
         cursor.fail(cursor.found_instead("a statement"));
         let is_else = cursor.at(Else);
+        cursor.braces_unbalanced |= is_else;
         cursor.bump();
         if !is_else {
             cursor.skip_declaration();
@@ -207,12 +213,10 @@ fn control<'t>(
         }
     });
     let no_declaration = always(|cursor| {
-        if cursor.at_declaration() {
+        if cursor.at_declaration() && cursor.kind(2) == Equals {
             let message = "a `for` cannot declare a variable like this";
             let help = "declare it before the loop, or write `for (i : int[0, 9])`";
-            cursor.note(
-                crate::SyntaxError::new("syntax_error", cursor.span(), message).with_help(help),
-            );
+            cursor.fail(SyntaxError::new("syntax_error", cursor.span(), message).with_help(help));
             cursor.bump();
         }
     });

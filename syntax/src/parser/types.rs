@@ -234,13 +234,20 @@ pub(super) fn skip_braces(cursor: &mut Cursor) -> Span {
     cursor.span_of(start..cursor.index)
 }
 
+fn at_field(cursor: &Cursor) -> bool {
+    // In `struct { int a; pair_t;` it is the `}` that is missing, and not a part of a field.
+    let mut ahead = (0..64).map(|ahead| cursor.kind(ahead));
+    let mut is_closed =
+        || ahead.find(|kind| matches!(kind, OpenBrace | CloseBrace)) == Some(CloseBrace);
+    !cursor.at_global_declaration() && (cursor.at_declaration() || cursor.at_name() && is_closed())
+}
+
 fn structure<'t>(
     ty: Boxed<'t, Type>,
     dimensions: Boxed<'t, Vec<Dimension>>,
 ) -> Boxed<'t, TypeKind> {
     let names = declarator("a name for the field", dimensions, empty().to(None)).list();
-    // In `struct { int a; pair_t;` the `}` is missing.
-    let field = when(|cursor| cursor.at_declaration() && !cursor.at_global_declaration())
+    let field = when(at_field)
         .ignore_then(ty)
         .then(names)
         .map(|(ty, declarators)| Variables { ty, declarators })

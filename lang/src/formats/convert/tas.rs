@@ -151,14 +151,13 @@ impl Writer {
         let on_own_line =
             formula.len() > 70 || lex(&formula).iter().skip(1).any(|token| token.starts_line);
         let head = format!("spec {name}:{}", if on_own_line { "\n" } else { " " });
-        let spec = enclose(&head, &formula, ";");
+        let mut spec = enclose(&head, &formula, ";");
         let is_faulty = matches!(&item.kind, ItemKind::Spec(spec) if spec.faulty);
         if is_faulty || !ananke_syntax::parse(&spec).errors.is_empty() {
-            self.warn(
-                place(file, item.span),
-                format!("`{name}` has a syntax error, and is kept as a comment"),
-            );
-            return format!("\n{}{}", commented("//", comment), commented("//", &spec));
+            let message = format!("`{name}` has a syntax error, so its text is kept as a comment");
+            self.warn(place(file, item.span), message);
+            // It stays a faulty spec, rather than one that is silently no longer checked.
+            spec = format!("{}spec {name}: correct_the_query_above;", commented("//", &formula));
         }
         format!("\n{}{RUNS}{spec}\n", commented("///", comment))
     }
