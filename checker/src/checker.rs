@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::decide::{Decision, Starts};
+use crate::decide::Starts;
+use crate::evidence::{Stop, Tracer};
 use crate::interrupt::Interrupt;
 use crate::job::{Explorations, Job};
-use crate::model::{Formula, Network, Origin, Query};
+use crate::model::{Formula, Network, Query};
 use crate::semantics::{Looseness, Program};
 use crate::tctl::{RunKind, Tctl};
-use crate::{Budget, Limit, Options, Outcome, Runs, Verdict};
+use crate::{Budget, Limit, Options, Outcome, Runs, Statistics, Verdict};
 
 /// Checks queries against one network. Queries share what earlier ones explored, and may run on
 /// several threads at once.
@@ -28,23 +29,13 @@ impl Checker {
     }
 
     pub fn check(&self, query: &Query, options: &Options, budget: &Budget) -> Outcome {
-        let job = self.job(options, budget);
-        let mut outcome = Outcome {
-            verdict: Verdict::Holds,
-            trace: None,
-            notes: Vec::new(),
-            statistics: Default::default(),
+        let mut outcome = match query {
+            Query::Holds(formula) => self.holds(formula, options, budget),
+            _ => self.measure(query, options, budget),
         };
-        let result = job.starts().and_then(|starts| match query {
-            _ if starts == Starts::None => Ok(Verdict::NoInitialState),
-            Query::Holds(formula) => self.holds(&job, formula, starts, &mut outcome),
-            _ => Err(Interrupt::unsupported("a query for a value", Origin::default())),
-        });
-        outcome.verdict = result.unwrap_or_else(Interrupt::into_verdict);
         if outcome.verdict == Verdict::Unknown(Limit::Memory) {
             self.explorations.forget();
         }
-        outcome.statistics = job.record(|statistics| statistics.clone());
         outcome.statistics.peak_memory = budget.peak_memory();
         outcome
     }
@@ -56,22 +47,49 @@ impl Checker {
         Job::new(program, options, budget, Some(&self.explorations))
     }
 
-    fn holds(
-        &self,
-        job: &Job<'_>,
-        formula: &Formula,
-        starts: Starts,
-        outcome: &mut Outcome,
-    ) -> Result<Verdict, Interrupt> {
-        let runs = match job.options.runs {
+    fn holds(&self, written: &Formula, options: &Options, budget: &Budget) -> Outcome {
+        let job = self.job(options, budget);
+        let runs = match options.runs {
             Runs::Divergent => RunKind::Divergent,
             Runs::Maximal => RunKind::Maximal,
         };
-        let formula = Tctl::new(formula, runs, self.network.clocks.len())?;
-        Ok(match job.judge(formula, starts, &mut outcome.notes)? {
-            Some(Decision { holds: true, .. }) => Verdict::Holds,
-            Some(Decision { holds: false, .. }) => Verdict::Fails,
-            None => Verdict::Maybe,
-        })
+        let formula = match Tctl::new(written, runs, self.network.clocks.len()) {
+            Ok(formula) => formula,
+            Err(interrupt) => return bare(interrupt.into_verdict()),
+        };
+        let mut notes = Vec::new();
+        let judged = job.starts().and_then(|starts| match starts {
+            Starts::None => Ok((starts, None)),
+            _ => Ok((starts, job.judge(formula.clone(), starts, &mut notes)?)),
+        });
+        let statistics = job.record(|statistics| statistics.clone());
+
+        let tracer = options.trace.then(|| Tracer::new(&job, Some(written)));
+        let (verdict, trace) = match judged {
+            Ok((Starts::None, _)) => (Verdict::NoInitialState, None),
+            Ok((_, None)) => (Verdict::Maybe, None),
+            Ok((starts, Some(decision))) => {
+                let verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
+                (
+                    verdict,
+                    tracer.and_then(|it| it.of_decision(formula, decision, starts).transpose()),
+                )
+            }
+            Err(Interrupt::Fault(mut site)) => {
+                let trace = tracer.map(|it| it.of_fault(&formula, &mut site));
+                (Verdict::Fault(site.fault), trace)
+            }
+            Err(interrupt) => (interrupt.into_verdict(), None),
+        };
+        let (verdict, trace) = match trace {
+            Some(Err(Stop::Lost(why))) => (Verdict::Internal(why), None),
+            // The verdict stands when only its trace does not fit in the budget.
+            trace => (verdict, trace.and_then(Result::ok)),
+        };
+        Outcome { verdict, trace, notes, statistics }
     }
+}
+
+fn bare(verdict: Verdict) -> Outcome {
+    Outcome { verdict, trace: None, notes: Vec::new(), statistics: Statistics::default() }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Time, Trace};
+use super::{State, Time, Trace};
 
 /// The largest common denominator that is computed with.
 const FINEST_GRID: i128 = 1 << 40;
@@ -17,6 +17,11 @@ pub(super) fn is_exact(mut times: impl Iterator<Item = Time>) -> bool {
         grid.checked_mul(missing).filter(|&finer| finer <= FINEST_GRID)
     };
     times.try_fold(1, refine).is_some()
+}
+
+/// Whether a state's fractions leave room for further steps.
+pub(super) fn is_coarse(state: &State) -> bool {
+    state.clocks.iter().all(|value| *value.denom() < FINEST_GRID >> 8)
 }
 
 pub(super) enum Grid {

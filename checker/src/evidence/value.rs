@@ -1,17 +1,204 @@
-//! The answers to `sup`, `inf` and the tightest bound.
+//! The answers to `sup`, `inf` and the tightest bound, by searching among ordinary checks.
 
 use serde::{Deserialize, Serialize};
+
+use super::ask::{Inquiry, NOWHERE, compare, not, spare_clock};
+use super::extent::Extent;
+use crate::model::{
+    BinaryOp, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
+};
+use crate::{Budget, Checker, Options, Outcome, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Value {
     /// The bound is reached: `<= 5` for `sup` and the tightest bound, `>= 5` for `inf`.
     Attained(i64),
-    /// Values come as close as one likes: `< 5`, or `> 5` for `inf`.
+    /// The bound is not reached: `< 5`, or `> 5` for `inf`.
     Approached(i64),
-    /// There is no bound. For the tightest bound, the goal does come, but as late as one likes.
+    /// Only for `sup`: the clock grows without bound.
     Unbounded,
     /// Only for the tightest bound: on some run the goal never comes.
     Never,
-    /// No reachable state satisfies the filter, or the premise.
+    /// No reachable state satisfies the filter, or no divergent run meets the premise.
     Empty,
+}
+
+impl Checker {
+    /// Answers a query that is not [`Query::Holds`].
+    pub(crate) fn measure(&self, query: &Query, options: &Options, budget: &Budget) -> Outcome {
+        let mut inquiry = Inquiry::new(self, options, budget);
+        let values = match query {
+            Query::Holds(_) => unreachable!("a formula has no value"),
+            Query::Supremum { filter, measures } => inquiry.extremes(filter, measures, true),
+            Query::Infimum { filter, measures } => inquiry.extremes(filter, measures, false),
+            Query::TightestBound { premise, goal, origin } => {
+                inquiry.tightest_bound(premise.as_ref(), goal, *origin).map(|value| vec![value])
+            }
+        };
+        let verdict = values.map_or_else(|verdict| verdict, Verdict::Value);
+        let telling = match verdict {
+            Verdict::Fault(_) => true,
+            Verdict::Value(ref values) => values == &[Value::Never],
+            _ => false,
+        };
+        let trace = if telling && options.trace { inquiry.trace_of_last_check() } else { None };
+        Outcome { verdict, trace, notes: Vec::new(), statistics: inquiry.statistics }
+    }
+}
+
+impl Inquiry<'_> {
+    fn extremes(
+        &mut self,
+        filter: &Condition,
+        measures: &[Measure],
+        greatest: bool,
+    ) -> Result<Vec<Value>, Verdict> {
+        if !self.reaches(Formula::State(filter.clone()))? {
+            return Ok(vec![Value::Empty; measures.len()]);
+        }
+        let extreme = |measure: &Measure| match measure {
+            Measure::Integer(expr) => self.integer_extreme(filter, expr, greatest),
+            Measure::Clock(clock) if greatest => self.clock_supremum(filter, *clock),
+            Measure::Clock(clock) => self.clock_infimum(filter, *clock),
+        };
+        measures.iter().map(extreme).collect()
+    }
+
+    fn meets(&mut self, filter: &Condition, test: Condition) -> Result<bool, Verdict> {
+        self.reaches(Formula::State(Condition::All(vec![filter.clone(), test])))
+    }
+
+    fn integer_extreme(
+        &mut self,
+        filter: &Condition,
+        expr: &Expr,
+        greatest: bool,
+    ) -> Result<Value, Verdict> {
+        let mut meets = |op, bound| {
+            let test = Expr::Binary(op, expr.clone().into(), Expr::Constant(bound).into(), NOWHERE);
+            self.meets(filter, Condition::Data(test))
+        };
+        // Whether the extreme is at most `bound`.
+        let mut at_most = |bound| {
+            if greatest {
+                Ok(!meets(BinaryOp::Greater, bound)?)
+            } else {
+                meets(BinaryOp::LessEqual, bound)
+            }
+        };
+        let value = if at_most(-1)? {
+            least(|depth| Ok(depth == i32::MAX || !at_most(-2 - depth)?))?.map(|depth| -1 - depth)
+        } else {
+            least(at_most)?
+        };
+        Ok(Value::Attained(value.ok_or_else(|| too_large(NOWHERE))?.into()))
+    }
+
+    fn clock_infimum(&mut self, filter: &Condition, clock: ClockId) -> Result<Value, Verdict> {
+        let mut meets =
+            |comparison, bound| self.meets(filter, compare(clock, None, comparison, bound));
+        let above =
+            least(|bound| meets(Comparison::Less, bound))?.ok_or_else(|| too_large(NOWHERE))?;
+        let bound = above - 1;
+        Ok(if meets(Comparison::LessEqual, bound)? {
+            Value::Attained(bound.into())
+        } else {
+            Value::Approached(bound.into())
+        })
+    }
+
+    fn clock_supremum(&mut self, filter: &Condition, clock: ClockId) -> Result<Value, Verdict> {
+        let extent = Extent::of(self.checker.network(), vec![filter]);
+        let beyond = compare(clock, None, Comparison::Greater, extent.ceiling(clock));
+        if self.meets(filter, beyond)?
+            && self.grows_for_ever(filter, clock, extent.largest_reset(clock))?
+        {
+            return Ok(Value::Unbounded);
+        }
+        let mut meets =
+            |comparison, bound| self.meets(filter, compare(clock, None, comparison, bound));
+        let bound = least(|bound| Ok(!meets(Comparison::Greater, bound)?))?
+            .ok_or_else(|| too_large(NOWHERE))?;
+        Ok(if meets(Comparison::GreaterEqual, bound)? {
+            Value::Attained(bound.into())
+        } else {
+            Value::Approached(bound.into())
+        })
+    }
+
+    /// Whether a divergent run never resets the clock, and can always still go on to `filter`
+    /// without doing so. A reset would bring it within `largest_reset` of a clock frozen before.
+    fn grows_for_ever(
+        &mut self,
+        filter: &Condition,
+        clock: ClockId,
+        largest_reset: i32,
+    ) -> Result<bool, Verdict> {
+        let frozen = self.checker.network().clocks.len();
+        let unreset = compare(clock, Some(frozen), Comparison::Greater, largest_reset);
+        let goal = Formula::State(Condition::All(vec![filter.clone(), unreset.clone()]));
+        let in_reach = Formula::ExistsUntil(Formula::State(unreset).into(), goal.into(), NOWHERE);
+        self.reaches(Formula::Freeze(
+            frozen,
+            Formula::PotentiallyAlways(in_reach.into(), NOWHERE).into(),
+        ))
+    }
+
+    fn tightest_bound(
+        &mut self,
+        premise: Option<&Formula>,
+        goal: &Formula,
+        origin: Origin,
+    ) -> Result<Value, Verdict> {
+        let clock = spare_clock(self.checker.network(), goal);
+        let spec = |response: Formula| match premise {
+            Some(premise) => Formula::Invariantly(
+                Formula::Any(vec![not(premise.clone()), response]).into(),
+                origin,
+            ),
+            None => response,
+        };
+        // There are finitely many regions, so a goal that comes on every run comes within a bound.
+        if !self.holds(spec(Formula::Inevitably(goal.clone().into(), origin)))? {
+            return Ok(Value::Never);
+        }
+        let mut holds = |comparison, bound| {
+            let in_time = Formula::All(vec![
+                Formula::State(compare(clock, None, comparison, bound)),
+                goal.clone(),
+            ]);
+            self.holds(spec(Formula::Freeze(
+                clock,
+                Formula::Inevitably(in_time.into(), origin).into(),
+            )))
+        };
+        let bound =
+            least(|bound| holds(Comparison::LessEqual, bound))?.ok_or_else(|| too_large(origin))?;
+        Ok(match holds(Comparison::Less, bound)? {
+            false => Value::Attained(bound.into()),
+            true if bound == 0 => Value::Empty,
+            true => Value::Approached(bound.into()),
+        })
+    }
+}
+
+/// The least number from 0 on that passes a test which all larger ones pass too. Larger bounds
+/// cost more to check, so it is approached from below.
+fn least(mut passes: impl FnMut(i32) -> Result<bool, Verdict>) -> Result<Option<i32>, Verdict> {
+    let (mut low, mut high) = (0, 0);
+    while !passes(high)? {
+        if high == i32::MAX {
+            return Ok(None);
+        }
+        (low, high) = (high + 1, high * 2 + 1);
+    }
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if passes(middle)? { high = middle } else { low = middle + 1 }
+    }
+    Ok(Some(high))
+}
+
+fn too_large(origin: Origin) -> Verdict {
+    Verdict::Unsupported { construct: format!("a bound above {}", i32::MAX), origin }
 }

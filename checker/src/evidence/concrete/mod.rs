@@ -11,7 +11,6 @@ mod transition;
 
 pub(super) use initial::Difference;
 pub(super) use moment::{Moment, Sweep};
-pub(super) use transition::Attempt;
 
 use super::Blocker;
 use crate::model::{Edge, EdgeId, Location, LocationId, Network, Place, ProcessId};

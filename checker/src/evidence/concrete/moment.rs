@@ -34,22 +34,22 @@ struct Comparisons {
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
     pub value: Time,
-    /// Whether the value depends on the delay: it has not been reset since.
-    pub runs: bool,
+    /// The clock that had this value, less a constant, during the delay. None after a reset.
+    pub source: Option<ClockId>,
 }
 
 impl Reading {
-    pub const ZERO: Reading = Reading { value: Time::ZERO, runs: false };
+    pub const ZERO: Reading = Reading { value: Time::ZERO, source: None };
 }
 
 impl<'a> Moment<'a> {
     pub fn new(rules: Interpreter<'a>, state: &State, delay: Time) -> Moment<'a> {
-        let reading = |value| Reading { value: value + delay, runs: true };
+        let reading = |(id, value)| Reading { value: value + delay, source: Some(id) };
         Moment {
             rules,
             locations: state.locations.clone(),
             cells: state.cells.clone(),
-            clocks: state.clocks.iter().map(reading).collect(),
+            clocks: state.clocks.iter().enumerate().map(reading).collect(),
             steps: 0,
             just_after: false,
             comparisons: Rc::default(),
@@ -61,7 +61,8 @@ impl<'a> Moment<'a> {
         let [clock, minus] =
             [clock, minus].map(|id| id.map_or(Reading::ZERO, |id| self.clocks[id]));
         let excess = clock.value - minus.value - i128::from(bound);
-        let (now, trend) = (excess.numer().cmp(&0), clock.runs.cmp(&minus.runs));
+        let (now, trend) =
+            (excess.numer().cmp(&0), clock.source.is_some().cmp(&minus.source.is_some()));
         let order = if self.just_after { now.then(trend) } else { now };
         let met = if strict { order.is_lt() } else { order.is_le() };
 
@@ -86,9 +87,9 @@ impl<'a> Moment<'a> {
         (result, self.comparisons.borrow_mut().answers.take().unwrap_or_default())
     }
 
-    /// Whether the clock was reset after the delay.
-    pub fn was_reset(&self, clock: ClockId) -> bool {
-        !self.clocks[clock].runs
+    /// The clock whose value this one has kept or taken since the delay, unless it was reset.
+    pub fn source(&self, clock: ClockId) -> Option<ClockId> {
+        self.clocks[clock].source
     }
 
     pub fn into_state(mut self) -> State {

@@ -1,0 +1,263 @@
+//! The largest constants that matter to each clock, and the regions that they define.
+
+use std::collections::BTreeMap;
+
+use super::concrete::may_name;
+use super::{State, Time, Trace};
+use crate::model::{
+    Argument, BinaryOp, CellKind, ClockId, Condition, Expr, LocationId, Network, Place, Statement,
+    UnaryOp,
+};
+
+pub(super) struct Extent {
+    ceilings: BTreeMap<ClockId, i64>,
+    /// For each difference that is compared, the largest size of its bounds.
+    differences: BTreeMap<(ClockId, ClockId), i64>,
+    resets: Vec<i64>,
+    /// Each `x = y + c`, as `(x, y)`.
+    copies: Vec<(ClockId, ClockId)>,
+}
+
+/// Two states with the same region allow the same runs, and satisfy the same formulas.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Region {
+    locations: Vec<LocationId>,
+    cells: Vec<i32>,
+    /// In halves, for each clock and then each difference: odd between two integers.
+    values: Vec<i128>,
+    /// The clocks that are within their ceilings, each with the rank of its fractional part.
+    ranks: Vec<usize>,
+}
+
+impl Extent {
+    /// For a network, and the conditions that a query has.
+    pub fn of(network: &Network, observed: Vec<&Condition>) -> Extent {
+        let mut extent = Extent {
+            ceilings: BTreeMap::new(),
+            differences: BTreeMap::new(),
+            resets: vec![0; network.clocks.len()],
+            copies: Vec::new(),
+        };
+        for process in &network.processes {
+            process.locations.iter().for_each(|at| extent.condition(network, &at.invariant));
+            for edge in &process.edges {
+                extent.condition(network, &edge.guard);
+                edge.updates.iter().for_each(|update| extent.update(network, update));
+            }
+        }
+        network.functions.iter().for_each(|function| extent.statements(network, &function.body));
+        network
+            .initially
+            .iter()
+            .chain(observed)
+            .for_each(|condition| extent.condition(network, condition));
+        extent.settle();
+        extent
+    }
+
+    fn condition(&mut self, network: &Network, condition: &Condition) {
+        match condition {
+            Condition::Clock(constraint) => {
+                let bound = size(network, &constraint.bound);
+                for clock in may_name(&constraint.clock) {
+                    self.raise(clock, bound);
+                    for minus in constraint.minus.iter().flat_map(may_name) {
+                        let known = self.differences.entry((clock, minus)).or_default();
+                        *known = bound.max(*known);
+                    }
+                }
+            }
+            Condition::Not(inner) => self.condition(network, inner),
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().for_each(|part| self.condition(network, part));
+            }
+            Condition::Data(_) | Condition::Deadlock => {}
+        }
+    }
+
+    fn statements(&mut self, network: &Network, statements: &[Statement]) {
+        for statement in statements {
+            match statement {
+                Statement::Expr(expr)
+                | Statement::Assert(expr, _)
+                | Statement::Return(Some(expr), _) => {
+                    self.update(network, expr);
+                }
+                Statement::If { condition, then, otherwise } => {
+                    self.update(network, condition);
+                    self.statements(network, then);
+                    self.statements(network, otherwise);
+                }
+                Statement::Loop { condition, body, step, .. } => {
+                    self.update(network, condition);
+                    self.update(network, step);
+                    self.statements(network, body);
+                }
+                Statement::Break | Statement::Continue | Statement::Return(None, _) => {}
+            }
+        }
+    }
+
+    fn update(&mut self, network: &Network, expr: &Expr) {
+        if let Expr::SetClock { clock, from, value, .. } = expr {
+            let clocks = |place: &Place| match place.reference {
+                Some(_) => (0..network.clocks.len()).collect(),
+                None => may_name(place),
+            };
+            for clock in clocks(clock) {
+                self.resets[clock] = self.resets[clock].max(size(network, value));
+                self.copies.extend(from.iter().flat_map(clocks).map(|from| (clock, from)));
+            }
+        }
+        subexpressions(expr).into_iter().for_each(|inner| self.update(network, inner));
+    }
+
+    fn raise(&mut self, clock: ClockId, bound: i64) {
+        let ceiling = self.ceilings.entry(clock).or_default();
+        *ceiling = bound.max(*ceiling);
+    }
+
+    /// What matters to a clock matters to those that it is copied from, and a difference becomes a
+    /// bound on one of its clocks when the other is reset.
+    fn settle(&mut self) {
+        loop {
+            let before = (self.ceilings.clone(), self.differences.clone());
+            for (&(clock, minus), &bound) in &before.1 {
+                self.raise(clock, bound + i64::from(self.largest_reset(minus)));
+                self.raise(minus, bound + i64::from(self.largest_reset(clock)));
+                for &(to, from) in &self.copies {
+                    let renamed = |id| if id == to { from } else { id };
+                    let known =
+                        self.differences.entry((renamed(clock), renamed(minus))).or_default();
+                    *known = bound.max(*known);
+                }
+            }
+            for (to, from) in self.copies.clone() {
+                self.raise(from, self.ceiling(to).into());
+            }
+            if before.0 == self.ceilings && before.1 == self.differences {
+                return;
+            }
+        }
+    }
+
+    pub fn ceiling(&self, clock: ClockId) -> i32 {
+        self.ceilings.get(&clock).map_or(0, |&ceiling| ceiling.try_into().unwrap_or(i32::MAX))
+    }
+
+    pub fn largest_reset(&self, clock: ClockId) -> i32 {
+        self.resets.get(clock).map_or(0, |&value| value.try_into().unwrap_or(i32::MAX))
+    }
+
+    fn is_beyond(&self, state: &State, clock: ClockId) -> bool {
+        state.clocks[clock]
+            > Time::from(i128::from(self.ceilings.get(&clock).copied().unwrap_or(0)))
+    }
+
+    /// The region of a state, as far as these clocks go.
+    pub fn region(&self, state: &State, clocks: &[ClockId]) -> Region {
+        let halves = |value: Time, ceiling: i64| {
+            let most = 2 * i128::from(ceiling) + 1;
+            (value.floor() + value.ceil()).to_integer().clamp(-most, most)
+        };
+        let single = clocks.iter().map(|clock| {
+            halves(state.clocks[*clock], self.ceilings.get(clock).copied().unwrap_or(0))
+        });
+        let differences =
+            self.differences.iter().filter(|((x, y), _)| clocks.contains(x) && clocks.contains(y));
+        let differences =
+            differences.map(|(&(x, y), &bound)| halves(state.clocks[x] - state.clocks[y], bound));
+        let within = clocks.iter().filter(|&&clock| !self.is_beyond(state, clock));
+        let fractions: Vec<Time> = within.map(|&clock| state.clocks[clock].fract()).collect();
+        Region {
+            locations: state.locations.clone(),
+            cells: state.cells.clone(),
+            values: single.chain(differences).collect(),
+            ranks: fractions
+                .iter()
+                .map(|own| fractions.iter().filter(|&other| other < own).count())
+                .collect(),
+        }
+    }
+
+    /// Whether the steps from `start` on, which come back to their region, can repeat so that time
+    /// diverges: they take time, and each clock is reset in them or no longer matters.
+    pub fn diverges(&self, trace: &Trace, start: usize, clocks: &[ClockId]) -> bool {
+        let duration: Time = trace.steps[start..].iter().map(|step| step.delay).sum();
+        let (first, last) = (trace.state_after(start), trace.last_state());
+        let is_free = |&clock: &ClockId| {
+            last.clocks[clock] != first.clocks[clock] + duration || self.is_beyond(last, clock)
+        };
+        duration > Time::ZERO && clocks.iter().all(is_free)
+    }
+}
+
+/// At least the absolute value of the expression, in any state.
+fn size(network: &Network, expr: &Expr) -> i64 {
+    const ANY: i64 = 1 << 31;
+    let of = |inner: &Expr| size(network, inner);
+    let of_range = |min: i32, max: i32| i64::from(min).abs().max(i64::from(max).abs());
+    let of_cell = |id: usize| match &network.cells[id] {
+        cell if cell.kind == CellKind::Constant => i64::from(cell.initial).abs(),
+        cell => of_range(cell.min, cell.max),
+    };
+    let size = match expr {
+        Expr::Constant(value) => i64::from(*value).abs(),
+        Expr::Read(place) if place.reference.is_none() => {
+            may_name(place).into_iter().map(of_cell).max().unwrap_or(0)
+        }
+        Expr::At(..)
+        | Expr::All(_)
+        | Expr::Any(_)
+        | Expr::Equal { .. }
+        | Expr::Unary(UnaryOp::Not, ..) => 1,
+        Expr::Unary(_, inner, _) => of(inner),
+        Expr::Binary(op, left, right, _) => {
+            use BinaryOp::*;
+            match op {
+                Add | Subtract => of(left) + of(right),
+                Multiply => of(left) * of(right),
+                Divide | Remainder | ShiftRight => of(left),
+                Min | Max => of(left).max(of(right)),
+                BitAnd | BitOr | BitXor => 2 * of(left).max(of(right)),
+                ShiftLeft => of(left) << of(right).min(31),
+                Power => of(left).max(1).saturating_pow(of(right) as u32),
+                Less | LessEqual | Equal | NotEqual | GreaterEqual | Greater => 1,
+            }
+        }
+        Expr::Sum(parts, _) => parts.iter().map(of).sum(),
+        Expr::If(_, then, otherwise) => of(then).max(of(otherwise)),
+        Expr::Sequence(parts) => parts.last().map_or(0, of),
+        Expr::Call { function, .. } => {
+            network.functions[*function].result.map_or(0, |(min, max)| of_range(min, max))
+        }
+        Expr::Read(_) | Expr::Assign { .. } | Expr::Copy { .. } | Expr::SetClock { .. } => ANY,
+    };
+    size.min(ANY)
+}
+
+/// The operands that may set a clock. A clock assignment has no value that an index could use.
+fn subexpressions(expr: &Expr) -> Vec<&Expr> {
+    match expr {
+        Expr::Unary(_, inner, _)
+        | Expr::Assign { value: inner, .. }
+        | Expr::SetClock { value: inner, .. } => vec![inner],
+        Expr::Binary(_, left, right, _) => vec![left, right],
+        Expr::If(condition, then, otherwise) => vec![condition, then, otherwise],
+        Expr::All(parts) | Expr::Any(parts) | Expr::Sum(parts, _) | Expr::Sequence(parts) => {
+            parts.iter().collect()
+        }
+        Expr::Call { arguments, .. } => {
+            let values = arguments.iter().filter_map(|argument| match argument {
+                Argument::Value(value) => Some(value),
+                Argument::Cell(_) | Argument::Clock(_) => None,
+            });
+            values.collect()
+        }
+        Expr::Constant(_)
+        | Expr::Read(_)
+        | Expr::At(..)
+        | Expr::Copy { .. }
+        | Expr::Equal { .. } => Vec::new(),
+    }
+}

@@ -1,0 +1,97 @@
+//! Runs that end in an invalid evaluation.
+
+use super::walk::Walk;
+use super::{Stop, Tracer, lost};
+use crate::Fault;
+use crate::backward::{Sets, Solver};
+use crate::evidence::concrete::{Halt, Moment};
+use crate::evidence::{End, Time, Trace};
+use crate::interrupt::{FaultSite, WayToFault};
+use crate::model::{ClockId, Condition, EdgeId};
+use crate::tctl::Tctl;
+use crate::zone::{Constraint, Federation, Zone};
+
+impl Tracer<'_> {
+    /// A run to the fault that checking `formula` met. The fault becomes the one that the run
+    /// meets, which may be in another of several interchangeable processes.
+    pub fn of_fault(&self, formula: &Tctl, site: &mut FaultSite) -> Result<Trace, Stop> {
+        let FaultSite { fault, way } = site;
+        let Some(way) = way else { return self.of_faulty_start(formula) };
+        self.walk(formula, &way.explored, |solver| {
+            let scope = solver.scope(&solver.initial_context(), &Condition::TRUE)?;
+            let allowed = solver.valid(scope.into_iter().map(Federation::from_iter).collect())?;
+            let goal = faulty_states(solver, way, &allowed)?;
+            let starts = solver.reach(allowed.clone(), goal.clone(), None)?;
+            Ok((starts, move |walk: &mut Walk| {
+                walk.reach(&allowed, &goal, &Condition::TRUE)?;
+                let (edges, met) = walk.fault_here(formula, fault)?;
+                (walk.trace.end, *fault) = (End::Error { edges }, met);
+                Ok(())
+            }))
+        })
+    }
+
+    fn of_faulty_start(&self, formula: &Tctl) -> Result<Trace, Stop> {
+        let rules = self.rules();
+        for point in rules.starting_points() {
+            if let Some(state) =
+                rules.choose_clocks(&point, |moment| moment.may_start().is_err())?
+            {
+                let trace =
+                    Trace { end: End::Error { edges: Vec::new() }, ..Trace::starting_in(state) };
+                rules.replay(&trace, &self.extent(formula))?;
+                return Ok(trace);
+            }
+        }
+        Err(lost("no initial state is faulty"))
+    }
+}
+
+fn faulty_states(
+    solver: &Solver<i64>,
+    way: &WayToFault,
+    allowed: &Sets<i64>,
+) -> Result<Sets<i64>, Stop> {
+    let node =
+        way.explored.states.find(&way.state).ok_or_else(|| lost("its last state is missing"))?;
+    let active = &solver.graph.timing(node).clocks;
+    let slot = |clock: Option<ClockId>| match clock {
+        None => Some(0),
+        Some(clock) => active.iter().position(|&other| other == clock).map(|index| index + 1),
+    };
+    let constraints = way
+        .clocks
+        .iter()
+        .filter_map(|it| Some(Constraint::new(slot(it.left)?, slot(it.right)?, it.bound)));
+    let zone = Zone::universe(active.len() + 1).constrained(&constraints.collect::<Vec<_>>());
+    let mut sets = vec![Federation::default(); allowed.len()];
+    sets[node] = zone.map(|zone| allowed[node].within(&zone)).unwrap_or_default();
+    Ok(sets)
+}
+
+impl Walk<'_> {
+    /// What is invalid in the last state, with the edges that it is in, and as like `expected` as
+    /// can be.
+    fn fault_here(&self, formula: &Tctl, expected: &Fault) -> Result<(Vec<EdgeId>, Fault), Stop> {
+        let attempts = Moment::new(self.rules, self.state(), Time::ZERO).attempts()?;
+        let halts =
+            attempts.into_iter().filter_map(|attempt| Some((attempt.edges, attempt.result.err()?)));
+        let halts = halts.chain(self.rules.wait(self.state()).end.map(|halt| (Vec::new(), halt)));
+        let mut faults: Vec<_> = halts
+            .filter_map(|(edges, halt)| match halt {
+                Halt::Fault(fault) => Some((edges, fault)),
+                Halt::Blocked(_) => None,
+            })
+            .collect();
+        for condition in formula.conditions() {
+            let now = self.rules.course(self.state(), condition)?.swap_remove(0).1;
+            faults.extend(now.err().map(|fault| (Vec::new(), fault)));
+        }
+        let likest = faults
+            .into_iter()
+            .min_by_key(|(_, fault)| (fault != expected, fault.origin != expected.origin));
+        // Whether the spec faults may depend on when its clocks were frozen, which a run does not say.
+        let in_spec = (formula.frozen_clocks() > 0).then(|| (Vec::new(), expected.clone()));
+        likest.or(in_spec).ok_or_else(|| lost("nothing is invalid in its last state"))
+    }
+}

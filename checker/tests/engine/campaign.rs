@@ -1,0 +1,97 @@
+//! Runs a property on many seeds, and reports its first failures in their smallest form.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use ananke_checker::model::Query;
+use ananke_checker::{Budget, Checker, Options, Outcome};
+
+use crate::case::Case;
+use crate::oracle::{NoGraph, Oracle};
+use crate::shrink::shrink;
+
+const MOST_REPORTS: usize = 3;
+
+pub enum Failure {
+    /// The case says nothing about the property.
+    Skipped,
+    Wrong(String),
+}
+
+pub type Checked = Result<(), Failure>;
+
+impl From<NoGraph> for Failure {
+    fn from(_: NoGraph) -> Failure {
+        Failure::Skipped
+    }
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Failure {
+        Failure::Wrong(message)
+    }
+}
+
+/// Fails the property with a message unless the condition is true.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)+) => {
+        if !$condition {
+            return Err(format!($($message)+).into());
+        }
+    };
+}
+pub(crate) use ensure;
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|text| text.parse().expect("the setting is a number"))
+}
+
+pub fn campaign(cases: u64, make: impl Fn(u64) -> Case, property: impl Fn(&Case, u64) -> Checked) {
+    let (first, cases) =
+        (setting("ANANKE_SEED").unwrap_or(0), setting("ANANKE_CASES").unwrap_or(cases));
+    let (mut reports, mut checked) = (Vec::new(), 0);
+    for seed in first..first + cases {
+        let check = |case: &Case| {
+            catch_unwind(AssertUnwindSafe(|| property(case, seed)))
+                .unwrap_or(Err("a panic".to_owned().into()))
+        };
+        match check(&make(seed)) {
+            Ok(()) => checked += 1,
+            Err(Failure::Skipped) => {}
+            Err(Failure::Wrong(first_message)) => {
+                let case = shrink(make(seed), |case| matches!(check(case), Err(Failure::Wrong(_))));
+                let message = if let Err(Failure::Wrong(message)) = check(&case) {
+                    message
+                } else {
+                    first_message
+                };
+                reports.push(format!("--- seed {seed}\n{case}\n{message}\n"));
+            }
+        }
+        if reports.len() == MOST_REPORTS {
+            break;
+        }
+    }
+    println!("{checked} of {cases} cases passed");
+    assert!(reports.is_empty(), "\n{}", reports.concat());
+    assert!(cases < 50 || checked * 4 >= cases, "most cases were skipped");
+}
+
+/// The oracle for a case that has an initial state and no fault.
+pub fn oracle(case: &Case) -> Result<Oracle, Failure> {
+    Some(Oracle::new(case)?).filter(|oracle| !oracle.initial.is_empty()).ok_or(Failure::Skipped)
+}
+
+/// Far more than any case needs; it only turns a hang into a report.
+pub fn budget() -> Budget {
+    Budget::new(Some(Duration::from_secs(setting("ANANKE_SECONDS").unwrap_or(60))), None)
+}
+
+pub fn checker(case: &Case) -> Checker {
+    Checker::new(Arc::new(case.network.clone()))
+}
+
+pub fn check(case: &Case, options: &Options) -> Outcome {
+    checker(case).check(&Query::Holds(case.formula.clone()), options, &budget())
+}

@@ -1,0 +1,127 @@
+//! A network with a formula, and ways to reach all of their parts.
+
+use ananke_checker::model::*;
+
+#[derive(Clone, PartialEq)]
+pub struct Case {
+    pub network: Network,
+    pub formula: Formula,
+}
+
+/// No clock is compared with, or reset to, anything larger.
+pub const LARGEST_CONSTANT: i32 = 4;
+
+pub fn operands(formula: &Formula) -> Vec<&Formula> {
+    use Formula::*;
+    match formula {
+        State(_) => Vec::new(),
+        All(parts) | Any(parts) => parts.iter().collect(),
+        Not(f) | Freeze(_, f) => vec![f],
+        Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => vec![f],
+        ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
+    }
+}
+
+/// Visits a formula and then what is inside it.
+pub fn each_formula(formula: &mut Formula, visit: &mut dyn FnMut(&mut Formula)) {
+    use Formula::*;
+    visit(formula);
+    let operands: Vec<&mut Formula> = match formula {
+        State(_) => Vec::new(),
+        All(parts) | Any(parts) => parts.iter_mut().collect(),
+        Not(f) | Freeze(_, f) => vec![f],
+        Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => vec![f],
+        ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
+    };
+    operands.into_iter().for_each(|operand| each_formula(operand, visit));
+}
+
+fn each_part(condition: &mut Condition, visit: &mut dyn FnMut(&mut Condition)) {
+    visit(condition);
+    match condition {
+        Condition::Not(inner) => each_part(inner, visit),
+        Condition::All(parts) | Condition::Any(parts) => {
+            parts.iter_mut().for_each(|part| each_part(part, visit));
+        }
+        Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock => {}
+    }
+}
+
+fn each_branch(update: &mut Expr, visit: &mut dyn FnMut(&mut Expr)) {
+    visit(update);
+    match update {
+        Expr::If(_, then, otherwise) => {
+            each_branch(then, visit);
+            each_branch(otherwise, visit);
+        }
+        Expr::Sequence(parts) => parts.iter_mut().for_each(|part| each_branch(part, visit)),
+        _ => {}
+    }
+}
+
+fn each_statement(statements: &mut [Statement], visit: &mut dyn FnMut(&mut Expr)) {
+    for statement in statements {
+        match statement {
+            Statement::Expr(update) => each_branch(update, visit),
+            Statement::If { then, otherwise, .. } => {
+                each_statement(then, visit);
+                each_statement(otherwise, visit);
+            }
+            Statement::Loop { body, .. } => each_statement(body, visit),
+            _ => {}
+        }
+    }
+}
+
+impl Case {
+    pub fn each_condition(&mut self, visit: &mut dyn FnMut(&mut Condition)) {
+        for process in &mut self.network.processes {
+            process.locations.iter_mut().for_each(|at| each_part(&mut at.invariant, visit));
+            process.edges.iter_mut().for_each(|edge| each_part(&mut edge.guard, visit));
+        }
+        self.network.initially.iter_mut().for_each(|condition| each_part(condition, visit));
+        each_formula(&mut self.formula, &mut |formula| {
+            if let Formula::State(condition) = formula {
+                each_part(condition, visit);
+            }
+        });
+    }
+
+    pub fn each_constraint(&mut self, mut visit: impl FnMut(&mut ClockConstraint)) {
+        self.each_condition(&mut |condition| {
+            if let Condition::Clock(constraint) = condition {
+                visit(constraint);
+            }
+        });
+    }
+
+    /// Visits the updates of edges, and of the functions that they may call.
+    pub fn each_update(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        let edges = self.network.processes.iter_mut().flat_map(|process| &mut process.edges);
+        edges.flat_map(|edge| &mut edge.updates).for_each(|update| each_branch(update, visit));
+        for function in &mut self.network.functions {
+            each_statement(&mut function.body, visit);
+        }
+    }
+
+    /// The same case in a smaller unit of time, which has the same verdict.
+    pub fn scaled(&self, factor: i32) -> Case {
+        let scale = |time: &mut Expr| {
+            *time = match &*time {
+                Expr::Constant(value) => Expr::Constant(value * factor),
+                other => {
+                    let factor = Expr::Constant(factor).into();
+                    Expr::Binary(BinaryOp::Multiply, other.clone().into(), factor, Origin(0))
+                }
+            };
+        };
+        let mut case = self.clone();
+        case.each_constraint(|constraint| scale(&mut constraint.bound));
+        case.each_update(&mut |update| {
+            if let Expr::SetClock { value, .. } = update {
+                scale(value);
+            }
+        });
+        case
+    }
+}

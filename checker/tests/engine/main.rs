@@ -1,0 +1,16 @@
+//! Property tests: the engine against a region-graph oracle, on seeded random cases.
+//!
+//! `ANANKE_CASES` sets how many cases each test runs, `ANANKE_SEED` the first seed, and
+//! `ANANKE_SECONDS` the time limit of one check. A failing case is shrunk and printed with its seed.
+
+mod campaign;
+mod case;
+mod generate;
+mod health;
+mod oracle;
+mod print;
+mod shrink;
+mod simulator;
+mod traces;
+mod values;
+mod verdicts;

@@ -1,0 +1,191 @@
+//! A TCTL checker on the explicit region graph. It is slow and plain, and shares no algorithm with
+//! the engine: no zones, no extrapolation and no progress clock.
+
+mod follow;
+mod label;
+mod region;
+mod semantics;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use ananke_checker::model::*;
+
+pub use follow::{Follower, is_temporal};
+use region::Ceilings;
+pub use semantics::Node;
+use semantics::{Jump, Semantics};
+
+use crate::case::Case;
+
+/// Larger graphs take too long to be worth it.
+const MOST_NODES: usize = 10_000;
+/// The value of a frozen clock outside its `freeze`, far beyond every ceiling.
+pub const UNFROZEN: i128 = 1 << 40;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum NoGraph {
+    TooLarge,
+    /// Some evaluation in a reachable state is invalid.
+    Fault,
+}
+
+impl From<Jump> for NoGraph {
+    fn from(_: Jump) -> NoGraph {
+        NoGraph::Fault
+    }
+}
+
+pub struct Arc {
+    pub to: usize,
+    /// None for a delay.
+    pub edges: Vec<EdgeId>,
+    /// One bit for each clock that is reset, or wraps round.
+    resets: u8,
+}
+
+/// The reachable regions, and those that freezing clocks in them leads to.
+pub struct Oracle {
+    pub semantics: Semantics,
+    pub nodes: Vec<Node>,
+    pub index: HashMap<Node, usize, rustc_hash::FxBuildHasher>,
+    pub initial: Vec<usize>,
+    pub arcs: Vec<Vec<Arc>>,
+    predecessors: Vec<Vec<usize>>,
+    pub deadlock: Vec<bool>,
+}
+
+impl Oracle {
+    pub fn new(case: &Case) -> Result<Oracle, NoGraph> {
+        Oracle::with(case, Ceilings::of(case))
+    }
+
+    pub fn with_tick(case: &Case) -> Result<Oracle, NoGraph> {
+        Oracle::with(case, Ceilings::of(case).with_tick())
+    }
+
+    fn with(case: &Case, ceilings: Ceilings) -> Result<Oracle, NoGraph> {
+        let compared = RefCell::new(Ceilings { clocks: ceilings.clocks, ..Ceilings::default() });
+        let mut oracle = Oracle {
+            semantics: Semantics { network: case.network.clone(), ceilings, compared },
+            nodes: Vec::new(),
+            index: HashMap::default(),
+            initial: Vec::new(),
+            arcs: Vec::new(),
+            predecessors: Vec::new(),
+            deadlock: Vec::new(),
+        };
+        for node in oracle.initial_nodes()? {
+            let id = oracle.intern(node);
+            oracle.initial.push(id);
+        }
+        while oracle.arcs.len() < oracle.nodes.len() {
+            if oracle.nodes.len() > MOST_NODES {
+                return Err(NoGraph::TooLarge);
+            }
+            oracle.expand(oracle.arcs.len())?;
+        }
+        oracle.deadlock = (0..oracle.nodes.len())
+            .map(|id| {
+                oracle.waiting(id).all(|id| oracle.arcs[id].iter().all(|arc| arc.edges.is_empty()))
+            })
+            .collect();
+        Ok(oracle)
+    }
+
+    /// A node and those that it reaches by waiting; a last one that waits for ever may repeat.
+    pub fn waiting(&self, id: usize) -> impl Iterator<Item = usize> {
+        let longest = 64 * self.semantics.ceilings.clocks + 1;
+        std::iter::successors(Some(id), |&id| self.later(id).filter(|&next| next != id))
+            .take(longest)
+    }
+
+    pub fn later(&self, id: usize) -> Option<usize> {
+        self.arcs[id].iter().find(|arc| arc.edges.is_empty()).map(|arc| arc.to)
+    }
+
+    fn intern(&mut self, node: Node) -> usize {
+        *self.index.entry(node).or_insert_with_key(|node| {
+            self.nodes.push(node.clone());
+            self.predecessors.push(Vec::new());
+            self.nodes.len() - 1
+        })
+    }
+
+    pub fn frozen_clocks(&self) -> std::ops::Range<ClockId> {
+        let ceilings = &self.semantics.ceilings;
+        self.semantics.network.clocks.len()..ceilings.tick.unwrap_or(ceilings.clocks)
+    }
+
+    fn frozen(&self, node: &Node, clock: ClockId) -> Node {
+        Node { region: self.semantics.ceilings.set(&node.region, clock, None, 0), ..node.clone() }
+    }
+
+    fn expand(&mut self, id: usize) -> Result<(), Jump> {
+        let node = self.nodes[id].clone();
+        let (may_wait, transitions) = self.semantics.moves(&node)?;
+        let mut arcs = Vec::new();
+        for transition in transitions {
+            let to = self.intern(transition.target);
+            arcs.push(Arc { to, edges: transition.edges, resets: transition.resets });
+        }
+        let (region, wrapped) = self.semantics.ceilings.later(&node.region);
+        let later = Node { region, ..node.clone() };
+        if may_wait && self.semantics.at(&later).keeps_invariants()? {
+            let resets = self.semantics.ceilings.tick.map_or(0, |tick| u8::from(wrapped) << tick);
+            arcs.push(Arc { to: self.intern(later), edges: Vec::new(), resets });
+        }
+        for clock in self.frozen_clocks() {
+            self.intern(self.frozen(&node, clock));
+        }
+        arcs.iter().for_each(|arc| self.predecessors[arc.to].push(id));
+        self.arcs.push(arcs);
+        Ok(())
+    }
+
+    fn initial_nodes(&self) -> Result<Vec<Node>, Jump> {
+        let Semantics { network, ceilings, .. } = &self.semantics;
+        let mut open = Vec::new();
+        let alone = Network { initially: network.initially.clone(), ..Network::default() };
+        Case { network: alone, formula: Formula::All(Vec::new()) }.each_constraint(|constraint| {
+            open.extend(
+                constraint.minus.iter().chain([&constraint.clock]).flat_map(region::may_name),
+            );
+        });
+        open.sort_unstable();
+        open.dedup();
+        // This grid meets every region of the open clocks.
+        let grid = open.len() as i128 + 1;
+        let ceiling = i128::from(ceilings.single.into_iter().max().unwrap_or(0));
+        let values = |clock| match clock {
+            _ if open.contains(&clock) => (0..=(ceiling + 1) * grid * (grid - 1)).collect(),
+            _ if self.frozen_clocks().contains(&clock) => vec![UNFROZEN * grid],
+            _ => vec![0],
+        };
+        let valuations = product((0..ceilings.clocks).map(values));
+        let cells: Vec<i32> = network.cells.iter().map(|cell| cell.initial).collect();
+        let mut nodes = Vec::new();
+        for locations in product(network.processes.iter().map(|process| process.initial.clone())) {
+            for valuation in &valuations {
+                let region = ceilings.region(valuation, grid);
+                let node = Node { locations: locations.clone(), cells: cells.clone(), region };
+                let mut start = self.semantics.at(&node);
+                if start.holds(network.initially.as_ref().unwrap_or(&Condition::TRUE), false)?
+                    && start.keeps_invariants()?
+                {
+                    nodes.push(node);
+                }
+            }
+        }
+        Ok(nodes)
+    }
+}
+
+fn product<T: Copy>(slots: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
+    slots.fold(vec![Vec::new()], |rows, slot| {
+        let grown = |row: &Vec<T>| {
+            slot.iter().map(|&item| [&row[..], &[item]].concat()).collect::<Vec<_>>()
+        };
+        rows.iter().flat_map(grown).collect()
+    })
+}
