@@ -32,6 +32,9 @@ struct Shared {
     next_sample: AtomicU64,
     peak_memory: AtomicU64,
     zones: AtomicU64,
+    most_zones: u64,
+    /// The budget that this one is a part of.
+    whole: Option<Budget>,
 }
 
 impl Default for Budget {
@@ -63,6 +66,24 @@ impl Budget {
             next_sample: AtomicU64::new(MEMORY_SAMPLE_MICROS),
             peak_memory: AtomicU64::new(resident),
             zones: AtomicU64::new(0),
+            most_zones: u64::MAX,
+            whole: None,
+        }))
+    }
+
+    /// A budget that ends with this one, or sooner. Cancelling it leaves this one alone.
+    pub(crate) fn part(&self, time: Option<Duration>, zones: Option<u64>) -> Budget {
+        Budget(Arc::new(Shared {
+            start: Instant::now(),
+            time,
+            memory: None,
+            cancelled: Arc::default(),
+            out_of_memory: AtomicBool::new(false),
+            next_sample: AtomicU64::new(u64::MAX),
+            peak_memory: AtomicU64::new(0),
+            zones: AtomicU64::new(0),
+            most_zones: zones.unwrap_or(u64::MAX),
+            whole: Some(self.clone()),
         }))
     }
 
@@ -81,8 +102,9 @@ impl Budget {
         if shared.cancelled.load(Relaxed) {
             return Err(Limit::Cancelled);
         }
+        shared.whole.as_ref().map_or(Ok(()), Budget::check)?;
         let elapsed = shared.start.elapsed();
-        if shared.time.is_some_and(|limit| elapsed >= limit) {
+        if shared.time.is_some_and(|limit| elapsed >= limit) || self.zones_explored() > shared.most_zones {
             return Err(Limit::Time);
         }
         let micros = elapsed.as_micros() as u64;
@@ -98,6 +120,7 @@ impl Budget {
 
     pub(crate) fn count_zones(&self, zones: u64) {
         self.0.zones.fetch_add(zones, Relaxed);
+        self.0.whole.iter().for_each(|whole| whole.count_zones(zones));
     }
 
     pub(crate) fn peak_memory(&self) -> u64 {

@@ -63,6 +63,11 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// The same check on another budget, with statistics of its own.
+    pub fn with_budget<'b>(&'b self, budget: &'b Budget) -> Job<'b> {
+        Job::new(&self.program, self.options, budget, self.explorations)
+    }
+
     pub fn record<R>(&self, change: impl FnOnce(&mut Statistics) -> R) -> R {
         change(&mut self.statistics.lock().unwrap_or_else(PoisonError::into_inner))
     }

@@ -1,7 +1,7 @@
 //! The threads of one check. Results keep the order of their inputs, so that nothing depends on
 //! how many threads there are.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -40,47 +40,66 @@ impl Workers {
         self.pool.get_or_init(build).as_ref()
     }
 
-    /// Runs `work` with the pool, so that [`Workers::each`] does not wake it again and again.
+    /// Runs `work` inside the pool, so that its threads are not woken again and again.
     pub fn keep_awake<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
-        match self.pool_for(WORTH_SHARING) {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
+        let (mut work, mut result) = (Some(work), None);
+        self.install(&mut || result = work.take().map(|work| work()));
+        result.expect("the pool runs what it is given")
     }
 
     /// Runs `task` on each of a few large parts.
-    pub fn each<T: Send, R: Send>(
-        &self,
-        parts: &mut [T],
-        task: impl Fn(usize, &mut T) -> R + Sync,
-    ) -> Vec<R> {
-        let run = |(index, part)| task(index, part);
-        match self.pool_for(if parts.len() > 1 { WORTH_SHARING } else { 0 }) {
-            Some(pool) => {
-                pool.install(|| parts.par_iter_mut().enumerate().with_max_len(1).map(run).collect())
-            }
-            None => parts.iter_mut().enumerate().map(run).collect(),
-        }
+    pub fn each<T: Send, R: Send>(&self, parts: &mut [T], task: impl Fn(usize, &mut T) -> R + Sync) -> Vec<R> {
+        let slots: Vec<Mutex<(&mut T, Option<R>)>> = parts.iter_mut().map(|part| Mutex::new((part, None))).collect();
+        self.run(slots.len(), &|index| {
+            let (part, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+            *result = Some(task(index, part));
+        });
+        slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
     }
 
     /// Maps many small items, until one fails. Each thread's `scratch` is made by `prepare`.
     pub fn map<T: Send, S, R: Send, E: Send>(
         &self,
         items: Vec<T>,
-        prepare: impl Fn() -> S + Sync + Send,
-        task: impl Fn(&mut S, T) -> Result<R, E> + Sync + Send,
+        prepare: impl Fn() -> S + Sync,
+        task: impl Fn(&mut S, T) -> Result<R, E> + Sync,
     ) -> Result<Vec<R>, E> {
-        match self.pool_for(items.len()) {
-            Some(pool) => {
-                let piece = items.len().div_ceil(16 * self.threads);
-                pool.install(|| {
-                    items.into_par_iter().with_max_len(piece).map_init(prepare, task).collect()
-                })
+        let map_piece = |piece: Vec<T>| {
+            let (mut scratch, mut results) = (prepare(), Vec::with_capacity(piece.len()));
+            for item in piece {
+                results.push(task(&mut scratch, item)?);
             }
-            None => {
-                let mut scratch = prepare();
-                items.into_iter().map(|item| task(&mut scratch, item)).collect()
-            }
+            Ok(results)
+        };
+        let map_piece: &(dyn Fn(Vec<T>) -> Result<Vec<R>, E> + Sync) = &map_piece;
+        if !self.would_share(items.len()) {
+            return map_piece(items);
+        }
+        let (mut rest, mut pieces) = (items, Vec::new());
+        let (total, size) = (rest.len(), rest.len().div_ceil(16 * self.threads));
+        while !rest.is_empty() {
+            pieces.push(rest.split_off(rest.len().saturating_sub(size)));
+        }
+        let mut results = Vec::with_capacity(total);
+        for piece in self.each(&mut pieces, |_, piece| map_piece(std::mem::take(piece))).into_iter().rev() {
+            results.append(&mut piece?);
+        }
+        Ok(results)
+    }
+
+    // These two take trait objects, so that rayon is compiled once rather than for every caller.
+
+    fn install(&self, work: &mut (dyn FnMut() + Send)) {
+        match self.pool_for(WORTH_SHARING) {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
+        match self.pool_for(if count > 1 { WORTH_SHARING } else { 0 }) {
+            Some(pool) => pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(task)),
+            None => (0..count).for_each(task),
         }
     }
 }

@@ -1,19 +1,110 @@
 //! Over-approximation, for formulas in TCTL∀.
+//!
+//! The negation of such a formula only asks for runs to exist. If it is false even with more runs
+//! than the network has, the formula holds; otherwise nothing is known.
 
+mod ladder;
+mod opponents;
+
+use std::sync::Arc;
+
+use opponents::Cast;
+
+use crate::budget::Budget;
 use crate::decide::{Decision, Starts};
 use crate::interrupt::Interrupt;
 use crate::job::Job;
-use crate::outcome::Note;
-use crate::tctl::Tctl;
+use crate::options::{Abstraction, Runs};
+use crate::outcome::{Note, Statistics, WhyExact};
+use crate::tctl::{RunKind, Tctl};
+
+const PROVED: Decision = Decision { holds: true, witness: None };
 
 impl Job<'_> {
     /// Decides the formula with the approximations that the options ask for. `None` is `maybe`.
-    pub fn judge(
-        &self,
-        formula: Tctl,
-        starts: Starts,
-        _notes: &mut Vec<Note>,
-    ) -> Result<Option<Decision>, Interrupt> {
-        self.decide(formula, starts).map(Some)
+    pub fn judge(&self, formula: Tctl, starts: Starts, notes: &mut Vec<Note>) -> Result<Option<Decision>, Interrupt> {
+        let options = self.options;
+        if (options.abstraction == Abstraction::None && !options.tolerate_zeno) || !formula.is_temporal() {
+            return self.decide(formula, starts).map(Some);
+        }
+        let mut negation = formula.clone().negated();
+        if !negation.is_existential() {
+            notes.push(Note::CheckedExactly(WhyExact::OutsideUniversalFragment));
+            return self.decide(formula, starts).map(Some);
+        }
+        let cast = Cast::new(&self.program, &negation, &options.players);
+        let obstacle = self.obstacle(&negation, &cast).filter(|_| options.abstraction != Abstraction::None);
+        notes.extend(obstacle.map(Note::CheckedExactly));
+        let tolerates = options.tolerate_zeno && options.runs == Runs::Divergent && negation.has_always();
+        if tolerates {
+            count_zeno_runs(&mut negation);
+        }
+        let is_proved = match options.abstraction {
+            Abstraction::Auto if obstacle.is_none() => return self.climb(formula, &negation, cast, starts).map(Some),
+            abstraction if abstraction != Abstraction::None && obstacle.is_none() => {
+                let (is_proved, statistics) = self.attempt(&negation, abstraction, &cast, self.budget)?;
+                self.record(|own| *own = statistics);
+                notes.extend((!is_proved).then_some(Note::AbstractionMayBeTheCause));
+                is_proved
+            }
+            abstraction if tolerates && abstraction != Abstraction::Auto => {
+                self.record(|statistics| statistics.zeno_tolerated = true);
+                self.satisfy(&negation)?.is_none()
+            }
+            _ => return self.decide(formula, starts).map(Some),
+        };
+        notes.extend((tolerates && !is_proved).then_some(Note::ZenoRunMayBeTheCause));
+        Ok(is_proved.then_some(PROVED))
+    }
+
+    /// Why forgetting the opponents would not only add runs, or would forget nothing.
+    fn obstacle(&self, negation: &Tctl, cast: &Cast) -> Option<WhyExact> {
+        let program = &self.program;
+        if !cast.has_opponents() {
+            Some(WhyExact::NoOpponents)
+        } else if program.summaries.of_conditions(&program.network, negation.conditions()).reads_deadlock {
+            Some(WhyExact::Deadlock)
+        } else if program.has_priorities {
+            Some(WhyExact::Priorities)
+        } else {
+            (self.options.runs == Runs::Maximal && negation.has_always()).then_some(WhyExact::StuckRuns)
+        }
+    }
+
+    /// Whether the negation is false under one abstraction.
+    fn attempt(&self, negation: &Tctl, abstraction: Abstraction, cast: &Cast, budget: &Budget) -> Result<(bool, Statistics), Interrupt> {
+        let program = match abstraction {
+            Abstraction::GameMagnitude => Arc::clone(&self.program),
+            _ => Arc::new(cast.forget(&self.program, abstraction == Abstraction::Game)),
+        };
+        let mut job = Job::new(&program, self.options, budget, None);
+        if abstraction == Abstraction::GameMagnitude {
+            job.blurred = cast.opponents_clocks();
+        }
+        let is_proved = match job.satisfy(negation) {
+            Ok(witness) => witness.is_none(),
+            Err(limit @ Interrupt::Limit(_)) => return Err(limit),
+            // A fault may lie on a run that only the abstraction has.
+            Err(_) => false,
+        };
+        let statistics = Statistics {
+            abstraction: Some((abstraction, cast.players())),
+            zeno_tolerated: negation.contains(&|part| matches!(part, Tctl::Always { runs: RunKind::Infinite, .. })),
+            ..job.record(std::mem::take)
+        };
+        Ok((is_proved, statistics))
+    }
+}
+
+fn count_zeno_runs(formula: &mut Tctl) {
+    match formula {
+        Tctl::State(_) => {}
+        Tctl::Not(inner) | Tctl::Freeze(inner) => count_zeno_runs(inner),
+        Tctl::All(parts) | Tctl::Any(parts) => parts.iter_mut().for_each(count_zeno_runs),
+        Tctl::Until { hold, goal, .. } => [hold, goal].into_iter().for_each(|operand| count_zeno_runs(operand)),
+        Tctl::Always { hold, runs, .. } => {
+            *runs = RunKind::Infinite;
+            count_zeno_runs(hold);
+        }
     }
 }

@@ -1,0 +1,69 @@
+//! `auto`: coarse abstractions first, then finer ones with more players, and the exact check.
+//!
+//! An abstraction can have more states than the network, so none may hold the exact check up. Each
+//! gets a short head start, and those that need longer race against it.
+
+use std::thread;
+use std::time::Duration;
+
+use super::PROVED;
+use super::opponents::Cast;
+use crate::decide::{Decision, Starts};
+use crate::interrupt::Interrupt;
+use crate::job::Job;
+use crate::options::Abstraction;
+use crate::outcome::Statistics;
+use crate::tctl::Tctl;
+use crate::workers::STACK_SIZE;
+
+const HEAD_START_ZONES: u64 = 500;
+/// For the few zones that have very many successors.
+const HEAD_START_TIME: Duration = Duration::from_millis(200);
+const MOST_CASTS: usize = 3;
+
+impl Job<'_> {
+    pub(super) fn climb(&self, formula: Tctl, negation: &Tctl, cast: Cast, starts: Starts) -> Result<Decision, Interrupt> {
+        let casts: Vec<Cast> = std::iter::successors(Some(cast), |cast| cast.with_neighbours(&self.program)).take(MOST_CASTS).collect();
+        let mut steps = casts.iter().flat_map(|cast| [(Abstraction::Game, cast), (Abstraction::GameDiscrete, cast)]).peekable();
+        let mut refinements = 0;
+        while let Some(&(abstraction, cast)) = steps.peek() {
+            let head_start = self.budget.part(Some(HEAD_START_TIME), Some(HEAD_START_ZONES));
+            match self.attempt(negation, abstraction, cast, &head_start) {
+                Ok((true, statistics)) => return Ok(self.proved(statistics, refinements)),
+                Ok((false, _)) => refinements += 1,
+                Err(_) => break,
+            }
+            steps.next();
+        }
+        let (exact_budget, ladder_budget) = (self.budget.part(None, None), self.budget.part(None, None));
+        let exact = self.with_budget(&exact_budget);
+        let has_steps = steps.peek().is_some();
+        let rest_of_ladder = || {
+            for (abstraction, cast) in steps {
+                if let (true, statistics) = self.attempt(negation, abstraction, cast, &ladder_budget).ok()? {
+                    exact_budget.cancel();
+                    return Some(statistics);
+                }
+                refinements += 1;
+            }
+            None
+        };
+        let (decision, proof) = thread::scope(|scope| {
+            let ladder = has_steps.then(|| thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, rest_of_ladder));
+            let decision = exact.decide(formula, starts);
+            ladder_budget.cancel();
+            let joined = ladder.and_then(Result::ok).map(|ladder| ladder.join());
+            (decision, joined.and_then(|proof| proof.unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
+        });
+        if let (Err(Interrupt::Limit(_)), Some(statistics)) = (&decision, proof) {
+            return Ok(self.proved(statistics, refinements));
+        }
+        self.record(|own| *own = Statistics { refinements, ..exact.record(std::mem::take) });
+        decision
+    }
+
+    fn proved(&self, statistics: Statistics, refinements: usize) -> Decision {
+        self.record(|own| *own = Statistics { refinements, ..statistics });
+        PROVED
+    }
+}
