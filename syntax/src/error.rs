@@ -1,6 +1,8 @@
 //! What the parser and the readers of other formats report.
 
-use crate::Span;
+use crate::{MAX_ERRORS, Span};
+
+pub(crate) const TOO_MANY_ERRORS: &str = "too_many_errors";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
@@ -29,6 +31,12 @@ impl SyntaxError {
     pub fn new(code: &'static str, span: Span, message: impl Into<String>) -> SyntaxError {
         let message = message.into();
         SyntaxError { code, message, span, help: None, related: Vec::new(), fix: None, spec: None }
+    }
+
+    /// The error that reading stops at `span`. It always spoils the model.
+    pub(crate) fn too_many(span: Span) -> SyntaxError {
+        let message = format!("the rest is not read: the limit is {MAX_ERRORS} syntax errors");
+        SyntaxError::new(TOO_MANY_ERRORS, span, message)
     }
 
     pub fn with_help(mut self, help: impl Into<String>) -> SyntaxError {

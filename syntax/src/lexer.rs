@@ -5,15 +5,26 @@ use std::collections::HashSet;
 use logos::{Lexer, Logos};
 
 use crate::tree::BinaryOp;
-use crate::{Span, SyntaxError, Token, TokenKind};
+use crate::{MAX_ERRORS, Span, SyntaxError, Token, TokenKind};
 
 /// The tokens of a text, comments included.
 pub fn lex(text: &str) -> Vec<Token> {
-    lex_with_errors(text).0
+    scan(text, |errors| {
+        errors.clear();
+        true
+    })
+    .0
 }
 
 /// [`TokenKind::Unknown`] is left for the parser to report, as it may be in a part that is skipped.
 pub(crate) fn lex_with_errors(text: &str) -> (Vec<Token>, Vec<SyntaxError>) {
+    scan(text, |errors| errors.len() < MAX_ERRORS)
+}
+
+fn scan(
+    text: &str,
+    goes_on: impl Fn(&mut Vec<SyntaxError>) -> bool,
+) -> (Vec<Token>, Vec<SyntaxError>) {
     let mut scanner = Scanner {
         lexer: TokenKind::lexer(text),
         errors: Vec::new(),
@@ -22,6 +33,10 @@ pub(crate) fn lex_with_errors(text: &str) -> (Vec<Token>, Vec<SyntaxError>) {
     let mut tokens = Vec::with_capacity(text.len() / 4);
     let mut starts_line = true;
     while let Some(kind) = scanner.next() {
+        if !goes_on(&mut scanner.errors) {
+            scanner.errors.push(SyntaxError::too_many(scanner.span()));
+            break;
+        }
         if kind == TokenKind::LineEnd {
             starts_line = true;
             continue;

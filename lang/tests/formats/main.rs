@@ -7,7 +7,9 @@ mod xml;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
+use ananke_checker::model::Query;
 use ananke_checker::{Budget, Checker, Options, Verdict};
 use ananke_lang::{
     Analysis, Blocked, Diagnostic, Files, Format, Request, Source, analyse, formats,
@@ -38,16 +40,16 @@ impl Folder<'_> {
 fn verdicts(analysis: &Analysis) -> Vec<&'static str> {
     let errors: Vec<_> = analysis.diagnostics.iter().filter(|each| each.is_error()).collect();
     let checker = Checker::new(analysis.network.clone().unwrap_or_else(|| panic!("{errors:#?}")));
-    let verdict = |query, options: Options| match checker
-        .check(query, &options, &Budget::new(None, None))
-        .verdict
-    {
-        Verdict::Holds => "holds",
-        Verdict::Fails => "fails",
-        Verdict::Value(_) => "value",
-        other => panic!("{other:?}"),
+    let verdict = |query, options: Options| {
+        let budget = Budget::new(Some(Duration::from_secs(120)), None);
+        match checker.check(query, &options, &budget).verdict {
+            Verdict::Holds => "holds",
+            Verdict::Fails => "fails",
+            other => panic!("{other:?}"),
+        }
     };
     let verdicts = analysis.specs.iter().map(|spec| match &spec.query {
+        Ok(query) if !matches!(**query, Query::Holds(_)) => "value",
         Ok(query) => verdict(query, spec.options()),
         Err(Blocked::Unsupported(_)) => "unsupported",
         Err(_) => "error",

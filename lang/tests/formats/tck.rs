@@ -28,7 +28,8 @@ fn guards_are_read_as_tchecker_reads_them() {
         RELAY,
         &[
             ("E<> First.done && (x < 1 || x >= 3)", "fails"),
-            ("E<> First.done && lap[0] - x == 1", "holds"),
+            ("E<> First.done && lap[0] == 2", "holds"),
+            ("E<> First.done && lap[0] < 2", "fails"),
         ],
     );
     check(&RELAY.replace("!n==2", "!n==1"), &[("E<> First.done", "fails")]);
@@ -55,8 +56,18 @@ fn an_assignment_out_of_range_disables_its_edge() {
 fn labels_and_dotted_names_are_atoms() {
     check(
         RELAY,
-        &[("E<> Second.b.init && early", "holds"), ("A[] moving", "holds"), ("A[] early", "fails")],
+        &[
+            ("E<> Second.b.init && !early", "holds"),
+            ("A[] moving", "holds"),
+            ("A[] early", "fails"),
+        ],
     );
+}
+
+#[test]
+fn a_spec_has_to_hold_from_every_initial_location() {
+    let text = RELAY.replace("init{", "init{initial: : ");
+    check(&text, &[("E<> First.done", "fails"), ("A[] !First.done", "fails"), ("early", "holds")]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Fragment;
 use super::dialect::Dialect;
 use crate::tree::Name;
-use crate::{Span, SyntaxError, Token, TokenKind};
+use crate::{MAX_ERRORS, Span, SyntaxError, Token, TokenKind};
 
 pub(super) struct Cursor<'t> {
     pub fragment: Fragment<'t>,
@@ -117,6 +117,10 @@ impl<'t> Cursor<'t> {
     pub fn fail(&mut self, error: SyntaxError) {
         if !self.recovering && self.failed_at != Some(self.index) {
             self.errors.push(error);
+        }
+        if self.errors.len() >= MAX_ERRORS && !self.at(TokenKind::End) {
+            self.errors.push(SyntaxError::too_many(self.span()));
+            self.index = self.tokens.len();
         }
         self.recovering = true;
         self.failed_at = Some(self.index);

@@ -10,9 +10,10 @@ use super::lookahead::find_keywords_used_as_names;
 use super::rule::{Boxed, Rule, always, token};
 use super::types::Types;
 use super::{item, process, query};
+use crate::error::TOO_MANY_ERRORS;
 use crate::lexer::lex_with_errors;
 use crate::tree::{self, Binding, Expr, File, Item, ItemKind, Parameter};
-use crate::{MAX_NESTING, Parse, Span, SyntaxError, Token, TokenKind};
+use crate::{MAX_ERRORS, MAX_NESTING, Parse, Span, SyntaxError, Token, TokenKind};
 
 /// The nesting that fits on any thread's stack. Deeper text is parsed again on a large one.
 const SHALLOW_NESTING: usize = 12;
@@ -101,6 +102,10 @@ impl Fragments {
         let mut items = Vec::new();
         let mut previous_end = 0;
         for line in tokens.chunk_by(|_, next| !next.starts_line) {
+            if self.errors.len() >= MAX_ERRORS {
+                self.errors.push(SyntaxError::too_many(line[0].span));
+                break;
+            }
             let gap = &fragment.text[previous_end..line[0].span.start as usize];
             let docs = comment_above(gap, previous_end > 0);
             previous_end = line[line.len() - 1].span.end as usize;
@@ -122,7 +127,7 @@ impl Fragments {
             let first = self.errors.partition_point(|error| error.span.start < item.span.start);
             let inside = |error: &&mut SyntaxError| item.span.covers(error.span);
             for error in self.errors[first..].iter_mut().take_while(inside) {
-                error.spec = Some(index);
+                error.spec = (error.code != TOO_MANY_ERRORS).then_some(index);
                 spec.faulty = true;
             }
         }

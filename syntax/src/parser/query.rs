@@ -64,11 +64,15 @@ fn unsupported(cursor: &mut Cursor) -> Option<Query> {
         ("Pr", OpenParen) if after_group() != Dot && has_path_operator() => STATISTICAL,
         ("simulate", OpenBracket) if after_group() == OpenBrace => STATISTICAL,
         ("simulate", Integer) | ("Pmax", Name) => STATISTICAL,
-        ("control", Colon) | ("control_t", Operator(BinaryOp::Multiply)) | ("strategy", Name) => {
+        ("control" | "acontrol", Colon)
+        | ("control_t", Operator(BinaryOp::Multiply))
+        | ("strategy", Name) => GAME,
+        ("minE" | "maxE", OpenParen) if after_group() == OpenBracket => GAME,
+        ("minE" | "maxE" | "minPr" | "maxPr", OpenBracket)
+            if matches!(after_group(), Colon | OpenBrace) =>
+        {
             GAME
         }
-        ("minE" | "maxE", OpenParen) if after_group() == OpenBracket => GAME,
-        ("minPr" | "maxPr", OpenBracket) if matches!(after_group(), Colon | OpenBrace) => GAME,
         ("saveStrategy" | "loadStrategy", OpenParen | OpenBrace) => GAME,
         ("{", _) if cursor.text(cursor.after_group(0)) == "control" => GAME,
         (_, Name) if cursor.text(1) == "control" && cursor.kind(2) == Colon => GAME,

@@ -136,6 +136,8 @@ fn other_kinds_of_query_are_named() {
         ("{ x } control: A[] safe", game),
         ("control_t*(1, 2): A<> goal", game),
         ("strategy S = minE(cost) [<=9] {} -> {} : <> done", game),
+        ("acontrol: A[] safe { n[0, 3], P.location }", game),
+        ("maxE[<=9] : <> done", game),
         ("A[] safe under S", game),
         ("saveStrategy(\"s.json\", S)", game),
         ("sat: Scenario", "sequence-chart queries"),

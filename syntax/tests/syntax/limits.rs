@@ -1,6 +1,6 @@
 //! Long chains work, and deep nesting is refused, on the stack of an ordinary thread.
 
-use ananke_syntax::{MAX_NESTING, format, parse};
+use ananke_syntax::{MAX_ERRORS, MAX_NESTING, format, parse, parse_queries};
 
 fn codes(text: &str) -> Vec<&'static str> {
     parse(text).errors.iter().map(|error| error.code).collect()
@@ -64,5 +64,20 @@ fn deeper_nesting_is_one_error() {
                 "{parts:?} {depth}"
             );
         }
+    }
+}
+
+#[test]
+fn reading_stops_at_the_limit_of_errors() {
+    let many = |line: &str| line.repeat(2 * MAX_ERRORS);
+    for parse in [
+        parse(&many("spec s: a b;\n")),
+        parse(&many("spec s: 1 – 1;")),
+        parse_queries(&many("–a\n")),
+    ] {
+        assert!(parse.errors.len() < MAX_ERRORS + 5);
+        let stop = parse.errors.iter().find(|error| error.code == "too_many_errors").unwrap();
+        assert_eq!(stop.message, "the rest is not read: the limit is 1000 syntax errors");
+        assert_eq!(stop.spec, None);
     }
 }

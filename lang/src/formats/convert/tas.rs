@@ -129,16 +129,26 @@ impl Writer {
         let mut specs = String::new();
         for item in &parse.file.items {
             let docs = item.docs.as_deref().unwrap_or_default();
-            while let Some(comment) = comments.next_if(|comment| comment.start < item.span.end) {
-                let comment = &text[comment.range()];
-                let words = comment
-                    .trim_matches(|next: char| matches!(next, '/' | '*') || next.is_whitespace());
-                let is_kept_anyway = words.split_whitespace().all(|word| docs.contains(word));
-                if !is_kept_anyway && !text[item.span.range()].contains(comment) {
-                    specs += &format!("\n{comment}\n");
-                }
+            let mut above = Vec::new();
+            while let Some(comment) = comments.next_if(|comment| comment.start < item.span.start) {
+                above.push(&text[comment.range()]);
             }
-            specs += &self.spec(file, item, &text[item.span.range()], docs);
+            // The documentation is the last of them, or the last few.
+            let mut lines = docs.lines().count();
+            while lines > 0
+                && let Some(comment) = above.pop()
+            {
+                lines = if comment.starts_with("//") { lines - 1 } else { 0 };
+            }
+            specs.extend(above.iter().map(|comment| format!("\n{comment}\n")));
+            let mut span = item.span;
+            while let Some(comment) = comments.next_if(|comment| {
+                comment.start < span.end
+                    || !text[span.end as usize..comment.start as usize].contains(['\n', '\r'])
+            }) {
+                span = span.to(*comment);
+            }
+            specs += &self.spec(file, item, &text[span.range()], docs);
         }
         specs
             + &comments.map(|comment| format!("\n{}\n", &text[comment.range()])).collect::<String>()

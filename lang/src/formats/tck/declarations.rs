@@ -6,7 +6,7 @@ use ananke_syntax::tree::{
     Declarator, Dimension, Initializer, Item, ItemKind, Name, Participant, SyncVector, TypeKind,
     Variables,
 };
-use ananke_syntax::{Span, SyntaxError};
+use ananke_syntax::{MAX_ERRORS, Span, SyntaxError};
 
 use super::scanner::{Result, Scanner, invalid};
 use super::statement::plain_type;
@@ -46,7 +46,7 @@ impl Declarations {
     pub fn read(text: &str) -> Declarations {
         let mut declarations = Declarations::default();
         let mut scanner = Scanner::new(text, Span::new(0, text.len()), true);
-        while !scanner.rest().is_empty() {
+        while !scanner.rest().is_empty() && declarations.errors.len() < MAX_ERRORS {
             scanner.offset = scanner.next_offset();
             scanner.multiline = false;
             if scanner.rest().starts_with('#') {

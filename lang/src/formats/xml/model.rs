@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use ananke_syntax::tree::Name;
-use ananke_syntax::{Span, SyntaxError};
+use ananke_syntax::{MAX_ERRORS, Span, SyntaxError};
 use roxmltree::Node;
 
 use super::text::Text;
@@ -113,7 +113,9 @@ impl Reader<'_> {
     }
 
     fn invalid(&mut self, span: Span, message: String) {
-        self.errors.push(SyntaxError::new("invalid_xml_model", span, message));
+        if self.errors.len() < MAX_ERRORS {
+            self.errors.push(SyntaxError::new("invalid_xml_model", span, message));
+        }
     }
 
     fn text(&mut self, element: Node) -> Text {
