@@ -2,13 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::concrete::may_name;
+use super::concrete::{Moment, may_name};
 use super::{State, Time, Trace};
 use crate::model::{
-    Argument, BinaryOp, CellKind, ClockId, Condition, Expr, LocationId, Network, Place, Statement,
+    Argument, BinaryOp, CellKind, ClockConstraint, ClockId, Condition, Expr, LocationId, Network, Place, Statement,
     UnaryOp,
 };
 
+/// A bound that is no constant and may be larger than this, as any plain `int` may, counts with the
+/// values that it is seen to have. A run would take too long to get beyond its whole range.
+const WIDE_RANGE: i64 = 100;
+
+#[derive(Clone)]
 pub(super) struct Extent {
     ceilings: BTreeMap<ClockId, i64>,
     /// For each difference that is compared, the largest size of its bounds.
@@ -16,6 +21,8 @@ pub(super) struct Extent {
     resets: Vec<i64>,
     /// Each `x = y + c`, as `(x, y)`.
     copies: Vec<(ClockId, ClockId)>,
+    /// The constraints whose bounds have a wide range, each with that range's size.
+    wide: BTreeMap<ClockConstraint, i64>,
 }
 
 /// Two states with the same region allow the same runs, and satisfy the same formulas.
@@ -37,6 +44,7 @@ impl Extent {
             differences: BTreeMap::new(),
             resets: vec![0; network.clocks.len()],
             copies: Vec::new(),
+wide: BTreeMap::new(),
         };
         for process in &network.processes {
             process.locations.iter().for_each(|at| extent.condition(network, &at.invariant));
@@ -57,16 +65,12 @@ impl Extent {
 
     fn condition(&mut self, network: &Network, condition: &Condition) {
         match condition {
-            Condition::Clock(constraint) => {
-                let bound = size(network, &constraint.bound);
-                for clock in may_name(&constraint.clock) {
-                    self.raise(clock, bound);
-                    for minus in constraint.minus.iter().flat_map(may_name) {
-                        let known = self.differences.entry((clock, minus)).or_default();
-                        *known = bound.max(*known);
-                    }
+            Condition::Clock(constraint) => match size(network, &constraint.bound) {
+                size if size > WIDE_RANGE && !matches!(constraint.bound, Expr::Constant(_)) => {
+                    self.wide.insert(constraint.clone(), size);
                 }
-            }
+                size => self.compared(constraint, size),
+            },
             Condition::Not(inner) => self.condition(network, inner),
             Condition::All(parts) | Condition::Any(parts) => {
                 parts.iter().for_each(|part| self.condition(network, part));
@@ -110,6 +114,36 @@ impl Extent {
             }
         }
         subexpressions(expr).into_iter().for_each(|inner| self.update(network, inner));
+    }
+
+    fn compared(&mut self, constraint: &ClockConstraint, bound: i64) {
+        for clock in may_name(&constraint.clock) {
+            self.raise(clock, bound);
+            for minus in constraint.minus.iter().flat_map(may_name) {
+                let known = self.differences.entry((clock, minus)).or_default();
+                *known = bound.max(*known);
+            }
+        }
+    }
+
+    /// Takes in the bounds as they are in one state, and says whether that changes the regions.
+    /// Regions tell apart what a run can, as long as it stays in the states that were taken in.
+    pub fn observe(&mut self, moment: &mut Moment) -> bool {
+        let before = (self.ceilings.clone(), self.differences.clone());
+        let wide = std::mem::take(&mut self.wide);
+        for constraint in wide.keys() {
+            self.compared(constraint, moment.evaluate(&constraint.bound).map_or(0, |bound| i64::from(bound).abs()));
+        }
+        self.wide = wide;
+        self.settle();
+        before.0 != self.ceilings || before.1 != self.differences
+    }
+
+    /// A value above which a clock is so far from 0 that some gap among the clocks' values exceeds
+    /// every constant, and could be widened at will.
+    pub fn out_of_touch(&self) -> Option<i32> {
+        let largest = self.ceilings.values().chain(self.wide.values()).chain(&self.resets).max()?;
+        ((2 * largest + 1) * self.resets.len() as i64).try_into().ok()
     }
 
     fn raise(&mut self, clock: ClockId, bound: i64) {

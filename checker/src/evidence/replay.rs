@@ -39,6 +39,10 @@ impl Interpreter<'_> {
                 )
             }
             End::Loop { start, zeno } => {
+                let mut extent = extent.clone();
+                for step in &trace.steps[start..] {
+                    extent.observe(&mut Moment::new(self, &step.state, Time::ZERO));
+                }
                 let clocks: Vec<_> = (0..last.clocks.len()).collect();
                 let region = |state| extent.region(state, &clocks);
                 require(

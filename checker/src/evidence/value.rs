@@ -108,11 +108,7 @@ impl Inquiry<'_> {
     }
 
     fn clock_supremum(&mut self, filter: &Condition, clock: ClockId) -> Result<Value, Verdict> {
-        let extent = Extent::of(self.checker.network(), vec![filter]);
-        let beyond = compare(clock, None, Comparison::Greater, extent.ceiling(clock));
-        if self.meets(filter, beyond)?
-            && self.grows_for_ever(filter, clock, extent.largest_reset(clock))?
-        {
+        if self.is_unbounded(filter, clock)? {
             return Ok(Value::Unbounded);
         }
         let mut meets =
@@ -126,22 +122,30 @@ impl Inquiry<'_> {
         })
     }
 
-    /// Whether a divergent run never resets the clock, and can always still go on to `filter`
-    /// without doing so. A reset would bring it within `largest_reset` of a clock frozen before.
-    fn grows_for_ever(
-        &mut self,
-        filter: &Condition,
-        clock: ClockId,
-        largest_reset: i32,
-    ) -> Result<bool, Verdict> {
-        let frozen = self.checker.network().clocks.len();
-        let unreset = compare(clock, Some(frozen), Comparison::Greater, largest_reset);
+    /// A clock is unbounded if a run can go on for ever without resetting it, or if it may start
+    /// as high as one likes. One that only takes an unbounded value from another is not noticed.
+    fn is_unbounded(&mut self, filter: &Condition, clock: ClockId) -> Result<bool, Verdict> {
+        let network = self.checker.network();
+        let extent = Extent::of(network, vec![filter]);
+        let above = |bound| compare(clock, None, Comparison::Greater, bound);
+        // Most clocks stay below their ceilings, which a plain search shows.
+        if !self.meets(filter, above(extent.ceiling(clock)))? {
+            return Ok(false);
+        }
+        // A reset would bring the clock this close to one that was frozen before.
+        let frozen = network.clocks.len();
+        let unreset = compare(clock, Some(frozen), Comparison::Greater, extent.largest_reset(clock));
         let goal = Formula::State(Condition::All(vec![filter.clone(), unreset.clone()]));
         let in_reach = Formula::ExistsUntil(Formula::State(unreset).into(), goal.into(), NOWHERE);
-        self.reaches(Formula::Freeze(
-            frozen,
-            Formula::PotentiallyAlways(in_reach.into(), NOWHERE).into(),
-        ))
+        if network.initially.is_some()
+            && let Some(far) = extent.out_of_touch()
+        {
+            let starts_far = Formula::All(vec![Formula::State(above(far)), Formula::Freeze(frozen, in_reach.clone().into())]);
+            if !self.holds(not(starts_far))? {
+                return Ok(true);
+            }
+        }
+        self.reaches(Formula::Freeze(frozen, Formula::PotentiallyAlways(in_reach.into(), NOWHERE).into()))
     }
 
     fn tightest_bound(

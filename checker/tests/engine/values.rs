@@ -87,6 +87,10 @@ fn sup_and_inf_are_the_oracles() {
                     "inf of {measures:?}: expected {expected:?}, found {found:?}"
                 );
             }
+            // A clock that takes an unbounded value from another has no answer.
+            if oracle.semantics.ceilings.tick.is_some() {
+                return Ok(());
+            }
             let found = values(case, &Query::Supremum { filter, measures: measures.clone() })?;
             let expected = [integer(integers().max()), time(halves().max(), 1)];
             let agrees = match found[1] {

@@ -152,7 +152,7 @@ fn reachable_faults_are_reported() {
         let expected = match Oracle::new(case) {
             Ok(_) => false,
             Err(NoGraph::Fault) => true,
-            Err(NoGraph::TooLarge) => return Err(Failure::Skipped),
+            Err(NoGraph::TooLarge | NoGraph::DoubtfulFault) => return Err(Failure::Skipped),
         };
         for options in exact_options(Runs::Divergent, &mut Dice::new(seed)) {
             let found = check(case, &options).verdict;

@@ -33,6 +33,9 @@ impl Walk<'_> {
         self.restart(self.spare_clock());
         let mut visits = FxHashMap::<Region, Vec<usize>>::default();
         for _ in 0..LONGEST_LASSO {
+            if self.extent.observe(&mut self.now()) {
+                visits.clear();
+            }
             let earlier = visits.entry(self.extent.region(self.state(), &clocks)).or_default();
             let diverges = |&start: &usize| self.extent.diverges(&self.trace, start, &clocks);
             let divergent =

@@ -13,7 +13,7 @@ use crate::model::{ClockId, Condition, EdgeId, Origin};
 pub(super) struct Walk<'a> {
     pub rules: Interpreter<'a>,
     pub solver: &'a Solver<'a, i64>,
-    pub extent: &'a Extent,
+    pub extent: Extent,
     /// The origins of the operators that were written with `A`.
     pub universal: &'a [Origin],
     /// Its states also have the frozen clocks, and one to measure progress.
@@ -30,12 +30,12 @@ pub(super) struct Choice<S> {
     pub score: S,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
     pub fn state(&self) -> &State {
         self.trace.last_state()
     }
 
-    pub fn now(&self) -> Moment<'_> {
+    pub fn now(&self) -> Moment<'a> {
         Moment::new(self.rules, self.state(), Time::ZERO)
     }
 

@@ -28,11 +28,13 @@ pub enum NoGraph {
     TooLarge,
     /// Some evaluation in a reachable state is invalid.
     Fault,
+    /// One is, but a checker may rightly never make it.
+    DoubtfulFault,
 }
 
 impl From<Jump> for NoGraph {
-    fn from(_: Jump) -> NoGraph {
-        NoGraph::Fault
+    fn from(jump: Jump) -> NoGraph {
+        if matches!(jump, Jump::Doubtful) { NoGraph::DoubtfulFault } else { NoGraph::Fault }
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Semantics {
 /// Why an evaluation does not go on to what follows it.
 pub enum Jump {
     Fault,
+    /// A fault in the guard of an edge that need not be looked at.
+    Doubtful,
     Disabled,
     Break,
     Continue,
@@ -224,8 +226,11 @@ impl Semantics {
     /// Whether time may pass, and the transitions.
     pub fn moves(&self, node: &Node) -> Result<(bool, Vec<Transition>), Jump> {
         let network = &self.network;
-        let groups = self.groups(node)?;
         let most_urgent = (0..network.processes.len()).map(|id| self.urgency(node, id)).max();
+        let may_skip_guards =
+            most_urgent == Some(Urgency::Committed) || !network.sync_vectors.is_empty();
+        let groups =
+            self.groups(node).map_err(|jump| if may_skip_guards { Jump::Doubtful } else { jump })?;
         let may_wait = most_urgent == Some(Urgency::Normal)
             && !groups.iter().filter_map(|group| group.1).any(|id| network.channels[id].urgent);
         let mut ranked = Vec::new();
