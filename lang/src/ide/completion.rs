@@ -231,9 +231,9 @@ impl Offer<'_> {
         if !before.trim_end().ends_with("import") {
             return None;
         }
-        let (folder, name) = typed.rsplit_once('/').unwrap_or((".", typed));
+        let (folder, name) = typed.rsplit_once('/').unwrap_or(("", typed));
         let folder = source.path.parent()?.join(folder);
-        for (entry, is_folder) in list(&folder) {
+        for (entry, is_folder) in list(&folder.join(".")) {
             let path = folder.join(&entry);
             let is_model = Format::of(&path).is_some_and(|format| format != Format::Queries);
             if is_folder {

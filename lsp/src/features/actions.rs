@@ -21,7 +21,7 @@ pub fn actions(session: &Session, params: CodeActionParams) -> Option<CodeAction
         actions.extend(found.fixes.iter().map(|fix| CodeAction {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: diagnostics::of_analysis(view, found).map(|it| vec![it]),
+            diagnostics: Some(vec![diagnostics::of_analysis(view, found)]),
             edit: Some(view.edit(&fix.edits)),
             is_preferred: Some(found.fixes.len() == 1 && found.severity == Severity::Error),
             ..CodeAction::default()

@@ -13,8 +13,9 @@ use super::View;
 const MOST_STEPS: usize = 200;
 
 pub fn diagnostics(view: View) -> Vec<Diagnostic> {
-    let analysed = view.analysis.diagnostics.iter();
-    let mut all: Vec<_> = analysed.filter_map(|it| of_analysis(view, it)).collect();
+    // An error in another file has its own diagnostic here, on the `import`.
+    let analysed = view.analysis.diagnostics.iter().filter(|it| it.span.file == FileId::ROOT);
+    let mut all: Vec<_> = analysed.map(|it| of_analysis(view, it)).collect();
     for (index, spec) in view.specs() {
         if let Some(report) = view.report(index) {
             all.extend(of_verdict(view, index, spec, &report));
@@ -25,28 +26,19 @@ pub fn diagnostics(view: View) -> Vec<Diagnostic> {
     all
 }
 
-/// Of the messages about other files, only errors are shown, on the `import`.
-pub fn of_analysis(view: View, found: &ananke_lang::Diagnostic) -> Option<Diagnostic> {
-    let is_foreign = found.span.file != FileId::ROOT;
+pub fn of_analysis(view: View, found: &ananke_lang::Diagnostic) -> Diagnostic {
     let severity = match found.severity {
         Severity::Error => DiagnosticSeverity::ERROR,
-        _ if is_foreign => return None,
         Severity::Warning => DiagnosticSeverity::WARNING,
         Severity::Hint => DiagnosticSeverity::HINT,
     };
     let mut message = found.message.clone();
-    if is_foreign {
-        let file = view.analysis.sources[found.span.file].path.file_name().unwrap_or_default();
-        let line = view.analysis.sources.position(found.span).line;
-        message = format!("in {}, line {line}: {message}", file.display());
-    }
     message.extend(found.help.iter().map(|help| format!("\n{help}")));
-    let origin = is_foreign.then_some((found.span, found.message.clone()));
-    let related =
-        origin.into_iter().chain(found.related.iter().map(|it| (it.span, it.message.clone())));
-    let mut diagnostic = new(view, found.span, severity, found.code, message, related);
-    diagnostic.tags = found.faded.then(|| vec![DiagnosticTag::UNNECESSARY]);
-    Some(diagnostic)
+    let related = found.related.iter().map(|label| (label.span, label.message.clone()));
+    Diagnostic {
+        tags: found.faded.then(|| vec![DiagnosticTag::UNNECESSARY]),
+        ..new(view, found.span, severity, found.code, message, related)
+    }
 }
 
 fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Option<Diagnostic> {
@@ -119,7 +111,7 @@ fn of_health(view: View) -> Vec<Diagnostic> {
         tags: Some(vec![DiagnosticTag::UNNECESSARY]),
         ..new(view, span, DiagnosticSeverity::HINT, code, message, None)
     });
-    let error = health.diagnostic.as_ref().and_then(|error| of_analysis(view, error));
+    let error = health.diagnostic.as_ref().map(|error| of_analysis(view, error));
     findings.chain(faded).chain(error).collect()
 }
 

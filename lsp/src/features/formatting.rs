@@ -1,9 +1,9 @@
 //! Requests that are answered with whole texts.
 
-use ananke_lang::{Format, Span, ide};
+use ananke_lang::{Format, Request, Span, analyse, formats, ide};
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::Result;
-use tower_lsp_server::ls_types::{DocumentFormattingParams, TextEdit};
+use tower_lsp_server::ls_types::{DocumentFormattingParams, MessageType, TextEdit};
 
 use super::pictures::DocumentParams;
 use super::{View, refusal};
@@ -34,7 +34,15 @@ fn common_length<'a>(
 
 pub fn convert(session: &Session, params: DocumentParams) -> Result<Value> {
     let view = View::require(session, &params.uri)?;
-    Err(refusal(format!("{} cannot be converted.", view.source().path.display())))
+    let request = Request { sibling_queries: true, ..Request::default() };
+    let converted = formats::to_tas(&analyse(view.source().clone(), &request, view.workspace));
+    let (errors, warnings): (Vec<_>, _) =
+        converted.diagnostics.into_iter().partition(|it| it.is_error());
+    let reason = errors.first().map_or("it is no UPPAAL model", |error| &error.message);
+    let text =
+        converted.text.ok_or_else(|| refusal(format!("It cannot be converted: {reason}")))?;
+    warnings.iter().for_each(|warning| session.client.show(MessageType::WARNING, &warning.message));
+    Ok(json!({"text": text}))
 }
 
 pub fn new_spec_file(session: &Session, params: DocumentParams) -> Result<Value> {
