@@ -1,0 +1,102 @@
+//! Limits on time, memory and input are kept, and named.
+
+use std::fs::File;
+
+use crate::sandbox::{BINARY, COUNTERS, LAMP, Run, Sandbox};
+
+#[test]
+fn the_time_limit_is_for_each_spec() {
+    let sandbox = Sandbox::with(&format!("{COUNTERS}spec after: E<> b == 1;"));
+    let run = sandbox.verify("m.tas --spec endless --spec after --timeout 1 --threads 1");
+    assert_eq!(run.verdicts(), ["unknown", "holds"]);
+    assert_eq!(run.each("limit"), ["time", ""]);
+}
+
+#[test]
+fn the_memory_limit_is_kept_and_spoils_no_other_spec() {
+    let sandbox = Sandbox::with(&format!("{COUNTERS}spec after: E<> b == 1;"));
+    let run = sandbox.verify("m.tas --memory-limit 64M --threads 2");
+    assert_eq!(run.verdicts(), ["holds", "unknown", "holds"]);
+    assert_eq!(run.each("limit"), ["", "memory", ""]);
+    let peak = run.json()["results"][1]["statistics"]["peak_memory"].as_u64().unwrap();
+    assert!(peak <= (64 << 20) * 6 / 5, "{peak}");
+}
+
+/// Verifies `m.tas` with at most 2 GB of address space and a minute of processor time.
+fn capped(sandbox: &Sandbox) -> Run {
+    if !cfg!(target_os = "linux") {
+        return sandbox.verify("m.tas");
+    }
+    let script =
+        r#"ulimit -v 2000000 && ulimit -t 60 && exec "$0" verify m.tas --format json --threads 2"#;
+    Run::of(sandbox.program("sh").args(["-c", script, BINARY]))
+}
+
+#[test]
+fn a_long_chain_is_not_nesting() {
+    let chain = vec!["Lamp.x >= 0"; 20_000].join(" && ");
+    assert_eq!(capped(&Sandbox::lamp(&format!("spec long: A[] {chain};"))).verdicts(), ["holds"]);
+}
+
+#[test]
+fn deep_nesting_below_the_limit_works() {
+    let nested = format!("{}Lamp.dark{}", "E<> (Lamp.x >= 0 && ".repeat(100), ")".repeat(100));
+    assert_eq!(capped(&Sandbox::lamp(&format!("spec deep: {nested};"))).verdicts(), ["holds"]);
+}
+
+#[test]
+fn what_is_past_a_limit_is_refused_under_a_cap() {
+    let doubling: String =
+        (1..60).map(|n| format!("prop p{n} = p{0} && A<> p{0};\n", n - 1)).collect();
+    let hostile = [
+        format!("spec s: {}true{};", "(".repeat(100_000), ")".repeat(100_000)),
+        format!("spec s: {}true;", "!".repeat(100_000)),
+        "int huge[2000000000]; spec s: huge[1] == 0;".to_owned(),
+        "clock many[1000000]; spec s: many[1] == 0;".to_owned(),
+        "spec s: forall (i : int) forall (j : int) forall (k : int) A<> Lamp.x > i + j + k;"
+            .to_owned(),
+        format!("prop p0 = Lamp.dark;\n{doubling}spec s: p59;"),
+        "int spin() { while (true) {} return 1; } const int C = spin(); spec s: C == 1;".to_owned(),
+    ];
+    for text in hostile {
+        let run = capped(&Sandbox::lamp(&text));
+        let errors = serde_json::json!(run.diagnostics("error")).to_string();
+        assert!(run.status == 2 && errors.contains("limit"), "{:.80}: {errors:.400}", text);
+    }
+}
+
+#[test]
+fn a_file_past_the_size_limit_is_refused() {
+    let sandbox = Sandbox::with("import \"big.tas\";");
+    File::create(sandbox.path("big.tas")).unwrap().set_len((64 << 20) + 1).unwrap();
+    for run in [sandbox.verify("big.tas"), capped(&sandbox)] {
+        assert_eq!(run.status, 2);
+        assert!(run.diagnostics("error")[0]["message"].to_string().contains("64 MiB"));
+    }
+}
+
+#[test]
+fn long_waits_do_not_wrap_round() {
+    let sandbox = Sandbox::with(
+        "const int W = 500000000;
+         clock x, y;
+         process P() {
+           state a { x <= W }, b { x <= W }, c { x <= W }, d;
+           init a;
+           trans a -> b { guard x == W; assign x = 0; }, b -> c { guard x == W; assign x = 0; }, c -> d { guard x == W; };
+         }
+         system P;
+         spec arrives: E<> P.d;
+         spec early: E<> (P.d && y < W);",
+    );
+    assert_eq!(capped(&sandbox).verdicts(), ["holds", "fails"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_model_cannot_make_us_wait_on_a_pipe() {
+    let sandbox = Sandbox::with(&format!("import \"pipe.tas\";\n{LAMP}"));
+    assert!(sandbox.program("mkfifo").arg("pipe.tas").status().unwrap().success());
+    let error = &sandbox.verify("m.tas").diagnostics("error")[0];
+    assert!(error["message"].to_string().contains("not an ordinary file"), "{error}");
+}

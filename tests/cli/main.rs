@@ -1,0 +1,12 @@
+//! The real binary, over the command line.
+
+mod contract;
+mod limits;
+mod manual;
+mod rendering;
+mod sandbox;
+mod saved_as;
+mod terminal;
+mod tools;
+mod traces;
+mod verdicts;

@@ -1,0 +1,157 @@
+//! Known answers: the traps that checkers fall into, and the examples.
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, files_in};
+
+/// Each spec in `traps/` ends with a comment: its verdict on divergent runs, its verdict on
+/// maximal runs, and its class.
+fn check_traps(flags: &str, may_blur: bool) {
+    let sandbox = Sandbox::new();
+    for file in files_in("tests/cli/traps", "tas") {
+        let text = fs::read_to_string(&file).unwrap();
+        sandbox.write("m.tas", &text);
+        let specs = text.lines().filter(|line| line.starts_with("spec "));
+        let answers: Vec<Vec<&str>> =
+            specs.map(|line| line.split_once("// ").unwrap().1.split(' ').collect()).collect();
+        for (column, runs) in ["divergent", "maximal"].into_iter().enumerate() {
+            let run = sandbox.verify(&format!("m.tas --trace --runs {runs} {flags}"));
+            let (names, verdicts, classes) = (run.each("name"), run.verdicts(), run.each("class"));
+            assert_eq!(verdicts.len(), answers.len(), "{file:?}");
+            for (index, answer) in answers.iter().enumerate() {
+                let context = format!("{} in {file:?}, {runs} {flags}", names[index]);
+                assert_eq!(classes[index], answer[2], "{context}");
+                if !(may_blur && answer[2] == "universal" && verdicts[index] == "maybe") {
+                    assert_eq!(verdicts[index], answer[column], "{context}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn traps_get_their_exact_verdicts() {
+    for flags in ["", "--no-early-decision --progress '>3' --threads 1", "--abstraction auto"] {
+        check_traps(flags, false);
+    }
+    check_traps("--without lookahead,components,symmetry --without reuse --progress '>=1'", false);
+}
+
+#[test]
+fn approximations_never_get_a_trap_wrong() {
+    for abstraction in ["game", "game-discrete", "game-magnitude"] {
+        check_traps(&format!("--abstraction {abstraction}"), true);
+    }
+    check_traps("--tolerate-zeno", true);
+}
+
+#[test]
+fn every_example_verifies_without_a_warning() {
+    let sandbox = Sandbox::new();
+    for file in files_in("examples", "tas") {
+        let run = sandbox.verify(&format!("examples/{}", file.file_name().unwrap().display()));
+        assert_eq!(run.status, 0, "{}", run.stdout);
+        assert_eq!(run.diagnostics("warning"), Vec::<serde_json::Value>::new(), "{file:?}");
+        assert!(!run.stdout.contains("\"warning\":true"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn the_papers_benchmarks_hold_at_other_sizes() {
+    let sandbox = Sandbox::new();
+    for (model, size) in [("pathos", 2), ("pathos", 4), ("leader", 2), ("leader", 4), ("csmacd", 3)]
+    {
+        let run = sandbox.verify(&format!("examples/{model}.tas --const N={size}"));
+        assert_eq!(run.status, 0, "{}", run.stdout);
+    }
+}
+
+#[test]
+fn fischers_protocol_breaks_when_the_wait_is_too_short() {
+    let run = Sandbox::new().verify("examples/fischer.tas --spec mutual_exclusion --const WAIT=1");
+    assert_eq!(run.verdicts(), ["fails"]);
+}
+
+#[test]
+fn a_frame_completes_only_where_time_diverges() {
+    let sandbox = Sandbox::new();
+    let verify =
+        |flags| sandbox.verify(&format!("examples/csmacd.tas --spec frame_completes {flags}"));
+    let tolerant = verify("--tolerate-zeno");
+    assert_eq!((tolerant.status, tolerant.verdicts()), (3, vec!["maybe".to_owned()]));
+    assert_eq!(tolerant.first()["notes"][0]["code"], "zeno_run");
+    assert_eq!(verify("--runs maximal").verdicts(), ["fails"]);
+}
+
+#[test]
+fn an_abstraction_skips_forty_opponents() {
+    let sandbox = Sandbox::with(include_str!("../../benches/opponents.tas"));
+    for abstraction in ["game", "auto"] {
+        let result =
+            sandbox.verify(&format!("m.tas --abstraction {abstraction} --timeout 60")).first();
+        assert_eq!(result["verdict"], "holds");
+        assert_eq!(result["statistics"]["abstraction"], "game");
+        assert_eq!(result["statistics"]["players"], json!(["Player"]));
+    }
+}
+
+#[test]
+fn an_unsafe_abstraction_is_warned_of_and_not_used() {
+    let run =
+        Sandbox::new().verify("examples/csmacd.tas --spec can_always_rest --abstraction game");
+    assert_eq!(run.verdicts(), ["holds"]);
+    assert_eq!(run.first()["statistics"]["abstraction"], "none");
+    assert_eq!(run.diagnostics("warning")[0]["code"], "unsafe_abstraction");
+}
+
+#[test]
+fn values_say_whether_they_are_attained() {
+    let sandbox = Sandbox::lamp(
+        "spec a: sup{Lamp.lit}: Lamp.x;
+         spec b: inf{Lamp.dark && Lamp.x > 3}: Lamp.x;
+         spec c: sup: Lamp.x;
+         spec d: sup{Lamp.dark && Lamp.x < 3}: Lamp.x;
+         spec e: A<>[<=?] Lamp.dark;
+         spec f: Lamp.dark -->[<=?] Lamp.lit;",
+    );
+    let run = sandbox.verify("m.tas");
+    let results = run.json()["results"].take();
+    let value = |it: &serde_json::Value| json!([it["values"][0]["kind"], it["values"][0]["value"]]);
+    assert_eq!(
+        results.as_array().unwrap().iter().map(value).collect::<serde_json::Value>(),
+        json!([
+            ["attained", 5],
+            ["approached", 3],
+            ["unbounded", null],
+            ["empty", null],
+            ["attained", 5],
+            ["never", null]
+        ])
+    );
+    assert_eq!(run.status, 0);
+}
+
+#[test]
+fn statistics_say_what_was_done() {
+    let line = "examples/csmacd.tas --spec frame_completes --progress '>=80' --without lookahead,components";
+    let statistics = Sandbox::new().verify(line).first()["statistics"].take();
+    assert_eq!([&statistics["technique"], &statistics["progress"]], ["backward", ">=80"]);
+    for key in ["fixpoint_rounds", "zones_stored", "peak_memory"] {
+        assert!(statistics[key].as_u64() > Some(0), "{key} in {statistics}");
+    }
+    assert!(statistics["decided_early"].is_boolean());
+}
+
+#[test]
+fn follow_ups_put_a_verdict_in_perspective() {
+    let code =
+        |sandbox: &Sandbox, line: &str| sandbox.verify(line).first()["notes"][0]["code"].take();
+    let timelock = Sandbox::with(include_str!("traps/timelock.tas"));
+    assert_eq!(code(&timelock, "m.tas --spec vacuous"), "time_cannot_diverge");
+    assert_eq!(code(&timelock, "m.tas --formula 'P.out --> P.stuck'"), "vacuous_premise");
+    let zeno = Sandbox::with(include_str!("traps/zeno_loop.tas"));
+    assert_eq!(code(&zeno, "m.tas --spec finishes --runs maximal"), "holds_if_time_diverges");
+    assert!(code(&zeno, "m.tas --spec early --runs maximal").is_null());
+}
