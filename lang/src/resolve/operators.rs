@@ -8,6 +8,9 @@ use crate::hir::{Expr, Kind, Term, Ty};
 use crate::lints::comparison_chain;
 use crate::{Diagnostic, Severity, Span};
 
+/// A longer chain is regrouped where that changes nothing, so that its length is not its depth.
+const LONGEST_NESTED_CHAIN: usize = 16;
+
 impl Resolver<'_> {
     pub(super) fn unary(
         &mut self,
@@ -38,7 +41,8 @@ impl Resolver<'_> {
         let mut chain = comparison_chain::check(self.sources, self.context.file, first, links);
         let is_term = |link: &tree::Link| matches!(link.op, BinaryOp::Add | BinaryOp::Subtract);
         let is_flat = |link: &tree::Link| matches!(link.op, BinaryOp::And | BinaryOp::Or);
-        let together = |a: &tree::Link, b: &tree::Link| is_term(a) || is_flat(a) && a.op == b.op;
+ let is_long = |link: &tree::Link| links.len() > LONGEST_NESTED_CHAIN && is_associative(link.op);
+        let together = |a: &tree::Link, b: &tree::Link| is_term(a) || (is_flat(a) || is_long(a)) && a.op == b.op;
         for run in links.chunk_by(together) {
             let link = &run[0];
             let span = self.span(first.span.to(run[run.len() - 1].operand.span));
@@ -55,8 +59,11 @@ impl Resolver<'_> {
                 let ty = parts.iter().fold(Ty::Bool, |ty, part| ty.join(&part.ty));
                 let all = link.op == BinaryOp::And;
                 Expr::new(if all { Kind::And(parts) } else { Kind::Or(parts) }, ty, span)
-            } else {
-                let right = self.expr(&link.operand);
+            } else if let Some(op) = arithmetic(link.op).filter(|_| is_long(link)) {
+ let mut operands = vec![self.as_integer(left)];
+ operands.extend(run.iter().map(|link| self.integer(&link.operand)));
+ balanced(op, operands)
+} else { let right = self.expr(&link.operand);
                 if let Some(lint) =
                     chain.take_if(|_| left.ty == Ty::Constraint && link.op != BinaryOp::Equal)
                 {
@@ -153,6 +160,21 @@ impl Resolver<'_> {
         }
         Some(Expr::new(Kind::Rate(Box::new(self.as_integer(rate))), Ty::Constraint, span))
     }
+}
+
+fn is_associative(op: BinaryOp) -> bool {
+    use BinaryOp::*;
+    matches!(op, BitOr | BitXor | BitAnd | Min | Max)
+}
+
+fn balanced(op: model::BinaryOp, mut operands: Vec<Expr>) -> Expr {
+    if operands.len() == 1 {
+        return operands.remove(0);
+    }
+    let right = balanced(op, operands.split_off(operands.len() / 2));
+    let left = balanced(op, operands);
+    let span = left.span.to(right.span);
+    Expr::new(Kind::Binary(op, Box::new(left), Box::new(right)), Ty::Int, span)
 }
 
 /// The checker's operator, for all but the Boolean ones.

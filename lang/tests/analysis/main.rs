@@ -1,0 +1,11 @@
+//! The analysis, from text to diagnostics and to what the checker is given.
+
+mod diagnostics;
+mod explanations;
+mod harness;
+mod imports;
+mod index;
+mod limits;
+mod meaning;
+mod robustness;
+mod stability;
