@@ -104,7 +104,9 @@ impl Budget {
         }
         shared.whole.as_ref().map_or(Ok(()), Budget::check)?;
         let elapsed = shared.start.elapsed();
-        if shared.time.is_some_and(|limit| elapsed >= limit) || self.zones_explored() > shared.most_zones {
+        if shared.time.is_some_and(|limit| elapsed >= limit)
+            || self.zones_explored() > shared.most_zones
+        {
             return Err(Limit::Time);
         }
         let micros = elapsed.as_micros() as u64;

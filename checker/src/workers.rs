@@ -48,13 +48,21 @@ impl Workers {
     }
 
     /// Runs `task` on each of a few large parts.
-    pub fn each<T: Send, R: Send>(&self, parts: &mut [T], task: impl Fn(usize, &mut T) -> R + Sync) -> Vec<R> {
-        let slots: Vec<Mutex<(&mut T, Option<R>)>> = parts.iter_mut().map(|part| Mutex::new((part, None))).collect();
+    pub fn each<T: Send, R: Send>(
+        &self,
+        parts: &mut [T],
+        task: impl Fn(usize, &mut T) -> R + Sync,
+    ) -> Vec<R> {
+        let slots: Vec<Mutex<(&mut T, Option<R>)>> =
+            parts.iter_mut().map(|part| Mutex::new((part, None))).collect();
         self.run(slots.len(), &|index| {
             let (part, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
             *result = Some(task(index, part));
         });
-        slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
+        slots
+            .into_iter()
+            .filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+            .collect()
     }
 
     /// Maps many small items, until one fails. Each thread's `scratch` is made by `prepare`.
@@ -81,7 +89,9 @@ impl Workers {
             pieces.push(rest.split_off(rest.len().saturating_sub(size)));
         }
         let mut results = Vec::with_capacity(total);
-        for piece in self.each(&mut pieces, |_, piece| map_piece(std::mem::take(piece))).into_iter().rev() {
+        for piece in
+            self.each(&mut pieces, |_, piece| map_piece(std::mem::take(piece))).into_iter().rev()
+        {
             results.append(&mut piece?);
         }
         Ok(results)
@@ -98,7 +108,9 @@ impl Workers {
 
     fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
         match self.pool_for(if count > 1 { WORTH_SHARING } else { 0 }) {
-            Some(pool) => pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(task)),
+            Some(pool) => {
+                pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(task))
+            }
             None => (0..count).for_each(task),
         }
     }

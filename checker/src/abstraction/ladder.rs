@@ -22,9 +22,21 @@ const HEAD_START_TIME: Duration = Duration::from_millis(200);
 const MOST_CASTS: usize = 3;
 
 impl Job<'_> {
-    pub(super) fn climb(&self, formula: Tctl, negation: &Tctl, cast: Cast, starts: Starts) -> Result<Decision, Interrupt> {
-        let casts: Vec<Cast> = std::iter::successors(Some(cast), |cast| cast.with_neighbours(&self.program)).take(MOST_CASTS).collect();
-        let mut steps = casts.iter().flat_map(|cast| [(Abstraction::Game, cast), (Abstraction::GameDiscrete, cast)]).peekable();
+    pub(super) fn climb(
+        &self,
+        formula: Tctl,
+        negation: &Tctl,
+        cast: Cast,
+        starts: Starts,
+    ) -> Result<Decision, Interrupt> {
+        let casts: Vec<Cast> =
+            std::iter::successors(Some(cast), |cast| cast.with_neighbours(&self.program))
+                .take(MOST_CASTS)
+                .collect();
+        let mut steps = casts
+            .iter()
+            .flat_map(|cast| [(Abstraction::Game, cast), (Abstraction::GameDiscrete, cast)])
+            .peekable();
         let mut refinements = 0;
         while let Some(&(abstraction, cast)) = steps.peek() {
             let head_start = self.budget.part(Some(HEAD_START_TIME), Some(HEAD_START_ZONES));
@@ -35,12 +47,15 @@ impl Job<'_> {
             }
             steps.next();
         }
-        let (exact_budget, ladder_budget) = (self.budget.part(None, None), self.budget.part(None, None));
+        let (exact_budget, ladder_budget) =
+            (self.budget.part(None, None), self.budget.part(None, None));
         let exact = self.with_budget(&exact_budget);
         let has_steps = steps.peek().is_some();
         let rest_of_ladder = || {
             for (abstraction, cast) in steps {
-                if let (true, statistics) = self.attempt(negation, abstraction, cast, &ladder_budget).ok()? {
+                if let (true, statistics) =
+                    self.attempt(negation, abstraction, cast, &ladder_budget).ok()?
+                {
                     exact_budget.cancel();
                     return Some(statistics);
                 }
@@ -49,11 +64,18 @@ impl Job<'_> {
             None
         };
         let (decision, proof) = thread::scope(|scope| {
-            let ladder = has_steps.then(|| thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, rest_of_ladder));
+            let ladder = has_steps.then(|| {
+                thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, rest_of_ladder)
+            });
             let decision = exact.decide(formula, starts);
             ladder_budget.cancel();
             let joined = ladder.and_then(Result::ok).map(|ladder| ladder.join());
-            (decision, joined.and_then(|proof| proof.unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
+            (
+                decision,
+                joined.and_then(|proof| {
+                    proof.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }),
+            )
         });
         if let (Err(Interrupt::Limit(_)), Some(statistics)) = (&decision, proof) {
             return Ok(self.proved(statistics, refinements));

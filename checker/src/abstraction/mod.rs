@@ -22,9 +22,16 @@ const PROVED: Decision = Decision { holds: true, witness: None };
 
 impl Job<'_> {
     /// Decides the formula with the approximations that the options ask for. `None` is `maybe`.
-    pub fn judge(&self, formula: Tctl, starts: Starts, notes: &mut Vec<Note>) -> Result<Option<Decision>, Interrupt> {
+    pub fn judge(
+        &self,
+        formula: Tctl,
+        starts: Starts,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<Decision>, Interrupt> {
         let options = self.options;
-        if (options.abstraction == Abstraction::None && !options.tolerate_zeno) || !formula.is_temporal() {
+        if (options.abstraction == Abstraction::None && !options.tolerate_zeno)
+            || !formula.is_temporal()
+        {
             return self.decide(formula, starts).map(Some);
         }
         let mut negation = formula.clone().negated();
@@ -33,16 +40,21 @@ impl Job<'_> {
             return self.decide(formula, starts).map(Some);
         }
         let cast = Cast::new(&self.program, &negation, &options.players);
-        let obstacle = self.obstacle(&negation, &cast).filter(|_| options.abstraction != Abstraction::None);
+        let obstacle =
+            self.obstacle(&negation, &cast).filter(|_| options.abstraction != Abstraction::None);
         notes.extend(obstacle.map(Note::CheckedExactly));
-        let tolerates = options.tolerate_zeno && options.runs == Runs::Divergent && negation.has_always();
+        let tolerates =
+            options.tolerate_zeno && options.runs == Runs::Divergent && negation.has_always();
         if tolerates {
             count_zeno_runs(&mut negation);
         }
         let is_proved = match options.abstraction {
-            Abstraction::Auto if obstacle.is_none() => return self.climb(formula, &negation, cast, starts).map(Some),
+            Abstraction::Auto if obstacle.is_none() => {
+                return self.climb(formula, &negation, cast, starts).map(Some);
+            }
             abstraction if abstraction != Abstraction::None && obstacle.is_none() => {
-                let (is_proved, statistics) = self.attempt(&negation, abstraction, &cast, self.budget)?;
+                let (is_proved, statistics) =
+                    self.attempt(&negation, abstraction, &cast, self.budget)?;
                 self.record(|own| *own = statistics);
                 notes.extend((!is_proved).then_some(Note::AbstractionMayBeTheCause));
                 is_proved
@@ -62,17 +74,28 @@ impl Job<'_> {
         let program = &self.program;
         if !cast.has_opponents() {
             Some(WhyExact::NoOpponents)
-        } else if program.summaries.of_conditions(&program.network, negation.conditions()).reads_deadlock {
+        } else if program
+            .summaries
+            .of_conditions(&program.network, negation.conditions())
+            .reads_deadlock
+        {
             Some(WhyExact::Deadlock)
         } else if program.has_priorities {
             Some(WhyExact::Priorities)
         } else {
-            (self.options.runs == Runs::Maximal && negation.has_always()).then_some(WhyExact::StuckRuns)
+            (self.options.runs == Runs::Maximal && negation.has_always())
+                .then_some(WhyExact::StuckRuns)
         }
     }
 
     /// Whether the negation is false under one abstraction.
-    fn attempt(&self, negation: &Tctl, abstraction: Abstraction, cast: &Cast, budget: &Budget) -> Result<(bool, Statistics), Interrupt> {
+    fn attempt(
+        &self,
+        negation: &Tctl,
+        abstraction: Abstraction,
+        cast: &Cast,
+        budget: &Budget,
+    ) -> Result<(bool, Statistics), Interrupt> {
         let program = match abstraction {
             Abstraction::GameMagnitude => Arc::clone(&self.program),
             _ => Arc::new(cast.forget(&self.program, abstraction == Abstraction::Game)),
@@ -89,7 +112,8 @@ impl Job<'_> {
         };
         let statistics = Statistics {
             abstraction: Some((abstraction, cast.players())),
-            zeno_tolerated: negation.contains(&|part| matches!(part, Tctl::Always { runs: RunKind::Infinite, .. })),
+            zeno_tolerated: negation
+                .contains(&|part| matches!(part, Tctl::Always { runs: RunKind::Infinite, .. })),
             ..job.record(std::mem::take)
         };
         Ok((is_proved, statistics))
@@ -101,7 +125,9 @@ fn count_zeno_runs(formula: &mut Tctl) {
         Tctl::State(_) => {}
         Tctl::Not(inner) | Tctl::Freeze(inner) => count_zeno_runs(inner),
         Tctl::All(parts) | Tctl::Any(parts) => parts.iter_mut().for_each(count_zeno_runs),
-        Tctl::Until { hold, goal, .. } => [hold, goal].into_iter().for_each(|operand| count_zeno_runs(operand)),
+        Tctl::Until { hold, goal, .. } => {
+            [hold, goal].into_iter().for_each(|operand| count_zeno_runs(operand))
+        }
         Tctl::Always { hold, runs, .. } => {
             *runs = RunKind::Infinite;
             count_zeno_runs(hold);

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::analysis::effects::{Effects, Span, ids};
-use crate::model::{Action, ChannelId, Condition, Edge, Expr, Location, Network, Place, Process, ProcessId, Urgency};
+use crate::model::{
+    Action, ChannelId, Condition, Edge, Expr, Location, Network, Place, Process, ProcessId, Urgency,
+};
 use crate::semantics::{Looseness, Program};
 use crate::tctl::{Tctl, weaken};
 
@@ -25,7 +27,9 @@ pub(super) struct Cast {
 impl Cast {
     pub fn new(program: &Program, formula: &Tctl, players: &[ProcessId]) -> Cast {
         let network = &*program.network;
-        let named = program.summaries.of_conditions(network, formula.conditions().into_iter().chain(&network.initially));
+        let named = program
+            .summaries
+            .of_conditions(network, formula.conditions().into_iter().chain(&network.initially));
         let mut cast = Cast {
             is_player: vec![false; network.processes.len()],
             cells: vec![false; network.cells.len()],
@@ -46,15 +50,21 @@ impl Cast {
     fn keep(&mut self, effects: &Effects) {
         effects.cells.touched().for_each(|cell| self.cells[cell] = true);
         let network_clocks = self.clocks.len();
-        effects.clocks.touched().filter(|&clock| clock < network_clocks).for_each(|clock| self.clocks[clock] = true);
+        effects
+            .clocks
+            .touched()
+            .filter(|&clock| clock < network_clocks)
+            .for_each(|clock| self.clocks[clock] = true);
     }
 
     fn is_written_by(&self, effects: &Effects) -> bool {
-        ids(&effects.cells.writes).any(|cell| self.cells[cell]) || ids(&effects.clocks.writes).any(|clock| self.clocks[clock])
+        ids(&effects.cells.writes).any(|cell| self.cells[cell])
+            || ids(&effects.clocks.writes).any(|clock| self.clocks[clock])
     }
 
     fn has_all_read_by(&self, effects: &Effects) -> bool {
-        ids(&effects.cells.reads).all(|cell| self.cells[cell]) && ids(&effects.clocks.reads).all(|clock| self.clocks[clock])
+        ids(&effects.cells.reads).all(|cell| self.cells[cell])
+            && ids(&effects.clocks.reads).all(|clock| self.clocks[clock])
     }
 
     pub fn players(&self) -> Vec<ProcessId> {
@@ -77,13 +87,22 @@ impl Cast {
     /// what one uses.
     pub fn with_neighbours(&self, program: &Program) -> Option<Cast> {
         let network = &*program.network;
-        let used: BTreeSet<ChannelId> = self.players().into_iter().flat_map(|player| channels(&network.processes[player])).collect();
+        let used: BTreeSet<ChannelId> = self
+            .players()
+            .into_iter()
+            .flat_map(|player| channels(&network.processes[player]))
+            .collect();
         let talks = |&opponent: &ProcessId| {
             let mut vectors = network.sync_vectors.iter().map(|vector| &vector.participants);
             channels(&network.processes[opponent]).any(|channel| used.contains(&channel))
-                || vectors.any(|parts| parts.iter().any(|part| part.process == opponent) && parts.iter().any(|part| self.is_player[part.process]))
+                || vectors.any(|parts| {
+                    parts.iter().any(|part| part.process == opponent)
+                        && parts.iter().any(|part| self.is_player[part.process])
+                })
         };
-        let writes = |&opponent: &ProcessId| program.summaries.edges[opponent].iter().any(|effects| self.is_written_by(effects));
+        let writes = |&opponent: &ProcessId| {
+            program.summaries.edges[opponent].iter().any(|effects| self.is_written_by(effects))
+        };
         let mut neighbours: Vec<ProcessId> = self.opponents().into_iter().filter(talks).collect();
         if neighbours.is_empty() {
             neighbours.extend(self.opponents().into_iter().filter(writes));
@@ -105,9 +124,12 @@ impl Cast {
         let mut looseness = vec![Vec::new(); network.processes.len()];
         for opponent in self.opponents() {
             let process = &mut network.processes[opponent];
-            looseness[opponent] = if wholly { forgetter.flatten(process) } else { forgetter.untime(process) };
+            looseness[opponent] =
+                if wholly { forgetter.flatten(process) } else { forgetter.untime(process) };
         }
-        Program::new(Arc::new(network), |id| looseness[id.process].get(id.edge).copied().unwrap_or_default())
+        Program::new(Arc::new(network), |id| {
+            looseness[id.process].get(id.edge).copied().unwrap_or_default()
+        })
     }
 }
 
@@ -135,11 +157,17 @@ impl Forgetter<'_> {
         for opponent in self.view.opponents() {
             for edge in &self.program.network.processes[opponent].edges {
                 let choice = self.choosable(edge).map(|(position, _)| position);
-                let others = edge.updates.iter().enumerate().filter(|&(position, _)| Some(position) != choice);
+                let others = edge
+                    .updates
+                    .iter()
+                    .enumerate()
+                    .filter(|&(position, _)| Some(position) != choice);
                 updates.extend(others.map(|(_, update)| self.effects(update)));
             }
         }
-        while let Some(position) = updates.iter().position(|effects| self.view.is_written_by(effects)) {
+        while let Some(position) =
+            updates.iter().position(|effects| self.view.is_written_by(effects))
+        {
             self.view.keep(&updates.swap_remove(position));
         }
     }
@@ -148,17 +176,33 @@ impl Forgetter<'_> {
     fn choosable(&self, edge: &Edge) -> Option<(usize, Vec<Expr>)> {
         edge.updates.iter().enumerate().find_map(|(position, update)| {
             let Expr::Assign { place, value, origin, .. } = update else { return None };
-            let (cell, source) = (&self.program.network.cells[place.as_fixed()?], self.effects(value));
-            let is_pure = source.cells.writes.is_empty() && source.resets.is_empty() && !source.cells.reads.is_empty();
-            let assign = |value| Expr::Assign { place: place.clone(), op: None, value: Box::new(Expr::Constant(value)), yields_old: false, origin: *origin };
-            (is_pure && i64::from(cell.max) - i64::from(cell.min) < MOST_CHOICES).then(|| (position, (cell.min..=cell.max).map(assign).collect()))
+            let (cell, source) =
+                (&self.program.network.cells[place.as_fixed()?], self.effects(value));
+            let is_pure = source.cells.writes.is_empty()
+                && source.resets.is_empty()
+                && !source.cells.reads.is_empty();
+            let assign = |value| Expr::Assign {
+                place: place.clone(),
+                op: None,
+                value: Box::new(Expr::Constant(value)),
+                yields_old: false,
+                origin: *origin,
+            };
+            (is_pure && i64::from(cell.max) - i64::from(cell.min) < MOST_CHOICES)
+                .then(|| (position, (cell.min..=cell.max).map(assign).collect()))
         })
     }
 
     fn weakened(&self, condition: &Condition) -> Condition {
         let Program { summaries, network, .. } = self.program;
-        let is_forgotten = |atom: &Condition| !self.view.has_all_read_by(&summaries.of_conditions(network, [atom]));
-        if is_forgotten(condition) { weaken(&opened(condition), true, &is_forgotten) } else { condition.clone() }
+        let is_forgotten = |atom: &Condition| {
+            !self.view.has_all_read_by(&summaries.of_conditions(network, [atom]))
+        };
+        if is_forgotten(condition) {
+            weaken(&opened(condition), true, &is_forgotten)
+        } else {
+            condition.clone()
+        }
     }
 
     /// Drops the constraints on forgotten clocks.
@@ -168,7 +212,10 @@ impl Forgetter<'_> {
         }
         let loosen = |edge: &mut Edge| {
             let weaker = self.weakened(&edge.guard);
-            Looseness { uncertain: std::mem::replace(&mut edge.guard, weaker) != edge.guard, committed: false }
+            Looseness {
+                uncertain: std::mem::replace(&mut edge.guard, weaker) != edge.guard,
+                committed: false,
+            }
         };
         process.edges.iter_mut().map(loosen).collect()
     }
@@ -183,17 +230,37 @@ impl Forgetter<'_> {
                 for updates in self.visible_updates(edge) {
                     let is_unnoticed = updates.is_empty()
                         && match &action {
-                            Action::Receive(place) => !committed && Span::of(place, 1).range().all(|channel| self.program.network.channels[channel].broadcast),
+                            Action::Receive(place) => {
+                                !committed
+                                    && Span::of(place, 1).range().all(|channel| {
+                                        self.program.network.channels[channel].broadcast
+                                    })
+                            }
                             other => *other == Action::Internal,
                         };
-                    if !is_unnoticed && seen.insert((guard.clone(), action.clone(), updates.clone(), committed)) {
-                        edges.push(Edge { source: 0, target: 0, guard: guard.clone(), action: action.clone(), updates, selection: String::new(), origin: edge.origin });
+                    if !is_unnoticed
+                        && seen.insert((guard.clone(), action.clone(), updates.clone(), committed))
+                    {
+                        edges.push(Edge {
+                            source: 0,
+                            target: 0,
+                            guard: guard.clone(),
+                            action: action.clone(),
+                            updates,
+                            selection: String::new(),
+                            origin: edge.origin,
+                        });
                         looseness.push(Looseness { uncertain: true, committed });
                     }
                 }
             }
         }
-        let anywhere = Location { name: String::new(), invariant: Condition::TRUE, urgency: Urgency::Normal, origin: Default::default() };
+        let anywhere = Location {
+            name: String::new(),
+            invariant: Condition::TRUE,
+            urgency: Urgency::Normal,
+            origin: Default::default(),
+        };
         (process.locations, process.initial, process.edges) = (vec![anywhere], vec![0], edges);
         looseness
     }
@@ -205,7 +272,8 @@ impl Forgetter<'_> {
             Action::Receive(place) => (place, Action::Receive),
             Action::Internal | Action::Event(_) => return vec![action.clone()],
         };
-        if place.indices.iter().all(|index| self.view.has_all_read_by(&self.effects(&index.value))) {
+        if place.indices.iter().all(|index| self.view.has_all_read_by(&self.effects(&index.value)))
+        {
             return vec![action.clone()];
         }
         Span::of(place, 1).range().map(Place::fixed).map(make).collect()
@@ -214,13 +282,20 @@ impl Forgetter<'_> {
     /// The edge's updates that write something in view, once for each choice of a forgotten value.
     fn visible_updates(&self, edge: &Edge) -> Vec<Vec<Expr>> {
         let is_visible = |update: &Expr| self.view.is_written_by(&self.effects(update));
-        let needs_choice = |update: &Expr| is_visible(update) && !self.view.has_all_read_by(&self.effects(update));
-        let kept = |updates: &[Expr]| updates.iter().filter(|update| is_visible(update)).cloned().collect::<Vec<_>>();
+        let needs_choice =
+            |update: &Expr| is_visible(update) && !self.view.has_all_read_by(&self.effects(update));
+        let kept = |updates: &[Expr]| {
+            updates.iter().filter(|update| is_visible(update)).cloned().collect::<Vec<_>>()
+        };
         match self.choosable(edge).filter(|(position, _)| needs_choice(&edge.updates[*position])) {
             None => vec![kept(&edge.updates)],
             Some((position, choices)) => {
-                let (before, after) = (kept(&edge.updates[..position]), kept(&edge.updates[position + 1..]));
-                choices.into_iter().map(|choice| [&before[..], &[choice], &after].concat()).collect()
+                let (before, after) =
+                    (kept(&edge.updates[..position]), kept(&edge.updates[position + 1..]));
+                choices
+                    .into_iter()
+                    .map(|choice| [&before[..], &[choice], &after].concat())
+                    .collect()
             }
         }
     }
@@ -228,7 +303,8 @@ impl Forgetter<'_> {
 
 /// Turns `&&` and `||` inside data conditions into conditions, so that each operand is weighed alone.
 fn opened(condition: &Condition) -> Condition {
-    let of_exprs = |parts: &[Expr]| parts.iter().map(|part| opened(&Condition::Data(part.clone()))).collect();
+    let of_exprs =
+        |parts: &[Expr]| parts.iter().map(|part| opened(&Condition::Data(part.clone()))).collect();
     match condition {
         Condition::Data(Expr::All(parts)) => Condition::All(of_exprs(parts)),
         Condition::Data(Expr::Any(parts)) => Condition::Any(of_exprs(parts)),

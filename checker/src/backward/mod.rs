@@ -13,7 +13,6 @@ mod scope;
 mod truth;
 mod until;
 
-pub(crate) use corridor::Corridor;
 pub(crate) use graph::Graph;
 pub(crate) use truth::Solver;
 

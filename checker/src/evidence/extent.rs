@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::concrete::{Moment, may_name};
 use super::{State, Time, Trace};
 use crate::model::{
-    Argument, BinaryOp, CellKind, ClockConstraint, ClockId, Condition, Expr, LocationId, Network, Place, Statement,
-    UnaryOp,
+    Argument, BinaryOp, CellKind, ClockConstraint, ClockId, Condition, Expr, LocationId, Network,
+    Place, Statement, UnaryOp,
 };
 
 /// A bound that is no constant and may be larger than this, as any plain `int` may, counts with the
@@ -44,7 +44,7 @@ impl Extent {
             differences: BTreeMap::new(),
             resets: vec![0; network.clocks.len()],
             copies: Vec::new(),
-wide: BTreeMap::new(),
+            wide: BTreeMap::new(),
         };
         for process in &network.processes {
             process.locations.iter().for_each(|at| extent.condition(network, &at.invariant));
@@ -132,7 +132,10 @@ wide: BTreeMap::new(),
         let before = (self.ceilings.clone(), self.differences.clone());
         let wide = std::mem::take(&mut self.wide);
         for constraint in wide.keys() {
-            self.compared(constraint, moment.evaluate(&constraint.bound).map_or(0, |bound| i64::from(bound).abs()));
+            self.compared(
+                constraint,
+                moment.evaluate(&constraint.bound).map_or(0, |bound| i64::from(bound).abs()),
+            );
         }
         self.wide = wide;
         self.settle();

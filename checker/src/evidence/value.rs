@@ -134,18 +134,25 @@ impl Inquiry<'_> {
         }
         // A reset would bring the clock this close to one that was frozen before.
         let frozen = network.clocks.len();
-        let unreset = compare(clock, Some(frozen), Comparison::Greater, extent.largest_reset(clock));
+        let unreset =
+            compare(clock, Some(frozen), Comparison::Greater, extent.largest_reset(clock));
         let goal = Formula::State(Condition::All(vec![filter.clone(), unreset.clone()]));
         let in_reach = Formula::ExistsUntil(Formula::State(unreset).into(), goal.into(), NOWHERE);
         if network.initially.is_some()
             && let Some(far) = extent.out_of_touch()
         {
-            let starts_far = Formula::All(vec![Formula::State(above(far)), Formula::Freeze(frozen, in_reach.clone().into())]);
+            let starts_far = Formula::All(vec![
+                Formula::State(above(far)),
+                Formula::Freeze(frozen, in_reach.clone().into()),
+            ]);
             if !self.holds(not(starts_far))? {
                 return Ok(true);
             }
         }
-        self.reaches(Formula::Freeze(frozen, Formula::PotentiallyAlways(in_reach.into(), NOWHERE).into()))
+        self.reaches(Formula::Freeze(
+            frozen,
+            Formula::PotentiallyAlways(in_reach.into(), NOWHERE).into(),
+        ))
     }
 
     fn tightest_bound(

@@ -240,7 +240,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
         for cut in &self.cuts {
             for mut rest in std::mem::take(&mut pieces) {
                 while !eval.must_stop() {
-                    let bound = cut.first.max(1 - rest.get(cut.right, cut.left).raw());
+                    let bound = cut.first.max(2 - rest.get(cut.right, cut.left).raw());
                     let below = Constraint::new(cut.left, cut.right, B::from_raw(bound));
                     if bound > cut.last || rest.implies(below) {
                         break;

@@ -8,8 +8,8 @@ use ananke_checker::{Abstraction, Options, Reduction, Runs, Verdict};
 
 use crate::campaign::{Checked, Failure, campaign, check, ensure, oracle};
 use crate::case::{Case, operands};
-use crate::generate::{Dice, Generator};
 use crate::generate::build::*;
+use crate::generate::{Dice, Generator};
 use crate::oracle::{Follower, is_temporal};
 use crate::simulator::one_process;
 use crate::verdicts::{RUNS, any_case};
@@ -49,8 +49,8 @@ fn is_shown(case: &Case, seed: u64) -> Checked {
             outcome.verdict
         );
         let Some(trace) = outcome.trace else {
-            let is_owed = is_existential(&case.formula, holds)
-                && (!holds || is_temporal(&case.formula));
+            let is_owed =
+                is_existential(&case.formula, holds) && (!holds || is_temporal(&case.formula));
             ensure!(!is_owed, "{expected:?} has no trace with {options:?}");
             continue;
         };
@@ -98,7 +98,8 @@ fn faults_have_traces() {
 }
 
 fn trace_of(network: Network, formula: Formula, runs: Runs) -> Trace {
-    let outcome = check(&Case { network, formula }, &Options { runs, trace: true, ..Options::default() });
+    let outcome =
+        check(&Case { network, formula }, &Options { runs, trace: true, ..Options::default() });
     outcome.trace.unwrap_or_else(|| panic!("{:?} has no trace", outcome.verdict))
 }
 
@@ -118,8 +119,13 @@ fn eventually_l1(origin: Origin) -> Formula {
 fn delays_are_whole_where_they_can_be() {
     let reach = |low, high| {
         let guard = Condition::All(vec![compare(0, Greater, low), compare(0, Less, high)]);
-        let network = one_process([Condition::TRUE; 2], vec![edge(0, 1, guard, Internal, Vec::new())]);
-        delays(&trace_of(network, Formula::Possibly(Formula::State(at(0, 1)).into(), HERE), Runs::Divergent))
+        let network =
+            one_process([Condition::TRUE; 2], vec![edge(0, 1, guard, Internal, Vec::new())]);
+        delays(&trace_of(
+            network,
+            Formula::Possibly(Formula::State(at(0, 1)).into(), HERE),
+            Runs::Divergent,
+        ))
     };
     assert_eq!(reach(2, 9), ["3"]);
     assert_eq!(reach(2, 3), ["5/2"]);
@@ -139,7 +145,9 @@ fn many_delays_in_one_time_unit_are_spread_evenly() {
 
 #[test]
 fn a_run_that_avoids_a_goal_says_how() {
-    let end = |invariant, edges, runs| trace_of(one_process([invariant, Condition::TRUE], edges), eventually_l1(HERE), runs).end;
+    let end = |invariant, edges, runs| {
+        trace_of(one_process([invariant, Condition::TRUE], edges), eventually_l1(HERE), runs).end
+    };
     let spin = |updates| vec![edge(0, 0, Condition::TRUE, Internal, updates)];
     let bounded = || compare(0, LessEqual, 3);
     assert_eq!(end(Condition::TRUE, Vec::new(), Runs::Divergent), End::Waits);
@@ -158,12 +166,17 @@ fn a_bound_with_a_wide_range_does_not_stretch_a_loop() {
     ];
     let mut network = one_process([compare(0, LessEqual, 1), Condition::TRUE], edges);
     network.cells[0] = cell("n", 0, 32_767, 4, CellKind::State);
-    assert_eq!(trace_of(network, eventually_l1(HERE), Runs::Divergent).end, End::Loop { start: 5, zeno: false });
+    assert_eq!(
+        trace_of(network, eventually_l1(HERE), Runs::Divergent).end,
+        End::Loop { start: 5, zeno: false }
+    );
 }
 
 #[test]
 fn marks_say_where_each_operator_takes_over() {
-    let network = || one_process([Condition::TRUE; 2], vec![edge(0, 1, Condition::TRUE, Internal, Vec::new())]);
+    let network = || {
+        one_process([Condition::TRUE; 2], vec![edge(0, 1, Condition::TRUE, Internal, Vec::new())])
+    };
     let (outer, inner) = (Origin(1), Origin(2));
     let late = || Formula::State(compare(0, GreaterEqual, 7));
     let mark = |after, origin, claim| Mark { after, origin, claim };

@@ -41,8 +41,11 @@ impl Resolver<'_> {
         let mut chain = comparison_chain::check(self.sources, self.context.file, first, links);
         let is_term = |link: &tree::Link| matches!(link.op, BinaryOp::Add | BinaryOp::Subtract);
         let is_flat = |link: &tree::Link| matches!(link.op, BinaryOp::And | BinaryOp::Or);
- let is_long = |link: &tree::Link| links.len() > LONGEST_NESTED_CHAIN && is_associative(link.op);
-        let together = |a: &tree::Link, b: &tree::Link| is_term(a) || (is_flat(a) || is_long(a)) && a.op == b.op;
+        let is_long =
+            |link: &tree::Link| links.len() > LONGEST_NESTED_CHAIN && is_associative(link.op);
+        let together = |a: &tree::Link, b: &tree::Link| {
+            is_term(a) || (is_flat(a) || is_long(a)) && a.op == b.op
+        };
         for run in links.chunk_by(together) {
             let link = &run[0];
             let span = self.span(first.span.to(run[run.len() - 1].operand.span));
@@ -60,10 +63,11 @@ impl Resolver<'_> {
                 let all = link.op == BinaryOp::And;
                 Expr::new(if all { Kind::And(parts) } else { Kind::Or(parts) }, ty, span)
             } else if let Some(op) = arithmetic(link.op).filter(|_| is_long(link)) {
- let mut operands = vec![self.as_integer(left)];
- operands.extend(run.iter().map(|link| self.integer(&link.operand)));
- balanced(op, operands)
-} else { let right = self.expr(&link.operand);
+                let mut operands = vec![self.as_integer(left)];
+                operands.extend(run.iter().map(|link| self.integer(&link.operand)));
+                balanced(op, operands)
+            } else {
+                let right = self.expr(&link.operand);
                 if let Some(lint) =
                     chain.take_if(|_| left.ty == Ty::Constraint && link.op != BinaryOp::Equal)
                 {

@@ -50,7 +50,9 @@ fn render(analysis: &Analysis, diagnostic: &Diagnostic, into: &mut String) -> st
         let after = apply(fix, before);
         for (sign, text, other) in [('-', before, &*after), ('+', &after, before)] {
             let changed = text.lines().filter(|line| other.lines().all(|kept| kept != *line));
-            changed.filter(|it| !it.is_empty()).try_for_each(|it| writeln!(into, "    {sign} {}", it.trim()))?;
+            changed
+                .filter(|it| !it.is_empty())
+                .try_for_each(|it| writeln!(into, "    {sign} {}", it.trim()))?;
         }
     }
     Ok(())
@@ -68,24 +70,34 @@ fn each_case_reports_its_code() {
         let analyses: Vec<_> = models.iter().map(|model| analysis(model)).collect();
         for (analysis, model) in analyses.iter().zip(&models) {
             assert!(codes(analysis).contains(&&*code), "no {code} in\n{model}{}", report(analysis));
-            let spoils_something = analysis.network.is_none()
-                || analysis.specs.iter().any(|spec| spec.query.is_err());
-            assert!(spoils_something || !analysis.has_errors() || model.contains("prop "), "{model}");
+            let spoils_something =
+                analysis.network.is_none() || analysis.specs.iter().any(|spec| spec.query.is_err());
+            assert!(
+                spoils_something || !analysis.has_errors() || model.contains("prop "),
+                "{model}"
+            );
         }
-        insta::assert_snapshot!(code, analyses.iter().map(report).collect::<Vec<_>>().join("---\n"));
+        insta::assert_snapshot!(
+            code,
+            analyses.iter().map(report).collect::<Vec<_>>().join("---\n")
+        );
     }
 }
 
 #[test]
 fn the_first_fix_cures_what_it_is_offered_for() {
     let mut cured = 0;
-    for model in cases().into_iter().flat_map(|(_, models)| models).filter(|it| !it.contains("//- ")) {
+    for model in
+        cases().into_iter().flat_map(|(_, models)| models).filter(|it| !it.contains("//- "))
+    {
         let before = analysis(&model);
         for diagnostic in before.diagnostics.iter().filter(|it| it.span.file == FileId::ROOT) {
             let Some(fix) = diagnostic.fixes.first() else { continue };
             let fixed = apply(fix, &model);
             let after = analysis(&fixed);
-            let same = |it: &Analysis| it.diagnostics.iter().filter(|it| it.message == diagnostic.message).count();
+            let same = |it: &Analysis| {
+                it.diagnostics.iter().filter(|it| it.message == diagnostic.message).count()
+            };
             assert!(same(&after) < same(&before), "`{}` leaves\n{fixed}", fix.title);
             assert!(before.has_errors() || !after.has_errors(), "`{}` breaks\n{fixed}", fix.title);
             cured += 1;
@@ -123,7 +135,8 @@ fn allow_silences_a_lint_in_one_declaration() {
 #[test]
 fn the_examples_raise_no_alarm() {
     let examples = files_under(&in_crate("../examples"));
-    let models: Vec<_> = examples.iter().filter(|it| it.extension().is_some_and(|it| it == "tas")).collect();
+    let models: Vec<_> =
+        examples.iter().filter(|it| it.extension().is_some_and(|it| it == "tas")).collect();
     assert!(!models.is_empty());
     for path in models {
         let mut analysis = analysis(&fs::read_to_string(path).unwrap());

@@ -45,11 +45,14 @@ fn wording() {
     for spec in specs() {
         let it = spec.explanation.unwrap();
         assert_eq!(it.chains.is_empty(), spec.class.unwrap().is_universal());
-        writeln!(text, "{}\n  normal:  {}\n  negated: {}", spec.text, it.normal_form, it.negated).unwrap();
+        writeln!(text, "{}\n  normal:  {}\n  negated: {}", spec.text, it.normal_form, it.negated)
+            .unwrap();
         writeln!(text, "  reading: {}", it.reading).unwrap();
         match it.risk {
             Some(risk) => writeln!(text, "  risk:    {risk}").unwrap(),
-            None => writeln!(text, "  players: {:?} against {:?}", it.players, it.opponents).unwrap(),
+            None => {
+                writeln!(text, "  players: {:?} against {:?}", it.players, it.opponents).unwrap()
+            }
         }
     }
     insta::assert_snapshot!(text);

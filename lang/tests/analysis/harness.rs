@@ -68,7 +68,8 @@ pub fn verdicts(text: &str) -> Vec<String> {
 #[track_caller]
 pub fn assert_holds(model: &str, formulas: &[&str]) {
     let both = formulas.iter().flat_map(|it| [(*it).to_owned(), format!("!({it})")]);
-    let analysis = analysis_with(model, &Request { formulas: both.collect(), ..Request::default() });
+    let analysis =
+        analysis_with(model, &Request { formulas: both.collect(), ..Request::default() });
     assert_eq!(errors(&analysis), [""; 0]);
     assert_eq!(analysis.specs.len(), 2 * formulas.len());
     for (spec, wanted) in analysis.specs.iter().zip(["holds", "fails"].into_iter().cycle()) {

@@ -19,7 +19,8 @@ fn symbol<'a>(analysis: &'a Analysis, name: &str) -> (SymbolId, &'a Symbol) {
 fn symbols_have_their_values_even_in_broken_text() {
     for text in [MODEL.to_owned(), format!("{MODEL} int broken = ;")] {
         let analysis = analysis(&text);
-        let values = ["N", "flags", "same", "own", "twice"].map(|it| symbol(&analysis, it).1.value.as_deref());
+        let values = ["N", "flags", "same", "own", "twice"]
+            .map(|it| symbol(&analysis, it).1.value.as_deref());
         assert_eq!(values, [Some("3"), Some("{ true, false }"), Some("3"), None, Some("6")]);
         assert_eq!(symbol(&analysis, "N").1.docs.as_deref(), Some("How many."));
         assert_eq!(symbol(&analysis, "P").1.signature, "process P(const int[1, 2] id)");

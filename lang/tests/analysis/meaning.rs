@@ -21,7 +21,8 @@ fn assert_after(declarations: &str, updates: &str, condition: &str) {
 /// The function `int f(int n)` gives the same when the analysis runs it and when the checker does.
 #[track_caller]
 fn assert_computes(functions: &str, argument: i32, result: i32) {
-    let declarations = format!("{functions} const int K = f({argument}); int given = {argument}, got;");
+    let declarations =
+        format!("{functions} const int K = f({argument}); int given = {argument}, got;");
     assert_after(&declarations, "got = f(given)", &format!("K == {result} && got == {result}"));
 }
 
@@ -46,14 +47,23 @@ fn statements() {
     let cases = [
         ("int s; while (n > 0) s += n--; return s;", 10),
         ("int s; do s++; while (s < 0); return s;", 1),
-        ("int i, s; for (i = 0, s = 1; ; i++) { if (i == 1) continue; if (i == n) break; s *= 2; } return s;", 8),
+        (
+            "int i, s; for (i = 0, s = 1; ; i++) { if (i == 1) continue; if (i == n) break; s *= 2; } return s;",
+            8,
+        ),
         ("int s; for (i : int[1, 5]) { if (i == n) continue; s += i; } return s;", 11),
         ("int s; for (i : int[1, 3]) { s += i; i = 3; } return s;", 6),
         ("int s; for (i : int[1, 2]) { int fresh; s += ++fresh; } return s;", 2),
-        ("const int L = 2; int v[L] = { n, 1 }; const int t[2] = { 5, 6 }; return v[0] + t[v[1]];", 10),
+        (
+            "const int L = 2; int v[L] = { n, 1 }; const int t[2] = { 5, 6 }; return v[0] + t[v[1]];",
+            10,
+        ),
         ("const int twice = 2 * n; return twice;", 8),
-        ("if (n == 0) n = 1; else if (n == 1) n = 2; else if (n == 2) n = 3; else if (n == 4) n = 5; \
-          else if (n == 5) n = 6; else n = 7; return n;", 5),
+        (
+            "if (n == 0) n = 1; else if (n == 1) n = 2; else if (n == 2) n = 3; else if (n == 4) n = 5; \
+          else if (n == 5) n = 6; else n = 7; return n;",
+            5,
+        ),
         ("bool b = n; b += 1; b |= 2; return b;", 1),
         ("int a, b; (n > 0 ? a : b) = 3; return 10 * a + b;", 30),
     ];
@@ -66,16 +76,31 @@ fn statements() {
 fn parameters_and_results() {
     let pair = "typedef struct { int a; int b[2]; } pair;";
     let cases = [
-        ("void swap(int &a, int &b) { int c = a; a = b; b = c; } \
-          int f(int n) { int m = 1; swap(n, m); return 10 * n + m; }", 14),
-        ("int spoil(int v[2]) { v[0] = 9; return v[1]; } \
-          int f(int n) { int v[2] = { n, 1 }; return spoil(v) + v[0]; }", 5),
-        ("void fill(pair &p, int n) { p.b[1] = n; } \
-          int f(int n) { pair p[2]; fill(p[n - 3], n); return p[1].b[1] + (p[0] == p[1]); }", 4),
-        ("pair make(int n) { pair p = { n, { 1, 2 } }; return p; } \
-          int f(int n) { pair q = make(n); return q.a + (make(1) == make(2)) + make(n).b[1]; }", 6),
-        ("int add(int &to, const int &more) { to += more; return more; } \
-          int f(int n) { return add(n, n) + add(n, 1 + 1); }", 10),
+        (
+            "void swap(int &a, int &b) { int c = a; a = b; b = c; } \
+          int f(int n) { int m = 1; swap(n, m); return 10 * n + m; }",
+            14,
+        ),
+        (
+            "int spoil(int v[2]) { v[0] = 9; return v[1]; } \
+          int f(int n) { int v[2] = { n, 1 }; return spoil(v) + v[0]; }",
+            5,
+        ),
+        (
+            "void fill(pair &p, int n) { p.b[1] = n; } \
+          int f(int n) { pair p[2]; fill(p[n - 3], n); return p[1].b[1] + (p[0] == p[1]); }",
+            4,
+        ),
+        (
+            "pair make(int n) { pair p = { n, { 1, 2 } }; return p; } \
+          int f(int n) { pair q = make(n); return q.a + (make(1) == make(2)) + make(n).b[1]; }",
+            6,
+        ),
+        (
+            "int add(int &to, const int &more) { to += more; return more; } \
+          int f(int n) { return add(n, n) + add(n, 1 + 1); }",
+            10,
+        ),
         ("int f(int n) { pair p = { b: { 1, 2 }, a: 3 }, q; q = n > 0 ? p : q; return q.a; }", 3),
         ("int g(int a, int b) { return 10 * a + b; } int f(int n) { return g(1, g(2, n)); }", 34),
     ];
@@ -95,7 +120,9 @@ fn ranges_and_defaults() {
 
 #[test]
 fn a_fault_is_reported_where_it_happens_and_only_if_it_does() {
-    let check = |declarations, updates| verdicts(&format!("{} spec s: A[] true;", once(declarations, updates)));
+    let check = |declarations, updates| {
+        verdicts(&format!("{} spec s: A[] true;", once(declarations, updates)))
+    };
     assert_eq!(
         check("int n = 32767;", "n++"),
         ["at `n++`: 32768 is out of range for `n`, which holds -32768 to 32767"]
@@ -139,15 +166,18 @@ fn clocks_are_set_through_arrays_references_and_initializers() {
 #[test]
 fn time_bounds() {
     let model = "clock x; process P() { state a { x <= 5 }, b; init a; trans a -> b { guard x >= 2; }; } system P;";
-    assert_holds(model, &[
-        "(A<>[<=5] P.b) && !(A<>[<5] P.b)",
-        "(A[][<2] P.a) && !(A[][<=2] P.a) && (A[][>5] P.b)",
-        "(E<>[==2] P.b) && !(E<>[0,1] P.b) && (E[][<5] P.a)",
-        "A[P.a U[2,5] P.b] && !A[P.a U[3,5] P.b] && E[P.a U[>=4] P.b]",
-        "((P.a && x == 2) -->[<=3] P.b) && !((P.a && x == 2) -->[<3] P.b)",
-        "freeze u in E<>[==1] freeze v in E<>[==2] (u - v == 1 && u == 3)",
-        "((E<> P.b) == (A<> P.b)) && ((E[] P.a) ? false : true)",
-    ]);
+    assert_holds(
+        model,
+        &[
+            "(A<>[<=5] P.b) && !(A<>[<5] P.b)",
+            "(A[][<2] P.a) && !(A[][<=2] P.a) && (A[][>5] P.b)",
+            "(E<>[==2] P.b) && !(E<>[0,1] P.b) && (E[][<5] P.a)",
+            "A[P.a U[2,5] P.b] && !A[P.a U[3,5] P.b] && E[P.a U[>=4] P.b]",
+            "((P.a && x == 2) -->[<=3] P.b) && !((P.a && x == 2) -->[<3] P.b)",
+            "freeze u in E<>[==1] freeze v in E<>[==2] (u - v == 1 && u == 3)",
+            "((E<> P.b) == (A<> P.b)) && ((E[] P.a) ? false : true)",
+        ],
+    );
 }
 
 #[test]
@@ -157,7 +187,10 @@ fn templates_take_their_arguments() {
           trans s -> s { guard left > 0; sync c?; assign to += by, left--; }; } \
         process Kick() { state s; init s; trans s -> s { select i : int[0, 1]; sync go[i]!; }; } \
         Both(const int[0, 1] i) = Add(total, step[i], go[i], i + 1); system Both, Kick;";
-    assert_holds(model, &["E<> total == 11", "A[] total <= 11", "Both(1).by == 4 && Both(1).i == 1"]);
+    assert_holds(
+        model,
+        &["E<> total == 11", "A[] total <= 11", "Both(1).by == 4 && Both(1).i == 1"],
+    );
     let network = analysis(model).network.unwrap();
     let names: Vec<_> = network.processes.iter().map(|process| &process.name).collect();
     assert_eq!(names, ["Both(0)", "Both(1)", "Kick"]);
@@ -186,12 +219,15 @@ const TOKEN: &str = "typedef int[1, 3] id_t; int[0, 3] owner; \
 
 #[test]
 fn a_variable_can_point_to_a_process() {
-    assert_holds(TOKEN, &[
-        "A[] (owner != 0 imply P(owner).busy && P(owner).x <= 2 && P(owner).mine())",
-        "A[] (owner != 0 imply P(owner).seen == owner && P(owner).id == owner)",
-        "E<> (owner == 3 && P(owner).x == 2 && P(4 - owner).x > 2)",
-        "forall (i : id_t) i == 3 || P(i + 1).idle",
-    ]);
+    assert_holds(
+        TOKEN,
+        &[
+            "A[] (owner != 0 imply P(owner).busy && P(owner).x <= 2 && P(owner).mine())",
+            "A[] (owner != 0 imply P(owner).seen == owner && P(owner).id == owner)",
+            "E<> (owner == 3 && P(owner).x == 2 && P(4 - owner).x > 2)",
+            "forall (i : id_t) i == 3 || P(i + 1).idle",
+        ],
+    );
     assert_eq!(
         verdicts(&format!("{TOKEN} spec s: A[] P(owner).busy;")),
         ["at `owner`: index 0 is out of range: the array has indices 1 to 3"]
@@ -200,11 +236,14 @@ fn a_variable_can_point_to_a_process() {
 
 #[test]
 fn props_take_constants_variables_and_clocks() {
-    assert_holds(TOKEN, &[
-        "forall (i : id_t) lets_go(i)",
-        "A[] (owner == 0 || holds_it(owner) && early(P(owner).x, 2))",
-        "E<> (holds_it(1) && !early(P(1).x, owner))",
-    ]);
+    assert_holds(
+        TOKEN,
+        &[
+            "forall (i : id_t) lets_go(i)",
+            "A[] (owner == 0 || holds_it(owner) && early(P(owner).x, 2))",
+            "E<> (holds_it(1) && !early(P(1).x, owner))",
+        ],
+    );
 }
 
 #[test]
@@ -245,13 +284,16 @@ fn what_is_faulty_or_unsupported_spoils_only_what_depends_on_it() {
          process Watch() {{ state s {{ x' == 0 }}; init s; }} {IDLE} prop bad = nothing; \
          spec a: A[] Idle.idle; spec b: A[] lucky(); spec c: bad; spec d: A[] (; spec e: A[] x >= 0;"
     );
-    assert_eq!(verdicts(&text), [
-        "holds",
-        "unsupported: floating-point numbers",
-        "error: unknown_name",
-        "error: syntax_error",
-        "holds"
-    ]);
+    assert_eq!(
+        verdicts(&text),
+        [
+            "holds",
+            "unsupported: floating-point numbers",
+            "error: unknown_name",
+            "error: syntax_error",
+            "holds"
+        ]
+    );
     let running = text.replace("system Idle", "system Idle, Watch");
     assert_eq!(verdicts(&running)[0], "unsupported: stopwatches");
     assert_eq!(verdicts(&running.replace("== 0 }", "== 1 }"))[0], "holds");

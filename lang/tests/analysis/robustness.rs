@@ -38,7 +38,8 @@ fn every_prefix() {
 fn one_name_in_the_place_of_another() {
     let words: Vec<_> = MODEL.split_whitespace().collect();
     let is_name = |word: &str| word.len() <= 5 && word.starts_with(char::is_alphanumeric);
-    let names = ["N", "id_t", "pair", "p", "x", "go", "d", "copy", "P", "Q", "a", "ok", "m", "7", "void"];
+    let names =
+        ["N", "id_t", "pair", "p", "x", "go", "d", "copy", "P", "Q", "a", "ok", "m", "7", "void"];
     for position in (0..words.len()).filter(|&position| is_name(words[position])) {
         for name in names {
             let mut changed = words.clone();

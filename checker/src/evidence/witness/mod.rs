@@ -158,8 +158,15 @@ impl<'a> Tracer<'a> {
             let Some(mut start) = start else { continue };
             start.clocks.resize(point.clocks.len() + formula.frozen_clocks() + 1, Time::ZERO);
             let trace = Trace::starting_in(start);
-            let mut walk =
-                Walk { rules, solver, extent: extent.clone(), universal: &self.universal, trace, spot, frozen: 0 };
+            let mut walk = Walk {
+                rules,
+                solver,
+                extent: extent.clone(),
+                universal: &self.universal,
+                trace,
+                spot,
+                frozen: 0,
+            };
             go(&mut walk)?;
 
             let mut trace = walk.trace;

@@ -229,8 +229,9 @@ impl Semantics {
         let most_urgent = (0..network.processes.len()).map(|id| self.urgency(node, id)).max();
         let may_skip_guards =
             most_urgent == Some(Urgency::Committed) || !network.sync_vectors.is_empty();
-        let groups =
-            self.groups(node).map_err(|jump| if may_skip_guards { Jump::Doubtful } else { jump })?;
+        let groups = self
+            .groups(node)
+            .map_err(|jump| if may_skip_guards { Jump::Doubtful } else { jump })?;
         let may_wait = most_urgent == Some(Urgency::Normal)
             && !groups.iter().filter_map(|group| group.1).any(|id| network.channels[id].urgent);
         let mut ranked = Vec::new();
