@@ -1,5 +1,7 @@
 -- Runs in a headless Neovim that has the plugin, in a folder with the files that it opens.
 
+vim.lsp.config("ananke", { settings = { ananke = { recheck = false } } })
+
 local function await(what, condition)
   assert(vim.wait(90000, condition, 20), "waited in vain for " .. what)
 end
@@ -41,4 +43,17 @@ vim.api.nvim_buf_set_lines(0, 0, 1, true, { "/* 😀 */ const int LIMIT = 6;" })
 vim.cmd.AnankeVerify("goes_off")
 await_hint("✗ fails")
 assert(not shown_hints():find("holds"), "the old verdict is still shown")
+
+vim.cmd.edit("specs.tas")
+await("the command", function()
+  return vim.fn.exists(":AnankeVerify") == 2
+end)
+vim.cmd.AnankeVerify()
+await_hint("✓ holds")
+vim.cmd.buffer("lamp.tas")
+vim.api.nvim_buf_set_lines(0, 0, 1, true, { "const int LIMIT = 7;" })
+await_hint("outdated")
+vim.cmd.buffer("specs.tas")
+assert(not shown_hints():find("holds"), "a verdict outlived an edit to its import")
+await_hint("outdated")
 print("passed")

@@ -18,6 +18,7 @@ fn neovim_gets_a_diagnostic_runs_a_lens_and_shows_the_verdict() {
     for (file, text) in [
         ("lamp.tas", lamp()),
         ("broken.tas", format!("int n = ;\n{LAMP}")),
+        ("specs.tas", "import \"lamp.tas\";\nspec s: A[] Lamp.on imply Lamp.x <= 6;".to_owned()),
         ("lamp.xml", LAMP_XML.to_owned()),
         ("lamp.q", "E<> Lamp.on".to_owned()),
         ("pom.xml", "<project/>".to_owned()),

@@ -1,6 +1,17 @@
-local function refresh_lenses(client)
-  for buffer in pairs(client.attached_buffers) do
-    vim.lsp.codelens.refresh({ bufnr = buffer })
+-- `vim.lsp.codelens.refresh` does nothing while an earlier request is under way.
+local function refresh_lenses(client, buffer)
+  local params = { textDocument = vim.lsp.util.make_text_document_params(buffer) }
+  client:request("textDocument/codeLens", params, vim.lsp.codelens.on_codelens, buffer)
+end
+
+-- Neovim draws hints once for each version of a text, but a verdict also changes between edits.
+-- Its handler for a refresh makes it draw them again, and asks once more.
+local function show_hints(err, hints, context)
+  local shown = vim.inspect(hints)
+  vim.lsp.handlers["textDocument/inlayHint"](err, hints, context)
+  if hints and vim.api.nvim_buf_is_loaded(context.bufnr) and vim.b[context.bufnr].ananke_hints ~= shown then
+    vim.b[context.bufnr].ananke_hints = shown
+    vim.lsp.handlers["workspace/inlayHint/refresh"](nil, nil, context)
   end
 end
 
@@ -12,18 +23,34 @@ return {
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
   handlers = {
     ["workspace/codeLens/refresh"] = function(_, _, context)
-      refresh_lenses(assert(vim.lsp.get_client_by_id(context.client_id)))
+      local client = assert(vim.lsp.get_client_by_id(context.client_id))
+      for buffer in pairs(client.attached_buffers) do
+        refresh_lenses(client, buffer)
+      end
       return vim.NIL
     end,
+    ["textDocument/inlayHint"] = show_hints,
   },
   on_attach = function(client, buffer)
     vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
-    refresh_lenses(client)
+    refresh_lenses(client, buffer)
+    local group = vim.api.nvim_create_augroup("ananke." .. buffer, {})
     vim.api.nvim_create_autocmd({ "TextChanged", "InsertLeave" }, {
-      group = vim.api.nvim_create_augroup("ananke.lenses." .. buffer, {}),
+      group = group,
       buffer = buffer,
       callback = function()
-        vim.lsp.codelens.refresh({ bufnr = buffer })
+        refresh_lenses(client, buffer)
+      end,
+    })
+    -- A hidden buffer gets no refresh, and a file that it imports may have changed meanwhile.
+    vim.api.nvim_create_autocmd("BufWinEnter", {
+      group = group,
+      buffer = buffer,
+      callback = function()
+        if vim.lsp.inlay_hint.is_enabled({ bufnr = buffer }) then
+          vim.lsp.inlay_hint.enable(false, { bufnr = buffer })
+          vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
+        end
       end,
     })
     local function command(name, id, description)
