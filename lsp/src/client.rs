@@ -23,7 +23,10 @@ pub struct Abilities {
     pub hint_refresh: bool,
     pub token_refresh: bool,
     pub progress: bool,
+    /// In hovers and tooltips.
     pub markdown: bool,
+    pub completion_markdown: bool,
+    pub signature_markdown: bool,
     pub snippets: bool,
     pub nested_symbols: bool,
     pub parameter_offsets: bool,
@@ -38,6 +41,8 @@ impl Abilities {
         let all = json!({"client": params.capabilities, "options": params.initialization_options});
         let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
         let list = |path: &str| all.pointer(path).and_then(Value::as_array).into_iter().flatten();
+        let markdown =
+            |path: &str| list(&format!("/client/textDocument/{path}")).any(|it| it == "markdown");
         let encodings = list("/client/general/positionEncodings").filter_map(Value::as_str);
         Abilities {
             encoding: Encoding::negotiate(encodings),
@@ -50,7 +55,9 @@ impl Abilities {
             hint_refresh: has("/client/workspace/inlayHint/refreshSupport"),
             token_refresh: has("/client/workspace/semanticTokens/refreshSupport"),
             progress: has("/client/window/workDoneProgress"),
-            markdown: list("/client/textDocument/hover/contentFormat").any(|it| it == "markdown"),
+            markdown: markdown("hover/contentFormat"),
+            completion_markdown: markdown("completion/completionItem/documentationFormat"),
+            signature_markdown: markdown("signatureHelp/signatureInformation/documentationFormat"),
             snippets: has("/client/textDocument/completion/completionItem/snippetSupport"),
             nested_symbols: has(
                 "/client/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport",

@@ -133,15 +133,28 @@ fn quick_specs_are_checked_again_after_a_pause() {
     assert_eq!(editor.label(FILE, NEVER_ON), "");
 }
 
+/// Checks a spec that holds, and says whether it made do with what an earlier one explored.
+fn reuses(editor: &mut Editor, line: usize) -> bool {
+    assert!(editor.verify(FILE, line).contains("holds"));
+    editor.hint(FILE, line)["tooltip"].to_string().contains("exploration: reused")
+}
+
 #[test]
-fn editing_only_a_spec_does_not_explore_again() {
+fn specs_share_an_exploration_until_the_model_changes() {
+    let source =
+        format!("{LAMP}spec a: A[] !(Lamp.on && Lamp.off);\nspec b: A[] Lamp.on || Lamp.off;");
     let mut editor = Editor::start();
-    editor.open(FILE, &lamp());
-    editor.verify(FILE, GOES_OFF);
-    editor.replace(FILE, &lamp().replace("[<=5] Lamp.off", "[<=5] !Lamp.on"));
-    assert!(editor.verify(FILE, GOES_OFF).contains("holds"));
-    let tooltip = editor.hint(FILE, GOES_OFF)["tooltip"].to_string();
-    assert!(tooltip.contains("reused"), "{tooltip}");
+    editor.open(FILE, &source);
+    assert!(!reuses(&mut editor, 10));
+    assert!(reuses(&mut editor, 11));
+    // The text is broken on the way, as it is while someone types.
+    editor.replace(FILE, &source.replace("Lamp.off);", "Lamp."));
+    editor.sync();
+    let edited = source.replace("!(Lamp.on && Lamp.off)", "Lamp.on != Lamp.off");
+    editor.replace(FILE, &format!("// A lamp.\n{edited}"));
+    assert!(reuses(&mut editor, 11));
+    editor.replace(FILE, &source.replace("x >= 2", "x >= 3"));
+    assert!(!reuses(&mut editor, 10));
 }
 
 #[cfg(target_os = "linux")]

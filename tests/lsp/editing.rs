@@ -159,6 +159,22 @@ fn snippets_and_nested_symbols_are_only_for_clients_that_have_them() {
 }
 
 #[test]
+fn documentation_is_markdown_only_where_the_client_takes_it() {
+    let source = "/// Doubles.\nint twice(int n) { return 2 * n; }\nint m = twice(1);";
+    let formats = json!({"documentationFormat": ["markdown"]});
+    let mut editor = Editor::spawn();
+    editor.initialize(
+        json!({"capabilities": {"textDocument": {"completion": {"completionItem": formats}}}}),
+    );
+    editor.open(FILE, source);
+    let mut ask = |method, at| editor.ask(method, FILE, json!({"position": position(source, at)}));
+    let item = list(&ask("completion", "twice(1")).into_iter().find(|it| it["label"] == "twice");
+    assert_eq!(item.unwrap()["documentation"]["kind"], "markdown");
+    assert_eq!(ask("signatureHelp", "1);")["signatures"][0]["documentation"], "Doubles.");
+    assert_eq!(ask("hover", "twice(1")["contents"]["kind"], "plaintext");
+}
+
+#[test]
 fn import_paths_are_completed_from_the_disk() {
     let mut editor = Editor::start();
     editor.save("models/lamp.xml", LAMP_XML);

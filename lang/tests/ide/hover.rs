@@ -40,12 +40,8 @@ fn operators_and_attributes_show_their_meaning() {
 
 #[test]
 fn a_spec_explains_its_class() {
-    let inside = [
-        "universal, inside TCTL∀",
-        "Players: `Train(1)`",
-        "`Train(2)`, `Gate`",
-        "A[] !Train(1).near",
-    ];
+    let inside =
+        ["universal, inside TCTL∀", "Players: `Train(1)`", "`Train(2)`, `Gate`", "A[] !close(1)"];
     check(&format!("{MODEL}spec $0s: !E<> close(1);"), &inside);
     check(
         &format!("{MODEL}$0spec s: (A<> close(1)) imply close(2);"),

@@ -1,5 +1,6 @@
 //! Keeps the workers busy with what the ledgers ask for, and with nothing else.
 
+use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -40,6 +41,8 @@ struct Worker {
     model: String,
     /// That of the analysis whose sources it has.
     revision: Option<u64>,
+    /// The names of what it has checked, whose explorations it may still hold.
+    served: HashSet<String>,
     duty: Duty,
     since: Instant,
 }
@@ -235,21 +238,25 @@ impl Scheduler {
             }
             Subject::Health => Task::Health,
         };
-        let worker = self.free_worker(document, analysed.model().ok_or_else(gone)?, settings)?;
+        let model = analysed.model().ok_or_else(gone)?;
+        let worker = self.free_worker(document, model, entry.name(), settings)?;
+        worker.served.insert(entry.name().to_owned());
         let duty = Duty::Checking { ticket, timeout: settings.timeout };
         assign(worker, duty, task, entry, analysed, settings)
     }
 
-    /// One that has explored this network if there is one, or else a new one.
+    /// One that has explored this network, best of all for this spec, or else a new one.
     fn free_worker(
         &mut self,
         document: &Document,
         model: &str,
+        name: &str,
         settings: &Settings,
     ) -> io::Result<&mut Worker> {
         let fits =
             |it: &Worker| !it.is_checking() && it.document == document.path && it.model == model;
-        if let Some(index) = self.workers.iter().position(fits) {
+        let fitting = self.workers.iter().enumerate().filter(|(_, it)| fits(it));
+        if let Some((index, _)) = fitting.min_by_key(|(_, it)| !it.served.contains(name)) {
             return Ok(&mut self.workers[index]);
         }
         let mut surplus = (self.workers.len() + 1).saturating_sub(settings.parallel_checks);
@@ -264,6 +271,7 @@ impl Scheduler {
             document: document.path.clone(),
             model: model.to_owned(),
             revision: None,
+            served: HashSet::new(),
             duty: Duty::Idle,
             since: Instant::now(),
         }))

@@ -4,8 +4,8 @@ use ananke_lang::SymbolKind;
 use ananke_lang::ide::{self, CompletionKind, Markup};
 use tower_lsp_server::ls_types::{
     CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, Documentation,
-    InsertTextFormat, ParameterInformation, ParameterLabel, SignatureHelp, SignatureHelpParams,
-    SignatureInformation, TextEdit,
+    InsertTextFormat, MarkupContent, MarkupKind, ParameterInformation, ParameterLabel,
+    SignatureHelp, SignatureHelpParams, SignatureInformation, TextEdit,
 };
 
 use super::View;
@@ -29,7 +29,7 @@ pub fn complete(session: &Session, params: CompletionParams) -> Option<Completio
         let snippet = item.snippet.filter(|_| view.can.snippets);
         CompletionItem {
             kind: Some(kind(item.kind)),
-            documentation: documentation(view, &item.docs),
+            documentation: documentation(&item.docs, view.can.completion_markdown),
             sort_text: Some(format!("{rank:05}")),
             insert_text_format: snippet.map(|_| InsertTextFormat::SNIPPET),
             text_edit: Some(TextEdit::new(range, snippet.unwrap_or(&item.label).to_owned()).into()),
@@ -55,7 +55,7 @@ pub fn signature(session: &Session, params: SignatureHelpParams) -> Option<Signa
     });
     let information = SignatureInformation {
         parameters: Some(parameters.collect()),
-        documentation: documentation(view, &signature.docs),
+        documentation: documentation(&signature.docs, view.can.signature_markdown),
         label: signature.label,
         active_parameter: None,
     };
@@ -67,10 +67,13 @@ pub fn signature(session: &Session, params: SignatureHelpParams) -> Option<Signa
     })
 }
 
-fn documentation(view: View, docs: &Markup) -> Option<Documentation> {
+fn documentation(docs: &Markup, markdown: bool) -> Option<Documentation> {
     match docs {
         _ if docs.is_empty() => None,
-        _ if view.can.markdown => Some(Documentation::MarkupContent(view.can.render(docs))),
+        _ if markdown => Some(Documentation::MarkupContent(MarkupContent {
+            kind: MarkupKind::Markdown,
+            value: docs.to_markdown(),
+        })),
         _ => Some(Documentation::String(docs.to_plain())),
     }
 }

@@ -104,14 +104,16 @@ fn decode(frame: Frame, spellings: &Spellings) -> Result<Incoming, Response> {
         None if is_answer => {
             return Ok(Incoming::Answer(id, message.get_mut("result").map(Value::take)));
         }
+        None => return Err(invalid(id)),
         // Clients disagree on how to spell "no parameters".
         Some("shutdown" | "exit") => message["params"] = Value::Null,
         Some("initialized") => message["params"] = Value::Object(Default::default()),
         _ => {}
     }
     spellings.normalize(&mut message);
-    serde_json::from_value(message).map(Incoming::Call).map_err(|_| {
-        let id = serde_json::from_value(id).unwrap_or(Id::Null);
-        Response::from_error(id, Error::invalid_request())
-    })
+    serde_json::from_value(message).map(Incoming::Call).map_err(|_| invalid(id))
+}
+
+fn invalid(id: Value) -> Response {
+    Response::from_error(serde_json::from_value(id).unwrap_or(Id::Null), Error::invalid_request())
 }
