@@ -7,6 +7,7 @@ mod expressions;
 mod false_guard;
 mod formulas;
 mod locations;
+pub mod negated_operand;
 mod shadowing;
 mod unused;
 mod zero_time_cycle;
@@ -26,6 +27,7 @@ pub const NAMES: &[&str] = &[
     "false_guard",
     "implicit_initial_value",
     "missing_player",
+    "negated_operand",
     "negated_operator",
     "no_effect",
     "no_opponents",

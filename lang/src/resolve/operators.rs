@@ -5,7 +5,7 @@ use ananke_syntax::tree::{self, BinaryOp, ExprKind, UnaryOp};
 
 use super::Resolver;
 use crate::hir::{Expr, Kind, Term, Ty};
-use crate::lints::comparison_chain;
+use crate::lints::{comparison_chain, negated_operand};
 use crate::{Diagnostic, Severity, Span};
 
 /// A longer chain is regrouped where that changes nothing, so that its length is not its depth.
@@ -38,6 +38,7 @@ impl Resolver<'_> {
             return rate;
         }
         let mut left = self.expr(first);
+        self.diagnostics.extend(negated_operand::check(self.sources, &left, first, links));
         let mut chain = comparison_chain::check(self.sources, self.context.file, first, links);
         let is_term = |link: &tree::Link| matches!(link.op, BinaryOp::Add | BinaryOp::Subtract);
         let is_flat = |link: &tree::Link| matches!(link.op, BinaryOp::And | BinaryOp::Or);
