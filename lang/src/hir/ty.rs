@@ -66,7 +66,7 @@ pub enum TypeExpr {
         broadcast: bool,
     },
     Array(Rc<TypeExpr>, Dimension, Span),
-    Struct(Vec<(String, Rc<TypeExpr>)>, Span),
+    Struct(Vec<(SymbolId, Rc<TypeExpr>)>, Span),
     Named(SymbolId),
     /// `void`, or a foreign type.
     Nothing,

@@ -44,7 +44,11 @@ impl<'a> Quoter<'a> {
                 && text.len() < LONGEST_TEXT
             {
                 text += &sources.plain(Span { start, end: reference.span.start, ..span });
-                text += argument;
+                let after = sources.text(Span { start: reference.span.end, ..span });
+                let is_enclosed = text.trim_end().ends_with(['(', '[', ','])
+                    && after.trim_start().starts_with([')', ']', ',']);
+                let bare = argument.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+                text += bare.filter(|_| is_enclosed).unwrap_or(argument);
                 start = reference.span.end;
             }
         }

@@ -103,8 +103,9 @@ impl Lowerer<'_> {
 
     /// A cell for the function's own bookkeeping, which says nothing about the symbol's range.
     fn scratch(&mut self, name: SymbolId, range: Integer, span: Span) -> Lower<CellId> {
-        let located =
-            self.allocate(name, &Rc::new(Layout::Integer(range)), CellKind::Scratch, true, span)?;
+        // Spelt out, the default range is kept to like any other.
+        let layout = Rc::new(Layout::Integer(Integer { is_plain: false, ..range }));
+        let located = self.allocate(name, &layout, CellKind::Scratch, true, span)?;
         Ok(located.base[Space::Cells as usize])
     }
 

@@ -180,11 +180,13 @@ impl Lowerer<'_> {
             TypeExpr::Struct(written, span) => {
                 self.spend(written.len(), *span)?;
                 let (mut fields, mut size) = (Vec::new(), [0; 3]);
-                for (name, ty) in written {
+                for &(symbol, ref ty) in written {
                     let (layout, offset) = (self.layout(ty)?, size);
                     size = std::array::from_fn(|space| size[space] + layout.size()[space]);
                     self.check_size(size, "struct", *span)?;
-                    fields.push(Field { name: name.clone(), layout, offset });
+                    self.note_range(symbol, &layout);
+                    let name = self.index.symbol(symbol).name.clone();
+                    fields.push(Field { name, layout, offset });
                 }
                 Layout::Struct { fields, size }
             }

@@ -4,10 +4,9 @@ use ananke_checker::model::{self, Action, Condition, Place, Process, ProcessId};
 
 use super::fold::Logic;
 use super::layout::Space;
-use super::{Lower, Lowerer, Stop};
+use super::{Lower, Lowerer, Stop, unsupported};
 use crate::hir::{Edge, Expr, Kind, Location, Sync};
-use crate::resolve::urgent_clock_guard;
-use crate::{Instance, limits};
+use crate::{Diagnostic, Format, Instance, limits};
 
 /// What an edge costs of the limit on expansion, beside its expressions.
 const EDGE_COST: usize = 8;
@@ -118,7 +117,17 @@ impl Lowerer<'_> {
             && let Some(guard) = &edge.guard
             && let Some(test) = guard.find(|part| matches!(part.kind, Kind::Clock(_)))
         {
-            return Err(self.report(urgent_clock_guard(test.span, channel.span)));
+            // UPPAAL's editor only warns of it, as its statistical engine allows it.
+            if self.sources[test.span.file].format == Format::Xml {
+                return Err(unsupported("clock guards on urgent channels", test.span));
+            }
+            let message = "an edge on an urgent channel cannot test a clock";
+            let error = Diagnostic::error("urgent_clock_guard", test.span, message)
+                .with_related(channel.span, "this channel is urgent")
+                .with_help(
+                    "test the clock on an earlier edge, or make the channel an ordinary one",
+                );
+            return Err(self.report(error));
         }
         Ok(place)
     }

@@ -43,7 +43,7 @@ impl Resolver<'_> {
             self.floating(value);
             return target;
         }
-        let value = self.expr(value);
+        let (written, value) = (value, self.expr(value));
         if let Some(error) = self.unassignable(&target) {
             let may_compare = op.is_none() && error.related.is_empty();
             return self.fail(match may_compare {
@@ -54,6 +54,11 @@ impl Resolver<'_> {
             });
         }
         let (target, value) = match (&target.ty, op) {
+            (Ty::Clock, None) if self.is_plain_reset(&value) => {
+                let again = self.expr(last_value(written));
+                let reset = self.set_clock(target, op_span, again, span);
+                return Expr::new(Kind::Sequence(vec![value, reset]), Ty::Void, span);
+            }
             (Ty::Clock, None) => return self.set_clock(target, op_span, value, span),
             (Ty::Channel { .. }, _) => return self.mismatch(target, "a variable"),
             (ty, None) if ty.resource().is_some() => {
@@ -69,6 +74,19 @@ impl Resolver<'_> {
         let op = op.and_then(arithmetic);
         let assign = Assign { target, op, op_span, value, yields_old: false };
         Expr::new(Kind::Assign(Box::new(assign)), ty, span)
+    }
+
+    /// Whether it only sets clocks to one integer, as the right side of `x = y = 0` does.
+    fn is_plain_reset(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            Kind::SetClock { clock, from: None, value, .. } => {
+                let mut is_plain = self.program.first_write(value).is_none();
+                clock.for_each_child(&mut |it| is_plain &= self.program.first_write(it).is_none());
+                is_plain
+            }
+            Kind::Sequence(parts) => parts.iter().all(|part| self.is_plain_reset(part)),
+            _ => false,
+        }
     }
 
     /// `++` and `--`.
@@ -119,5 +137,13 @@ impl Resolver<'_> {
                 Some(error(format!("`{text}` is not a variable, so it cannot be changed")))
             }
         }
+    }
+}
+
+/// What stands right of the last `=` in `a = b = value`.
+fn last_value(expr: &tree::Expr) -> &tree::Expr {
+    match &expr.unparenthesized().kind {
+        ExprKind::Assign { value, .. } => last_value(value),
+        _ => expr,
     }
 }

@@ -66,13 +66,6 @@ fn mirrored(comparison: Comparison) -> Comparison {
     }
 }
 
-pub fn urgent_clock_guard(constraint: Span, channel: Span) -> Diagnostic {
-    let message = "an edge on an urgent channel cannot test a clock";
-    Diagnostic::error("urgent_clock_guard", constraint, message)
-        .with_related(channel, "this channel is urgent")
-        .with_help("test the clock on an earlier edge, or make the channel an ordinary one")
-}
-
 impl Resolver<'_> {
     pub(super) fn clock_test(&mut self, left: Expr, op: BinaryOp, right: Expr, span: Span) -> Expr {
         let mut sum = Linear::default();

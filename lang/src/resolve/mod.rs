@@ -26,8 +26,6 @@ mod variables;
 use ananke_syntax::tree::{self, ItemKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use clocks::urgent_clock_guard;
-
 use crate::hir::{Declaration, Meaning, Program, Ty};
 use crate::load::{ItemId, Loaded};
 use crate::{

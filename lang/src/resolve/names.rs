@@ -125,8 +125,11 @@ impl Resolver<'_> {
             return None;
         };
         self.refer(name, symbol, access);
+        // A template or an instance has no meaning yet inside itself. Any other unknown name has been reported.
+        let extent = self.index.symbol(symbol).extent;
+        let is_open = extent.is_some_and(|extent| extent.contains(self.span(name.span)));
         match self.program.meaning(symbol) {
-            Meaning::Unknown => None,
+            Meaning::Unknown if !is_open => None,
             Meaning::Unsupported(_) => Some(symbol),
             meaning if wanted(meaning) => Some(symbol),
             _ => {

@@ -97,7 +97,8 @@ impl Resolver<'_> {
         let line = format!("system {};", names.take(8).collect::<Vec<_>>().join(", "));
         let last = self.program.templates.last().map(|it| self.index.symbol(it.symbol));
         let start = Span { file: loaded.model, start: 0, end: 0 };
-        let span = last.and_then(|it| it.span).filter(|it| it.file == start.file).unwrap_or(start);
+        let is_near = |span: &Span| span.file == start.file && model.format != Format::Xml;
+        let span = last.and_then(|it| it.span).filter(is_near).unwrap_or(start);
         let mut error = Diagnostic::error("missing_system", span, "the model has no `system` line");
         error.help = Some(match last {
             Some(_) => format!("name the processes that run, as in `{line}`"),

@@ -3,8 +3,8 @@
 use ananke_checker::model::Urgency;
 use ananke_syntax::tree::{self, ItemKind, Name};
 
-use super::{Resolver, Site, urgent_clock_guard};
-use crate::hir::{Edge, Expr, Kind, Location, Meaning, Parameter, Storage, Sync, Template, Ty};
+use super::{Resolver, Site};
+use crate::hir::{Edge, Expr, Location, Meaning, Parameter, Storage, Sync, Template, Ty};
 use crate::{
     Access, Automaton, AutomatonEdge, AutomatonLocation, Diagnostic, ScopeId, Span, SymbolId,
     SymbolKind, Unsupported,
@@ -196,22 +196,8 @@ impl Resolver<'_> {
             Some(tree::Sync::Receive(it)) => Sync::Receive(self.channel(it, Access::Receive)),
             Some(tree::Sync::Event(name)) => Sync::Event(self.event(name)),
         };
-        if let (Sync::Send(channel) | Sync::Receive(channel), Some(guard)) = (&sync, &guard)
-            && channel.ty == (Ty::Channel { urgent: true })
-            && !self.is_parameter(channel)
-            && let Some(test) = guard.find(|part| matches!(part.kind, Kind::Clock(_)))
-        {
-            self.report(urgent_clock_guard(test.span, channel.span));
-        }
         let span = self.span(edge.span);
         Some(Edge { source: source?, target: target?, select, guard, sync, updates, span })
-    }
-
-    /// Whether the argument, and not the type, says what kind of channel it is.
-    fn is_parameter(&self, channel: &Expr) -> bool {
-        let mut found = false;
-        channel.for_each_root(&mut |root| found |= self.index.symbol(root).is_parameter);
-        found
     }
 
     fn channel(&mut self, channel: &tree::Expr, access: Access) -> Expr {

@@ -134,7 +134,7 @@ impl Resolver<'_> {
                     self.report(error.with_help("give the value where a variable is declared"));
                 }
                 fields.push((name.text.clone(), field.ty));
-                written.push((name.text.clone(), field.written));
+                written.push((symbol, field.written));
             }
         }
         let leaves_of = |(_, ty): &(String, Ty)| match ty.element() {

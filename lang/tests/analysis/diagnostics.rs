@@ -168,7 +168,14 @@ fn every_code_has_a_snapshot_and_a_line_in_the_manual() {
     }
     let manual = fs::read_to_string(in_crate("../docs/diagnostics.md")).unwrap();
     let of_syntax = ["src", "../syntax/src"].map(|folder| codes_in(folder, &["SyntaxError::new("]));
-    for code in own.iter().chain(of_syntax.iter().flatten()) {
+    let of_commands = codes_in("../cli/src", &["Problem::new("]);
+    for code in own.iter().chain(of_syntax.iter().flatten()).chain(&of_commands) {
         assert!(manual.contains(&format!("| `{code}` |")), "`{code}` is not in the manual");
+    }
+    let sources = ["src", "../syntax/src", "../cli/src"].map(|it| files_under(&in_crate(it)));
+    let source: String =
+        sources.concat().iter().map(|it| fs::read_to_string(it).unwrap()).collect();
+    for code in manual.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()) {
+        assert!(source.contains(&format!("\"{code}\"")), "`{code}` is only in the manual");
     }
 }

@@ -131,6 +131,10 @@ fn a_fault_is_reported_where_it_happens_and_only_if_it_does() {
         check("int v[2];", "v[1 + 1] = 0"),
         ["at `1 + 1`: index 2 is out of range: the array has indices 0 to 1"]
     );
+    assert_eq!(
+        check("int n = 400; int half(int k) { return k / 2; }", "n = half(n * 100)"),
+        ["at `half(n * 100)`: 40000 is out of range for `k`, which holds -32768 to 32767"]
+    );
     assert_eq!(check("int n;", "n = 1 / 0"), ["at `1 / 0`: division by zero"]);
     assert_eq!(check("int n, m;", "n = 1 / m > 0 && false"), ["at `1 / m`: division by zero"]);
     assert_eq!(check("int n, v[2];", "n = n > 0 ? v[2] + 1 / 0 : 1"), ["holds"]);
@@ -161,6 +165,7 @@ fn clock_comparisons_in_any_order() {
 fn clocks_are_set_through_arrays_references_and_initializers() {
     let declarations = "clock x[2], y = 4, z; int i = 1; void set(clock &c, int n) { c = n; }";
     assert_after(declarations, "set(x[i], 3), z = y + 1", "x[1] - x[0] == 3 && z - x[0] == 5");
+    assert_after(declarations, "z = y = x[i] = i + 1", "z == y && y == x[1] && y - x[0] == 2");
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn tas_becomes_xml_with_the_specs_that_uppaal_can_ask() {
         spec bounded: ∀□ forall (i : id_t) ¬late(i * 0 + 2);
         spec captured: E<> forall (i : int[0, 0]) late(i + 1);
         @runs(maximal) spec named: ends;
-        spec spelt_out: A[] (Lamp(1).on imply A<> Lamp(1).off);
+        spec spelt_out: A[] (Lamp(1).on imply A<> Lamp(1).x > 3);
         spec most: sup{late(0)}: Lamp(1).x;
         spec nested: A[] E<> Lamp(0).on;
         spec timed: A<>[<=1] Lamp(0).on;
@@ -76,8 +76,8 @@ fn tas_becomes_xml_with_the_specs_that_uppaal_can_ask() {
         spec now: Lamp(0).off;";
     let files = [("specs.tas", specs), ("lamps.tas", LAMPS)];
     let (result, report) = convert(&files, to_xml, "lamps.xml");
-    assert_eq!(verdicts(&Folder(&files).analyse(&[]))[..2], ["holds", "holds"]);
-    assert_eq!(verdicts(&result), ["holds", "holds", "fails", "fails", "value"]);
+    assert_eq!(verdicts(&Folder(&files).analyse(&[]))[..4], verdicts(&result)[..4]);
+    assert_eq!(verdicts(&result), ["holds", "holds", "holds", "fails", "value"]);
     insta::assert_snapshot!(report);
 }
 

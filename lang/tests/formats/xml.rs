@@ -59,6 +59,21 @@ fn a_documents_own_entities_are_expanded() {
 }
 
 #[test]
+fn a_clock_guard_on_an_urgent_channel_matters_only_where_it_runs() {
+    let text = "<nta><declaration>clock x; urgent chan c;</declaration>
+        <template><name>P</name><location id='a'/><init ref='a'/></template>
+        <template><name>Q</name><location id='b'/><init ref='b'/>
+        <transition><source ref='b'/><target ref='b'/>
+        <label kind='guard'>x > 1</label><label kind='synchronisation'>c!</label></transition>
+        </template><system>system P;</system></nta>";
+    let check = |text: &str| Folder(&[("m.xml", text)]).analyse(&["A[] true"]);
+    assert_eq!(verdicts(&check(text)), ["holds"]);
+    let running = check(&text.replace("system P", "system P, Q"));
+    assert!(!running.has_errors());
+    assert_eq!(running.unsupported.unwrap().construct, "clock guards on urgent channels");
+}
+
+#[test]
 fn messages() {
     let documents = [
         "",
