@@ -104,6 +104,9 @@ fn an_unsafe_abstraction_is_warned_of_and_not_used() {
     assert_eq!(run.verdicts(), ["holds"]);
     assert_eq!(run.first()["statistics"]["abstraction"], "none");
     assert_eq!(run.diagnostics("warning")[0]["code"], "unsafe_abstraction");
+
+    let other = Sandbox::new().verify("examples/csmacd.tas --spec bus_recovers --abstraction auto");
+    assert!(other.diagnostics("warning").is_empty());
 }
 
 #[test]
@@ -147,7 +150,7 @@ fn statistics_say_what_was_done() {
 #[test]
 fn follow_ups_put_a_verdict_in_perspective() {
     let code =
-        |sandbox: &Sandbox, line: &str| sandbox.verify(line).first()["notes"][0]["code"].take();
+        |sandbox: &Sandbox, line: &str| sandbox.verify(line).first()["notes"][0]["code"].clone();
     let timelock = Sandbox::with(include_str!("traps/timelock.tas"));
     assert_eq!(code(&timelock, "m.tas --spec vacuous"), "time_cannot_diverge");
     assert_eq!(code(&timelock, "m.tas --formula 'P.out --> P.stuck'"), "vacuous_premise");

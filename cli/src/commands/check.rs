@@ -9,7 +9,7 @@ use super::input;
 use crate::args::Check;
 use crate::files::Disk;
 use crate::output::terminal::{DIM, complain, count, paint};
-use crate::output::{Output, Problem};
+use crate::output::{Output, Problem, is_shown};
 
 pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
     let mut seen = HashSet::new();
@@ -29,7 +29,7 @@ pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
         let new: Vec<_> = (analysis.diagnostics.iter().chain(&no_initial_state))
             .filter(|it| {
                 let file = Disk.identity(&analysis.sources[it.span.file].path);
-                seen.insert((file, it.span.range(), it.message.clone()))
+                is_shown(it) && seen.insert((file, it.span.range(), it.message.clone()))
             })
             .collect();
         errors += new.iter().filter(|it| it.severity == Severity::Error).count();

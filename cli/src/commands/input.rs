@@ -21,16 +21,20 @@ pub fn queries(path: Option<&Path>) -> Result<Option<Source>, Problem> {
     path.map(|path| Ok(source(path)?.with_format(Format::Queries))).transpose()
 }
 
-/// Analyses a model and reports its diagnostics. The analysis is never freed, which would only
-/// delay the exit.
+/// The analysis is never freed, which would only delay the exit.
+fn analysed(model: &Model, request: Request) -> Result<&'static Analysis, Problem> {
+    let request = Request { constants: model.constants.clone(), ..request };
+    Ok(Box::leak(Box::new(analyse(source(&model.file)?, &request, &Disk))))
+}
+
+/// Analyses a model and reports its diagnostics.
 pub fn load(
     model: &Model,
     request: Request,
     least: Severity,
     output: &mut Output,
 ) -> Result<&'static Analysis, Problem> {
-    let request = Request { constants: model.constants.clone(), ..request };
-    let analysis = Box::leak(Box::new(analyse(source(&model.file)?, &request, &Disk)));
+    let analysis = analysed(model, request)?;
     output.diagnostics(analysis, &analysis.diagnostics, least);
     Ok(analysis)
 }
@@ -61,6 +65,27 @@ impl Selection {
             sibling_queries: true,
             ..Request::default()
         })
+    }
+
+    /// Like [`load`], but silent about the lints of specs that were not asked for.
+    pub fn load(
+        &self,
+        model: &Model,
+        request: Request,
+        least: Severity,
+        output: &mut Output,
+    ) -> Result<&'static Analysis, Problem> {
+        let analysis = analysed(model, request)?;
+        let is_left_out = |spec: &Spec| !self.specs.is_empty() && !self.specs.contains(&spec.name);
+        let matters = |it: &&Diagnostic| {
+            it.is_error()
+                || !analysis
+                    .specs
+                    .iter()
+                    .any(|spec| spec.span.contains(it.span) && is_left_out(spec))
+        };
+        output.diagnostics(analysis, analysis.diagnostics.iter().filter(matters), least);
+        Ok(analysis)
     }
 
     /// The specs that were asked for, in the order of the input.

@@ -80,6 +80,11 @@ impl Problem {
     }
 }
 
+/// An editor needs to be told at an `import` that the file has errors. Here they are all in view.
+pub fn is_shown(diagnostic: &Diagnostic) -> bool {
+    diagnostic.code != "faulty_import"
+}
+
 pub struct Output {
     format: Format,
     status: Status,
@@ -118,7 +123,7 @@ impl Output {
         least: Severity,
     ) {
         let mut snippets = snippet::Snippets::new(&analysis.sources);
-        for diagnostic in diagnostics {
+        for diagnostic in diagnostics.into_iter().filter(|it| is_shown(it)) {
             if diagnostic.is_error() {
                 self.raise(Status::Faulty);
             }

@@ -73,7 +73,10 @@ impl<'a> Snippets<'a> {
 
     fn print_whole(&mut self, diagnostic: &Diagnostic, labels: &[(Span, &str)]) {
         let place = |span: Span| (span.file, span.range());
-        let labels = (0..).zip(labels).map(|(order, &(span, message))| {
+        // Out of order, ariadne would open a second frame under the first one's place.
+        let mut labels: Vec<_> = labels.iter().enumerate().collect();
+        labels.sort_by_key(|(_, (span, _))| (span.file != diagnostic.span.file, *span));
+        let labels = labels.into_iter().map(|(order, &(span, message))| {
             let color = if order == 0 { style(diagnostic.severity).1 } else { Color::Blue };
             // Without a message ariadne underlines nothing, which only colour would make up for.
             let message = paint(PLAIN, if message.is_empty() { "here" } else { message });

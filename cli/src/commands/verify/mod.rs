@@ -8,7 +8,6 @@ use std::collections::HashSet;
 use ananke_lang::report::{Settings, SpecReport, Trace, VerdictKind, missing_initial_state};
 use ananke_lang::{Request, Severity};
 
-use super::input;
 use crate::args::Verify;
 use crate::output::{Output, Problem, Status};
 use listing::Listing;
@@ -21,7 +20,7 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         tolerate_zeno: technique.tolerate_zeno,
         ..selection.request()?
     };
-    let analysis = input::load(model, request, Severity::Warning, output)?;
+    let analysis = selection.load(model, request, Severity::Warning, output)?;
     let specs = selection.choose(model, analysis, output)?;
     if specs.is_empty() {
         output.diagnostics(analysis, &missing_initial_state(analysis), Severity::Error);
