@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::clock_bounds::SeenValues;
+use crate::analysis::seen::SeenValues;
 use crate::backward::{Graph, Solver};
 use crate::forward::{Ending, Plan, Search};
 use crate::interrupt::{Interrupt, narrow_or_wide};
@@ -100,7 +100,7 @@ impl Job<'_> {
                 false,
             )? {
                 Ending::Exhausted(explored, fired) => Ok((explored, fired)),
-                Ending::Accepted(_) | Ending::Satisfied(_) => {
+                Ending::Accepted { .. } | Ending::Satisfied(_) => {
                     unreachable!("an exploring plan accepts nothing")
                 }
             }
@@ -133,33 +133,8 @@ impl<'a, B: Bound> Decider<'a, B> {
         if let Some(answer) = self.answer_from_earlier()? {
             return Ok(answer);
         }
-        let plan = Plan::for_formula(&job.program, formula, self.horizon()?);
-        let looks_ahead = job.options.uses(Reduction::Lookahead) && job.options.early_decision;
-        if plan.is_exact || looks_ahead {
-            job.record(|statistics| statistics.technique = Technique::Forward);
-            match self.search(&plan, job.options.trace, false)? {
-                Ending::Exhausted(..) => {
-                    if plan.has_horizon {
-                        let horizon = self.horizon()?;
-                        job.record(|statistics| {
-                            (statistics.decided_early, statistics.progress) = (true, Some(horizon))
-                        });
-                    }
-                    return Ok(None);
-                }
-                Ending::Accepted(path) | Ending::Satisfied(path) if plan.is_exact => {
-                    return Ok(Some(path));
-                }
-                // The run that was found often is a witness, or the start of one.
-                Ending::Accepted(path) | Ending::Satisfied(path) => {
-                    if formula.is_existential()
-                        && path.space.symmetry.is_canonical()
-                        && self.holds_on(&path)?
-                    {
-                        return Ok(Some(path));
-                    }
-                }
-            }
+        if let Some(answer) = self.answer_forwards()? {
+            return Ok(answer);
         }
         let explored = match job.earlier_exploration(formula, true) {
             Some(explored) => {
@@ -177,13 +152,45 @@ impl<'a, B: Bound> Decider<'a, B> {
                     job.options.uses(Reduction::Lookahead) && formula.is_existential(),
                 )? {
                     Ending::Exhausted(explored, _) => explored,
-                    Ending::Accepted(explored) | Ending::Satisfied(explored) => {
+                    Ending::Accepted { path: explored, .. } | Ending::Satisfied(explored) => {
                         return Ok(Some(explored));
                     }
                 }
             }
         };
         Ok(self.holds_on(&explored)?.then_some(explored))
+    }
+
+    /// Settles the formula by looking for a run that it needs, if that is enough.
+    fn answer_forwards(&self) -> Result<Option<Option<Explored>>, Interrupt> {
+        let Decider { job, formula, .. } = *self;
+        let looks_ahead = job.options.uses(Reduction::Lookahead) && job.options.early_decision;
+        for horizon in self.horizons()? {
+            let plan = Plan::for_formula(&job.program, formula, horizon);
+            if !plan.is_exact && !looks_ahead {
+                break;
+            }
+            job.record(|statistics| statistics.technique = Technique::Forward);
+            let Ending::Accepted { path, revisits } =
+                self.search(&plan, job.options.trace, false)?
+            else {
+                if plan.has_horizon {
+                    job.record(|statistics| {
+                        (statistics.decided_early, statistics.progress) = (true, Some(horizon))
+                    });
+                }
+                return Ok(Some(None));
+            };
+            // The run that was found often is a witness, or the start of one.
+            if plan.is_exact || (formula.is_existential() && self.holds_on(&path)?) {
+                return Ok(Some(Some(path)));
+            }
+            // A run that never came back may only need more time to reach its end, or its loop.
+            if revisits || !plan.has_horizon || !formula.is_existential() {
+                break;
+            }
+        }
+        Ok(None)
     }
 
     fn search(&self, plan: &Plan, canonical: bool, looks: bool) -> Result<Ending, Interrupt> {
@@ -213,15 +220,19 @@ impl<'a, B: Bound> Decider<'a, B> {
         Solver { job: self.job, graph: &graph }.is_satisfiable(self.formula)
     }
 
-    /// How long the forward search follows an `E[]` before it leaves the matter to the fixpoint.
-    fn horizon(&self) -> Result<Progress, Interrupt> {
+    /// How long the forward search follows an `E[]`, at each try, before it leaves the matter to
+    /// the fixpoint.
+    fn horizons(&self) -> Result<Vec<Progress>, Interrupt> {
         if self.job.options.progress != Progress::Auto || !self.formula.has_always() {
-            return Ok(self.job.options.progress);
+            return Ok(vec![self.job.options.progress]);
         }
         let (conditions, clocks) = (self.formula.conditions(), self.formula.frozen_clocks());
         let largest =
             self.job.clock_bounds::<B>(conditions, clocks, &SeenValues::default(), true)?.largest;
-        Ok(Progress::MoreThan(u32::try_from(2 * largest.max(1)).unwrap_or(u32::MAX)))
+        let horizon = |factor: i64| {
+            Progress::MoreThan(u32::try_from(factor * largest.max(1)).unwrap_or(u32::MAX))
+        };
+        Ok([2, 16, 128].map(horizon).into())
     }
 
     /// Settles `E<> goal` from the discrete states that an earlier check found, where they suffice.

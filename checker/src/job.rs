@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds, SeenValues};
+use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds};
+use crate::analysis::seen::SeenValues;
 use crate::budget::Budget;
 use crate::interrupt::Interrupt;
 use crate::model::{ClockId, Condition};

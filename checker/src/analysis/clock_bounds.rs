@@ -3,60 +3,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
-
 use super::effects::{Span, ids};
+use super::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::model::{
     Action, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, LocationId, Network,
-    Origin, ProcessId, UnaryOp,
+    ProcessId, UnaryOp,
 };
 use crate::semantics::Program;
 use crate::zone::{Limits, NO_LIMIT};
-
-/// The values seen so far of bounds and resets that are not constants, by their place in the
-/// source. A search assumes that there are no others, and starts again if it meets one. A search
-/// that ends without meeting one was right, so this is exact, and much tighter than declared ranges.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SeenValues(FxHashMap<Origin, (i64, i64)>);
-
-impl SeenValues {
-    #[inline]
-    pub fn note(&mut self, origin: Origin, value: i64) {
-        let (least, most) = self.0.entry(origin).or_insert((value, value));
-        (*least, *most) = (value.min(*least), value.max(*most));
-    }
-
-    /// For a bound on one clock, only the largest value matters.
-    #[inline]
-    pub fn note_up_to(&mut self, origin: Origin, value: i64) {
-        let (least, most) = self.0.entry(origin).or_insert((0, 0));
-        (*least, *most) = (0.min(*least), value.max(*most));
-    }
-
-    pub fn includes(&self, other: &SeenValues) -> bool {
-        other.0.iter().all(|(origin, (least, most))| {
-            self.0.get(origin).is_some_and(|own| own.0 <= *least && *most <= own.1)
-        })
-    }
-
-    /// Takes in `other`. With `generously`, a range that grows doubles, so that few restarts follow.
-    pub fn extend(&mut self, other: &SeenValues, generously: bool) {
-        for (&origin, &(least, most)) in &other.0 {
-            let (old_least, old_most) = self.0.get(&origin).copied().unwrap_or((least, most));
-            let slack = if generously { old_most - old_least } else { 0 };
-            self.note(origin, if least < old_least { least - slack } else { least });
-            self.note(origin, if most > old_most { most + slack } else { most });
-        }
-    }
-
-    fn range(&self, constant: Option<i32>, origin: Origin) -> (i64, i64) {
-        match constant {
-            Some(value) => (value.into(), value.into()),
-            None => self.0.get(&origin).copied().unwrap_or((0, 0)),
-        }
-    }
-}
 
 /// `left - right` is compared with the integers from `least` to `most`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -269,19 +224,27 @@ impl Collector<'_> {
     ) -> Vec<(ClockId, Limits)> {
         let constant =
             if let Expr::Constant(value) = constraint.bound { Some(value) } else { None };
-        let (least, most) = self.seen.range(constant, constraint.origin);
         let clocks = Span::of(&constraint.clock, 1).range();
         if let Some(minus) = &constraint.minus {
             let others = Span::of(minus, 1).range();
-            for left in clocks.clone() {
-                let others = others.clone().filter(|&right| right != left);
-                self.diagonals.extend(others.map(|right| Diagonal { left, right, least, most }));
+            let mut largest = 0;
+            for (least, most) in self.seen.differences(constant, constraint.origin) {
+                largest = largest.max(least.abs()).max(most.abs());
+                for left in clocks.clone() {
+                    let others = others.clone().filter(|&right| right != left);
+                    self.diagonals.extend(others.map(|right| Diagonal {
+                        left,
+                        right,
+                        least,
+                        most,
+                    }));
+                }
             }
             // Once one of the two is reset, the difference is a bound on the other.
-            let limits = Limits::both(least.abs().max(most.abs()) + self.largest_reset);
+            let limits = Limits::both(largest + self.largest_reset);
             return clocks.chain(others).map(|clock| (clock, limits)).collect();
         }
-        let most = most.max(0);
+        let most = self.seen.range(constant, constraint.origin).1.max(0);
         let limits = match constraint.comparison {
             _ if self.both_ways => Limits::both(most),
             Comparison::Equal => Limits::both(most),

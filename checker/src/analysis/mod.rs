@@ -3,4 +3,5 @@
 pub(crate) mod clock_bounds;
 pub(crate) mod dead_cells;
 pub(crate) mod effects;
+pub(crate) mod seen;
 pub(crate) mod zeno;

@@ -6,7 +6,8 @@ use std::ops::{ControlFlow, Range};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::analysis::clock_bounds::{ClockBounds, SeenValues, Shape};
+use crate::analysis::clock_bounds::{ClockBounds, Shape};
+use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::{Explored, Job};
 use crate::model::ClockId;

@@ -3,6 +3,7 @@
 use super::expander::Setting;
 use super::store::{Candidates, NodeId, Store};
 use crate::analysis::clock_bounds::Diagonal;
+use crate::model::ProcessId;
 use crate::semantics::{Collected, Evaluator, Frame};
 use crate::space::{Landing, hash_words};
 use crate::zone::{Bound, Constraint, Federation, Key, Zone};
@@ -28,6 +29,7 @@ pub(super) struct Arrival<'a, B> {
     pub landing: Landing,
     pub zone: Zone<B>,
     pub parent: NodeId,
+    pub mover: ProcessId,
     pub candidates: Candidates<B>,
     pub passing: Vec<Passing<B>>,
     pub spare: Vec<Passing<B>>,
@@ -48,6 +50,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             landing: Landing::default(),
             zone: Zone::universe(0),
             parent: NodeId::NONE,
+            mover: 0,
             candidates: Candidates::default(),
             passing: Vec::new(),
             spare: Vec::new(),
@@ -64,7 +67,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
     /// An initial state is one of the explored states even if the plan rejects it.
     pub fn note_start(&mut self, state: &[u64]) {
         if self.setting.plan.phases.len() <= 1 {
-            self.candidates.push(hash_words(state), NodeId::NONE, state, &[], None);
+            self.candidates.push(hash_words(state), (NodeId::NONE, 0), state, &[], None);
         }
     }
 
@@ -91,7 +94,13 @@ impl<'a, B: Bound> Arrival<'a, B> {
         let arrives = self.settle(eval, store, phase);
         std::mem::swap(&mut eval.frame, &mut self.frame);
         if was_sound && let Some(fault) = &mut eval.fault {
-            fault.1.clone_from(guarded);
+            // The target's invariant faults, at once or else after a delay.
+            let source = |target: &Zone<B>| {
+                target.preimage(&self.landing.map, guarded.dim())?.intersection(guarded)
+            };
+            let at_once = source(&fault.1);
+            fault.1.down();
+            fault.1 = at_once.or_else(|| source(&fault.1)).unwrap_or_else(|| guarded.clone());
         }
         arrives
     }
@@ -174,7 +183,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
     fn pass(&mut self, store: &Store, hash: u64) {
         self.passes_left -= 1;
         if !store.has_state(hash, &self.state) {
-            self.candidates.push(hash, self.parent, &self.state, &[], None);
+            self.candidates.push(hash, (self.parent, self.mover), &self.state, &[], None);
         }
         let mut passing = self
             .spare
@@ -213,7 +222,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
         }
         self.candidates.push(
             hash,
-            self.parent,
+            (self.parent, self.mover),
             &self.state,
             self.key.blocks(),
             Some(self.zone.pack()),

@@ -132,6 +132,7 @@ impl<'a, B: Bound> Expander<'a, B> {
         let is_accepted = self.follow(store, &plan.phases[phase].exit, zone);
         if with_moves && !is_accepted {
             self.moves.for_each(&mut self.eval, zone, &mut |eval, step| {
+                self.arrival.mover = step.edges[0].process;
                 match eval.fire(step.edges) {
                     Fired::Done if self.arrival.after_move(eval, store, step.zone, phase) => {
                         step.edges.iter().for_each(|id| self.fired[id.process][id.edge] = true);

@@ -3,6 +3,8 @@
 mod arrival;
 mod expander;
 mod plan;
+mod probe;
+mod run;
 mod search;
 mod store;
 

@@ -42,6 +42,7 @@ pub(crate) struct Plan {
     pub is_exact: bool,
     /// Whether some phase follows an `E[]`.
     pub has_horizon: bool,
+    pub(super) can_accept: bool,
 }
 
 impl Plan {
@@ -56,7 +57,7 @@ impl Plan {
     pub fn exploring(program: &Program, stay: Condition) -> Plan {
         let mut builder = Builder { program, horizon: Progress::Auto, plan: Plan::empty() };
         builder.plan.start = builder.phase(stay, 0, |_| Step::Choice(Vec::new()));
-        builder.plan
+        Plan { can_accept: false, ..builder.plan }
     }
 
     fn empty() -> Plan {
@@ -67,6 +68,7 @@ impl Plan {
             formula_clocks: 0,
             is_exact: true,
             has_horizon: false,
+            can_accept: true,
         }
     }
 

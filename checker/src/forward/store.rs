@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use crate::model::ProcessId;
 use crate::space::{SHARDS, StateTable, shard_of};
 use crate::zone::{Block, KeyWidth, PackedZone};
 
@@ -52,6 +53,8 @@ pub(super) struct Shard {
 pub(super) struct Candidate<B> {
     pub hash: u64,
     pub parent: NodeId,
+    /// The process whose edge led to it.
+    pub mover: ProcessId,
     pub state: Range<usize>,
     /// Empty, with no zone, for a state that was only passed through.
     pub key: Range<usize>,
@@ -74,7 +77,7 @@ impl<B> Candidates<B> {
     pub fn push(
         &mut self,
         hash: u64,
-        parent: NodeId,
+        (parent, mover): (NodeId, ProcessId),
         state: &[u64],
         key: &[Block],
         zone: Option<PackedZone<B>>,
@@ -85,6 +88,7 @@ impl<B> Candidates<B> {
         self.list.push(Candidate {
             hash,
             parent,
+            mover,
             state: words..self.words.len(),
             key: keys..self.keys.len(),
             zone,

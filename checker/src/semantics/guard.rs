@@ -60,7 +60,7 @@ impl ComputedDifference {
         let minus = self.minus.as_ref().map(|minus| minus.find(machine)).transpose()?;
         let constant = i64::from((self.bound)(machine)?);
         match self.varies_at {
-            Some(origin) if minus.is_some() => machine.seen.note(origin, constant),
+            Some(origin) if minus.is_some() => machine.seen.note_difference(origin, constant),
             Some(origin) => machine.seen.note_up_to(origin, constant),
             None => {}
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::clock_bounds::SeenValues;
+use crate::analysis::seen::SeenValues;
 use crate::fault::{Fault, FaultKind, STEP_LIMIT};
 use crate::model::{CellId, CellKind, ClockId, Network, Origin, OutOfRange};
 

@@ -1,11 +1,13 @@
 //! The discrete states of a network, reduced for one formula and packed into words.
 
+mod chunks;
 mod initial;
 mod landing;
 mod states;
 
 use std::sync::Arc;
 
+use chunks::Chunks;
 pub(crate) use initial::{InitialState, initial_states};
 pub(crate) use landing::Landing;
 pub(crate) use states::{SHARDS, StateSet, StateTable, hash_words, shard_of};
@@ -16,6 +18,9 @@ use crate::options::{Options, Reduction};
 use crate::semantics::Program;
 use crate::symmetry::Symmetry;
 use crate::tctl::Tctl;
+
+/// A state that would take more words than this is stored in chunks.
+const MOST_PLAIN_WORDS: usize = 32;
 
 /// A value's bits in a packed state.
 struct Field {
@@ -31,7 +36,9 @@ pub(crate) struct Space {
     pub symmetry: Symmetry,
     perishable: Vec<Perishable>,
     fields: Vec<Field>,
-    words: usize,
+    /// How many words the fields take. The chunks' numbers follow them.
+    field_words: usize,
+    chunks: Option<Chunks>,
 }
 
 impl Space {
@@ -65,9 +72,16 @@ impl Space {
             symmetry,
             perishable: perishable.cloned().collect(),
             fields: Vec::new(),
-            words: 1,
+            field_words: 1,
+            chunks: None,
         };
-        space.lay_out_fields();
+        let state_len = program.memory.state_len;
+        space.lay_out_fields(state_len);
+        if space.field_words > MOST_PLAIN_WORDS {
+            let chunks = Chunks::new(program.network.processes.len(), state_len);
+            space.lay_out_fields(chunks.start());
+            space.chunks = Some(chunks);
+        }
         space
     }
 
@@ -80,7 +94,9 @@ impl Space {
             && self.symmetry.preserves(&self.program, formula)
     }
 
-    fn lay_out_fields(&mut self) {
+    /// Gives bits to each value that varies, up to the address `end`.
+    fn lay_out_fields(&mut self, end: usize) {
+        (self.fields, self.field_words) = (Vec::new(), 1);
         let (network, memory) = (&self.program.network, &self.program.memory);
         let mut varies = vec![false; memory.initial.len()];
         varies[..network.processes.len()].fill(true);
@@ -93,7 +109,7 @@ impl Space {
             varies[memory.address(never_read.cell)] = false;
         }
         let mut shift = 0;
-        for address in (0..memory.state_len).filter(|&address| varies[address]) {
+        for address in (0..end).filter(|&address| varies[address]) {
             let (initial, (min, max)) = (memory.initial[address], memory.ranges[address]);
             let (min, max) = (min.min(initial), max.max(initial));
             let bits = u32::BITS - max.abs_diff(min).leading_zeros();
@@ -101,11 +117,11 @@ impl Space {
                 continue;
             }
             if shift + bits > u64::BITS {
-                (self.words, shift) = (self.words + 1, 0);
+                (self.field_words, shift) = (self.field_words + 1, 0);
             }
             self.fields.push(Field {
                 address,
-                word: self.words - 1,
+                word: self.field_words - 1,
                 shift,
                 mask: (1 << bits) - 1,
                 min,
@@ -116,20 +132,24 @@ impl Space {
 
     /// The length of a packed state.
     pub fn words(&self) -> usize {
-        self.words
+        self.field_words + self.chunks.as_ref().map_or(0, Chunks::words)
     }
 
     #[inline]
     pub fn pack(&self, state: &[i32], packed: &mut Vec<u64>) {
-        packed.clear();
-        let mut word = 0;
+        packed.resize(self.words(), 0);
+        let (mut index, mut word) = (0, 0);
         for field in &self.fields {
-            if field.word != packed.len() {
-                packed.push(std::mem::take(&mut word));
+            if field.word != index {
+                (packed[index], word) = (word, 0);
+                index += 1;
             }
             word |= u64::from(state[field.address].wrapping_sub(field.min) as u32) << field.shift;
         }
-        packed.push(word);
+        packed[index] = word;
+        if let Some(chunks) = &self.chunks {
+            chunks.pack(state, &mut packed[self.field_words..]);
+        }
     }
 
     /// Sets the values that vary. The others must still have their initial values.
@@ -138,6 +158,9 @@ impl Space {
         for field in &self.fields {
             state[field.address] =
                 ((packed[field.word] >> field.shift & field.mask) as i32).wrapping_add(field.min);
+        }
+        if let Some(chunks) = &self.chunks {
+            chunks.unpack(&packed[self.field_words..], state);
         }
     }
 

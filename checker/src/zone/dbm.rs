@@ -184,16 +184,24 @@ impl<B: Bound> Zone<B> {
     /// Keeps what satisfies `invariant`, and adds what a delay that satisfies it leads to.
     #[must_use = "false means empty"]
     pub fn up_within(&mut self, invariant: &[Constraint<B>]) -> bool {
-        let mut limits: SmallVec<[(usize, B); 16]> = SmallVec::new();
-        for &constraint in invariant {
-            if constraint.right == 0 && constraint.left != 0 {
-                limits.push((constraint.left.into(), constraint.bound));
-            } else if !self.constrain(constraint) {
+        let is_upper = |constraint: &&Constraint<B>| constraint.right == 0 && constraint.left != 0;
+        if !invariant.iter().filter(|it| !is_upper(it)).all(|&other| self.constrain(other)) {
+            return false;
+        }
+        let mut limits: SmallVec<[Lane<B>; 4]> =
+            SmallVec::from_elem([B::INFINITY; LANE], self.dim.div_ceil(LANE));
+        let (by_slot, lowest) = (limits.as_flattened_mut(), self.row(0));
+        let mut is_limited = false;
+        for &Constraint { left, bound, .. } in invariant.iter().filter(is_upper) {
+            let slot = usize::from(left);
+            if lowest[slot].plus(bound) < B::ZERO {
                 return false;
             }
+            (by_slot[slot], is_limited) = (by_slot[slot].min(bound), true);
         }
-        if limits.iter().any(|&(slot, limit)| self.get(0, slot).plus(limit) < B::ZERO) {
-            return false;
+        if !is_limited {
+            self.up();
+            return true;
         }
         kernels::delay_until(&mut self.lanes, self.dim, &limits);
         true

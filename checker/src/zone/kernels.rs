@@ -43,19 +43,23 @@ pub(super) fn tighten<B: Bound>(
     }
 }
 
-/// Lets time pass up to `limits`, pairs of a slot and its upper bound, which must not empty the
-/// zone. All of them are closed in one pass, because they all end in slot 0.
+/// Lets time pass up to `limits`, each slot's upper bound, which must not empty the zone. All of
+/// them are closed in one pass, because they all end in slot 0.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn delay_until<B: Bound>(lanes: &mut [Lane<B>], dim: usize, limits: &[(usize, B)]) {
+pub(super) fn delay_until<B: Bound>(lanes: &mut [Lane<B>], dim: usize, limits: &[Lane<B>]) {
     let width = dim.div_ceil(LANE);
     for row in 1..dim {
-        let entries = lanes[row * width..][..width].as_flattened_mut();
-        let mut upper = B::INFINITY;
-        for &(slot, limit) in limits {
-            upper = upper.min(entries[slot].plus(limit));
+        let mut uppers = [B::INFINITY; LANE];
+        for (lane, limits) in lanes[row * width..][..width].iter().zip(limits) {
+            for k in 0..LANE {
+                let is_finite = lane[k].max(limits[k]) != B::INFINITY;
+                let sum = if is_finite { lane[k].plus_finite(limits[k]) } else { B::INFINITY };
+                uppers[k] = uppers[k].min(sum);
+            }
         }
-        entries[0] = upper;
-        if upper != B::INFINITY {
+        let upper = uppers.into_iter().fold(B::INFINITY, B::min);
+        // Only a bound that the zone did not already meet can shorten a path.
+        if upper < std::mem::replace(&mut lanes[row * width][0], upper) {
             shorten_row(lanes, width, row, 0, upper);
         }
     }

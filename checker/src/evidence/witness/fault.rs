@@ -24,7 +24,13 @@ impl Tracer<'_> {
             let starts = solver.reach(allowed.clone(), goal.clone(), None)?;
             Ok((starts, move |walk: &mut Walk| {
                 walk.reach(&allowed, &goal, &Condition::TRUE)?;
-                let (edges, met) = walk.fault_here(formula, fault)?;
+                let (edges, met) = match walk.fault_here(formula, fault) {
+                    Err(Stop::Lost(_)) => {
+                        walk.enter_faulty_invariant()?;
+                        walk.fault_here(formula, fault)?
+                    }
+                    found => found?,
+                };
                 (walk.trace.end, *fault) = (End::Error { edges }, met);
                 Ok(())
             }))
@@ -70,6 +76,19 @@ fn faulty_states(
 }
 
 impl Walk<'_> {
+    /// Takes a transition to a state whose invariant faults after a delay, if there is one.
+    fn enter_faulty_invariant(&mut self) -> Result<(), Stop> {
+        let attempts = Moment::new(self.rules, self.state(), Time::ZERO).attempts()?;
+        for attempt in attempts.into_iter().filter(|attempt| attempt.result.is_ok()) {
+            let step = self.rules.step(self.state(), Time::ZERO, &attempt.edges)?;
+            if matches!(self.rules.wait(&step.state).end, Some(Halt::Fault(_))) {
+                self.trace.push(step);
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// What is invalid in the last state, with the edges that it is in, and as like `expected` as
     /// can be.
     fn fault_here(&self, formula: &Tctl, expected: &Fault) -> Result<(Vec<EdgeId>, Fault), Stop> {

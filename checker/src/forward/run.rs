@@ -1,0 +1,278 @@
+//! The search loop: breadth first, in batches.
+//!
+//! A batch is expanded against a store that does not change, and what it finds is then inserted
+//! shard by shard. Both halves can be shared among threads, and neither depends on their number.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::expander::{Event, Expander, Setting};
+use super::probe::Probes;
+use super::search::{Ending, Restart, Search};
+use super::store::{Inserted, NodeId, Store};
+use crate::analysis::seen::SeenValues;
+use crate::interrupt::Interrupt;
+use crate::job::Explored;
+use crate::options::Reduction;
+use crate::space::{SHARDS, StateSet, shard_of};
+use crate::zone::{Bound, PackedZone};
+
+const LARGEST_BATCH: usize = 2048;
+/// States at the first look, and the factor from one look to the next.
+const FIRST_LOOK: usize = 2_000;
+const LOOK_GROWTH: usize = 8;
+
+type Waiting<B> = (NodeId, PackedZone<B>);
+
+pub(super) struct Run<'a, B> {
+    pub search: &'a Search<'a, B>,
+    setting: &'a Setting<'a>,
+    assumed: &'a SeenValues,
+    pub store: Store,
+    pub expanders: Vec<Expander<'a, B>>,
+    /// Zones that replace expanded ones. They go first, to catch up with those zones' successors
+    /// before these spread.
+    pub overtaking: VecDeque<Waiting<B>>,
+    pub waiting: VecDeque<Waiting<B>>,
+    batch: Vec<Waiting<B>>,
+    expanded: usize,
+}
+
+impl<'a, B: Bound> Run<'a, B> {
+    pub fn new(
+        search: &'a Search<'a, B>,
+        setting: &'a Setting<'a>,
+        assumed: &'a SeenValues,
+    ) -> Self {
+        let words = search.space.words() + usize::from(search.plan.phases.len() > 1);
+        Run {
+            search,
+            setting,
+            assumed,
+            store: Store::new(words, setting.key_width),
+            expanders: vec![Expander::new(setting)],
+            overtaking: VecDeque::new(),
+            waiting: VecDeque::new(),
+            batch: Vec::new(),
+            expanded: 0,
+        }
+    }
+
+    /// `Ok(None)` means that nothing is left.
+    pub fn explore(&mut self) -> Result<Result<Option<Ending>, Restart>, Interrupt> {
+        let mut event = self.start()?;
+        let mut probes = Probes::new(self.search);
+        let (mut next_look, mut restart_at) = (FIRST_LOOK, usize::MAX);
+        while event.is_none() && self.expanded < restart_at && self.fill_batch() {
+            event = self.expand_batch(true)?;
+            if restart_at == usize::MAX && !self.bounds_were_right() {
+                // More such values are probably near, and one restart can serve them all.
+                restart_at = 2 * self.expanded + 500;
+            }
+            while event.is_none() && probes.is_due(self.expanded) {
+                let mut probe = Run::new(self.search, self.setting, self.assumed);
+                if let Some(accepted) = probes.walk(&mut probe)? {
+                    return probe.conclude(Some(accepted));
+                }
+            }
+            if let Some(look) = self
+                .search
+                .look
+                .filter(|_| restart_at == usize::MAX && self.store.states() >= next_look)
+            {
+                next_look *= LOOK_GROWTH;
+                let tables = self.store.shards.iter().map(|shard| shard.states.clone());
+                let so_far = self.explored(StateSet::from_shards(tables.collect()));
+                if event.is_none() && look(&so_far)? {
+                    return Ok(Ok(Some(Ending::Satisfied(so_far))));
+                }
+            }
+        }
+        // As in UPPAAL, a state that was found before the fault still answers the question.
+        while matches!(event, Some(Event::Faulted { .. })) && self.fill_batch() {
+            event = self
+                .expand_batch(false)?
+                .filter(|later| matches!(later, Event::Accepted { .. }))
+                .or(event);
+        }
+        self.conclude(event)
+    }
+
+    /// Queues the initial zones.
+    pub fn start(&mut self) -> Result<Option<Event<B>>, Interrupt> {
+        let mut event = None;
+        for initial in self.search.initial {
+            if event.is_none() {
+                event = self.expanders[0].start(&self.store, initial)?;
+            }
+        }
+        self.insert(1);
+        Ok(event)
+    }
+
+    fn conclude(
+        &self,
+        event: Option<Event<B>>,
+    ) -> Result<Result<Option<Ending>, Restart>, Interrupt> {
+        if !self.bounds_were_right() {
+            let mut seen = SeenValues::default();
+            self.expanders
+                .iter()
+                .for_each(|expander| seen.extend(&expander.eval.machine.seen, false));
+            return Ok(Err(Restart::WithBounds(seen)));
+        }
+        match event {
+            None => Ok(Ok(None)),
+            Some(Event::DeadlockDependsOnClocks) => Ok(Err(Restart::WithExactDeadlocks)),
+            Some(Event::Accepted { node, state }) => {
+                let mut visited = FxHashSet::default();
+                let revisits = !self.store.path(node).all(|state| visited.insert(state));
+                Ok(Ok(Some(Ending::Accepted { path: self.path(node, &state), revisits })))
+            }
+            Some(Event::Faulted { node, state, active, fault }) => {
+                Err(Interrupt::fault(*fault, &active, &state, self.path(node, &state)))
+            }
+        }
+    }
+
+    fn bounds_were_right(&self) -> bool {
+        self.expanders.iter().all(|expander| self.assumed.includes(&expander.eval.machine.seen))
+    }
+
+    fn fill_batch(&mut self) -> bool {
+        let size = (1 + self.expanded / 64).min(LARGEST_BATCH);
+        self.batch.clear();
+        for queue in [&mut self.overtaking, &mut self.waiting] {
+            while self.batch.len() < size
+                && let Some(next) = queue.pop_front()
+            {
+                if self.store.claim(next.0) {
+                    self.batch.push(next);
+                }
+            }
+            if !self.batch.is_empty() {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn expand_batch(&mut self, with_moves: bool) -> Result<Option<Event<B>>, Interrupt> {
+        let job = self.search.job;
+        let shares =
+            if job.workers.would_share(self.batch.len()) { 4 * job.workers.threads() } else { 1 };
+        let share = self.batch.len().div_ceil(shares);
+        let shares = self.batch.len().div_ceil(share);
+        while self.expanders.len() < shares {
+            self.expanders.push(Expander::new(self.setting));
+        }
+        let (store, batch) = (&self.store, &self.batch);
+        let events = job.workers.each(&mut self.expanders[..shares], |index, expander| {
+            let mut first = None;
+            for (node, zone) in batch.iter().skip(index * share).take(share) {
+                match expander.expand(store, *node, zone, with_moves && first.is_none())? {
+                    Some(fault @ Event::Faulted { .. }) => first = first.or(Some(fault)),
+                    Some(event) => return Ok(Some(event)),
+                    None => {}
+                }
+            }
+            Ok::<_, Interrupt>(first)
+        });
+        self.expanded += self.batch.len();
+        job.budget.count_zones(self.batch.len() as u64);
+        let (mut first, mut usable) = (None, shares);
+        for (index, event) in events.into_iter().enumerate() {
+            match event? {
+                Some(fault @ Event::Faulted { .. }) if first.is_none() => {
+                    (first, usable) = (Some(fault), index + 1)
+                }
+                Some(Event::Faulted { .. }) | None => {}
+                Some(event) => {
+                    (first, usable) = (Some(event), 0);
+                    break;
+                }
+            }
+        }
+        self.insert(usable);
+        Ok(first)
+    }
+
+    /// Stores and queues the candidates of the first `shares` expanders, and drops the others'.
+    pub fn insert(&mut self, shares: usize) {
+        let job = self.search.job;
+        let mut found: Vec<_> =
+            self.expanders.iter_mut().map(|expander| &mut expander.arrival.candidates).collect();
+        let lists = &found[..shares];
+        let groups = if shares > 1 { job.workers.threads().min(SHARDS) } else { 1 };
+        let (width, group_size) = (self.store.width, SHARDS.div_ceil(groups));
+        self.store.start_inserting();
+        let mut groups: Vec<_> = self.store.shards.chunks_mut(group_size).collect();
+        let mut inserted: Vec<(usize, usize, Inserted)> = job
+            .workers
+            .each(&mut groups, |group, shards| {
+                let mut inserted = Vec::new();
+                for (share, from) in lists.iter().enumerate() {
+                    for (position, candidate) in from.list.iter().enumerate() {
+                        if let Some(shard) = shards
+                            .get_mut(shard_of(candidate.hash).wrapping_sub(group * group_size))
+                        {
+                            inserted.extend(
+                                shard
+                                    .insert(width, from, candidate)
+                                    .map(|node| (share, position, node)),
+                            );
+                        }
+                    }
+                }
+                inserted
+            })
+            .concat();
+        inserted.sort_by_key(|&(share, position, _)| (share, position));
+        let reorders = job.options.uses(Reduction::SearchOrder);
+        for (share, position, Inserted { node, overtakes }) in inserted {
+            let queue =
+                if overtakes && reorders { &mut self.overtaking } else { &mut self.waiting };
+            queue.extend(found[share].list[position].zone.take().map(|zone| (node, zone)));
+        }
+        found.iter_mut().for_each(|candidates| candidates.clear());
+    }
+
+    fn explored(&self, states: StateSet) -> Explored {
+        Explored { space: Arc::clone(self.search.space), states: Arc::new(states) }
+    }
+
+    fn path(&self, node: NodeId, last: &[u64]) -> Explored {
+        let words = self.search.space.words();
+        self.explored(StateSet::from_states(
+            words,
+            self.store.path(node).chain([last]).map(|state| &state[..words]),
+        ))
+    }
+
+    pub fn exhausted(mut self) -> Ending {
+        let words = self.search.space.words();
+        let tables: Vec<_> =
+            std::mem::take(&mut self.store.shards).into_iter().map(|shard| shard.states).collect();
+        let states = if self.search.plan.phases.len() > 1 {
+            let all =
+                tables.iter().flat_map(|table| (0..table.len()).map(|number| table.get(number)));
+            StateSet::from_states(
+                words,
+                all.filter(|state| state[words] == 0).map(|state| &state[..words]),
+            )
+        } else {
+            StateSet::from_shards(tables)
+        };
+        let mut fired = std::mem::take(&mut self.expanders[0].fired);
+        for expander in &self.expanders[1..] {
+            fired
+                .iter_mut()
+                .flatten()
+                .zip(expander.fired.iter().flatten())
+                .for_each(|(any, own)| *any |= own);
+        }
+        Ending::Exhausted(self.explored(states), fired)
+    }
+}
