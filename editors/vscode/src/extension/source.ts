@@ -30,9 +30,10 @@ export class Source implements vscode.Disposable {
     const editors = vscode.window.visibleTextEditors;
     const editor = editors.find((visible) => visible.document === document) ?? editors[0];
     const elsewhere = panelColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Beside : 1;
+    const { start } = range(document, place);
     await vscode.window.showTextDocument(document, {
       viewColumn: editor?.viewColumn ?? elsewhere,
-      selection: range(document, place),
+      selection: new vscode.Range(start, start),
       preview: false,
     });
   }
@@ -53,7 +54,9 @@ export class Source implements vscode.Disposable {
         .map((place) => range(editor.document, place));
       editor.setDecorations(this.decoration, ranges);
       if (scroll && ranges[0]) {
-        editor.revealRange(ranges[0], vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+        // Only its start, since the end of a long edge would scroll the text sideways.
+        const start = ranges[0].with({ end: ranges[0].start });
+        editor.revealRange(start, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
       }
     }
   }

@@ -14,6 +14,7 @@ export class SpecTests implements vscode.Disposable {
   private readonly waiting = new Map<vscode.TestItem, vscode.TestRun>();
   /** What each spec last reported, so that one verdict is not reported twice. */
   private readonly reported = new WeakMap<vscode.TestItem, string>();
+  private itemsMade = 0;
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
@@ -66,21 +67,27 @@ export class SpecTests implements vscode.Disposable {
     const location = vscode.Uri.parse(uri);
     const file = this.fileItem(location);
     const byName = new Map(specs.map((spec) => [spec.name, spec]));
+    const kept = new Map<string, vscode.TestItem>();
     for (const item of children(file)) {
-      if (byName.has(item.id)) continue;
-      this.settle(item, (run) => run.skipped(item));
-      this.controller.invalidateTestResults(item);
-      file.children.delete(item.id);
+      const spec = byName.get(item.label);
+      // VS Code can only dim an old result, so a spec that loses its verdict gets a new item.
+      if (spec === undefined || (spec.state === "idle" && this.reported.has(item))) {
+        this.settle(item, (run) => run.skipped(item));
+        file.children.delete(item.id);
+      } else {
+        kept.set(item.label, item);
+      }
     }
     [...byName.values()].forEach((spec, index) => {
-      let item = file.children.get(spec.name);
+      let item = kept.get(spec.name);
       if (item === undefined) {
-        item = this.controller.createTestItem(spec.name, spec.name, location);
+        item = this.controller.createTestItem(String(++this.itemsMade), spec.name, location);
         file.children.add(item);
       }
       item.range = toRange(spec.range);
       item.sortText = String(index).padStart(6, "0");
       item.description = spec.outdated ? "outdated" : spec.verdict;
+      if (spec.state === "idle") return;
       const news = JSON.stringify([spec.state, spec.verdict, spec.seconds]);
       if (this.reported.get(item) !== news) this.report(item, spec);
       this.reported.set(item, news);
@@ -90,12 +97,6 @@ export class SpecTests implements vscode.Disposable {
   }
 
   private report(item: vscode.TestItem, spec: Spec): void {
-    if (spec.state === "idle") {
-      this.settle(item, (run) => run.skipped(item));
-      // Also dims a result that VS Code kept from an earlier window or server.
-      this.controller.invalidateTestResults(item);
-      return;
-    }
     const run = this.waiting.get(item) ?? this.begin(new vscode.TestRunRequest([item]), [item]);
     if (spec.state === "queued") run.enqueued(item);
     else if (spec.state === "running") run.started(item);
@@ -157,7 +158,7 @@ function children(item: vscode.TestItem): vscode.TestItem[] {
 }
 
 function target(item: vscode.TestItem): { uri: string; spec: string } {
-  return { uri: String(item.uri), spec: item.id };
+  return { uri: String(item.uri), spec: item.label };
 }
 
 function reportVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): void {

@@ -12,12 +12,15 @@ import { eventually, Workbench } from "./workbench";
 const host = new Host();
 const inWorkspace = (name: string): string => path.join(host.workspace, name);
 const gone = { state: "hidden" } as const;
+const verdictIcons = ".codicon-testing-passed-icon, .codicon-testing-failed-icon";
 let browser: Browser;
 let code: Workbench;
 let failed = false;
 
 before(async () => {
   await host.start(process.env.ANANKE_VSIX ?? "ananke.vsix", "ask");
+  // An outdated verdict then stays on screen for as long as the test needs to see it.
+  host.configure({ "ananke.recheck": false });
   cpSync(path.join(__dirname, "models"), host.workspace, { recursive: true });
   const script = `#!/bin/sh\n: > '${inWorkspace("ran")}'\nexit 1\n`;
   const chosen = { "ananke.server.path": host.write("own-server", script, 0o755) };
@@ -94,9 +97,9 @@ step("the Test Explorer verifies specs", async () => {
   const results = code.page.locator(".part.panel");
   assert.ok(await results.isHidden(), "a lens does not open the test results");
   await code.command("Test: Run Tests in Current File");
-  await code.editor.locator(".codicon-testing-failed-icon").waitFor();
   await code.status("2 hold, 1 fails").waitFor();
   await results.getByLabel(/^Hide Panel/).click();
+  await code.editor.locator(".codicon-testing-failed-icon").waitFor();
 });
 
 step("stepping through a trace shows the state and lights the edges in the text", async () => {
@@ -174,6 +177,8 @@ step("an edit outdates the trace, and the diagram follows or keeps its last pict
   const { panel } = code;
   await code.append("process Lamp", " int level;");
   await panel.locator(".verdict.outdated").waitFor();
+  await code.line(/turns_off.*outdated/).waitFor();
+  await code.editor.locator(verdictIcons).first().waitFor(gone);
   await panel.getByRole("tab", { name: "Diagram" }).click();
   await code.append("press?", " on -> on { assign level = 1; },");
   await panel.locator("text", { hasText: "level = 1" }).waitFor();
@@ -188,16 +193,14 @@ step("a crashed server is restarted, and no old verdict stays", async () => {
   await verify("settles", "fails");
   await code.clickLens("spec settles", /Show trace/);
   await code.panel.locator(".verdict.fails").waitFor();
-  await code.line("chan press").click();
+  await code.goTo("chan press");
   const [crashing] = host.servers();
   process.kill(crashing, "SIGKILL");
 
   await code.status("3 not verified").waitFor();
   await code.line(/holds|fails/).waitFor(gone);
   await code.panel.locator(".verdict.outdated").waitFor();
-  await code.editor
-    .locator(".testing-run-glyph.codicon-testing-failed-icon:not(.retired)")
-    .waitFor(gone);
+  await code.editor.locator(verdictIcons).first().waitFor(gone);
   assert.ok(!host.servers().includes(crashing));
   await verify("settles", "fails");
   await code.panel.locator(".verdict.fails").waitFor();

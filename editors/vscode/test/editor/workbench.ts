@@ -122,7 +122,6 @@ export class Workbench {
   }
 
   async open(name: string): Promise<void> {
-    await this.editor.locator(".view-lines").click({ position: { x: 0, y: 4 } });
     await this.page.locator(".explorer-item", { hasText: name }).first().dblclick();
     await this.tab(name).waitFor();
   }
@@ -133,9 +132,28 @@ export class Workbench {
 
   /** Types at the end of a line. */
   async append(line: string, text: string): Promise<void> {
-    await this.line(line).click({ position: { x: 1, y: 4 } });
+    await this.goTo(line);
     await this.page.keyboard.press("End");
     await this.page.keyboard.insertText(text);
+    await this.page.keyboard.press("Home");
+  }
+
+  /** Puts the cursor on a line, however far the text has scrolled sideways. */
+  async goTo(line: string): Promise<void> {
+    const middle = async (part: Locator): Promise<{ x: number; y: number }> => {
+      const box = await part.boundingBox(briefly);
+      if (box === null) throw new Error(`${part} is not on screen`);
+      return { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+    };
+    await eventually(async () => {
+      const [{ x }, { y }] = [await middle(this.editor), await middle(this.line(line))];
+      await this.page.mouse.click(x, y);
+      await this.editor.and(this.page.locator(".focused")).waitFor(briefly);
+      await this.page.keyboard.press("Home");
+      const cursor = await middle(this.editor.locator(".cursor"));
+      const wanted = await middle(this.line(line));
+      if (Math.abs(cursor.y - wanted.y) > 5) throw new Error(`the cursor is not on "${line}"`);
+    });
   }
 
   async revert(): Promise<void> {
