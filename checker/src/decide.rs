@@ -15,6 +15,8 @@ use crate::space::{InitialState, Space, initial_states};
 use crate::tctl::Tctl;
 use crate::zone::Bound;
 
+const EXPLORING: &str = "an exploring plan accepts nothing, and keeps every state";
+
 /// A formula that is true in some initial state, and discrete states on which that can be seen.
 pub(crate) struct Witness {
     pub formula: Tctl,
@@ -100,8 +102,8 @@ impl Job<'_> {
                 false,
             )? {
                 Ending::Exhausted(explored, fired) => Ok((explored, fired)),
-                Ending::Accepted { .. } | Ending::Satisfied(_) => {
-                    unreachable!("an exploring plan accepts nothing")
+                Ending::Accepted { .. } | Ending::Satisfied(_) | Ending::Rejected => {
+                    unreachable!("{EXPLORING}")
                 }
             }
         }
@@ -152,9 +154,8 @@ impl<'a, B: Bound> Decider<'a, B> {
                     job.options.uses(Reduction::Lookahead) && formula.is_existential(),
                 )? {
                     Ending::Exhausted(explored, _) => explored,
-                    Ending::Accepted { path: explored, .. } | Ending::Satisfied(explored) => {
-                        return Ok(Some(explored));
-                    }
+                    Ending::Satisfied(explored) => return Ok(Some(explored)),
+                    Ending::Accepted { .. } | Ending::Rejected => unreachable!("{EXPLORING}"),
                 }
             }
         };

@@ -34,9 +34,10 @@ impl Limits {
         }
     }
 
-    /// A budget for a check that has already had `spent` of its time.
-    pub fn budget(&self, spent: Duration) -> Budget {
-        let time = self.time.map(|time| time.saturating_sub(spent));
+    /// A budget for a check that has already had `spent` of its time, and may have `most` more.
+    pub fn budget(&self, spent: Duration, most: Option<Duration>) -> Budget {
+        let left = self.time.map(|time| time.saturating_sub(spent));
+        let time = left.into_iter().chain(most).min();
         Budget::cancelled_by(self.interrupt.clone(), time, self.memory)
     }
 

@@ -302,12 +302,12 @@ impl<'a, B: Bound> Builder<'a, B> {
             let timing = Timing {
                 clocks: shape.clocks.clone(),
                 delays: eval.can_delay(),
-                hull: hull.constraints_within(&universe).collect(),
+                hull: hull.constraints_within(&universe).to_vec(),
                 holes: valid
                     .complement_in(&hull)
                     .zones()
                     .iter()
-                    .map(|hole| hole.constraints_within(&hull).collect())
+                    .map(|hole| hole.constraints_within(&hull).to_vec())
                     .collect(),
             };
             piece.timing_of.push(piece.timings.intern(&timing));

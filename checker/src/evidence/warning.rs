@@ -42,8 +42,8 @@ impl Checker {
                 }
                 Warning::TimeCannotDiverge { .. } if options.runs == Runs::Divergent => {
                     let maximal = Options { runs: Runs::Maximal, ..inquiry.options.clone() };
-                    inquiry.holds(absent) == Ok(false)
-                        && inquiry.outcome(formula.clone(), &maximal).verdict == Verdict::Fails
+                    inquiry.outcome(formula.clone(), &maximal).verdict == Verdict::Fails
+                        && inquiry.holds(absent) == Ok(false)
                 }
                 Warning::TimeCannotDiverge { .. } => false,
             };

@@ -182,7 +182,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
 
     fn pass(&mut self, store: &Store, hash: u64) {
         self.passes_left -= 1;
-        if !store.has_state(hash, &self.state) {
+        if store.lists_passages && !store.has_state(hash, &self.state) {
             self.candidates.push(hash, (self.parent, self.mover), &self.state, &[], None);
         }
         let mut passing = self

@@ -23,6 +23,8 @@ const LARGEST_BATCH: usize = 2048;
 /// States at the first look, and the factor from one look to the next.
 const FIRST_LOOK: usize = 2_000;
 const LOOK_GROWTH: usize = 8;
+/// Beyond this many states, listing committed ones for later checks costs more than it saves.
+const MOST_LISTED: usize = 500_000;
 
 type Waiting<B> = (NodeId, PackedZone<B>);
 
@@ -71,6 +73,9 @@ impl<'a, B: Bound> Run<'a, B> {
                 // More such values are probably near, and one restart can serve them all.
                 restart_at = 2 * self.expanded + 500;
             }
+            self.store.lists_passages &= !(self.setting.passes_committed
+                && self.search.plan.can_accept
+                && self.store.states() > MOST_LISTED + 2 * self.store.zones());
             while event.is_none() && probes.is_due(self.expanded) {
                 let mut probe = Run::new(self.search, self.setting, self.assumed);
                 if let Some(accepted) = probes.walk(&mut probe)? {
@@ -252,6 +257,9 @@ impl<'a, B: Bound> Run<'a, B> {
     }
 
     pub fn exhausted(mut self) -> Ending {
+        if !self.store.lists_passages {
+            return Ending::Rejected;
+        }
         let words = self.search.space.words();
         let tables: Vec<_> =
             std::mem::take(&mut self.store.shards).into_iter().map(|shard| shard.states).collect();

@@ -16,8 +16,8 @@ use crate::zone::{Bound, KeyWidth};
 const EXACT_RESTARTS: usize = 2;
 
 pub(crate) enum Ending {
-    /// With the discrete states of an accepted run. Committed ones may be missing, unless a
-    /// trace was asked for.
+    /// With the discrete states of an accepted run. Committed ones may be missing if the plan is
+    /// exact and no trace was asked for.
     Accepted {
         path: Explored,
         /// Whether the run passes through some discrete state twice in one phase.
@@ -25,6 +25,8 @@ pub(crate) enum Ending {
     },
     /// With all the discrete states of phase 0, and by process and edge whether it ever fired.
     Exhausted(Explored, Vec<Vec<bool>>),
+    /// Nothing was accepted, and there were too many states to keep them all.
+    Rejected,
     /// With the states that satisfied [`Search::look`].
     Satisfied(Explored),
 }
@@ -60,6 +62,7 @@ impl<B: Bound> Search<'_, B> {
                 key_width: KeyWidth::for_constant(bounds.largest),
                 passes_committed: job.options.uses(Reduction::CommittedChains)
                     && !job.options.trace
+                    && plan.is_exact
                     && job.program.has_passages(),
                 hopes_deadlock_is_discrete: lower_upper && job.options.uses(Reduction::LowerUpper),
             };

@@ -112,6 +112,8 @@ pub(super) struct Inserted {
 pub(super) struct Store {
     pub shards: Vec<Shard>,
     pub width: KeyWidth,
+    /// Whether states that are only passed through are listed too.
+    pub lists_passages: bool,
 }
 
 impl Store {
@@ -125,7 +127,7 @@ impl Store {
             zones: 0,
             covered: Vec::new(),
         };
-        Store { shards: (0..SHARDS).map(|_| shard()).collect(), width }
+        Store { shards: (0..SHARDS).map(|_| shard()).collect(), width, lists_passages: true }
     }
 
     pub fn has_state(&self, hash: u64, state: &[u64]) -> bool {

@@ -5,6 +5,8 @@ use smallvec::SmallVec;
 use super::kernels::{self, LANE, Lane};
 use super::{Bound, Constraint};
 
+pub(crate) type Constraints<B> = SmallVec<[Constraint<B>; 64]>;
+
 /// A convex set of valuations. It is never empty and its matrix is always closed: an operation
 /// that would empty it says so, and leaves it unusable.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -113,55 +115,88 @@ impl<B: Bound> Zone<B> {
 
     /// The constraints that cut `self` out of `whole`, which includes it. Bounds on single clocks
     /// come first, and differences that follow from them are left out.
-    pub fn constraints_within<'a>(
-        &'a self,
-        whole: &'a Self,
-    ) -> impl Iterator<Item = Constraint<B>> + 'a {
-        let clocks = 1..self.dim;
-        let magnitudes = clocks.clone().flat_map(|slot| [(slot, 0), (0, slot)]);
-        let differences = clocks
-            .clone()
-            .flat_map(move |left| clocks.clone().map(move |right| (left, right)))
-            .filter(|&(left, right)| {
-                self.get(left, right) < self.get(left, 0).plus(self.get(0, right))
+    pub fn constraints_within(&self, whole: &Self) -> Constraints<B> {
+        let (mut found, lowest) = (Constraints::new(), self.row(0));
+        for slot in 1..self.dim {
+            for (left, right) in [(slot, 0), (0, slot)] {
+                if self.get(left, right) < whole.get(left, right) {
+                    found.push(Constraint::new(left, right, self.get(left, right)));
+                }
+            }
+        }
+        for left in 1..self.dim {
+            let (own, wider) = (self.row(left), whole.row(left));
+            for right in 1..self.dim {
+                if own[right] < wider[right] && own[right] < own[0].plus(lowest[right]) {
+                    found.push(Constraint::new(left, right, own[right]));
+                }
+            }
+        }
+        found
+    }
+
+    /// The union of two zones, if it is convex.
+    ///
+    /// It is not, exactly if their hull has a valuation that breaks a constraint of each (Bagnara,
+    /// Hill and Zaffanella's test for exact joins).
+    pub fn convex_union(&self, other: &Self) -> Option<Self> {
+        let hull = |left, right| self.get(left, right).max(other.get(left, right));
+        let mut others = Constraints::new();
+        others.extend(other.tighter_than(self));
+        for own in self.tighter_than(other) {
+            let breaks_both = others.iter().any(|second| {
+                let breaches = own.negated().bound.plus_finite(second.negated().bound);
+                let there = hull(own.left.into(), second.right.into());
+                let back = hull(second.left.into(), own.right.into());
+                breaches.plus(there).plus(back) >= B::ZERO
             });
-        magnitudes
-            .chain(differences)
-            .filter(|&(left, right)| self.get(left, right) < whole.get(left, right))
-            .map(|(left, right)| Constraint::new(left, right, self.get(left, right)))
+            if breaks_both {
+                return None;
+            }
+        }
+        let mut union = self.clone();
+        union.extend_to(other);
+        Some(union)
+    }
+
+    /// Its entries that are smaller than those of `other`.
+    #[inline]
+    fn tighter_than<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Constraint<B>> + 'a {
+        let (stride, own) = (self.stride(), self.lanes.as_flattened());
+        let (mut lanes, mut start, mut mask) = (self.lanes.iter().zip(&other.lanes), 0, 0_u32);
+        let (mut row, mut row_start) = (0, 0);
+        std::iter::from_fn(move || {
+            while mask == 0 {
+                let (own, other) = lanes.next()?;
+                mask = (0..LANE).fold(0, |mask, k| mask | u32::from(own[k] < other[k]) << k);
+                if start == row_start + stride {
+                    (row, row_start) = (row + 1, start);
+                }
+                start += LANE;
+            }
+            let index = start - LANE + mask.trailing_zeros() as usize;
+            mask &= mask - 1;
+            Some(Constraint::new(row, index - row_start, own[index]))
+        })
     }
 
     #[must_use = "false means empty"]
     pub fn intersect(&mut self, other: &Self) -> bool {
-        for left in 0..self.dim {
-            for (right, &bound) in other.row(left).iter().enumerate() {
-                if bound < self.get(left, right)
-                    && !self.constrain(Constraint::new(left, right, bound))
-                {
-                    return false;
-                }
-            }
-        }
-        true
+        let tighter: Constraints<B> = other.tighter_than(self).collect();
+        self.constrain_all(&tighter)
     }
 
     pub fn intersection(&self, other: &Self) -> Option<Self> {
-        if other.includes(self) {
-            return Some(self.clone());
-        }
-        if self.gap_exceeds(other, B::ZERO) {
+        if !self.may_meet(other) {
             return None;
         }
         let mut zone = self.clone();
         zone.intersect(other).then_some(zone)
     }
 
-    /// A quick test of disjointness: whether two opposite bounds add up to less than `least`.
-    pub(super) fn gap_exceeds(&self, other: &Self, least: B) -> bool {
-        (0..self.dim).any(|left| {
-            let mut row = self.row(left).iter().enumerate();
-            row.any(|(right, &bound)| bound.plus(other.get(right, left)) < least)
-        })
+    /// A quick test: false means disjoint.
+    pub(super) fn may_meet(&self, other: &Self) -> bool {
+        other.tighter_than(self).all(|constraint| self.meets(constraint))
     }
 
     #[inline]

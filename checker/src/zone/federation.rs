@@ -1,6 +1,6 @@
 //! Unions of zones.
 
-use super::{Bound, Constraint, Zone};
+use super::{Bound, Zone};
 
 /// A union of zones of one dimension. No zone includes another.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -63,7 +63,7 @@ impl<B: Bound> Federation<B> {
         }
         loop {
             self.0.retain(|other| !zone.includes(other));
-            match self.0.iter().find_map(|other| convex_union(&zone, other)) {
+            match self.0.iter().find_map(|other| zone.convex_union(other)) {
                 Some(union) => zone = union,
                 None => break,
             }
@@ -120,8 +120,7 @@ impl<B: Bound> Federation<B> {
         if self.0.len() < 2 {
             return false;
         }
-        let near: Vec<&Zone<B>> =
-            self.0.iter().filter(|own| !own.gap_exceeds(zone, B::ZERO)).collect();
+        let near: Vec<&Zone<B>> = self.0.iter().filter(|own| zone.may_meet(own)).collect();
         // Depth first, so that the first uncovered piece ends the search.
         let mut open = vec![(zone.clone(), 0)];
         let mut pieces = Vec::new();
@@ -183,20 +182,4 @@ fn subtract<B: Bound>(zone: &Zone<B>, hole: &Zone<B>, pieces: &mut Vec<Zone<B>>)
         }
     }
     true
-}
-
-/// The union of two zones, if it is convex.
-fn convex_union<B: Bound>(first: &Zone<B>, second: &Zone<B>) -> Option<Zone<B>> {
-    // Zones that touch can be disjoint by one strict bound, and no more.
-    if first.gap_exceeds(second, B::from_raw(0)) {
-        return None;
-    }
-    let mut hull = first.clone();
-    hull.extend_to(second);
-    let mut beyond = hull.clone();
-    let is_union = first.constraints_within(&hull).all(|cut: Constraint<B>| {
-        beyond.clone_from(&hull);
-        !beyond.constrain(cut.negated()) || second.includes(&beyond)
-    });
-    is_union.then_some(hull)
 }

@@ -70,16 +70,20 @@ impl<B: Bound> Zone<B> {
 
         let mut preimage = Zone::universe(0);
         preimage.reshape(dim);
-        for left in 0..dim {
-            if let Some(old_left) = speaker[left] {
-                for right in 0..dim {
-                    // A slot that nothing comes from is free: it is only known to be at least 0.
-                    let old_right = speaker[right].unwrap_or(0);
-                    let shift = map[old_right].offset - map[old_left].offset;
-                    preimage.set(left, right, zone.get(old_left, old_right).shifted(shift));
+        // A slot that nothing comes from is free: it is only known to be at least 0.
+        let columns: SmallVec<[usize; 32]> = speaker.iter().map(|it| it.unwrap_or(0)).collect();
+        let has_offsets = map.iter().any(|source| source.offset != 0);
+        let stride = preimage.stride();
+        let rows = preimage.lanes.as_flattened_mut().chunks_exact_mut(stride);
+        for (left, (row, old_left)) in rows.zip(speaker).enumerate() {
+            if let Some(old_left) = old_left {
+                let old_row = zone.row(old_left);
+                row.iter_mut().zip(&columns).for_each(|(entry, &old)| *entry = old_row[old]);
+                for (entry, &old) in row.iter_mut().zip(&columns).filter(|_| has_offsets) {
+                    *entry = entry.shifted(map[old].offset - map[old_left].offset);
                 }
             }
-            preimage.set(left, left, B::ZERO);
+            row[left] = B::ZERO;
         }
         (1..dim)
             .all(|slot| preimage.constrain(Constraint::new(0, slot, B::ZERO)))

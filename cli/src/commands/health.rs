@@ -18,7 +18,7 @@ pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
     let Some(network) = input::network(analysis, output) else { return Ok(()) };
     let checker = &*Box::leak(Box::new(Checker::new(network.clone())));
     let (budget, progress) =
-        (Limits::start(&arguments.limits).budget(Duration::ZERO), Progress::default());
+        (Limits::start(&arguments.limits).budget(Duration::ZERO, None), Progress::default());
     let work =
         |_: &()| progress.during("health", &budget, || HealthReport::check(checker, &budget));
     in_order(&[()], 1, &progress, work, |_, health| {

@@ -14,15 +14,19 @@ use crate::limits::Limits;
 use crate::output::Progress;
 use crate::schedule::in_order;
 
+/// A check that takes longer beside others starts again on its own. Large checks side by side would
+/// explore the same states twice, and share the memory.
+const QUICK: Duration = Duration::from_millis(200);
+
 pub struct Session<'a> {
     /// Never freed: that could take as long as a small check, and the process is about to end.
     checker: Option<&'static Checker>,
     settings: &'a Settings,
     limits: Limits,
     side_by_side: usize,
-    threads_each: usize,
-    /// Held for writing by a check that needs all the memory.
-    memory: RwLock<()>,
+    threads: usize,
+    /// Held for writing by a check that has all the threads and all the memory.
+    machine: RwLock<()>,
     progress: Progress,
 }
 
@@ -41,9 +45,8 @@ impl<'a> Session<'a> {
             settings,
             limits: Limits::start(&arguments.limits),
             side_by_side,
-            // Twice its share, as one slow spec among quick ones is the usual case.
-            threads_each: (threads / side_by_side).saturating_mul(2).min(threads),
-            memory: RwLock::new(()),
+            threads,
+            machine: RwLock::new(()),
             progress: Progress::default(),
         }
     }
@@ -62,26 +65,32 @@ impl<'a> Session<'a> {
     }
 
     fn check_one(&self, checker: &Checker, spec: &Spec, query: &Query) -> Checked {
-        let options = Options { threads: self.threads_each, ..self.settings.options(spec) };
-        let attempt = |spent: Duration| {
-            let (options, budget) = (options.clone(), self.limits.budget(spent));
+        let attempt = |threads: usize, spent: Duration, most: Option<Duration>| {
+            let options = Options { threads, ..self.settings.options(spec) };
             if self.limits.interrupted() {
                 return Checked::ended(options, Verdict::Unknown(Limit::Cancelled), spent);
             }
+            let budget = self.limits.budget(spent, most);
             let run = || Checked::run(checker, query, options, &budget);
             let checked = self.progress.during(&spec.name, &budget, run);
             Checked { elapsed: spent + checked.elapsed, ..checked }
         };
-        let first = {
-            let _shared = self.memory.read();
-            attempt(Duration::ZERO)
-        };
-        if self.side_by_side == 1 || first.outcome.verdict != Verdict::Unknown(Limit::Memory) {
-            return first;
+        let mut spent = Duration::ZERO;
+        if self.side_by_side > 1 {
+            let _shared = self.machine.read();
+            let quick = attempt(1, spent, Some(QUICK));
+            let is_cut_short = match quick.outcome.verdict {
+                Verdict::Unknown(Limit::Memory) => true,
+                // A verdict stands when only its trace runs out of time.
+                _ => quick.elapsed >= QUICK && self.limits.time.is_none_or(|it| it > quick.elapsed),
+            };
+            if !is_cut_short {
+                return quick;
+            }
+            spent = quick.elapsed;
         }
-        // The limit is on the whole process, so another spec may be to blame.
-        let _alone = self.memory.write();
-        attempt(first.elapsed)
+        let _alone = self.machine.write();
+        attempt(self.threads, spent, None)
     }
 
     /// Runs the follow-ups of finished checks, and delivers those that found something.
