@@ -39,7 +39,7 @@ fn outside(setting: Setting, spec: &Spec, formula: &Expr, chain: &Chain) -> Diag
     let span = nearest.map_or(spec.formula_span, |nearest| related.remove(nearest).span);
     let mut lint = if is_asked {
         let message = format!(
-            "`{name}` cannot be over-approximated safely, so it is checked exactly: {reason}"
+            "`{name}` is outside TCTL∀, so it is checked exactly, not over-approximated: {reason}"
         );
         Diagnostic::warning("unsafe_abstraction", span, message).with_help(chain.risk())
     } else {
