@@ -230,6 +230,8 @@ pub struct Prop {
     /// Whether it has a universal path quantifier, and an existential one, in its normal form.
     pub quantifiers: (bool, bool),
     pub has_deadlock: bool,
+    /// Its operations, with the props that it uses written out.
+    pub size: usize,
     /// Whether it depends on the state.
     pub varies: bool,
     /// The first error in it, or in a prop that it uses.

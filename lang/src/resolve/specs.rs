@@ -28,6 +28,7 @@ impl<'a> Resolver<'a> {
             formula: Expr::error(self.span(item.span)),
             quantifiers: (false, false),
             has_deadlock: false,
+            size: 0,
             varies: false,
             error: None,
         });
@@ -39,7 +40,7 @@ impl<'a> Resolver<'a> {
         self.open_props += 1;
         let symbol = self.program.props[position].symbol;
         let outer_error = self.first_error.take();
-        let (parameters, formula) = self.nested(|this| {
+        let (parameters, mut formula) = self.nested(|this| {
             this.context = Context { owner: Some(symbol), ..Context::global(file, Site::Query) };
             this.scoped(item.span, |this| {
                 let parameters = this.parameters(&prop.parameters, |_, parameter| {
@@ -48,6 +49,19 @@ impl<'a> Resolver<'a> {
                 (parameters, this.pure_condition(&prop.formula, "a prop"))
             })
         });
+        let mut size = 0usize;
+        formula.walk(&mut |expr| {
+            size = size.saturating_add(match expr.kind {
+                Kind::Prop(other, _) => self.program.props[other].size,
+                _ => 1,
+            })
+        });
+        // Lowering would find the same, but only after it had done all that work.
+        if size > limits::EXPANSION {
+            let (what, limit) = ("the expansion of this prop is too large", limits::EXPANSION);
+            let error = limits::exceeded(formula.span, what, format!("{limit} operations"));
+            (formula, size) = (self.fail(error), 0);
+        }
         let props = &self.program.props;
         let is_deadlock = |expr: &Expr| match expr.kind {
             Kind::Prop(other, _) => props[other].has_deadlock,
@@ -58,6 +72,7 @@ impl<'a> Resolver<'a> {
             parameters,
             quantifiers: logic::quantifiers(props, &formula),
             has_deadlock: formula.find(is_deadlock).is_some(),
+            size,
             varies: self.first_variable(&formula).is_some(),
             formula,
             error: std::mem::replace(&mut self.first_error, outer_error),
