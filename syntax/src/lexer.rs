@@ -198,8 +198,8 @@ impl Scanner<'_> {
             self.lexer.bump(second.map_or(0, char::len_utf8));
         }
         let rest = self.lexer.remainder();
-        if rest.starts_with('>') {
-            let is_edge = rest[1..]
+        if let Some(after) = rest.strip_prefix('>') {
+            let is_edge = after
                 .trim_start()
                 .trim_start_matches(|next: char| next.is_alphanumeric() || next == '_')
                 .trim_start()

@@ -16,8 +16,11 @@ fn pages() -> Vec<PathBuf> {
     files_in("docs", "md").into_iter().chain([root().join("README.md")]).collect()
 }
 
-/// The lines outside code blocks; and each block's line number, marks and lines.
-fn split(text: &str) -> (Vec<&str>, Vec<(usize, &str, Vec<&str>)>) {
+/// Its line number, marks and lines.
+type Block<'a> = (usize, &'a str, Vec<&'a str>);
+
+/// The lines outside code blocks, and the blocks.
+fn split(text: &str) -> (Vec<&str>, Vec<Block<'_>>) {
     let (mut prose, mut blocks) = (Vec::new(), Vec::new());
     let mut lines = (1..).zip(text.lines());
     while let Some((number, line)) = lines.next() {

@@ -15,7 +15,10 @@ pub fn check(
     let is_order = one.op.precedence() == BinaryOp::Less.precedence();
     let is_equality = links.iter().all(|link| link.op == BinaryOp::Equal)
         && !matches!(other.operand.kind, tree::ExprKind::Bool(_));
-    if !is_order && !is_equality {
+    let is_missing = |expr: &tree::Expr| expr.kind == tree::ExprKind::Error;
+    if !is_order && !is_equality
+        || [first, &one.operand, &other.operand].into_iter().any(is_missing)
+    {
         return None;
     }
     let text = |span| sources.excerpt(Span::new(file, span));

@@ -168,8 +168,8 @@ impl Lowerer<'_> {
                 let [first, len] =
                     [located.base, located.layout.size()].map(|it| it[Space::Channels as usize]);
                 self.spend(len, expr.span)?;
-                for channel in first..first + len {
-                    if priorities[channel].replace(priority).is_some_and(|old| old != priority) {
+                for (channel, known) in (first..).zip(&mut priorities[first..first + len]) {
+                    if known.replace(priority).is_some_and(|old| old != priority) {
                         let message =
                             format!("`{}` has two priorities", self.network.channels[channel].name);
                         return Err(self.report(Diagnostic::error(

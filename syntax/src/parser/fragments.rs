@@ -231,9 +231,13 @@ impl Fragments {
     }
 }
 
+/// A row of dashes or the like, perhaps with a title in the middle.
 fn is_separator(text: &str) -> bool {
-    text.trim().len() >= 3
-        && text.chars().all(|next| "-=*_#~".contains(next) || next.is_whitespace())
+    let text = text.trim();
+    let is_row = text.chars().all(|next| "-=*_#~".contains(next) || next.is_whitespace());
+    let frames = |row: &&str| text.starts_with(row) && text.ends_with(row);
+    let is_title = ["---", "===", "***", "###"].iter().any(frames) && !text.contains(['\n', '\r']);
+    text.len() >= 3 && is_row || is_title
 }
 
 fn end_of<'t>(what: &'static str) -> impl Rule<'t, ()> {

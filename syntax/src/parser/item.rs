@@ -284,9 +284,7 @@ fn import(cursor: &mut Cursor) -> Option<ItemKind> {
 fn external_functions(cursor: &mut Cursor) -> ItemKind {
     let open = cursor.eat(OpenBrace);
     let mut names = Vec::new();
-    while !cursor.at(CloseBrace)
-        && !cursor.at_section()
-        && !(open.is_none() && cursor.at(Semicolon))
+    while !(cursor.at(CloseBrace) || cursor.at_section() || open.is_none() && cursor.at(Semicolon))
     {
         if cursor.at(Name) && matches!(cursor.kind(1), OpenParen | Equals) {
             names.push(cursor.bump_name());

@@ -13,7 +13,7 @@ use crate::tree::{self, Binding, Edge, Expr, Item, ItemKind, Location};
 use crate::{Span, SyntaxError};
 
 enum Section {
-    Item(Item),
+    Item(Box<Item>),
     Locations(Vec<Location>),
     BranchPoints(Vec<tree::Name>),
     Committed(Vec<tree::Name>),
@@ -104,7 +104,7 @@ impl Cursor<'_> {
 /// Attributes before `state` or `trans` apply to the whole list, and documentation to its first.
 fn add(process: &mut tree::Process, mut preamble: Preamble, section: Section) {
     match section {
-        Section::Item(item) => process.items.push(preamble.before(item)),
+        Section::Item(item) => process.items.push(preamble.before(*item)),
         Section::Locations(locations) => {
             process.locations.extend(locations.into_iter().map(|mut location| {
                 location.attributes.extend(preamble.attributes.iter().cloned());
@@ -163,7 +163,7 @@ fn section<'t>(
         .ignore_then(edges(expression, preamble))
         .map(Section::Edges)
         .terminated("the last edge");
-    choice((of_locations, edges, local.node(Item::new).map(Section::Item))).boxed()
+    choice((of_locations, edges, local.node(Item::new).map(Box::new).map(Section::Item))).boxed()
 }
 
 fn missing_trans(cursor: &mut Cursor) -> Option<()> {
@@ -240,8 +240,9 @@ fn edges<'t>(expression: Boxed<'t, Expr>, preamble: Boxed<'t, Preamble>) -> Boxe
     let open = always(|cursor| {
         let open = cursor.expect(OpenBrace, "after the target of the edge");
         open.or_else(|| {
-            while !matches!(cursor.kind(0), Comma | Semicolon | OpenBrace | CloseBrace)
-                && !(cursor.at_boundary() || cursor.at_edge())
+            while !(matches!(cursor.kind(0), Comma | Semicolon | OpenBrace | CloseBrace)
+                || cursor.at_boundary()
+                || cursor.at_edge())
             {
                 cursor.bump();
             }

@@ -89,7 +89,7 @@ fn unsupported(cursor: &mut Cursor) -> Option<Query> {
 fn length(cursor: &mut Cursor) -> usize {
     let start = cursor.index;
     let mut depth = 0usize;
-    while !cursor.at_boundary() && !(depth == 0 && matches!(cursor.kind(0), Semicolon | CloseBrace))
+    while !(cursor.at_boundary() || depth == 0 && matches!(cursor.kind(0), Semicolon | CloseBrace))
     {
         depth = (depth + usize::from(cursor.kind(0).opens()))
             .saturating_sub(usize::from(cursor.kind(0).closes()));

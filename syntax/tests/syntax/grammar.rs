@@ -238,7 +238,7 @@ fn line_ends_and_spaces_of_every_kind_give_one_tree() {
 
 #[test]
 fn a_query_file_has_one_query_on_each_line() {
-    let text = "// header\n\n/* first\n   one */\nA[] p && \\\n  q // why\n\n-----\n// second\nE<> (p\nE<> /* a\nb */ r;\n";
+    let text = "// header\n\n/* first\n   one */\nA[] p && \\\n  q // why\n\n-----\n=== Part two ===\n// second\nE<> (p\nE<> /* a\nb */ r;\n";
     for text in [text.to_owned(), text.replace('\n', "\r\n"), text.replace('\n', "\r")] {
         let parse = parse_queries(&text);
         let found = parse
