@@ -54,6 +54,7 @@ fn test() -> Result {
 
 fn lint() -> Result {
     run(cargo().args(["fmt", "--all", "--check"]))?;
+    run(cargo().args(["fmt", "--check", "--manifest-path", "fuzz/.package/Cargo.toml"]))?;
     run(cargo().args(["clippy", "--workspace", "--all-targets", "--locked", "--", "-Dwarnings"]))?;
     run(npm()?.args(["run", "check"]))
 }

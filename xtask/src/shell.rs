@@ -10,9 +10,9 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
 }
 
-/// Cargo's target folder, wherever it was told to be: this program is in its `debug`.
+/// Cargo's target folder, wherever it was told to be: this program is in its `debug/examples`.
 pub fn target() -> PathBuf {
-    let found = env::current_exe().ok().and_then(|path| Some(path.parent()?.parent()?.to_owned()));
+    let found = env::current_exe().ok().and_then(|path| Some(path.ancestors().nth(3)?.to_owned()));
     found.unwrap_or_else(|| root().join("target"))
 }
 
