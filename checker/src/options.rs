@@ -86,7 +86,7 @@ pub enum Reduction {
     LowerUpper,
     /// Drops a clock, and lowers its bounds, where it will be reset before it is read.
     InactiveClocks,
-    /// Forgets values that neither the model nor the spec will read.
+    /// Forgets values that neither the model nor the spec will read, or depends on.
     DeadVariables,
     /// Passes through committed states without storing them.
     CommittedChains,

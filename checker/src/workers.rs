@@ -2,6 +2,7 @@
 //! how many threads there are.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -10,6 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 pub(crate) const STACK_SIZE: usize = 64 << 20;
 /// Waking a thread costs about as much as this many small tasks.
 const WORTH_SHARING: usize = 32;
+const WAKING: Duration = Duration::from_micros(20);
 
 pub(crate) struct Workers {
     threads: usize,
@@ -72,26 +74,32 @@ impl Workers {
         prepare: impl Fn() -> S + Sync,
         task: impl Fn(&mut S, T) -> Result<R, E> + Sync,
     ) -> Result<Vec<R>, E> {
-        let map_piece = |piece: Vec<T>| {
-            let (mut scratch, mut results) = (prepare(), Vec::with_capacity(piece.len()));
-            for item in piece {
-                results.push(task(&mut scratch, item)?);
+        let (mut scratch, mut results) = (prepare(), Vec::with_capacity(items.len()));
+        let (mut items, start) = (items.into_iter(), Instant::now());
+        // Items differ widely in cost, so the first few tell whether the rest are worth sharing.
+        while let Some(item) = items.next() {
+            results.push(task(&mut scratch, item)?);
+            if self.threads > 1
+                && results.len().is_power_of_two()
+                && items.len() > 1
+                && start.elapsed() > WAKING
+            {
+                break;
             }
-            Ok(results)
-        };
-        let map_piece: &(dyn Fn(Vec<T>) -> Result<Vec<R>, E> + Sync) = &map_piece;
-        if !self.would_share(items.len()) {
-            return map_piece(items);
         }
-        let (mut rest, mut pieces) = (items, Vec::new());
-        let (total, size) = (rest.len(), rest.len().div_ceil(16 * self.threads));
-        while !rest.is_empty() {
-            pieces.push(rest.split_off(rest.len().saturating_sub(size)));
+        if items.len() == 0 {
+            return Ok(results);
         }
-        let mut results = Vec::with_capacity(total);
-        for piece in
-            self.each(&mut pieces, |_, piece| map_piece(std::mem::take(piece))).into_iter().rev()
-        {
+        let size = items.len().div_ceil(16 * self.threads);
+        let mut pieces: Vec<Vec<T>> = Vec::new();
+        while items.len() > 0 {
+            pieces.push(items.by_ref().take(size).collect());
+        }
+        let mapped = self.each(&mut pieces, |_, piece| {
+            let mut scratch = prepare();
+            piece.drain(..).map(|item| task(&mut scratch, item)).collect::<Result<Vec<R>, E>>()
+        });
+        for piece in mapped {
             results.append(&mut piece?);
         }
         Ok(results)

@@ -6,6 +6,7 @@ mod manual;
 mod rendering;
 mod sandbox;
 mod saved_as;
+mod search;
 mod terminal;
 mod tools;
 mod traces;

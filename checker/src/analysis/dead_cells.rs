@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::effects::{Summaries, ids};
+use super::slice::Dependencies;
 use crate::model::{CellId, CellKind, Network, ProcessId};
 
 /// A cell that is dead unless one of its readers is in a location that needs it.
@@ -17,6 +18,7 @@ pub(crate) struct CellUse {
     /// By cell: whether any edge may write it.
     pub written: Vec<bool>,
     pub perishable: Vec<Perishable>,
+    pub dependencies: Dependencies,
 }
 
 impl CellUse {
@@ -52,7 +54,7 @@ impl CellUse {
             })
             .map(|(cell, readers)| Perishable { cell, readers })
             .collect();
-        CellUse { written, perishable }
+        CellUse { written, perishable, dependencies: Dependencies::new(network, summaries) }
     }
 }
 

@@ -4,4 +4,5 @@ pub(crate) mod clock_bounds;
 pub(crate) mod dead_cells;
 pub(crate) mod effects;
 pub(crate) mod seen;
+pub(crate) mod slice;
 pub(crate) mod zeno;

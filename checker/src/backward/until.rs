@@ -129,7 +129,7 @@ impl<B: Bound> Solver<'_, B> {
                 });
             }
         }
-        new
+        if !new.is_empty() && known.join_all() { known.clone() } else { new }
     }
 
     /// The valuations of `node` from which the transfer leads into `zone`.

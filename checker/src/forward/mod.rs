@@ -1,6 +1,7 @@
 //! The forward search of the zone graph, on the fly.
 
 mod arrival;
+mod bucket;
 mod expander;
 mod plan;
 mod probe;

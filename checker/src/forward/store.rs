@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
+use super::bucket::Bucket;
 use crate::model::ProcessId;
 use crate::space::{SHARDS, StateTable, shard_of};
 use crate::zone::{Block, KeyWidth, PackedZone};
@@ -27,14 +26,6 @@ enum Status {
     Expanded,
     /// Replaced by a larger zone before its turn came.
     Covered,
-}
-
-/// The zones of one discrete state. None covers another.
-#[derive(Default)]
-struct Bucket {
-    keys: Vec<Block>,
-    /// In increasing order.
-    nodes: SmallVec<[u32; 4]>,
 }
 
 pub(super) struct Shard {
@@ -140,7 +131,7 @@ impl Store {
         shard
             .states
             .find(hash, state)
-            .is_some_and(|number| self.width.any_covers(&shard.buckets[number].keys, key))
+            .is_some_and(|number| self.width.any_covers(shard.buckets[number].keys(key.len()), key))
     }
 
     /// Marks the node as expanded, unless it has been covered.
@@ -197,31 +188,21 @@ impl Shard {
             self.buckets.push(Bucket::default());
         }
         let (bucket, key) = (&mut self.buckets[state], &from.keys[candidate.key.clone()]);
-        let untested =
-            bucket.nodes.iter().rev().take_while(|&&node| node >= self.tested_against).count();
-        if key.is_empty()
-            || width.any_covers(&bucket.keys[bucket.keys.len() - untested * key.len()..], key)
-        {
+        let (nodes, keys) = (bucket.nodes(), bucket.keys(key.len()));
+        let untested = nodes.iter().rev().take_while(|&&node| node >= self.tested_against).count();
+        if key.is_empty() || width.any_covers(&keys[keys.len() - untested * key.len()..], key) {
             return None;
         }
         self.covered.clear();
-        width.find_covered(&bucket.keys, key, &mut self.covered);
+        width.find_covered(keys, key, &mut self.covered);
         let mut overtakes = false;
-        for &position in self.covered.iter().rev() {
-            let old = std::mem::replace(
-                &mut self.status[bucket.nodes.remove(position) as usize],
-                Status::Covered,
-            );
-            overtakes |= old == Status::Expanded;
-            bucket.keys.drain(position * key.len()..(position + 1) * key.len());
-        }
-        if bucket.keys.len() == bucket.keys.capacity() {
-            // Doubling would waste up to half of what is most of the memory.
-            bucket.keys.reserve_exact(key.len() * (1 + bucket.nodes.len() / 4));
+        for &position in &self.covered {
+            let status = &mut self.status[nodes[position] as usize];
+            overtakes |= std::mem::replace(status, Status::Covered) == Status::Expanded;
         }
         let number = self.links.len();
-        bucket.keys.extend_from_slice(key);
-        bucket.nodes.push(number as u32);
+        bucket.remove(&self.covered, key.len());
+        bucket.push(number as u32, key);
         self.links.push((state as u32, candidate.parent));
         self.status.push(Status::Waiting);
         self.zones = self.zones + 1 - self.covered.len();

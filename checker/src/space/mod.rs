@@ -14,6 +14,7 @@ pub(crate) use states::{SHARDS, StateSet, StateTable, hash_words, shard_of};
 
 use crate::analysis::dead_cells::Perishable;
 use crate::analysis::effects::{Effects, ids};
+use crate::model::CellKind;
 use crate::options::{Options, Reduction};
 use crate::semantics::Program;
 use crate::symmetry::Symmetry;
@@ -35,6 +36,8 @@ pub(crate) struct Space {
     pub program: Arc<Program>,
     pub symmetry: Symmetry,
     perishable: Vec<Perishable>,
+    /// By cell: false if its value means nothing, because it or its sources are sliced away.
+    relevant: Vec<bool>,
     fields: Vec<Field>,
     /// How many words the fields take. The chunks' numbers follow them.
     field_words: usize,
@@ -54,23 +57,15 @@ impl Space {
         } else {
             Symmetry::default()
         };
-        let mut is_perishable = vec![false; program.network.cells.len()];
-        if options.uses(Reduction::DeadVariables) {
-            program
-                .cell_use
-                .perishable
-                .iter()
-                .for_each(|perishable| is_perishable[perishable.cell] = true);
-            ids(&observed(program, formula).cells.reads)
-                .for_each(|cell| is_perishable[cell] = false);
-            symmetry.keep_only_if_all_members_agree(&mut is_perishable);
-        }
-        let perishable =
-            program.cell_use.perishable.iter().filter(|perishable| is_perishable[perishable.cell]);
+        let (perishable, relevant) = match options.uses(Reduction::DeadVariables) {
+            true => forgettable(program, formula, &symmetry),
+            false => (Vec::new(), vec![true; program.network.cells.len()]),
+        };
         let mut space = Space {
             program: Arc::clone(program),
             symmetry,
-            perishable: perishable.cloned().collect(),
+            perishable,
+            relevant,
             fields: Vec::new(),
             field_words: 1,
             chunks: None,
@@ -90,6 +85,7 @@ impl Space {
         let reads = observed(&self.program, formula).cells.reads;
         let is_read = |cell| reads.iter().any(|span| span.range().contains(&cell));
         !self.perishable.iter().any(|perishable| is_read(perishable.cell))
+            && ids(&reads).all(|cell| self.relevant[cell])
             && (!canonical || self.symmetry.is_canonical())
             && self.symmetry.preserves(&self.program, formula)
     }
@@ -174,6 +170,28 @@ impl Space {
             }
         }
     }
+}
+
+/// The cells whose values are forgotten, somewhere or everywhere, and by cell whether it matters.
+fn forgettable(
+    program: &Program,
+    formula: &Tctl,
+    symmetry: &Symmetry,
+) -> (Vec<Perishable>, Vec<bool>) {
+    let (cell_use, reads) = (&program.cell_use, observed(program, formula).cells.reads);
+    let mut relevant = cell_use.dependencies.relevant(ids(&reads));
+    let mut candidates: Vec<Perishable> = Vec::new();
+    for (cell, definition) in program.network.cells.iter().enumerate() {
+        relevant[cell] |= definition.kind != CellKind::State || !cell_use.written[cell];
+        candidates.extend((!relevant[cell]).then_some(Perishable { cell, readers: Vec::new() }));
+    }
+    candidates.extend(cell_use.perishable.iter().filter(|it| relevant[it.cell]).cloned());
+    let mut is_perishable = vec![false; relevant.len()];
+    candidates.iter().for_each(|candidate| is_perishable[candidate.cell] = true);
+    ids(&reads).for_each(|cell| is_perishable[cell] = false);
+    symmetry.keep_only_if_all_members_agree(&mut is_perishable);
+    candidates.retain(|candidate| is_perishable[candidate.cell]);
+    (candidates, relevant)
 }
 
 fn observed(program: &Program, formula: &Tctl) -> Effects {

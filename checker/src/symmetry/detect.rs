@@ -9,6 +9,9 @@ use super::guess::{Item, Swap, guess_swap};
 use crate::analysis::effects::{Access, Effects, Span, Summaries, ids};
 use crate::model::{Action, CellKind, Network, Participant, ProcessId};
 
+/// Each swap is checked against the whole network, and nothing can interrupt that.
+const MOST_WORK: usize = 2_000_000;
+
 pub(crate) struct Interchangeable {
     pub(super) flows: Flows,
     pub(super) classes: Vec<Vec<Member>>,
@@ -31,7 +34,11 @@ impl Interchangeable {
                 .collect();
             lookalikes.entry((process.locations.len(), edges)).or_default().push(id);
         }
-        if lookalikes.len() == network.processes.len() {
+        let swaps = network.processes.len() - lookalikes.len();
+        let edges: usize = network.processes.iter().map(|process| 1 + process.edges.len()).sum();
+        let size =
+            edges + network.cells.len() + network.channels.len() + network.sync_vectors.len();
+        if swaps == 0 || swaps * size > MOST_WORK {
             return None;
         }
         let flows = Flows::new(network);

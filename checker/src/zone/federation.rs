@@ -74,6 +74,16 @@ impl<B: Bound> Federation<B> {
         self.0.push(zone);
     }
 
+    /// Becomes one zone if it is convex, and says whether that changed it. [`Self::add`] only
+    /// joins two at a time.
+    pub fn join_all(&mut self) -> bool {
+        let Some(hull) = self.hull().filter(|hull| self.0.len() > 2 && self.covers(hull)) else {
+            return false;
+        };
+        *self = hull.into();
+        true
+    }
+
     /// The least zone that includes it all.
     pub fn hull(&self) -> Option<Zone<B>> {
         let (first, rest) = self.0.split_first()?;

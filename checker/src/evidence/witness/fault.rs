@@ -71,7 +71,13 @@ fn faulty_states(
         .filter_map(|it| Some(Constraint::new(slot(it.left)?, slot(it.right)?, it.bound)));
     let zone = Zone::universe(active.len() + 1).constrained(&constraints.collect::<Vec<_>>());
     let mut sets = vec![Federation::default(); allowed.len()];
-    sets[node] = zone.map(|zone| allowed[node].within(&zone)).unwrap_or_default();
+    if let Some(mut zone) = zone {
+        // An invariant does not hold where it faults, so the run stops before.
+        if !allowed[node].meets(&zone) {
+            zone.down();
+        }
+        sets[node] = allowed[node].within(&zone);
+    }
     Ok(sets)
 }
 

@@ -245,14 +245,13 @@ impl Semantics {
                 edges.iter().map(|id| network.processes[id.process].priority).max(),
             );
             match self.take(node, edges) {
-                Ok(transition) => ranked.push((priority, transition)),
                 Err(Jump::Disabled) => {}
-                Err(jump) => return Err(jump),
+                taken => ranked.push((priority, taken)),
             }
         }
         let highest = ranked.iter().map(|(priority, _)| *priority).max();
         ranked.retain(|(priority, _)| Some(*priority) == highest);
-        Ok((may_wait, ranked.into_iter().map(|(_, transition)| transition).collect()))
+        Ok((may_wait, ranked.into_iter().map(|(_, taken)| taken).collect::<Result<_, _>>()?))
     }
 
     fn take(&self, node: &Node, edges: Vec<EdgeId>) -> Result<Transition, Jump> {

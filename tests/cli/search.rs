@@ -1,0 +1,109 @@
+//! Models that only the search's shortcuts can finish, or that are too large for the region graph.
+
+use crate::sandbox::Sandbox;
+
+/// Six counters that move on their own.
+const RUNNERS: &str = "\
+process R(const int[0, 5] id) {
+  int[0, 60] at;
+  state s;
+  init s;
+  trans s -> s { guard at < 50 + id; assign at++; };
+}
+system R;
+";
+
+#[test]
+fn a_goal_too_deep_for_breadth_first_is_found_with_its_trace() {
+    let line = "m.tas --formula 'E<> R(2).at == 52 && R(4).at > 40' --trace --timeout 120";
+    let result = Sandbox::with(RUNNERS).verify(line).first();
+    assert_eq!(result["verdict"], "holds");
+    let last = result["trace"]["steps"].as_array().unwrap().last().unwrap();
+    assert_eq!(last["state"]["variables"]["R(2).at"], 52);
+}
+
+#[test]
+fn large_states_are_told_apart_by_any_one_value() {
+    let sandbox = Sandbox::with(
+        "int log[300];
+         int[0, 300] next;
+         int marks() { int n; for (i : int[0, 299]) n += log[i]; return n; }
+         process P() {
+           state s;
+           init s;
+           trans
+             s -> s { guard next < 300; assign next += 25; },
+             s -> s { guard next < 300 && marks() < 2; assign log[next + 24] = 1, next += 25; };
+         }
+         system P;
+         spec few: A[] marks() <= 2;
+         spec ends: E<> log[24] == 1 && log[299] == 1;
+         spec done: A<> next == 300;
+         spec never: E<> log[0] == 1;",
+    );
+    let run = sandbox.verify("m.tas --runs maximal --trace --threads 1");
+    assert_eq!(run.verdicts(), ["holds", "holds", "holds", "fails"]);
+    // After k of the 12 steps, at most two of k places are marked.
+    let states: u64 = (0..=12).map(|k| 1 + k + k * (k.max(1) - 1) / 2).sum();
+    assert_eq!(run.first()["statistics"]["discrete_states"], states);
+}
+
+#[test]
+fn values_that_cannot_matter_are_sliced_away_unless_they_can_fault() {
+    let model = |update: &str| {
+        Sandbox::with(&format!(
+            "int[0, 99] laps, previous;
+             process P() {{
+               state a, b;
+               init a;
+               trans a -> b {{ assign previous = laps, {update}; }}, b -> a {{ }};
+             }}
+             system P;
+             spec blind: A[] P.a || P.b;
+             spec looks: E<> previous == 98;"
+        ))
+    };
+    let run = model("laps = (laps + 1) % 100").verify("m.tas --threads 1");
+    assert_eq!(run.verdicts(), ["holds", "holds"]);
+    assert_eq!(run.first()["statistics"]["discrete_states"], 2);
+    assert_eq!(model("laps++").verify("m.tas --spec blind").verdicts(), ["error"]);
+}
+
+#[test]
+fn a_difference_is_split_only_at_the_bounds_that_occur() {
+    let sandbox = Sandbox::with(
+        "clock x, y;
+         int[0, 100000000] gap = 1;
+         process P() {
+           state a, b, c;
+           init a;
+           trans
+             a -> b { assign y = 0; },
+             b -> b { guard x - y == gap; assign gap = 100000000; },
+             b -> c { guard gap > 1 && x - y > 1; };
+         }
+         system P;",
+    );
+    assert_eq!(sandbox.verify("m.tas --formula 'E<> P.c' --timeout 120").verdicts(), ["fails"]);
+}
+
+#[test]
+fn a_long_inevitability_is_proved_forwards() {
+    let line = "examples/leader.tas --spec unique_leader --const N=5";
+    let result = Sandbox::new().verify(line).first();
+    assert_eq!([&result["verdict"], &result["statistics"]["technique"]], ["holds", "forward"]);
+}
+
+#[test]
+fn threads_change_neither_the_verdict_nor_the_work() {
+    let sandbox = Sandbox::new();
+    for flags in ["", "--without lookahead"] {
+        let [one, two] = [1, 2].map(|threads| {
+            let line = "examples/leader.tas --spec unique_leader --const N=7";
+            let result = sandbox.verify(&format!("{line} {flags} --threads {threads}")).first();
+            [result["verdict"].clone(), result["statistics"]["zones_stored"].clone()]
+        });
+        assert_eq!(one[0], "holds");
+        assert_eq!(one, two);
+    }
+}
