@@ -4,13 +4,17 @@
 #[expect(dead_code, reason = "the tests use more of it")]
 #[path = "../tests/lsp/client.rs"]
 mod client;
+#[expect(dead_code, reason = "the tests use more of it")]
+#[path = "../tests/lsp/models.rs"]
+mod models;
 
 use std::fmt::Write;
-use std::time::Instant;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use client::Editor;
 use serde_json::{Value, json};
-use sysinfo::{Pid, ProcessesToUpdate, System};
+use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 const FILE: &str = "large.tas";
 const LINES_PER_PROCESS: usize = 20;
@@ -91,18 +95,16 @@ fn opened(lines: usize) -> Editor {
     editor
 }
 
+/// In a file of its own, since an edit to the model would end its check.
+fn start_busy_check(editor: &mut Editor) {
+    editor.open("busy.tas", models::ENDLESS);
+    editor.click("busy.tas", models::SLOW, "Verify");
+}
+
 fn latency(lines: usize, while_checking: bool) {
     let mut editor = opened(lines);
     if while_checking {
-        // In a file of its own, since an edit to the model would end its check.
-        editor.open("busy.tas", &model(400));
-        editor.request(
-            "workspace/executeCommand",
-            json!({
-                "command": "ananke.verify",
-                "arguments": [{"uri": editor.uri("busy.tas"), "spec": "ends0"}],
-            }),
-        );
+        start_busy_check(&mut editor);
     }
     // In a guard of the last process, where the most text comes before the cursor.
     let line = (lines / LINES_PER_PROCESS - 1) * (LINES_PER_PROCESS - 1) + 12;
@@ -117,9 +119,31 @@ fn latency(lines: usize, while_checking: bool) {
     );
 }
 
+/// From Stop until the process of the check is gone, in milliseconds.
+fn stop() -> f64 {
+    let mut editor = Editor::start();
+    start_busy_check(&mut editor);
+    thread::sleep(Duration::from_secs(2));
+    let (mut system, server) = (System::new().unwrap(), Pid::from_u32(editor.server.id()));
+    let no_threads = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::All, true, no_threads);
+    let workers = system.processes().values().filter(|process| process.parent() == Some(server));
+    let workers: Vec<_> = workers.map(|process| process.pid()).collect();
+    assert!(!workers.is_empty());
+    let start = Instant::now();
+    editor.request("workspace/executeCommand", json!({"command": "ananke.stop"}));
+    let these = ProcessesToUpdate::Some(&workers);
+    while system.refresh_processes_specifics(these, true, no_threads) > 0 {
+        thread::sleep(Duration::from_millis(1));
+    }
+    start.elapsed().as_secs_f64() * 1000.0
+}
+
 fn main() {
     let start = median(11, |_| drop(Editor::start()));
     println!("start to the answer to `initialize`: {start:.1} ms");
+    let slowest = (0..5).map(|_| stop()).fold(0.0, f64::max);
+    println!("Stop to the end of the check's process, slowest of 5: {slowest:.1} ms");
     println!("memory with no file open: {:.0} MB\n", megabytes(&Editor::start()));
     println!("| lines | during a check | edit to diagnostics | completion | hover | memory |");
     println!("| --- | --- | --- | --- | --- | --- |");

@@ -2,10 +2,10 @@
 
 use tower_lsp_server::ls_types::*;
 
+use crate::client::Abilities;
 use crate::features::{commands, tokens};
-use crate::position::Encoding;
 
-pub fn of_server(encoding: Encoding) -> ServerCapabilities {
+pub fn of_server(can: &Abilities) -> ServerCapabilities {
     let strings = |items: &[&str]| items.iter().map(ToString::to_string).collect::<Vec<_>>();
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
@@ -19,8 +19,12 @@ pub fn of_server(encoding: Encoding) -> ServerCapabilities {
         range: Some(true),
         ..Default::default()
     };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR]),
+        ..Default::default()
+    };
     ServerCapabilities {
-        position_encoding: Some(encoding.kind()),
+        position_encoding: Some(can.encoding.kind()),
         text_document_sync: Some(sync.into()),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         inlay_hint_provider: Some(OneOf::Left(true)),
@@ -28,7 +32,7 @@ pub fn of_server(encoding: Encoding) -> ServerCapabilities {
             commands: strings(&commands::ALL),
             ..Default::default()
         }),
-        code_action_provider: Some(true.into()),
+        code_action_provider: Some(if can.action_kinds { actions.into() } else { true.into() }),
         completion_provider: Some(CompletionOptions {
             trigger_characters: Some(strings(&[".", "@", "\"", "/"])),
             ..Default::default()

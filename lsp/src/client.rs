@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use ananke_lang::ide::Markup;
-use serde::Serialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{InitializeParams, MarkupContent, MarkupKind, MessageType};
 
@@ -28,6 +27,7 @@ pub struct Abilities {
     pub completion_markdown: bool,
     pub signature_markdown: bool,
     pub snippets: bool,
+    pub action_kinds: bool,
     pub nested_symbols: bool,
     pub parameter_offsets: bool,
     /// Of `ananke/specs`.
@@ -59,6 +59,9 @@ impl Abilities {
             completion_markdown: markdown("completion/completionItem/documentationFormat"),
             signature_markdown: markdown("signatureHelp/signatureInformation/documentationFormat"),
             snippets: has("/client/textDocument/completion/completionItem/snippetSupport"),
+            action_kinds: all
+                .pointer("/client/textDocument/codeAction/codeActionLiteralSupport")
+                .is_some(),
             nested_symbols: has(
                 "/client/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport",
             ),
@@ -108,8 +111,11 @@ impl Client {
         }
     }
 
-    pub fn notify(&self, method: &str, params: impl Serialize) {
-        self.outbox.send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
+    pub fn notify(&self, method: &str, params: Value) {
+        let mut message = json!({"jsonrpc": "2.0", "method": method});
+        // Moved, since `json!` would copy it.
+        message["params"] = params;
+        self.outbox.send(&message);
     }
 
     /// Returns the request's id. Nothing ever waits for the answer, which may not come.

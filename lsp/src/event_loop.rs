@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc;
 use tower_lsp_server::LspService;
-use tower_lsp_server::jsonrpc::{Error, Request, Response};
+use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_service::Service;
 
-use crate::checks::WorkerEvent;
+use crate::inbox::{Event, Inbox};
 use crate::router::{self, Router};
 use crate::session::Session;
 use crate::transport::{self, Incoming, Outbox};
@@ -17,13 +17,9 @@ use crate::transport::{self, Incoming, Outbox};
 /// A burst of edits is analysed once, unless it lasts longer than this.
 const LONGEST_BURST: Duration = Duration::from_millis(50);
 
-pub enum Event {
-    Client(Incoming),
-    Worker(WorkerEvent),
-}
-
 pub async fn run() -> ExitCode {
-    let (sender, mut events) = mpsc::unbounded_channel();
+    let (sender, receiver) = mpsc::unbounded_channel();
+    let mut inbox = Inbox::new(receiver);
     let from_client = sender.clone();
     let outbox = transport::connect(move |incoming| {
         let _ = from_client.send(Event::Client(incoming));
@@ -32,10 +28,13 @@ pub async fn run() -> ExitCode {
     let mut settled = Instant::now();
     loop {
         let patience = service.inner().session().patience();
-        let event = tokio::time::timeout(patience, events.recv()).await.ok().flatten();
-        match event {
+        match inbox.next(patience).await {
             Some(Event::Client(Incoming::Closed)) => break,
             Some(Event::Client(Incoming::Call(call))) if call.method() == "exit" => break,
+            Some(Event::Client(Incoming::Call(call))) if inbox.cancels(&call) => {
+                let id = call.id().cloned().unwrap_or(Id::Null);
+                outbox.send(&Response::from_error(id, Error::request_cancelled()));
+            }
             Some(Event::Client(Incoming::Call(call))) => handle(&mut service, call, &outbox).await,
             Some(Event::Client(Incoming::Answer(id, result))) => {
                 service.inner().notice(|session| session.answered(&id, result));
@@ -43,8 +42,9 @@ pub async fn run() -> ExitCode {
             Some(Event::Worker(event)) => service.inner().notice(|session| session.heard(event)),
             None => {}
         }
-        if events.is_empty() || settled.elapsed() > LONGEST_BURST {
+        if inbox.is_empty() || settled.elapsed() > LONGEST_BURST {
             service.inner().notice(Session::settle);
+            service.inner().session().workspace.superseded.clear();
             settled = Instant::now();
             if service.inner().session().client.has_died() {
                 break;

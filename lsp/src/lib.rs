@@ -8,6 +8,7 @@ mod checks;
 mod client;
 mod event_loop;
 mod features;
+mod inbox;
 mod position;
 mod publish;
 mod router;

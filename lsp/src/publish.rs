@@ -51,8 +51,8 @@ pub fn changes(session: &mut Session) {
         if session.client.can.spec_notifications {
             let specs = view.iter().flat_map(|&it| it.specs().map(move |spec| describe(it, spec)));
             let model = view.and_then(|view| view.analysed.model());
-            let specs: Vec<_> = specs.collect();
-            let params = json!({"uri": uri, "version": version, "model": model, "specs": specs});
+            let mut params = json!({"uri": uri, "version": version, "model": model});
+            params["specs"] = specs.collect();
             session.client.notify("ananke/specs", params);
         }
         verdicts_changed |= after.verdicts != before.verdicts;
@@ -117,6 +117,7 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
     if let Some(report) = view.report(index) {
         described["verdict"] = json!(report.verdict);
         described["label"] = json!(report.headline());
+        described["values"] = report.values.iter().map(|value| value.text.as_str()).collect();
         described["seconds"] = json!(report.seconds);
         if report.verdict.is_definite() {
             described["expected"] = json!(!report.is_unexpected());

@@ -139,3 +139,19 @@ impl LanguageServer for Router {
         execute_command(ExecuteCommandParams) -> LSPAny = commands::execute;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::transport::Outbox;
+
+    #[test]
+    fn a_panic_in_a_handler_is_an_internal_error_and_the_next_one_runs() {
+        let (events, _) = tokio::sync::mpsc::unbounded_channel();
+        let router = Router(Mutex::new(Session::new(Outbox::to_nowhere(), events)));
+        let error = router.answer::<()>(|_| panic!("a slip")).unwrap_err();
+        assert_eq!(error.code, ErrorCode::InternalError);
+        assert_eq!(error.message, "internal error in Ananke: a slip");
+        assert_eq!(router.answer(|_| Ok(1)), Ok(1));
+    }
+}

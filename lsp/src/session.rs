@@ -9,7 +9,7 @@ use tower_lsp_server::ls_types::*;
 
 use crate::checks::{Mode, Progress, Scheduler, WorkerEvent};
 use crate::client::Client;
-use crate::event_loop::Event;
+use crate::inbox::Event;
 use crate::settings::Settings;
 use crate::transport::Outbox;
 use crate::workspace::{Workspace, disk};
@@ -84,7 +84,7 @@ impl Session {
         self.workspace.folders = folders.chain(root).map(disk::path_of).collect();
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         InitializeResult {
-            capabilities: capabilities::of_server(self.client.can.encoding),
+            capabilities: capabilities::of_server(&self.client.can),
             server_info: Some(ServerInfo { name: "ananke".to_owned(), version }),
             ..Default::default()
         }

@@ -99,7 +99,7 @@ fn limits_are_settings_that_apply_without_a_restart() {
     let mut editor = Editor::with_settings(json!({"timeout": 0.2}));
     editor.open(FILE, ENDLESS);
     assert!(editor.verify(FILE, SLOW).ends_with("(time limit)"));
-    editor.settings = json!({"timeout": 0, "memoryLimit": "40M"});
+    editor.settings = json!({"timeout": 0, "memoryLimit": "64M"});
     editor.notify("workspace/didChangeConfiguration", json!({"settings": null}));
     editor.until("new limits", |it| it.label(FILE, SLOW).contains("outdated").then_some(()));
     assert!(editor.verify(FILE, SLOW).ends_with("(memory limit)"));

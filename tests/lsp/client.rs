@@ -52,8 +52,10 @@ impl Editor {
         editor
     }
 
+    /// `ANANKE_SERVER` may name a binary that is already built.
     pub fn spawn() -> Editor {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_ananke"));
+        let other = std::env::var_os("ANANKE_SERVER");
+        let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_ananke").into()));
         command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let mut reader = BufReader::new(server.stdout.take().unwrap());
@@ -131,7 +133,7 @@ impl Editor {
         self.send(json!({"method": method, "params": params}));
     }
 
-    fn send(&mut self, mut message: Value) {
+    pub fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = json!("2.0");
         self.write_frame(message.to_string().as_bytes());
     }

@@ -114,6 +114,17 @@ fn a_quick_fix_mends_a_misspelt_name() {
 }
 
 #[test]
+fn kinds_of_actions_are_announced_only_to_a_client_that_has_them() {
+    let literals = json!({"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}});
+    let kinds = json!({"codeActionKinds": ["quickfix", "refactor"]});
+    for (actions, announced) in [(literals, kinds), (json!({}), json!(true))] {
+        let mut editor = Editor::spawn();
+        editor.initialize(json!({"capabilities": {"textDocument": {"codeAction": actions}}}));
+        assert_eq!(editor.capabilities["codeActionProvider"], announced);
+    }
+}
+
+#[test]
 fn formatting_gives_edits_unless_the_text_is_tidy_or_broken() {
     let mut editor = Editor::start();
     let mut format = |source: &str| {

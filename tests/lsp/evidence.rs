@@ -81,7 +81,8 @@ fn a_hollow_holds_gets_a_warning() {
 #[test]
 fn an_expected_failure_is_no_error() {
     let mut editor = opened(&format!("{LAMP}@expect(fails) spec s: A[] Lamp.off;"));
-    assert!(editor.verify(FILE, SPEC).contains("fails"));
+    let label = editor.verify(FILE, SPEC);
+    assert!(label.contains("fails") && label.ends_with("(expected)"), "{label}");
     assert!(editor.errors(FILE).is_empty());
     assert!(!list(&editor.diagnostic(FILE, "trace")["relatedInformation"]).is_empty());
 }
@@ -112,6 +113,8 @@ fn the_tightest_bound_is_a_code_action() {
     editor.request("workspace/executeCommand", action["command"].clone());
     let label = editor.verdict(FILE, SPEC + 2);
     assert!(label.contains("value") && label.contains("5 ·"), "{label}");
+    assert_eq!(editor.latest("ananke/specs", FILE)["specs"][1]["values"], json!(["≤ 5"]));
+    assert_eq!(editor.lens(FILE, SPEC + 2, "abstraction"), None);
 }
 
 #[test]

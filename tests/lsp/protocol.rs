@@ -82,6 +82,24 @@ fn unknown_methods_and_wrong_parameters_get_their_errors() {
 }
 
 #[test]
+fn a_cancelled_request_gets_one_answer_and_the_edit_before_it_counts() {
+    let mut editor = Editor::start();
+    editor.open(FILE, "");
+    let document = json!({"textDocument": {"uri": editor.uri(FILE)}});
+    for id in 1000..1020 {
+        editor.replace(FILE, &lamp());
+        editor.send(json!({"id": id, "method": "textDocument/codeLens", "params": document}));
+        editor.notify("$/cancelRequest", json!({"id": id}));
+    }
+    for id in 1000..1020 {
+        let response = editor.response();
+        assert_eq!(response["id"], id);
+        assert!(response["result"][0].is_object() || code(&response) == -32800, "{response}");
+    }
+    assert!(editor.verify(FILE, GOES_OFF).contains("holds"));
+}
+
+#[test]
 fn edits_out_of_range_are_clamped() {
     let mut editor = Editor::start();
     editor.open(FILE, LAMP);

@@ -46,11 +46,12 @@ pub fn complete(
     list: &dyn Fn(&Path) -> Vec<(String, bool)>,
 ) -> Option<Completions> {
     let context = Context::at(analysis, offset)?;
-    let mut offer = Offer { analysis, context: &context, items: Vec::new() };
+    let mut offer = Offer { analysis, context: &context, items: Vec::new(), built_in: Vec::new() };
     let replaces = offer.import_paths(list).unwrap_or_else(|| {
         offer.in_context();
         context.prefix
     });
+    offer.items.append(&mut offer.built_in);
     Some(Completions { replaces, items: offer.items })
 }
 
@@ -58,6 +59,8 @@ struct Offer<'a> {
     analysis: &'a Analysis,
     context: &'a Context<'a>,
     items: Vec<Completion>,
+    /// Such as `INT8_MIN`. They are seldom wanted, so they come last.
+    built_in: Vec<Completion>,
 }
 
 impl Offer<'_> {
@@ -201,8 +204,9 @@ impl Offer<'_> {
         let visible = index.enclosing(self.context.scope()).flat_map(|it| &index.scope(it).symbols);
         let visible = visible.map(|&symbol| index.symbol(symbol)).filter(is_declared);
         let chosen = visible.filter(|it| names.insert(&it.name) && kinds.contains(&it.kind));
-        let items: Vec<_> = chosen.map(of_symbol).collect();
-        self.items.extend(items);
+        let (declared, built_in): (Vec<_>, _) = chosen.partition(|it| it.span.is_some());
+        self.items.extend(declared.into_iter().map(of_symbol));
+        self.built_in.extend(built_in.into_iter().map(of_symbol));
     }
 
     fn is_in_formula(&self) -> bool {

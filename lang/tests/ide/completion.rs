@@ -98,6 +98,13 @@ fn what_is_declared_later_is_not_offered() {
 }
 
 #[test]
+fn the_nearest_names_come_first_and_the_built_in_ones_last() {
+    let labels = labels(&in_model("guard $0x"));
+    let ranks = ["x", "count", "true", "INT8_MIN"].map(|it| labels.iter().position(|l| l == it));
+    assert!(ranks[0].is_some() && ranks.is_sorted(), "{labels:?}");
+}
+
+#[test]
 fn import_takes_models_and_folders() {
     exactly("import \"$0\";", &["a.xml", "more/"]);
 }

@@ -9,7 +9,7 @@ use tokio::process::{Child, Command};
 use tokio::sync::mpsc::{self, UnboundedSender};
 
 use super::job::{Job, Reply};
-use crate::event_loop::Event;
+use crate::inbox::Event;
 
 pub struct WorkerEvent {
     pub(super) process: u32,

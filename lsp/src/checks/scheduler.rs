@@ -12,7 +12,7 @@ use tokio::task::JoinSet;
 use super::job::{Answer, Job, Snapshot, Task};
 use super::ledger::{Entry, State, Subject};
 use super::process::{Process, WorkerEvent};
-use crate::event_loop::Event;
+use crate::inbox::Event;
 use crate::settings::Settings;
 use crate::system;
 use crate::workspace::{Analysed, Document, Workspace};

@@ -33,7 +33,7 @@ pub fn of_analysis(view: View, found: &ananke_lang::Diagnostic) -> Diagnostic {
         Severity::Hint => DiagnosticSeverity::HINT,
     };
     let mut message = found.message.clone();
-    message.extend(found.help.iter().map(|help| format!("\n{help}")));
+    message.extend(found.help.iter().map(|help| format!("\nhelp: {help}")));
     let related = found.related.iter().map(|label| (label.span, label.message.clone()));
     Diagnostic {
         tags: found.faded.then(|| vec![DiagnosticTag::UNNECESSARY]),
@@ -69,7 +69,7 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
     };
     message.extend(report.reason.iter().map(|reason| format!(": {reason}")));
     let remarks = report.notes.iter().filter(|note| !note.warning);
-    message.extend(remarks.map(|note| format!("\n{}", note.message)));
+    message.extend(remarks.map(|note| format!("\nnote: {}", note.message)));
     let cause = report.place.as_ref().zip(report.reason.clone()).map(|(at, why)| (at.span, why));
     let steps = trace.map(|trace| abridged(view, spec, trace)).unwrap_or_default();
     let span = cause.as_ref().map(|it| it.0).filter(|span| span.file == FileId::ROOT);

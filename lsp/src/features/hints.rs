@@ -1,7 +1,7 @@
 //! The verdict at the end of each spec.
 
 use ananke_lang::ide::Markup;
-use ananke_lang::report::SpecReport;
+use ananke_lang::report::{SpecReport, VerdictKind};
 use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
 
 use super::View;
@@ -48,6 +48,9 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
                 Some("user") => format!("{} (stopped)", report.headline()),
                 Some(limit) => format!("{} ({limit} limit)", report.headline()),
                 None if is_hollow => format!("{} ⚠", report.headline()),
+                None if report.verdict == VerdictKind::Fails && !report.is_unexpected() => {
+                    format!("{} (expected)", report.headline())
+                }
                 None => report.headline(),
             };
             return Some((label, tooltip(&report)));

@@ -1,6 +1,7 @@
 //! The buttons above specs and above `system`.
 
 use ananke_checker::Verdict;
+use ananke_checker::model::Query;
 use ananke_lang::report::{self, HealthReport};
 use ananke_lang::{FileId, Span, Spec};
 use serde_json::json;
@@ -72,7 +73,8 @@ pub fn other_checks(view: View, index: usize, spec: &Spec) -> Vec<Command> {
     let verify =
         |title, mode| command(view, title, VERIFY, json!({"spec": spec.name, "mode": mode}));
     let is_maybe = view.checked(index).is_some_and(|it| it.outcome.verdict == Verdict::Maybe);
-    let is_safe = spec.query.is_ok() && spec.class.is_some_and(|class| class.is_universal());
+    let is_safe = matches!(spec.query.as_deref(), Ok(Query::Holds(_)))
+        && spec.class.is_some_and(|class| class.is_universal());
     let exact = is_maybe.then(|| verify("Verify exactly", Mode::Exact));
     exact
         .into_iter()

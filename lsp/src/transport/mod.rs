@@ -39,6 +39,11 @@ enum Outgoing {
 }
 
 impl Outbox {
+    #[cfg(test)]
+    pub fn to_nowhere() -> Outbox {
+        Outbox(mpsc::channel().0)
+    }
+
     pub fn send(&self, message: &impl Serialize) {
         if let Ok(body) = serde_json::to_string(message) {
             // The writer only ends with the connection, which the reader reports.

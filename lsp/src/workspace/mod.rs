@@ -22,6 +22,9 @@ pub struct Workspace {
     pub folders: Vec<PathBuf>,
     documents: BTreeMap<PathBuf, Document>,
     revisions: u64,
+    /// Freeing an analysis takes a good part of the time that making it does, so that waits
+    /// until the client has heard of the new one.
+    pub superseded: Vec<Analysed>,
 }
 
 /// Changes whenever what a path leads to does.
@@ -96,7 +99,7 @@ impl Workspace {
             let analysed = source.map(|source| Analysed::new(source, self, self.revisions));
             let document = self.documents.get_mut(path).expect("it was just listed");
             document.ledger.rebind(analysed.as_ref());
-            document.analysed = analysed;
+            self.superseded.extend(std::mem::replace(&mut document.analysed, analysed));
             document.needs_analysis = false;
         }
         !stale.is_empty()
