@@ -44,15 +44,17 @@ async function main(vsix = "ananke.vsix"): Promise<void> {
       "breadcrumbs.enabled": false,
       "editor.fontSize": 13,
       "editor.scrollBeyondLastLine": false,
+      "editor.hover.above": false,
+      "editor.padding.bottom": 140,
     });
 
-    let code = await verified(browser, host, example, 1060, 700);
+    let code = await verified(browser, host, example, 1060, 760);
     await code.hover(code.line(/A\[\]\sE<>/).getByText("E<>"), /TCTL∀/);
     await code.page.screenshot({ path: image("editor.png") });
     await code.page.close();
 
     code = await verified(browser, host, example.replace(/N = \d+/, "N = 5"), 1400, 860);
-    await code.clickLens("spec every_attempt_succeeds", /Show trace/);
+    await code.clickLens("spec every_attempt_succeeds", /Show trace/, code.tab("Ananke:"));
     await code.panel.locator(".step", { hasText: "cd" }).first().click();
     await code.editor.locator("[class*=TextEditorDecorationType]").first().waitFor();
     await code.page.screenshot({ path: image("trace.png") });

@@ -8,6 +8,7 @@ import { Panel } from "./panel";
 import type { Spec, TraceTarget } from "./protocol";
 import { Server } from "./server";
 import { SpecStore, toRange } from "./specs";
+import { offerStarter } from "./starter";
 import { showStatus } from "./status";
 import { SpecTests } from "./testing";
 
@@ -68,6 +69,7 @@ export function activate(context: vscode.ExtensionContext): void {
     panel,
     new SpecTests(server, specs),
     showStatus(server, specs),
+    offerStarter(),
     watchModels(() => server.wake()),
     ...Object.entries(commands).map(([name, run]) =>
       vscode.commands.registerCommand(`ananke.${name}`, async (argument: never) => {

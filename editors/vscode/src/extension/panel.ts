@@ -40,7 +40,8 @@ export class Panel implements vscode.Disposable {
   }
 
   async show(uri: string, view: View): Promise<void> {
-    this.open(uri);
+    // The diagram is for looking at while one goes on typing.
+    this.open(uri, view === "diagram");
     this.post({ kind: "view", view });
     await this.fetchModel();
   }
@@ -73,9 +74,9 @@ export class Panel implements vscode.Disposable {
     vscode.Disposable.from(this.source, this.subscription).dispose();
   }
 
-  private open(uri: string): void {
-    this.panel ??= this.create();
-    this.panel.reveal();
+  private open(uri: string, preserveFocus = false): void {
+    this.panel ??= this.create(preserveFocus);
+    this.panel.reveal(undefined, preserveFocus);
     if (uri === this.uri) return;
     this.attach(uri);
     this.introduce();
@@ -95,9 +96,10 @@ export class Panel implements vscode.Disposable {
     this.post({ kind: "file", name });
   }
 
-  private create(): vscode.WebviewPanel {
+  private create(preserveFocus: boolean): vscode.WebviewPanel {
     const dist = vscode.Uri.joinPath(this.extension, "dist");
-    const panel = vscode.window.createWebviewPanel("ananke", "Ananke", vscode.ViewColumn.Beside, {
+    const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus };
+    const panel = vscode.window.createWebviewPanel("ananke", "Ananke", place, {
       enableScripts: true,
       retainContextWhenHidden: true,
       localResourceRoots: [dist],

@@ -9,6 +9,8 @@ export interface Spec {
   state: "idle" | "queued" | "running" | "done";
   verdict?: string;
   label?: string;
+  /** The answers of a spec that asks for a value, such as "≤ 5". */
+  values?: string[];
   /** Whether `holds` or `fails` is what the spec expects. */
   expected?: boolean;
   seconds?: number;

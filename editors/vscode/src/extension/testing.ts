@@ -78,6 +78,7 @@ export class SpecTests implements vscode.Disposable {
         kept.set(item.label, item);
       }
     }
+    const changed = new Map<vscode.TestItem, Spec>();
     [...byName.values()].forEach((spec, index) => {
       let item = kept.get(spec.name);
       if (item === undefined) {
@@ -86,21 +87,26 @@ export class SpecTests implements vscode.Disposable {
       }
       item.range = toRange(spec.range);
       item.sortText = String(index).padStart(6, "0");
-      item.description = spec.outdated ? "outdated" : spec.verdict;
+      item.description = spec.outdated ? "outdated" : spec.values?.join(", ") || spec.verdict;
       if (spec.state === "idle") return;
       const news = JSON.stringify([spec.state, spec.verdict, spec.seconds]);
-      if (this.reported.get(item) !== news) this.report(item, spec);
+      if (this.reported.get(item) !== news) changed.set(item, spec);
       this.reported.set(item, news);
     });
+    this.report(changed);
     const inWorkspace = vscode.workspace.getWorkspaceFolder(location) !== undefined;
     if (specs.length === 0 && !inWorkspace) this.controller.items.delete(uri);
   }
 
-  private report(item: vscode.TestItem, spec: Spec): void {
-    const run = this.waiting.get(item) ?? this.begin(new vscode.TestRunRequest([item]), [item]);
-    if (spec.state === "queued") run.enqueued(item);
-    else if (spec.state === "running") run.started(item);
-    else this.settle(item, () => reportVerdict(run, item, spec));
+  /** Checks that start together are one run, whose summary VS Code shows above the list. */
+  private report(changed: Map<vscode.TestItem, Spec>): void {
+    const starting = [...changed.keys()].filter((item) => !this.waiting.has(item));
+    if (starting.length > 0) this.begin(new vscode.TestRunRequest(starting), starting);
+    for (const [item, spec] of changed) {
+      if (spec.state === "queued") this.waiting.get(item)?.enqueued(item);
+      else if (spec.state === "running") this.waiting.get(item)?.started(item);
+      else this.settle(item, (run) => reportVerdict(run, item, spec));
+    }
   }
 
   private begin(request: vscode.TestRunRequest, items: vscode.TestItem[]): vscode.TestRun {

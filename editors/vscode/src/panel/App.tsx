@@ -1,7 +1,7 @@
 // The panel of one file: its three views, and the step that they all show.
 
 import type { VNode } from "preact";
-import { useEffect, useMemo, useRef } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useRef } from "preact/hooks";
 import type { View } from "../shared/messages";
 import type { Automaton, Run } from "../shared/report";
 import { Empty, Sentence, useSize } from "./controls";
@@ -55,7 +55,8 @@ export function App({ store, dispatch }: Props): VNode {
   const places = placesOf(moment?.moves ?? [], automata ?? []);
   useEffect(() => send({ kind: "highlight", places }), [JSON.stringify(places)]);
 
-  useEffect(() => {
+  // At once, or the answer to "Simulate from here" could come first and be started over.
+  useLayoutEffect(() => {
     if (view === "simulator") simulator.follow();
     if (view === "trace") simulator.setPlaying(false);
   }, [view, fingerprint]);

@@ -7,11 +7,12 @@ import { after, before, test } from "node:test";
 import type { Browser } from "playwright-core";
 import { launchBrowser } from "./browser";
 import { Host } from "./host";
-import { eventually, Workbench } from "./workbench";
+import { briefly, eventually, Workbench } from "./workbench";
 
 const host = new Host();
 const inWorkspace = (name: string): string => path.join(host.workspace, name);
 const gone = { state: "hidden" } as const;
+const verifyLens = /Verify(?! with| all)/;
 const verdictIcons = ".codicon-testing-passed-icon, .codicon-testing-failed-icon";
 let browser: Browser;
 let code: Workbench;
@@ -22,6 +23,7 @@ before(async () => {
   // An outdated verdict then stays on screen for as long as the test needs to see it.
   host.configure({ "ananke.recheck": false });
   cpSync(path.join(__dirname, "models"), host.workspace, { recursive: true });
+  host.write("new.tas", "");
   const script = `#!/bin/sh\n: > '${inWorkspace("ran")}'\nexit 1\n`;
   const chosen = { "ananke.server.path": host.write("own-server", script, 0o755) };
   host.write(".vscode/settings.json", JSON.stringify(chosen));
@@ -49,8 +51,7 @@ function step(name: string, body: () => Promise<void>): void {
 }
 
 async function verify(spec: string, verdict: string): Promise<void> {
-  await code.clickLens(`spec ${spec}`, /Verify(?! with| all)/);
-  await code.line(new RegExp(`${spec}.*${verdict}`)).waitFor();
+  await code.clickLens(`spec ${spec}`, verifyLens, code.line(new RegExp(`${spec}.*${verdict}`)));
 }
 
 step("an untrusted workspace gets the bundled server, not the one that it asks for", async () => {
@@ -103,8 +104,8 @@ step("the Test Explorer verifies specs", async () => {
 });
 
 step("stepping through a trace shows the state and lights the edges in the text", async () => {
-  await code.clickLens("spec settles", /Show trace/);
   const { panel } = code;
+  await code.clickLens("spec settles", /Show trace/, code.tab("Ananke: lamp.tas"));
   await panel.locator("#step-0").click();
   assert.deepEqual(await panel.locator(".lane-name").allTextContents(), ["Lamp", "User"]);
   await panel.locator(".step.looped").first().waitFor();
@@ -190,9 +191,8 @@ step("an edit outdates the trace, and the diagram follows or keeps its last pict
 });
 
 step("a crashed server is restarted, and no old verdict stays", async () => {
-  await verify("settles", "fails");
-  await code.clickLens("spec settles", /Show trace/);
-  await code.panel.locator(".verdict.fails").waitFor();
+  await code.line(/settles.*fails/).waitFor();
+  await code.clickLens("spec settles", /Show trace/, code.panel.locator(".verdict.fails"));
   await code.goTo("chan press");
   const [crashing] = host.servers();
   process.kill(crashing, "SIGKILL");
@@ -209,7 +209,7 @@ step("a crashed server is restarted, and no old verdict stays", async () => {
 
 step("the status bar shows and stops a check, and a setting applies at once", async () => {
   await code.open("slow.tas");
-  await code.clickLens("spec endless", /Verify(?! with| all)/);
+  await code.clickLens("spec endless", verifyLens, code.status("Verifying endless"));
   await code.status("Verifying endless").click();
   await code.line(/endless.*unknown/).waitFor();
 
@@ -225,8 +225,7 @@ step("the status bar shows and stops a check, and a setting applies at once", as
 step("UPPAAL's XML is verified, converted and imported; other XML is left alone", async () => {
   await code.open("other.xml");
   await code.open("door.xml");
-  await code.clickLens("<query>", /Verify(?! with| all)/);
-  await code.line(/ajar.*holds/).waitFor();
+  await code.clickLens("<query>", verifyLens, code.line(/ajar.*holds/));
 
   await code.command("Ananke: Convert to .tas");
   await code.tab("door.tas").waitFor();
@@ -238,6 +237,32 @@ step("UPPAAL's XML is verified, converted and imported; other XML is left alone"
   await code.open("other.xml");
   await code.status(/^\s*XML\s*$/).waitFor();
   assert.equal(await code.editor.locator(".squiggly-error, .codelens-decoration a").count(), 0);
+});
+
+step("a new model starts from an empty file, with completion and a quick fix", async () => {
+  await code.open("new.tas");
+  const { keyboard } = code.page;
+  await code.clickLens("", /Start with a small model/, code.line("process Lamp"));
+  await keyboard.type("Kettle");
+  await code.line("system Kettle").waitFor();
+  await keyboard.press("Escape");
+
+  await code.append("Kettle.on", " spec lit: E<> Kettle.");
+  await keyboard.press("End");
+  const [completed, mended] = [code.line(/E<>\sKettle\.on/), code.line(/E<>\sKettle\.on;/)];
+  await eventually(async () => {
+    if (await completed.isVisible()) return;
+    await keyboard.press("Control+Space");
+    await code.page.locator(".suggest-widget").getByText("on", { exact: true }).click(briefly);
+    await completed.waitFor(briefly);
+  });
+  await eventually(async () => {
+    if (await mended.isVisible()) return;
+    await code.command("Auto Fix");
+    await mended.waitFor(briefly);
+  });
+  await code.status("2 not verified").click();
+  await code.status("2 hold").waitFor();
 });
 
 step("the walkthrough opens the first example", async () => {

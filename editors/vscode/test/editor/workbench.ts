@@ -80,9 +80,13 @@ export class Workbench {
     });
   }
 
-  /** Lenses are redrawn whenever a check starts or ends, so a click can need another try. */
-  async clickLens(text: string, title: RegExp): Promise<void> {
-    await eventually(async () => (await this.lens(text, title)).click(briefly));
+  /** Lenses are redrawn whenever a check starts or ends, and a click in that moment is lost. */
+  async clickLens(text: string, title: RegExp, effect: Locator): Promise<void> {
+    await eventually(async () => {
+      if (await effect.isVisible()) return;
+      await (await this.lens(text, title)).click(briefly);
+      await effect.waitFor({ timeout: PATIENCE_MS / 4 });
+    });
   }
 
   async hover(target: Locator, expected: RegExp): Promise<void> {
@@ -95,10 +99,9 @@ export class Workbench {
 
   async command(title: string): Promise<void> {
     await eventually(async () => {
-      await this.page
-        .locator(".command-center-center")
-        .click(briefly)
-        .catch(() => undefined);
+      // The list has only the commands that were enabled when it opened.
+      if (await this.input.isVisible()) await this.input.press("Escape", briefly);
+      await this.page.locator(".command-center-center").click(briefly);
       await this.input.fill(`>${title}`, briefly);
       await this.page
         .locator(".quick-input-list .monaco-list-row", { hasText: title })

@@ -47,9 +47,9 @@ test("declarations and edges", () =>
   check(`«const|storage.modifier» «int|storage.type» «N|» = «2|constant.numeric»;
     «process|storage.type» «Bus|entity.name.type»() {
       «state|keyword» a, b { x «<=|keyword.operator.comparison» 5 };
-      a «->|keyword.operator.arrow» b { «guard|keyword.control.edge» «ok|entity.name.function»(); };
+      a «->|keyword.operator.arrow» b { «guard|keyword.other.edge» «ok|entity.name.function»(); };
     }
-    «import|keyword.control» «"a // b.xml"|string»;
+    «import|keyword.other» «"a // b.xml"|string»;
     «initially|keyword» x > 1;`));
 
 test("comments", () =>
