@@ -1,6 +1,7 @@
 //! Which diagnostics are shown, and in what order.
 
 use ananke_syntax::tree::{ItemKind, Process};
+use ananke_syntax::{TokenKind, lex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::Loaded;
@@ -15,6 +16,7 @@ pub fn arrange(
     let mut seen = FxHashSet::default();
     diagnostics
         .retain(|it| is_wanted(it, sources) && seen.insert((it.code, it.span, it.message.clone())));
+    drop_echoes(&mut diagnostics, loaded);
     blame_imports(&mut diagnostics, loaded);
     silence(&mut diagnostics, allowed);
     diagnostics.sort_by_key(|it| (it.severity, it.span));
@@ -40,6 +42,32 @@ fn is_wanted(diagnostic: &Diagnostic, sources: &Sources) -> bool {
         Format::Tas | Format::Xta | Format::Xml => file == FileId::ROOT,
     };
     is_own || !lints::NAMES.contains(&diagnostic.code)
+}
+
+/// A syntax error can cost a declaration, and each use of its name would then be one more error.
+/// So a name that stands unread beside the error is not missed, and any other only once.
+fn drop_echoes(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
+    /// In bytes, as a line of XML can be the whole file.
+    const REACH: usize = 200;
+    if loaded.errors.is_empty() {
+        return;
+    }
+    let is_miss =
+        |it: &Diagnostic| matches!(it.code, "unknown_name" | "unknown_member" | "no_such_process");
+    let misses = diagnostics.iter().filter(|it| is_miss(it));
+    let missed: FxHashSet<_> = misses.map(|it| (it.span.file, it.span.start as usize)).collect();
+    let mut excused = FxHashSet::default();
+    for Span { file, start, .. } in loaded.errors.iter().map(|error| error.span) {
+        let (text, at) = (&*loaded.sources[file].text, start as usize);
+        let first = text.floor_char_boundary(at.saturating_sub(REACH));
+        let first = text[first..at].rfind(['\n', '\r']).map_or(first, |end| first + end);
+        let last = text.floor_char_boundary(at + REACH);
+        let last = text[at..last].find(['\n', '\r']).map_or(last, |end| at + end);
+        let names = lex(&text[first..last]).into_iter().filter(|it| it.kind == TokenKind::Name);
+        let unread = names.filter(|it| !missed.contains(&(file, first + it.span.start as usize)));
+        excused.extend(unread.map(|it| &text[first..last][it.span.range()]));
+    }
+    diagnostics.retain(|it| !is_miss(it) || excused.insert(loaded.sources.text(it.span)));
 }
 
 /// An editor shows one file at a time, so that file has to say why it has no verdicts.

@@ -123,6 +123,21 @@ fn only_so_many_diagnostics_are_shown() {
 }
 
 #[test]
+fn a_broken_declaration_is_not_echoed_by_each_use() {
+    let text = "int[0, 3] count;\nprocess P() {\nstate a, b;\ninit a;\n\
+        trans a -> b { assign count++; }, b -> a { assign count--; };\n}\nsystem P;\n\
+        spec s: A[] P.a || count > 0 || nothing;";
+    for (whole, broken, wanted) in [
+        ("int[0", "int 0", &["syntax_error", "unknown_name"][..]),
+        ("state a", "a", &["syntax_error", "unknown_name"]),
+        ("] count", "]", &["syntax_error", "unknown_name", "unknown_name"]),
+    ] {
+        let analysis = analysis(&text.replace(whole, broken));
+        assert_eq!(codes(&analysis), wanted, "{}", report(&analysis));
+    }
+}
+
+#[test]
 fn allow_silences_a_lint_in_one_declaration() {
     let text = "@allow(unused) int a;\nint b;\n@allow(false_guard, unreachable_location)\n\
         process P() { state s, t; init s; trans s -> s { guard 1 > 2; }; }\nsystem P;\n\
