@@ -86,6 +86,17 @@ impl Format {
         }
     }
 
+    /// By how the text begins, for any other extension: TChecker's own examples are `.txt` files.
+    fn guess(text: &str) -> Format {
+        let mut lines = text.split(['\n', '\r']).map(str::trim_start);
+        let first = lines.find(|it| !it.is_empty() && !it.starts_with('#')).unwrap_or_default();
+        match first.strip_prefix("system") {
+            Some(rest) if rest.trim_start().starts_with(':') => Format::Tck,
+            _ if first.starts_with('<') => Format::Xml,
+            _ => Format::Tas,
+        }
+    }
+
     /// Whether it is one of UPPAAL's, whose runs are maximal by default.
     pub fn is_uppaal(self) -> bool {
         matches!(self, Format::Xta | Format::Xml | Format::Queries)
@@ -119,7 +130,7 @@ impl Source {
         };
         let later_starts = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_starts).collect();
-        let format = Format::of(&path).unwrap_or(Format::Tas);
+        let format = Format::of(&path).unwrap_or_else(|| Format::guess(&text));
         Source { path, text, format, tree: Arc::default(), line_starts }
     }
 

@@ -85,6 +85,16 @@ fn every_format_reads_alike_however_it_is_saved() {
 }
 
 #[test]
+fn a_file_with_another_extension_is_known_by_its_text() {
+    let sandbox = Sandbox::new();
+    for (text, runs) in [(LAMP, "divergent"), (XML, "maximal"), (TCK, "divergent")] {
+        sandbox.write("lamp.txt", text);
+        let run = sandbox.verify("lamp.txt --formula 'E<> Lamp.dark'");
+        assert_eq!([run.verdicts(), run.each("runs")], [["holds"], [runs]], "{text}");
+    }
+}
+
+#[test]
 fn queries_read_alike_however_they_are_saved() {
     let sandbox = Sandbox::lamp("");
     for (how, bytes) in variants(QUERIES) {
