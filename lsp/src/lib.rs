@@ -35,6 +35,7 @@ pub fn serve() -> ExitCode {
 /// Runs the checks that a server sends on standard input. The server starts it as
 /// `lsp --worker` of its own executable.
 pub fn work() -> ExitCode {
+    system::give_way();
     on_large_stack(|| checks::worker::run().map(|()| ExitCode::SUCCESS))
 }
 

@@ -9,6 +9,13 @@ pub fn cores() -> usize {
     thread::available_parallelism().map_or(1, NonZero::get)
 }
 
+/// Lets the editor and the server go first when cores are short. Threads started later inherit it.
+pub fn give_way() {
+    // A check is just as right at the usual priority.
+    #[cfg(unix)]
+    let _ = rustix::process::nice(5);
+}
+
 /// In bytes. A process that has ended has none.
 pub fn resident_memory(process: u32) -> Option<u64> {
     let (mut system, pid) = (System::new().ok()?, Pid::from_u32(process));

@@ -197,6 +197,18 @@ mod processes {
     }
 
     #[test]
+    fn a_check_gives_way_to_the_server() {
+        let niceness = |id: &str| {
+            let stat = fs::read_to_string(format!("/proc/{id}/stat")).unwrap();
+            stat.rsplit(") ").next().unwrap().split(' ').nth(16).unwrap().parse::<i32>().unwrap()
+        };
+        let mut editor = Editor::start();
+        let worker = start_endless(&mut editor);
+        let lowered = (niceness(&editor.server.id().to_string()) + 5).min(19);
+        editor.until("a lower priority", |_| (niceness(&worker) == lowered).then_some(()));
+    }
+
+    #[test]
     fn the_server_outlives_a_check_that_dies() {
         let mut editor = Editor::start();
         let worker = start_endless(&mut editor);
