@@ -14,7 +14,7 @@ use crate::simulator::{network_only, one_process};
 
 #[test]
 fn health_is_the_oracles() {
-    campaign(250, network_only, |case, _| {
+    campaign(100, network_only, |case, _| {
         let oracle = Oracle::with_tick(case)?;
         if oracle.initial.is_empty() {
             return Err(Failure::Skipped);

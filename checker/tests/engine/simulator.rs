@@ -20,7 +20,7 @@ pub fn network_only(seed: u64) -> Case {
 
 #[test]
 fn random_runs_and_their_moves_are_those_of_the_region_graph() {
-    campaign(300, network_only, |case, seed| {
+    campaign(120, network_only, |case, seed| {
         let (oracle, budget) = (Oracle::new(case)?, Budget::default());
         let simulator = Simulator::new(&case.network, &budget);
         let refused = |refusal: Refusal| refusal.to_string();

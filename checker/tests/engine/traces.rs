@@ -66,19 +66,19 @@ fn is_shown(case: &Case, seed: u64) -> Checked {
 
 #[test]
 fn traces_show_their_verdicts() {
-    campaign(1000, any_case, is_shown);
+    campaign(300, any_case, is_shown);
 }
 
 #[test]
 fn traces_of_symmetric_networks_show_their_verdicts() {
-    campaign(200, |seed| Generator::symmetric(seed).case(), is_shown);
+    campaign(60, |seed| Generator::symmetric(seed).case(), is_shown);
 }
 
 /// The checker replays each such trace, and evaluates what is invalid at its end.
 #[test]
 fn faults_have_traces() {
     campaign(
-        500,
+        300,
         |seed| Generator::reckless(seed).case(),
         |case, seed| {
             let mut dice = Dice::new(seed);

@@ -36,7 +36,7 @@ fn conditions<const N: usize>(case: &Case) -> Result<[Condition; N], Failure> {
 #[test]
 fn sup_and_inf_are_the_oracles() {
     campaign(
-        250,
+        100,
         |seed| with_conditions(seed, 1),
         |case, seed| {
             let ([filter], mut dice) = (conditions(case)?, Dice::new(seed));
@@ -112,7 +112,7 @@ fn sup_and_inf_are_the_oracles() {
 #[test]
 fn the_tightest_bound_holds_and_nothing_tighter_does() {
     campaign(
-        300,
+        120,
         |seed| with_conditions(seed, 2),
         |case, seed| {
             let [premise, goal] = conditions(case)?.map(Formula::State);

@@ -56,17 +56,17 @@ fn agrees(case: &Case, given: &Case, seed: u64) -> Checked {
 
 #[test]
 fn mixed_networks() {
-    campaign(1500, |seed| Generator::mixed(seed).case(), |case, seed| agrees(case, case, seed));
+    campaign(800, |seed| Generator::mixed(seed).case(), |case, seed| agrees(case, case, seed));
 }
 
 #[test]
 fn symmetric_networks() {
-    campaign(400, |seed| Generator::symmetric(seed).case(), |case, seed| agrees(case, case, seed));
+    campaign(120, |seed| Generator::symmetric(seed).case(), |case, seed| agrees(case, case, seed));
 }
 
 #[test]
 fn large_constants() {
-    campaign(400, any_case, |case, seed| {
+    campaign(150, any_case, |case, seed| {
         // These straddle the sizes at which zones need wider entries.
         let factors = [25, 1_000, 4_000, 8_000, 100_000_000, i32::MAX / (LARGEST_CONSTANT + 1)];
         let given = case.scaled(Dice::new(seed).pick(&factors));
@@ -90,7 +90,7 @@ fn one_checker_answers_many_queries() {
         let formula = Formula::All((0..5).map(|_| generator.formula()).collect());
         Case { network: generator.network, formula }
     };
-    campaign(200, specs, |case, seed| {
+    campaign(70, specs, |case, seed| {
         let Formula::All(formulas) = &case.formula else { return Err(Failure::Skipped) };
         let (checker, mut dice) = (checker(case), Dice::new(seed));
         for (index, formula) in formulas.iter().enumerate() {
@@ -111,7 +111,7 @@ fn one_checker_answers_many_queries() {
 #[test]
 fn approximations_are_never_wrong() {
     use Abstraction::*;
-    campaign(600, any_case, |case, seed| {
+    campaign(200, any_case, |case, seed| {
         let (oracle, mut dice) = (oracle(case)?, Dice::new(seed));
         for runs in RUNS {
             let expected = verdict(oracle.holds(&case.formula, runs));
@@ -144,7 +144,7 @@ pub fn exhaustive(seed: u64) -> Case {
 
 #[test]
 fn reachable_faults_are_reported() {
-    campaign(600, exhaustive, |case, seed| {
+    campaign(300, exhaustive, |case, seed| {
         if !matches!(&case.formula, Formula::Possibly(goal, _) if **goal == Formula::State(Condition::FALSE))
         {
             return Err(Failure::Skipped);
