@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use ananke_checker::model::{Network, ProcessId};
 
-use crate::hir::{self, Expr, Kind, Query};
+use crate::hir::{self, Expr, Kind, Meaning, Query, Ty};
 use crate::load::Loaded;
 use crate::logic::{self, Setting};
 use crate::lower::{Facts, Lowered, LoweredSpec, lower};
 use crate::resolve::{Resolved, resolve};
 use crate::{
-    Analysis, Attributes, Blocked, Diagnostic, Index, Request, Spec, Unsupported, lints, present,
+    Analysis, Attributes, Blocked, Diagnostic, Index, Request, Spec, SymbolId, Unsupported, lints,
+    present,
 };
 
 /// The most players, or opponents, that an explanation names.
@@ -22,7 +23,7 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         lower(&program, &index, &loaded.sources, request);
     diagnostics.splice(0..0, loaded.errors.iter().chain(&loaded.lesser_errors).cloned());
     diagnostics.extend(more);
-    record(facts, &mut index);
+    record(facts, &program, &mut index);
 
     let setting = Setting { program: &program, index: &index, sources: &loaded.sources };
     let is_whole = loaded.has_own_specs && !diagnostics.iter().any(Diagnostic::is_error);
@@ -52,11 +53,18 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     analysis
 }
 
-fn record(facts: Facts, index: &mut Index) {
-    for (symbol, value) in facts.values {
+fn record(facts: Facts, program: &hir::Program, index: &mut Index) {
+    // The number that stands for a string would mean nothing to the user.
+    let is_shown = |&symbol: &SymbolId| match program.meaning(symbol) {
+        Meaning::Value { ty, .. } | Meaning::Type { ty, .. } => {
+            ty.find(&|it| *it == Ty::String).is_none()
+        }
+        _ => true,
+    };
+    for (symbol, value) in facts.values.into_iter().filter(|it| is_shown(&it.0)) {
         index.symbols[symbol.0 as usize].value = value;
     }
-    for (symbol, range) in facts.ranges {
+    for (symbol, range) in facts.ranges.into_iter().filter(|it| is_shown(&it.0)) {
         index.symbols[symbol.0 as usize].range = range;
     }
     for (symbol, bound) in facts.largest_bounds {

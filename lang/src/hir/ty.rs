@@ -12,6 +12,8 @@ pub enum Ty {
     Bool,
     /// A member of the scalar set that is declared at this place.
     Scalar(Span),
+    /// `const string`. Equal texts are given equal numbers.
+    String,
     Clock,
     Channel {
         urgent: bool,
@@ -19,7 +21,7 @@ pub enum Ty {
     Array(Rc<ArrayTy>),
     Struct(Rc<StructTy>),
     Void,
-    /// `double`, `string` and `hybrid clock`, in the plural. Every use is unsupported.
+    /// `double`, `hybrid clock` and a `string` that is not constant, in the plural. Every use is unsupported.
     Foreign(&'static str),
     /// Clocks and integers joined by `+` and `-`.
     ClockSum,
@@ -164,6 +166,7 @@ impl Ty {
             Ty::Int => "an integer",
             Ty::Bool => "a Boolean",
             Ty::Scalar(_) => "a scalar",
+            Ty::String => "a string",
             Ty::Clock => "a clock",
             Ty::Channel { .. } => "a channel",
             Ty::Array(_) => "an array",

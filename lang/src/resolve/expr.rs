@@ -18,7 +18,7 @@ impl Resolver<'_> {
             ExprKind::Int(value) => Expr::int(*value, span),
             ExprKind::Bool(value) => Expr::new(Kind::Int(i32::from(*value)), Ty::Bool, span),
             ExprKind::Double => Expr::unsupported(Ty::FLOATS, span),
-            ExprKind::String => Expr::unsupported("strings", span),
+            ExprKind::String => self.string(span),
             ExprKind::Unsupported(construct) => Expr::unsupported(construct, span),
             ExprKind::Error => Expr::error(span),
             ExprKind::Name(name) => self.name(name, access),
@@ -67,6 +67,12 @@ impl Resolver<'_> {
         let span = error.span;
         self.report(error);
         Expr::error(span)
+    }
+
+    fn string(&mut self, span: Span) -> Expr {
+        let next = self.strings.len() as i32;
+        let number = *self.strings.entry(self.sources.plain(span)).or_insert(next);
+        Expr::new(Kind::Int(number), Ty::String, span)
     }
 
     fn name(&mut self, name: &tree::Name, access: Access) -> Expr {

@@ -54,6 +54,7 @@ struct Resolver<'a> {
     /// In a `.tck` model a variable, a process and a label can share a name. These are the later.
     homonyms: FxHashMap<String, Vec<SymbolId>>,
     events: FxHashMap<String, usize>,
+    strings: FxHashMap<String, i32>,
     /// The templates and instantiations on the `system` line.
     running: FxHashSet<SymbolId>,
     props: Vec<specs::PendingProp<'a>>,
@@ -124,6 +125,7 @@ pub fn resolve(loaded: &Loaded, request: &Request) -> Resolved {
         first_error: None,
         homonyms: FxHashMap::default(),
         events: FxHashMap::default(),
+        strings: FxHashMap::default(),
         running: FxHashSet::default(),
         props: Vec::new(),
         open_props: 0,

@@ -127,7 +127,7 @@ impl Resolver<'_> {
             return self.same(left, op == BinaryOp::Equal, op_span, right, span);
         }
         let (left, right) = match left.ty {
-            Ty::Scalar(_) if is_equality => {
+            Ty::Scalar(_) | Ty::String if is_equality => {
                 let right = self.as_type(right, &left.ty);
                 (left, right)
             }

@@ -7,7 +7,8 @@ use ananke_syntax::tree::{self, ExprKind, TypeKind};
 use super::Resolver;
 use super::names::fields_of;
 use crate::hir::{
-    ArrayTy, Binding, Declaration, Dimension, Meaning, Parameter, Storage, StructTy, Ty, TypeExpr,
+    ArrayTy, Binding, Declaration, Dimension, Expr, Meaning, Parameter, Storage, StructTy, Ty,
+    TypeExpr,
 };
 use crate::{Access, Diagnostic, Span, SymbolKind, limits};
 
@@ -63,7 +64,7 @@ impl Resolver<'_> {
                 Type::new(Ty::Scalar(span), TypeExpr::Scalar(self.constant(size, "a size")))
             }
             TypeKind::Struct(fields) => self.record(fields, span),
-            TypeKind::Named(name) => self.named_type(name),
+            TypeKind::Named(name) => self.named_type(name, constant),
             TypeKind::Error => Type::unknown(),
         };
         if let (TypeKind::Named(_), Ty::Channel { urgent: was_urgent }) =
@@ -78,9 +79,13 @@ impl Resolver<'_> {
         result
     }
 
-    fn named_type(&mut self, name: &tree::Name) -> Type {
+    fn named_type(&mut self, name: &tree::Name, is_constant: bool) -> Type {
         if name.text == "string" && self.lookup("string", is_type).is_none() {
-            return Type::new(Ty::Foreign("strings"), TypeExpr::Nothing);
+            let [min, max] = [0, i32::MAX].map(|end| Expr::int(end, self.span(name.span)));
+            return match is_constant {
+                true => Type::new(Ty::String, TypeExpr::Range(min, max)),
+                false => Type::new(Ty::Foreign("strings that are not constant"), TypeExpr::Nothing),
+            };
         }
         let Some(symbol) = self.use_name(name, Access::Read, "type", is_type) else {
             return Type::unknown();
@@ -188,7 +193,7 @@ impl Resolver<'_> {
             tree::Dimension::Type(ty) => (self.ty(ty), self.span(ty.span)),
             tree::Dimension::Size(size) => match &size.kind {
                 ExprKind::Name(name) if self.names_a_type(name) => {
-                    (self.named_type(name), self.span(size.span))
+                    (self.named_type(name, false), self.span(size.span))
                 }
                 _ => {
                     let size = self.constant(size, "the size of an array");

@@ -119,6 +119,25 @@ fn ranges_and_defaults() {
 }
 
 #[test]
+fn constant_strings_are_equal_when_their_texts_are() {
+    let declarations = r#"const string KEY = "a // b", ALL[2] = { "a  // b", "a // b" }; int n;
+        bool opens(const string &tried) { return tried == KEY; }"#;
+    let condition = r#"n == 1 && !opens(ALL[0]) && opens("a // b") && KEY != "a // c""#;
+    assert_after(declarations, "n = opens(ALL[n + 1])", condition);
+}
+
+#[test]
+fn a_templates_external_functions_spoil_it_only_if_it_runs() {
+    let text = format!(
+        r#"process P() {{ import "log.so" {{ void log_it(int n); }}; state s; init s;
+           trans s -> s {{ assign log_it(1); }}; }} {IDLE} spec s: A[] true;"#
+    );
+    assert_eq!(verdicts(&text), ["holds"]);
+    let running = text.replace("system Idle", "system P");
+    assert_eq!(verdicts(&running), ["unsupported: external functions"]);
+}
+
+#[test]
 fn a_fault_is_reported_where_it_happens_and_only_if_it_does() {
     let check = |declarations, updates| {
         verdicts(&format!("{} spec s: A[] true;", once(declarations, updates)))

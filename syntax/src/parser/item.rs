@@ -24,7 +24,7 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
     let preamble = preamble(types.expression.clone());
     let declaration =
         initially(&types).or(statement::declaration(&types, preamble.clone())).boxed();
-    let local = declaration.clone().or(always(local_junk)).boxed();
+    let local = attempt(library).or(declaration.clone()).or(always(local_junk)).boxed();
     let kind = choice((
         process::template(&types, preamble.clone(), local).map(ItemKind::Process),
         formulas(&types),
@@ -42,7 +42,8 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
 pub(super) fn locals<'t>() -> Boxed<'t, Vec<Item>> {
     let types = Types::new(expression());
     let preamble = preamble(types.expression.clone());
-    all(item(preamble.clone(), statement::declaration(&types, preamble).or(always(junk))))
+    let declaration = statement::declaration(&types, preamble.clone());
+    all(item(preamble, attempt(library).or(declaration).or(always(junk))))
 }
 
 fn all<'t>(item: Boxed<'t, Item>) -> Boxed<'t, Vec<Item>> {
@@ -278,6 +279,11 @@ fn import(cursor: &mut Cursor) -> Option<ItemKind> {
     };
     cursor.terminate("the import");
     Some(kind)
+}
+
+/// The one kind of `import` that a template may have.
+fn library(cursor: &mut Cursor) -> Option<ItemKind> {
+    (cursor.kind(1) == String && cursor.kind(2) == OpenBrace).then(|| import(cursor))?
 }
 
 /// `{ int f(int x); ... }` or `int f(int x)`, after UPPAAL's `import "library"`.

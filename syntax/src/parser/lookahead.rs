@@ -80,7 +80,7 @@ impl Cursor<'_> {
             Name => match self.text(0) {
                 "spec" => self.at_spec(),
                 "prop" => self.at_keyword("prop") && self.kind(1) == Name && !self.starts_line(1),
-                "import" => self.kind(1) == String,
+                "import" => self.kind(1) == String && self.kind(2) != OpenBrace,
                 "query" => self.kind(1) == OpenBrace && self.at_margin() && !self.at_in_list(),
                 _ => false,
             },
