@@ -46,6 +46,31 @@ fn a_diagnostic_whole_and_cropped() {
 }
 
 #[test]
+fn what_a_command_refuses() {
+    let sandbox = Sandbox::lamp("spec lit: Lamp.lit;");
+    sandbox.write("bare.tas", LAMP);
+    sandbox.write("library.tas", "const int N = 1;");
+    sandbox.write("nowhere.tas", format!("{LAMP}initially Lamp.x > 9;"));
+    sandbox.write("broken.tas", "int n");
+    sandbox.write("lamp.xml", "");
+    let lines = [
+        "verify gone.tas",
+        "verify m.tas --spec dark",
+        "verify bare.tas",
+        "check nowhere.tas",
+        "simulate library.tas",
+        "graph m.tas --template Torch",
+        "fmt broken.tas",
+        "convert nowhere.tas",
+        "convert bare.tas --output examples/first.tas",
+        "convert bare.tas --output gone/lamp.xml",
+        "convert bare.tas --output lamp.xml",
+    ];
+    let screen = |line| format!("$ ananke {line}\n{}\n", sandbox.run(line).screen());
+    assert_snapshot!(lines.map(screen).concat());
+}
+
+#[test]
 fn an_explanation() {
     let sandbox = Sandbox::lamp(
         "prop ends = A<> Lamp.dark;\nspec inside: !E<> (Lamp.dark && Lamp.x < 3);\nspec outside: ends imply Lamp.lit;",

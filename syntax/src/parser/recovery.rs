@@ -100,9 +100,12 @@ impl Cursor<'_> {
     /// The error that a symbol was left out after the previous token, with its fix.
     pub fn missing(&self, kind: TokenKind, place: &str) -> SyntaxError {
         let symbol = symbol(kind);
-        let code = if kind == Semicolon { "missing_semicolon" } else { "syntax_error" };
-        SyntaxError::new(code, self.previous_span(), format!("missing `{symbol}` {place}"))
-            .with_fix(format!("Add `{symbol}`"), self.here(), symbol)
+        let (span, message) = (self.previous_span(), format!("missing `{symbol}` {place}"));
+        let error = match kind {
+            Semicolon => SyntaxError::new("missing_semicolon", span, message),
+            _ => SyntaxError::new("syntax_error", span, message),
+        };
+        error.with_fix(format!("Add `{symbol}`"), self.here(), symbol)
     }
 
     /// Takes a symbol that has to come next.
