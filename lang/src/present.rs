@@ -4,7 +4,7 @@ use ananke_syntax::tree::{ItemKind, Process};
 use ananke_syntax::{TokenKind, lex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::load::Loaded;
+use crate::load::{ItemId, Loaded};
 use crate::{Diagnostic, FileId, Format, Label, Severity, Sources, Span, limits, lints};
 
 pub fn arrange(
@@ -17,6 +17,7 @@ pub fn arrange(
     diagnostics
         .retain(|it| is_wanted(it, sources) && seen.insert((it.code, it.span, it.message.clone())));
     drop_echoes(&mut diagnostics, loaded);
+    drop_guesses(&mut diagnostics, loaded);
     blame_imports(&mut diagnostics, loaded);
     silence(&mut diagnostics, allowed);
     diagnostics.sort_by_key(|it| (it.severity, it.span));
@@ -70,6 +71,23 @@ fn drop_echoes(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
     diagnostics.retain(|it| !is_miss(it) || excused.insert(loaded.sources.text(it.span)));
 }
 
+/// The shape of a formula with a syntax error is a guess, so only its names are worth a word.
+fn drop_guesses(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
+    let span = |&(file, item): &ItemId| Span::new(file, loaded.sources[file].tree.items[item].span);
+    let mut broken: Vec<_> = loaded.spec_errors.keys().map(span).collect();
+    broken.sort();
+    diagnostics.retain(|it| {
+        !(matches!(it.code, "type_mismatch" | "wrong_kind" | "misplaced" | "argument_count")
+            && is_within(&broken, it.span))
+    });
+}
+
+/// `spans` are in order, and none is inside another.
+fn is_within(spans: &[Span], span: Span) -> bool {
+    let next = spans.partition_point(|it| (it.file, it.start) <= (span.file, span.start));
+    spans[..next].last().is_some_and(|outer| outer.contains(span))
+}
+
 /// An editor shows one file at a time, so that file has to say why it has no verdicts.
 fn blame_imports(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
     let mut causes: FxHashMap<FileId, Label> = FxHashMap::default();
@@ -105,11 +123,7 @@ fn silence(diagnostics: &mut Vec<Diagnostic>, allowed: &[(Span, String)]) {
         spans.sort();
         spans.dedup_by(|inner, outer| outer.contains(*inner));
     }
-    diagnostics.retain(|Diagnostic { code, span, .. }| {
-        let spans = covered.get(code).map_or(&[][..], Vec::as_slice);
-        let next = spans.partition_point(|it| (it.file, it.start) <= (span.file, span.start));
-        !spans[..next].last().is_some_and(|outer| outer.contains(*span))
-    });
+    diagnostics.retain(|it| !covered.get(it.code).is_some_and(|spans| is_within(spans, it.span)));
 }
 
 /// In XML a line number says little, so the message names the template and the edge or location.

@@ -138,6 +138,15 @@ fn a_broken_declaration_is_not_echoed_by_each_use() {
 }
 
 #[test]
+fn a_formula_that_lacks_a_bracket_has_one_error() {
+    let model = "process P(const int[1, 2] i) { state a; init a; } system P;";
+    assert_eq!(
+        codes(&analysis(&format!("{model} spec s: A[] P(1.a || P(2).a;"))),
+        ["syntax_error"]
+    );
+}
+
+#[test]
 fn allow_silences_a_lint_in_one_declaration() {
     let text = "@allow(unused) int a;\nint b;\n@allow(false_guard, unreachable_location)\n\
         process P() { state s, t; init s; trans s -> s { guard 1 > 2; }; }\nsystem P;\n\
