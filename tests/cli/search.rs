@@ -30,6 +30,7 @@ fn large_states_are_told_apart_by_any_one_value() {
          int marks() { int n; for (i : int[0, 299]) n += log[i]; return n; }
          process P() {
            state s;
+           urgent s;
            init s;
            trans
              s -> s { guard next < 300; assign next += 25; },
