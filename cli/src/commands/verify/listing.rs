@@ -104,7 +104,9 @@ impl Listing {
                 0 => String::new(),
                 number => format!("; {number} not as expected"),
             };
-            say("");
+            if reports.last().is_some_and(|last| last.trace.is_none()) {
+                say("");
+            }
             say_wrapped(0, BOLD, &format!("{}: {tally}{surprises}", count(reports.len(), "spec")));
         }
         let owes_a_run = |report: &SpecReport| match report.verdict {
