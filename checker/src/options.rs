@@ -94,6 +94,8 @@ pub enum Reduction {
     SearchOrder,
     /// Keeps one of the states that differ only by swapping interchangeable processes.
     Symmetry,
+    /// Lets processes that share nothing keep their own time, to prove a state unreachable.
+    LocalTime,
     /// Tries to settle a nested formula forwards, or on part of the states.
     Lookahead,
     /// Solves fixpoints one strongly connected component at a time.
@@ -103,13 +105,14 @@ pub enum Reduction {
 }
 
 impl Reduction {
-    pub const ALL: [Reduction; 9] = [
+    pub const ALL: [Reduction; 10] = [
         Reduction::LowerUpper,
         Reduction::InactiveClocks,
         Reduction::DeadVariables,
         Reduction::CommittedChains,
         Reduction::SearchOrder,
         Reduction::Symmetry,
+        Reduction::LocalTime,
         Reduction::Lookahead,
         Reduction::Components,
         Reduction::Reuse,
@@ -124,6 +127,7 @@ impl Reduction {
             Reduction::CommittedChains => "committed-chains",
             Reduction::SearchOrder => "search-order",
             Reduction::Symmetry => "symmetry",
+            Reduction::LocalTime => "local-time",
             Reduction::Lookahead => "lookahead",
             Reduction::Components => "components",
             Reduction::Reuse => "reuse",

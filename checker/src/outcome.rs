@@ -89,6 +89,8 @@ pub enum Technique {
     /// A forward search of the zone graph.
     #[default]
     Forward,
+    /// A forward search in which groups of processes keep their own time.
+    LocalTime,
     /// Backward fixpoints inside the reachable states.
     Backward,
 }

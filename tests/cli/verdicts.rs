@@ -88,7 +88,7 @@ fn a_frame_completes_only_where_time_diverges() {
 #[test]
 fn an_abstraction_skips_forty_opponents() {
     let sandbox = Sandbox::with(include_str!("../../benches/opponents.tas"));
-    for abstraction in ["game", "auto"] {
+    for abstraction in ["game", "game-discrete", "game-magnitude", "auto"] {
         let result =
             sandbox.verify(&format!("m.tas --abstraction {abstraction} --timeout 60")).first();
         assert_eq!(result["verdict"], "holds");
@@ -157,4 +157,35 @@ fn follow_ups_put_a_verdict_in_perspective() {
     let zeno = Sandbox::with(include_str!("traps/zeno_loop.tas"));
     assert_eq!(code(&zeno, "m.tas --spec finishes --runs maximal"), "holds_if_time_diverges");
     assert!(code(&zeno, "m.tas --spec early --runs maximal").is_null());
+}
+
+#[test]
+fn each_abstraction_forgets_what_it_says() {
+    // The opponent sets `early` only if it forgets time, and `skewed` only if its clocks drift apart.
+    let sandbox = Sandbox::with(
+        "bool lost, early, skewed;
+         process Player() { state s; init s; }
+         process Opponent() {
+           clock x, y;
+           state a { x <= 2 }, b, nowhere;
+           init a;
+           trans
+             nowhere -> b { assign lost = true; },
+             a -> b { guard x > 2; assign early = true; },
+             a -> b { guard x < 1 && y > 1; assign skewed = true; };
+         }
+         system Player, Opponent;
+         spec location: A[] Player.s && !lost;
+         spec magnitude: A[] Player.s && !early;
+         spec difference: A[] Player.s && !skewed;",
+    );
+    for (abstraction, verdicts) in [
+        ("game", ["maybe", "maybe", "maybe"]),
+        ("game-discrete", ["holds", "maybe", "maybe"]),
+        ("game-magnitude", ["holds", "holds", "maybe"]),
+        ("auto", ["holds", "holds", "holds"]),
+    ] {
+        let run = sandbox.verify(&format!("m.tas --abstraction {abstraction}"));
+        assert_eq!(run.verdicts(), verdicts, "{abstraction}");
+    }
 }

@@ -1,7 +1,7 @@
 //! `auto`: coarse abstractions first, then finer ones with more players, and the exact check.
 //!
-//! An abstraction can have more states than the network, so none may hold the exact check up. Each
-//! gets a short head start, and those that need longer race against it.
+//! An abstraction can have more states than the network, so none may hold the exact check up. The
+//! game abstraction, which has few, gets a short head start, and the rest race against it.
 
 use std::thread;
 use std::time::Duration;
@@ -33,14 +33,13 @@ impl Job<'_> {
             std::iter::successors(Some(cast), |cast| cast.with_neighbours(&self.program))
                 .take(MOST_CASTS)
                 .collect();
-        let mut steps = casts
-            .iter()
-            .flat_map(|cast| [(Abstraction::Game, cast), (Abstraction::GameDiscrete, cast)])
+        let mut steps = [Abstraction::Game, Abstraction::GameDiscrete]
+            .into_iter()
+            .flat_map(|abstraction| casts.iter().map(move |cast| (abstraction, cast)))
             .peekable();
         let mut refinements = 0;
-        while let Some(&(abstraction, cast)) = steps.peek() {
-            let head_start = self.budget.part(Some(HEAD_START_TIME), Some(HEAD_START_ZONES));
-            match self.attempt(negation, abstraction, cast, &head_start) {
+        while let Some(&(Abstraction::Game, cast)) = steps.peek() {
+            match self.head_start(negation, cast) {
                 Ok((true, statistics)) => return Ok(self.proved(statistics, refinements)),
                 Ok((false, _)) => refinements += 1,
                 Err(_) => break,
@@ -50,7 +49,6 @@ impl Job<'_> {
         let (exact_budget, ladder_budget) =
             (self.budget.part(None, None), self.budget.part(None, None));
         let exact = self.with_budget(&exact_budget);
-        let has_steps = steps.peek().is_some();
         let rest_of_ladder = || {
             for (abstraction, cast) in steps {
                 if let (true, statistics) =
@@ -64,12 +62,11 @@ impl Job<'_> {
             None
         };
         let (decision, proof) = thread::scope(|scope| {
-            let ladder = has_steps.then(|| {
-                thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, rest_of_ladder)
-            });
+            let ladder =
+                thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, rest_of_ladder);
             let decision = exact.decide(formula, starts);
             ladder_budget.cancel();
-            let joined = ladder.and_then(Result::ok).map(|ladder| ladder.join());
+            let joined = ladder.ok().map(|ladder| ladder.join());
             (
                 decision,
                 joined.and_then(|proof| {
@@ -82,6 +79,16 @@ impl Job<'_> {
         }
         self.record(|own| *own = Statistics { refinements, ..exact.record(std::mem::take) });
         decision
+    }
+
+    /// Tries the game abstraction for a moment.
+    pub(super) fn head_start(
+        &self,
+        negation: &Tctl,
+        cast: &Cast,
+    ) -> Result<(bool, Statistics), Interrupt> {
+        let budget = self.budget.part(Some(HEAD_START_TIME), Some(HEAD_START_ZONES));
+        self.attempt(negation, Abstraction::Game, cast, &budget)
     }
 
     fn proved(&self, statistics: Statistics, refinements: usize) -> Decision {

@@ -14,7 +14,7 @@ use crate::budget::Budget;
 use crate::decide::{Decision, Starts};
 use crate::interrupt::Interrupt;
 use crate::job::Job;
-use crate::options::{Abstraction, Runs};
+use crate::options::{Abstraction, Reduction, Runs};
 use crate::outcome::{Note, Statistics, WhyExact};
 use crate::tctl::{RunKind, Tctl};
 
@@ -53,8 +53,14 @@ impl Job<'_> {
                 return self.climb(formula, &negation, cast, starts).map(Some);
             }
             abstraction if abstraction != Abstraction::None && obstacle.is_none() => {
+                // What is proved with less of the opponents needs none of their states explored.
+                let looks_ahead =
+                    abstraction != Abstraction::Game && options.uses(Reduction::Lookahead);
                 let (is_proved, statistics) =
-                    self.attempt(&negation, abstraction, &cast, self.budget)?;
+                    match looks_ahead.then(|| self.head_start(&negation, &cast)) {
+                        Some(Ok((true, statistics))) => (true, statistics),
+                        _ => self.attempt(&negation, abstraction, &cast, self.budget)?,
+                    };
                 self.record(|own| *own = statistics);
                 notes.extend((!is_proved).then_some(Note::AbstractionMayBeTheCause));
                 is_proved

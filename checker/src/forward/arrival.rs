@@ -1,6 +1,7 @@
 //! From a zone that has just entered a discrete state to candidates for the store.
 
 use super::expander::Setting;
+use super::local::LocalZones;
 use super::store::{Candidates, NodeId, Store};
 use crate::analysis::clock_bounds::Diagonal;
 use crate::model::ProcessId;
@@ -28,6 +29,7 @@ pub(super) struct Arrival<'a, B> {
     setting: &'a Setting<'a>,
     pub landing: Landing,
     pub zone: Zone<B>,
+    pub local: Option<LocalZones<'a, B>>,
     pub parent: NodeId,
     pub mover: ProcessId,
     pub candidates: Candidates<B>,
@@ -49,6 +51,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             setting,
             landing: Landing::default(),
             zone: Zone::universe(0),
+            local: setting.groups.map(LocalZones::new),
             parent: NodeId::NONE,
             mover: 0,
             candidates: Candidates::default(),
@@ -84,6 +87,9 @@ impl<'a, B: Bound> Arrival<'a, B> {
         let formula_clocks = plan.phases[phase].formula_clocks;
         self.landing.land(space, bounds, eval, Some(guarded), formula_clocks);
         self.zone.set_to_image(guarded, &self.landing.map);
+        if let Some(local) = &mut self.local {
+            local.cross(&self.landing.map, &self.landing.shape.clocks);
+        }
         self.frame.arrange(
             &self.landing.shape.clocks,
             eval.program.network.clocks.len(),
@@ -118,16 +124,25 @@ impl<'a, B: Bound> Arrival<'a, B> {
         match collected {
             Collected::False => false,
             Collected::Convex => {
-                let arrives = match eval.can_delay() {
+                let delays = eval.can_delay();
+                let mut arrives = match delays {
                     true => self.zone.up_within(&self.constraints),
                     false => self.zone.constrain_all(&self.constraints),
                 };
+                if arrives && let Some(local) = &mut self.local {
+                    let clocks = &self.landing.shape.clocks;
+                    arrives = local.settle(&self.constraints, delays, clocks, &mut self.zone);
+                }
                 if arrives {
                     self.offer(eval, store, phase);
                 }
                 arrives
             }
             Collected::Complex => {
+                if let Some(local) = &mut self.local {
+                    local.has_failed = true;
+                    return false;
+                }
                 let (entry, delays) = (self.zone.clone(), eval.can_delay());
                 let mut future = entry.clone();
                 if delays {
@@ -225,7 +240,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             (self.parent, self.mover),
             &self.state,
             self.key.blocks(),
-            Some(self.zone.pack()),
+            Some(self.local.as_ref().map_or(&self.zone, |local| &local.target).pack()),
         );
     }
 

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::arrival::Arrival;
+use super::local::Groups;
 use super::plan::{Plan, Step, Test};
 use super::store::{NodeId, Store};
 use crate::analysis::clock_bounds::{ClockBounds, Shape};
@@ -18,6 +19,7 @@ use crate::zone::{Bound, Federation, KeyWidth, PackedZone, Zone};
 const MOST_PASSES: usize = 16;
 
 /// What stays the same throughout one search.
+#[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
     pub job: &'a Job<'a>,
     pub space: &'a Space,
@@ -25,6 +27,8 @@ pub(super) struct Setting<'a> {
     pub plan: &'a Plan,
     pub key_width: KeyWidth,
     pub passes_committed: bool,
+    /// Set for a search in local time.
+    pub groups: Option<&'a Groups>,
     /// The bounds hide deadlocks that depend on clocks, in the hope that there are none.
     pub hopes_deadlock_is_discrete: bool,
 }
@@ -98,7 +102,13 @@ impl<'a, B: Bound> Expander<'a, B> {
         with_moves: bool,
     ) -> Result<Option<Event<B>>, Interrupt> {
         let mut zone = std::mem::replace(&mut self.zone, Zone::universe(0));
-        zone.unpack(packed);
+        match &mut self.arrival.local {
+            None => zone.unpack(packed),
+            Some(local) => {
+                local.source.unpack(packed);
+                local.synchronise_source(&mut zone);
+            }
+        }
         self.arrival.parent = node;
         self.arrival.passes_left =
             if self.setting.passes_committed && with_moves { MOST_PASSES } else { 0 };
@@ -133,6 +143,9 @@ impl<'a, B: Bound> Expander<'a, B> {
         if with_moves && !is_accepted {
             self.moves.for_each(&mut self.eval, zone, &mut |eval, step| {
                 self.arrival.mover = step.edges[0].process;
+                if let Some(local) = &mut self.arrival.local {
+                    local.meet(eval, step.edges, &self.shape.clocks);
+                }
                 match eval.fire(step.edges) {
                     Fired::Done if self.arrival.after_move(eval, store, step.zone, phase) => {
                         step.edges.iter().for_each(|id| self.fired[id.process][id.edge] = true);
@@ -196,6 +209,7 @@ impl<'a, B: Bound> Expander<'a, B> {
                     &mut self.arrival.landing.shape,
                 );
                 self.arrival.zone.clone_from(zone);
+                self.arrival.local.iter_mut().for_each(|local| local.start(zone));
                 self.arrival.settle(&mut self.eval, store, *phase);
                 false
             }

@@ -3,6 +3,7 @@
 mod arrival;
 mod bucket;
 mod expander;
+mod local;
 mod plan;
 mod probe;
 mod run;

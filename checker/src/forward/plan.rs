@@ -72,6 +72,15 @@ impl Plan {
         }
     }
 
+    /// Whether it only looks for a reachable state, and not at its moves.
+    pub(super) fn is_plain_reachability(&self) -> bool {
+        self.can_accept
+            && self.phases.len() == 1
+            && self.formula_clocks == 0
+            && self.visits_everything()
+            && self.tests.iter().all(|test| !test.reads_deadlock)
+    }
+
     /// Whether phase 0 visits every reachable state.
     pub fn visits_everything(&self) -> bool {
         let mut start = &self.start;

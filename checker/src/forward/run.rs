@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::expander::{Event, Expander, Setting};
+use super::local::Groups;
 use super::probe::Probes;
 use super::search::{Ending, Restart, Search};
 use super::store::{Inserted, NodeId, Store};
@@ -16,6 +17,7 @@ use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::Explored;
 use crate::options::Reduction;
+use crate::outcome::Technique;
 use crate::space::{SHARDS, StateSet, shard_of};
 use crate::zone::{Bound, PackedZone};
 
@@ -26,6 +28,8 @@ const LOOK_GROWTH: usize = 8;
 /// Beyond this many states, listing committed ones for later checks costs more than it saves.
 const MOST_LISTED: usize = 500_000;
 
+/// `Ok(None)` means that nothing is left.
+type Conclusion = Result<Option<Ending>, Restart>;
 type Waiting<B> = (NodeId, PackedZone<B>);
 
 pub(super) struct Run<'a, B> {
@@ -62,10 +66,10 @@ impl<'a, B: Bound> Run<'a, B> {
         }
     }
 
-    /// `Ok(None)` means that nothing is left.
-    pub fn explore(&mut self) -> Result<Result<Option<Ending>, Restart>, Interrupt> {
+    pub fn explore(&mut self) -> Result<Conclusion, Interrupt> {
         let mut event = self.start()?;
         let mut probes = Probes::new(self.search);
+        let mut may_try_local_time = true;
         let (mut next_look, mut restart_at) = (FIRST_LOOK, usize::MAX);
         while event.is_none() && self.expanded < restart_at && self.fill_batch() {
             event = self.expand_batch(true)?;
@@ -76,10 +80,15 @@ impl<'a, B: Bound> Run<'a, B> {
             self.store.lists_passages &= !(self.setting.passes_committed
                 && self.search.plan.can_accept
                 && self.store.states() > MOST_LISTED + 2 * self.store.zones());
-            while event.is_none() && probes.is_due(self.expanded) {
-                let mut probe = Run::new(self.search, self.setting, self.assumed);
-                if let Some(accepted) = probes.walk(&mut probe)? {
-                    return probe.conclude(Some(accepted));
+            if event.is_none() {
+                if let Some(ending) = self.probe(&mut probes, self.expanded)? {
+                    return Ok(ending);
+                }
+                if self.has_many_orders()
+                    && std::mem::take(&mut may_try_local_time)
+                    && let Some(ending) = self.try_local_time(&mut probes)?
+                {
+                    return Ok(ending);
                 }
             }
             if let Some(look) = self
@@ -105,6 +114,65 @@ impl<'a, B: Bound> Run<'a, B> {
         self.conclude(event)
     }
 
+    /// Takes the random walks that are due after this many expansions.
+    fn probe(&self, probes: &mut Probes, expanded: usize) -> Result<Option<Conclusion>, Interrupt> {
+        while probes.is_due(expanded) {
+            let mut probe = Run::new(self.search, self.setting, self.assumed);
+            if let Some(accepted) = probes.walk(&mut probe)? {
+                return probe.conclude(Some(accepted)).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A zone in local time costs about three ordinary ones.
+    fn has_many_orders(&self) -> bool {
+        self.store.zones() >= 3 * self.store.states()
+    }
+
+    /// Searches in local time, for as long as that needs little more than one zone for each state.
+    fn try_local_time(&mut self, probes: &mut Probes) -> Result<Option<Conclusion>, Interrupt> {
+        let Setting { job, space, bounds, plan, .. } = *self.setting;
+        let is_possible = job.options.uses(Reduction::LocalTime)
+            && plan.is_plain_reachability()
+            && space.symmetry.is_trivial()
+            && bounds.diagonals.is_empty()
+            && job.blurred.is_empty();
+        let Some(groups) = is_possible.then(|| Groups::of(&job.program)).flatten() else {
+            return Ok(None);
+        };
+        let setting = Setting { groups: Some(&groups), passes_committed: false, ..*self.setting };
+        let mut run = Run::new(self.search, &setting, self.assumed);
+        let mut event = run.start()?;
+        loop {
+            let mut locals = run.expanders.iter().flat_map(|expander| &expander.arrival.local);
+            if event.is_some()
+                || locals.any(|local| local.has_failed)
+                || !run.bounds_were_right()
+                || 2 * run.store.zones() > 3 * run.store.states() + 32
+            {
+                return Ok(None);
+            }
+            if !run.fill_batch() {
+                job.record(|statistics| statistics.technique = Technique::LocalTime);
+                self.store = run.store;
+                return Ok(Some(Ok(Some(Ending::Rejected))));
+            }
+            event = run.expand_batch(true)?;
+            if let Some(ending) = self.probe(probes, self.expanded + run.expanded)? {
+                return Ok(Some(ending));
+            }
+        }
+    }
+
+    pub fn record(&self) {
+        self.search.job.record(|statistics| {
+            statistics.discrete_states = statistics.discrete_states.max(self.store.states() as u64);
+            statistics.zones_stored = statistics.zones_stored.max(self.store.zones() as u64);
+            statistics.symmetric_processes = self.search.space.symmetry.processes();
+        });
+    }
+
     /// Queues the initial zones.
     pub fn start(&mut self) -> Result<Option<Event<B>>, Interrupt> {
         let mut event = None;
@@ -117,10 +185,7 @@ impl<'a, B: Bound> Run<'a, B> {
         Ok(event)
     }
 
-    fn conclude(
-        &self,
-        event: Option<Event<B>>,
-    ) -> Result<Result<Option<Ending>, Restart>, Interrupt> {
+    fn conclude(&self, event: Option<Event<B>>) -> Result<Conclusion, Interrupt> {
         if !self.bounds_were_right() {
             let mut seen = SeenValues::default();
             self.expanders

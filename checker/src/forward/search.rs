@@ -25,7 +25,7 @@ pub(crate) enum Ending {
     },
     /// With all the discrete states of phase 0, and by process and edge whether it ever fired.
     Exhausted(Explored, Vec<Vec<bool>>),
-    /// Nothing was accepted, and there were too many states to keep them all.
+    /// Nothing was accepted, and the states were not all kept.
     Rejected,
     /// With the states that satisfied [`Search::look`].
     Satisfied(Explored),
@@ -37,8 +37,10 @@ pub(crate) struct Search<'a, B> {
     pub plan: &'a Plan,
     pub initial: &'a [InitialState<B>],
     /// Is shown the states found so far, ever more rarely, and may end the search.
-    pub look: Option<&'a (dyn Fn(&Explored) -> Result<bool, Interrupt> + Sync)>,
+    pub look: Option<Look<'a>>,
 }
+
+type Look<'a> = &'a (dyn Fn(&Explored) -> Result<bool, Interrupt> + Sync);
 
 pub(super) enum Restart {
     WithBounds(SeenValues),
@@ -64,16 +66,12 @@ impl<B: Bound> Search<'_, B> {
                     && !job.options.trace
                     && plan.is_exact
                     && job.program.has_passages(),
+                groups: None,
                 hopes_deadlock_is_discrete: lower_upper && job.options.uses(Reduction::LowerUpper),
             };
             let mut run = Run::new(self, &setting, &assumed);
             let ending = job.workers.keep_awake(|| run.explore());
-            job.record(|statistics| {
-                statistics.discrete_states =
-                    statistics.discrete_states.max(run.store.states() as u64);
-                statistics.zones_stored = statistics.zones_stored.max(run.store.zones() as u64);
-                statistics.symmetric_processes = space.symmetry.processes();
-            });
+            run.record();
             match ending? {
                 Ok(Some(ending)) => return Ok(ending),
                 Ok(None) => return Ok(run.exhausted()),

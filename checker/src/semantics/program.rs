@@ -108,6 +108,10 @@ impl Program {
         Guard::compile(&self.compiler, condition, true)
     }
 
+    pub fn guard_of(&self, id: EdgeId) -> &Guard {
+        &self.edge(id).guard
+    }
+
     /// Whether a Zeno run might repeat these edges together.
     pub fn may_spin(&self, edges: &[EdgeId]) -> bool {
         edges.iter().all(|id| self.spinning()[id.process][id.edge])

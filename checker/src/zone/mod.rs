@@ -7,6 +7,7 @@ mod dbm;
 mod federation;
 mod kernels;
 mod key;
+mod local;
 #[cfg(test)]
 mod tests;
 mod transform;

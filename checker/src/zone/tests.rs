@@ -227,6 +227,19 @@ proptest! {
     }
 
     #[test]
+    fn synchronising_is_setting_the_origins_equal(case in cases(1)) {
+        // The first clock's slot serves as a second origin.
+        let Some(local) = case.zone(&case.sets[0]).filter(|_| case.dim == 3) else { return Ok(()) };
+        let mut zone = Zone::universe(1);
+        let zone = zone.set_to_synchronised(&local, 2).then_some(zone);
+        prop_assert!(zone.iter().all(is_closed));
+        for point in case.points().filter(|point| point[1] == 0) {
+            let is_inside = zone.iter().any(|zone| contains(zone, &point[1..]));
+            prop_assert_eq!(is_inside, all_hold(&case.sets[0], &point));
+        }
+    }
+
+    #[test]
     fn packing_loses_nothing(case in cases(1), offset in prop::sample::select(&[0, 16_382, 40_000])) {
         let Some(zone) = case.zone(&case.sets[0]) else { return Ok(()) };
         let mut map: Vec<_> = (0..case.dim).map(Source::slot).collect();

@@ -1,12 +1,14 @@
 //! The engine's verdicts against the oracle's.
 
+use std::cell::Cell;
+
 use ananke_checker::model::*;
-use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, Verdict};
+use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, Technique, Verdict};
 
 use crate::campaign::{Checked, Failure, budget, campaign, check, checker, ensure, oracle};
 use crate::case::{Case, LARGEST_CONSTANT};
 use crate::generate::build::HERE;
-use crate::generate::{Dice, Generator};
+use crate::generate::{Dice, Generator, loosely_coupled};
 use crate::oracle::{NoGraph, Oracle};
 
 pub const RUNS: [Runs; 2] = [Runs::Divergent, Runs::Maximal];
@@ -109,6 +111,25 @@ fn one_checker_answers_many_queries() {
 }
 
 #[test]
+fn local_time_proves_only_what_is_unreachable() {
+    let proofs = Cell::new(0);
+    campaign(60, loosely_coupled, |case, _| {
+        let Formula::All(questions) = &case.formula else { return Err(Failure::Skipped) };
+        let oracle = oracle(case)?;
+        for formula in questions {
+            let expected = verdict(oracle.holds(formula, Runs::Divergent));
+            let question = Case { formula: formula.clone(), ..case.clone() };
+            let found = check(&question, &Options::default());
+            ensure!(found.verdict == expected, "expected {expected:?} of\n{question}");
+            proofs
+                .set(proofs.get() + u32::from(found.statistics.technique == Technique::LocalTime));
+        }
+        Ok(())
+    });
+    assert!(proofs.get() > 0, "local time was never used");
+}
+
+#[test]
 fn approximations_are_never_wrong() {
     use Abstraction::*;
     campaign(200, any_case, |case, seed| {
@@ -119,8 +140,16 @@ fn approximations_are_never_wrong() {
                 let tolerate_zeno = abstraction == None || dice.percent(20);
                 let players =
                     (0..case.network.processes.len()).filter(|_| dice.percent(20)).collect();
-                let options =
-                    Options { runs, abstraction, players, tolerate_zeno, ..Options::default() };
+                let without =
+                    dice.percent(50).then_some(Reduction::Lookahead).into_iter().collect();
+                let options = Options {
+                    runs,
+                    abstraction,
+                    players,
+                    tolerate_zeno,
+                    without,
+                    ..Options::default()
+                };
                 let found = check(case, &options).verdict;
                 let may_give_up = abstraction != Auto || tolerate_zeno;
                 ensure!(

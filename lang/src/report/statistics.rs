@@ -36,6 +36,7 @@ impl Statistics {
         Statistics {
             technique: match found.technique {
                 Technique::Forward => "forward",
+                Technique::LocalTime => "local-time",
                 Technique::Backward => "backward",
             },
             abstraction: match abstraction {
@@ -81,7 +82,11 @@ impl Statistics {
     /// A label and a value for each thing that applies.
     pub fn rows(&self) -> Vec<(&'static str, String)> {
         let is_backward = self.technique == "backward";
-        let technique = if is_backward { "backward fixpoints" } else { "forward search" };
+        let technique = match self.technique {
+            "backward" => "backward fixpoints",
+            "local-time" => "forward search in local time",
+            _ => "forward search",
+        };
         let has_fixpoints = is_backward || self.fixpoint_rounds > 0;
         let yes_or_no = |flag: bool| if flag { "yes" } else { "no" }.to_owned();
         let rows = [

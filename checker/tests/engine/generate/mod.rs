@@ -3,6 +3,7 @@
 pub mod build;
 mod data;
 mod formula;
+mod loose;
 mod network;
 mod symmetric;
 
@@ -15,6 +16,7 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::case::Case;
+pub use loose::loosely_coupled;
 
 #[derive(Clone)]
 pub struct Dice(TestRng);
