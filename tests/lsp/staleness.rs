@@ -131,6 +131,17 @@ fn reopening_a_file_forgets_its_verdicts() {
     assert_eq!(editor.label(FILE, NEVER_ON), "");
 }
 
+#[test]
+fn xml_that_stops_being_a_model_loses_its_hints_and_diagnostics() {
+    let mut editor = Editor::start();
+    editor.open("lamp.xml", &LAMP_XML.replace("E&lt;&gt;", "A[]"));
+    assert!(editor.verify("lamp.xml", 12).contains("fails"));
+    editor.replace("lamp.xml", &LAMP_XML.replace("<nta>", "<nt>"));
+    let everything = json!({"range": range(LAMP_XML, LAMP_XML)});
+    assert_eq!(editor.ask("inlayHint", "lamp.xml", everything), json!([]));
+    assert!(editor.diagnostics("lamp.xml").is_empty());
+}
+
 fn importing() -> (Editor, String) {
     let mut editor = Editor::start();
     editor.save("the modèl/lamp.xta", LAMP);

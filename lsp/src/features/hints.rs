@@ -9,7 +9,8 @@ use crate::checks::Status;
 use crate::session::Session;
 
 pub fn hints(session: &Session, params: InlayHintParams) -> Option<Vec<InlayHint>> {
-    let view = View::of(session, &params.text_document.uri)?;
+    // Neovim keeps the hints that it has if the answer is `null`.
+    let Some(view) = View::of(session, &params.text_document.uri) else { return Some(Vec::new()) };
     let wanted = view.span(params.range);
     let specs = view.specs().filter(|(_, spec)| wanted.touches(wanted.file, spec.span.end));
     let hints = specs.filter_map(|(index, spec)| {

@@ -56,10 +56,10 @@ fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
         commands.push(plain("■ Stop", STOP));
     } else {
         commands.push(plain("▶ Verify", VERIFY));
+        if view.can.trace_viewer && view.checked(index).is_some_and(|it| it.has_trace()) {
+            commands.push(plain("Show trace", SHOW_TRACE));
+        }
         commands.extend(other_checks(view, index, spec));
-    }
-    if view.can.trace_viewer && view.checked(index).is_some_and(|it| it.has_trace()) {
-        commands.push(plain("Show trace", SHOW_TRACE));
     }
     if let Some(class) = spec.class {
         let side = if class.is_universal() { "inside" } else { "outside" };
@@ -91,11 +91,13 @@ fn of_health(view: View) -> Vec<Command> {
         (_, None) => return vec![check("Check model health")],
         (_, Some(health)) => health,
     };
-    let mut commands = vec![check(&format!("Model health: {}", summary(&health)))];
+    let mut commands = Vec::new();
     for finding in health.findings.iter().filter(|it| it.trace.is_some() && view.can.trace_viewer) {
         let title = format!("Show {} trace", finding.kind.name());
         commands.push(command(view, title, SHOW_TRACE, json!({"health": finding.kind})));
     }
+    // Last, since it can be longer than the window is wide.
+    commands.push(check(&format!("Model health: {}", summary(&health))));
     commands
 }
 

@@ -247,13 +247,23 @@ step("a new model starts from an empty file, with completion and a quick fix", a
   await code.line("system Kettle").waitFor();
   await keyboard.press("Escape");
 
-  await code.append("Kettle.on", " spec lit: E<> Kettle.");
-  await keyboard.press("End");
+  // Enter after a whole keyword starts a line, although the list of completions is open.
+  const suggestions = code.page.locator(".suggest-widget");
+  await keyboard.press("Control+End");
+  await eventually(async () => {
+    await keyboard.press("Shift+Home");
+    await keyboard.type("spec");
+    await suggestions.getByText("spec: no deadlock").waitFor(briefly);
+  });
+  await keyboard.press("Enter");
+  await code.status("Ln 15,").waitFor();
+
+  await keyboard.insertText("lit: E<> Kettle.");
   const [completed, mended] = [code.line(/E<>\sKettle\.on/), code.line(/E<>\sKettle\.on;/)];
   await eventually(async () => {
     if (await completed.isVisible()) return;
     await keyboard.press("Control+Space");
-    await code.page.locator(".suggest-widget").getByText("on", { exact: true }).click(briefly);
+    await suggestions.getByText("on", { exact: true }).click(briefly);
     await completed.waitFor(briefly);
   });
   await eventually(async () => {
