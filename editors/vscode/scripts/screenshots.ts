@@ -45,10 +45,12 @@ async function main(vsix = "ananke.vsix"): Promise<void> {
       "editor.fontSize": 13,
       "editor.scrollBeyondLastLine": false,
       "editor.hover.above": false,
-      "editor.padding.bottom": 140,
+      "editor.padding.bottom": 136,
     });
 
     let code = await verified(browser, host, example, 1060, 760);
+    // To the very end, where the hover has room below the last spec.
+    for (let line = 0; line < 10; line++) await code.page.keyboard.press("Control+ArrowDown");
     await code.hover(code.line(/A\[\]\sE<>/).getByText("E<>"), /TCTL∀/);
     await code.page.screenshot({ path: image("editor.png") });
     await code.page.close();
