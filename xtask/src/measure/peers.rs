@@ -7,9 +7,16 @@ use super::models::{Family, write_leader_equations};
 use super::process::{Measured, measure, measure_once};
 use crate::shell::{Result, describe, find};
 
-/// TChecker's algorithms and search orders over ordinary zones.
-const SETTINGS: [[&str; 2]; 4] =
-    [["covreach", "bfs"], ["aLU-covreach", "bfs"], ["covreach", "dfs"], ["aLU-covreach", "dfs"]];
+/// TChecker's algorithms and search orders.
+const SETTINGS: [[&str; 2]; 5] = [
+    ["covreach", "bfs"],
+    ["aLU-covreach", "bfs"],
+    ["covreach", "dfs"],
+    ["aLU-covreach", "dfs"],
+    [LOCAL_TIME, "bfs"],
+];
+/// It refuses models with shared variables.
+const LOCAL_TIME: &str = "concur19";
 
 pub struct TChecker(PathBuf);
 
@@ -47,6 +54,9 @@ impl TChecker {
         let Some(measured) = measure_once(&mut command, limit)? else { return Ok(None) };
         let field =
             |key| measured.output.lines().find_map(|line| line.strip_prefix(key)).map(str::trim);
+        if algorithm == LOCAL_TIME && field("REACHABLE").is_none() {
+            return Ok(None);
+        }
         if field("REACHABLE") != Some("false") {
             return Err(
                 format!("`{}` did not find the goal unreachable", describe(&command)).into()

@@ -159,8 +159,16 @@ fn threads(ananke: &Ananke) -> Result<Table> {
             ]);
             Ok(())
         };
-    compare("forwards: philosophers", 7, &|size, threads| {
-        ananke.explore(&PHILOSOPHERS.write(size)?, &[threads], PEER_LIMIT)
+    for family in [CSMA, PHILOSOPHERS] {
+        compare(&format!("forwards: {}", family.name), 7, &|size, threads| {
+            ananke.explore(&family.write(size)?, &[threads, NO_SYMMETRY[0]], PEER_LIMIT)
+        })?;
+    }
+    compare("backwards: leader", 7, &|size, threads| {
+        ananke.prove(LEADER, size, &[threads, "--without=lookahead"], PEER_LIMIT)
+    })?;
+    compare("backwards: PATHOS", 5, &|size, threads| {
+        ananke.prove(PATHOS, size, &[threads, "--without=lookahead"], PEER_LIMIT)
     })?;
     compare("backwards: CSMA/CD (B)", 4, &|size, threads| {
         ananke.prove(CSMA_B, size, &[threads, "--without=symmetry,lookahead"], PEER_LIMIT)
