@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bucket::Bucket;
+use super::bucket::{Bucket, SharedKeys};
 use crate::model::ProcessId;
 use crate::space::{SHARDS, StateTable, shard_of};
 use crate::zone::{Block, KeyWidth, PackedZone};
@@ -31,6 +31,7 @@ enum Status {
 pub(super) struct Shard {
     pub states: StateTable,
     buckets: Vec<Bucket>,
+    shared: SharedKeys,
     /// By node: its state and its parent.
     links: Vec<(u32, NodeId)>,
     status: Vec<Status>,
@@ -112,6 +113,7 @@ impl Store {
         let shard = || Shard {
             states: StateTable::new(words),
             buckets: Vec::new(),
+            shared: SharedKeys::default(),
             links: Vec::new(),
             status: Vec::new(),
             tested_against: 0,
@@ -128,10 +130,9 @@ impl Store {
     #[inline]
     pub fn covers(&self, hash: u64, state: &[u64], key: &[Block]) -> bool {
         let shard = &self.shards[shard_of(hash)];
-        shard
-            .states
-            .find(hash, state)
-            .is_some_and(|number| self.width.any_covers(shard.buckets[number].keys(key.len()), key))
+        shard.states.find(hash, state).is_some_and(|number| {
+            self.width.any_covers(shard.buckets[number].keys(&shard.shared, key.len()), key)
+        })
     }
 
     /// Marks the node as expanded, unless it has been covered.
@@ -188,7 +189,7 @@ impl Shard {
             self.buckets.push(Bucket::default());
         }
         let (bucket, key) = (&mut self.buckets[state], &from.keys[candidate.key.clone()]);
-        let (nodes, keys) = (bucket.nodes(), bucket.keys(key.len()));
+        let (nodes, keys) = (bucket.nodes(), bucket.keys(&self.shared, key.len()));
         let untested = nodes.iter().rev().take_while(|&&node| node >= self.tested_against).count();
         if key.is_empty() || width.any_covers(&keys[keys.len() - untested * key.len()..], key) {
             return None;
@@ -201,8 +202,7 @@ impl Shard {
             overtakes |= std::mem::replace(status, Status::Covered) == Status::Expanded;
         }
         let number = self.links.len();
-        bucket.remove(&self.covered, key.len());
-        bucket.push(number as u32, key);
+        bucket.replace(&mut self.shared, &self.covered, number as u32, key);
         self.links.push((state as u32, candidate.parent));
         self.status.push(Status::Waiting);
         self.zones = self.zones + 1 - self.covered.len();
