@@ -108,13 +108,11 @@ impl<B: Bound> Solver<'_, B> {
     }
 
     fn levels(&self, corridors: &[Option<Corridor<B>>]) -> Levels {
-        let mut nodes: Vec<usize> =
-            (0..corridors.len()).filter(|&node| corridors[node].is_some()).collect();
+        // The corridors themselves are too large to look up along every edge.
+        let is_open: Vec<bool> = corridors.iter().map(Option::is_some).collect();
+        let mut nodes: Vec<usize> = (0..is_open.len()).filter(|&node| is_open[node]).collect();
         let successors = |node: usize| {
-            self.graph
-                .successors(node)
-                .map(|(target, _)| target)
-                .filter(|&target| corridors[target].is_some())
+            self.graph.successors(node).map(|(target, _)| target).filter(|&target| is_open[target])
         };
         let (component, count) = match self.job.options.uses(Reduction::Components) {
             true => strongly_connected(corridors.len(), nodes.iter().copied(), successors),

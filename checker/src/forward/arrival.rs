@@ -7,7 +7,7 @@ use crate::analysis::clock_bounds::Diagonal;
 use crate::model::ProcessId;
 use crate::semantics::{Collected, Evaluator, Frame};
 use crate::space::{Landing, hash_words};
-use crate::zone::{Bound, Constraint, Federation, Key, Zone};
+use crate::zone::{Bound, Constraint, Federation, Key, PackedZone, Zone};
 
 /// A committed state that is expanded at once instead of being stored.
 pub(super) struct Passing<B> {
@@ -223,7 +223,9 @@ impl<'a, B: Bound> Arrival<'a, B> {
         if store.covers(hash, &self.state, self.key.blocks()) {
             return;
         }
-        if self.zone.is_oversized() {
+        let mut packed = self.local.as_ref().map_or(&self.zone, |local| &local.target).pack();
+        if matches!(packed, PackedZone::Wide(_)) && self.local.is_none() && self.zone.is_oversized()
+        {
             self.zone.extrapolate(limits);
             for (cut, &tag) in self.cuts.iter().zip(&self.tags) {
                 let below = |bound: i64| Constraint::new(cut.left, cut.right, B::from_raw(bound));
@@ -234,13 +236,14 @@ impl<'a, B: Bound> Arrival<'a, B> {
                 let holds = sides.into_iter().flatten().all(|side| self.zone.constrain(side));
                 debug_assert!(holds, "the zone lay between these cuts before it grew");
             }
+            packed = self.zone.pack();
         }
         self.candidates.push(
             hash,
             (self.parent, self.mover),
             &self.state,
             self.key.blocks(),
-            Some(self.local.as_ref().map_or(&self.zone, |local| &local.target).pack()),
+            Some(packed),
         );
     }
 

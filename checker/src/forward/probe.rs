@@ -53,6 +53,7 @@ impl Probes {
             run.waiting.append(&mut run.overtaking);
             let Some((node, zone)) = run.waiting.pop_back() else { break };
             let expander = &mut run.expanders[0];
+            expander.arrival.candidates.clear();
             if let Some(accepted @ Event::Accepted { .. }) =
                 expander.expand(&run.store, node, &zone, true)?
             {

@@ -238,11 +238,16 @@ impl<'a, B: Bound> Run<'a, B> {
         while self.expanders.len() < shares {
             self.expanders.push(Expander::new(self.setting));
         }
-        let (store, batch) = (&self.store, &self.batch);
-        let events = job.workers.each(&mut self.expanders[..shares], |index, expander| {
+        let (store, count) = (&self.store, self.batch.len());
+        // Each thread frees the zones that it is done with, and so has that memory for new ones.
+        let mut tasks: Vec<_> =
+            self.expanders.iter_mut().zip(self.batch.chunks_mut(share)).collect();
+        let events = job.workers.each(&mut tasks, |_, (expander, zones)| {
+            expander.arrival.candidates.clear();
             let mut first = None;
-            for (node, zone) in batch.iter().skip(index * share).take(share) {
-                match expander.expand(store, *node, zone, with_moves && first.is_none())? {
+            for (node, zone) in zones.iter_mut() {
+                let zone = std::mem::take(zone);
+                match expander.expand(store, *node, &zone, with_moves && first.is_none())? {
                     Some(fault @ Event::Faulted { .. }) => first = first.or(Some(fault)),
                     Some(event) => return Ok(Some(event)),
                     None => {}
@@ -250,8 +255,8 @@ impl<'a, B: Bound> Run<'a, B> {
             }
             Ok::<_, Interrupt>(first)
         });
-        self.expanded += self.batch.len();
-        job.budget.count_zones(self.batch.len() as u64);
+        self.expanded += count;
+        job.budget.count_zones(count as u64);
         let (mut first, mut usable) = (None, shares);
         for (index, event) in events.into_iter().enumerate() {
             match event? {
@@ -269,7 +274,7 @@ impl<'a, B: Bound> Run<'a, B> {
         Ok(first)
     }
 
-    /// Stores and queues the candidates of the first `shares` expanders, and drops the others'.
+    /// Stores and queues the candidates of the first `shares` expanders.
     pub fn insert(&mut self, shares: usize) {
         let job = self.search.job;
         let mut found: Vec<_> =
@@ -306,7 +311,6 @@ impl<'a, B: Bound> Run<'a, B> {
                 if overtakes && reorders { &mut self.overtaking } else { &mut self.waiting };
             queue.extend(found[share].list[position].zone.take().map(|zone| (node, zone)));
         }
-        found.iter_mut().for_each(|candidates| candidates.clear());
     }
 
     fn explored(&self, states: StateSet) -> Explored {

@@ -334,3 +334,9 @@ pub(crate) enum PackedZone<B> {
     Narrow(Box<[i16]>),
     Wide(Box<Zone<B>>),
 }
+
+impl<B> Default for PackedZone<B> {
+    fn default() -> Self {
+        PackedZone::Narrow(Box::default())
+    }
+}
