@@ -71,6 +71,32 @@ fn values_that_cannot_matter_are_sliced_away_unless_they_can_fault() {
 }
 
 #[test]
+fn a_value_that_is_only_passed_on_a_channel_is_not_stored() {
+    let model = |guard: &str| {
+        Sandbox::with(&format!(
+            "meta int[0, 9] message;
+             chan c;
+             process Sender() {{
+               state s;
+               init s;
+               trans s -> s {{ select i : int[0, 9]; sync c!; assign message = i; }};
+             }}
+             process Receiver() {{
+               bool odd;
+               state s;
+               init s;
+               trans s -> s {{ guard {guard}; sync c?; assign odd = message % 2; }};
+             }}
+             system Sender, Receiver;
+             spec s: A[] Receiver.odd <= 1;"
+        ))
+    };
+    let states =
+        |guard| model(guard).verify("m.tas").first()["statistics"]["discrete_states"].take();
+    assert_eq!([states("true"), states("message < 9")], [2, 10]);
+}
+
+#[test]
 fn a_difference_is_split_only_at_the_bounds_that_occur() {
     let sandbox = Sandbox::with(
         "clock x, y;

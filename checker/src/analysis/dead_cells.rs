@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::effects::{Summaries, ids};
+use super::effects::{Effects, Span, Summaries, ids};
 use super::slice::Dependencies;
-use crate::model::{CellId, CellKind, Network, ProcessId};
+use crate::model::{Action, CellId, CellKind, Edge, Network, ProcessId};
 
 /// A cell that is dead unless one of its readers is in a location that needs it.
 #[derive(Clone)]
@@ -26,20 +26,26 @@ impl CellUse {
         let mut written = vec![false; network.cells.len()];
         let mut lasting = vec![false; network.cells.len()];
         let mut readers: Vec<Vec<(ProcessId, Vec<bool>)>> = vec![Vec::new(); network.cells.len()];
+        let sent = always_sent(network, summaries);
         for process in 0..network.processes.len() {
-            let spans = |select: fn(&super::effects::Access) -> &Vec<_>| -> BTreeSet<CellId> {
-                let distinct: BTreeSet<_> = summaries
-                    .of_process(process)
-                    .flat_map(|effects| select(&effects.cells))
-                    .copied()
-                    .collect();
-                ids(&Vec::from_iter(distinct)).collect()
+            let cells = |spans: &mut dyn Iterator<Item = &Span>| -> BTreeSet<CellId> {
+                ids(&Vec::from_iter(BTreeSet::from_iter(spans.copied()))).collect()
             };
-            spans(|cells| &cells.writes).into_iter().for_each(|cell| written[cell] = true);
-            let killed = spans(|cells| &cells.kills);
-            for cell in spans(|cells| &cells.reads) {
-                let needed =
-                    killed.contains(&cell).then(|| needed_in(network, summaries, process, cell));
+            let accesses = || summaries.of_process(process).map(|effects| &effects.cells);
+            let (edges, effects) = (&network.processes[process].edges, &summaries.edges[process]);
+            let edge_reads: Vec<Vec<Span>> = (edges.iter().zip(effects))
+                .map(|(edge, effects)| earlier_reads(network, summaries, &sent, edge, effects))
+                .collect();
+            let invariant_reads =
+                summaries.invariants[process].iter().flat_map(|it| &it.cells.reads);
+            for cell in cells(&mut accesses().flat_map(|access| &access.writes)) {
+                written[cell] = true;
+            }
+            let killed = cells(&mut accesses().flat_map(|access| &access.kills));
+            for cell in cells(&mut edge_reads.iter().flatten().chain(invariant_reads)) {
+                let needed = killed
+                    .contains(&cell)
+                    .then(|| needed_in(network, summaries, process, &edge_reads, cell));
                 match needed.filter(|needed| needed.contains(&false)) {
                     Some(needed) => readers[cell].push((process, needed)),
                     None => lasting[cell] = true,
@@ -58,19 +64,52 @@ impl CellUse {
     }
 }
 
+/// By channel: the cells that every sender writes, if there is a sender.
+fn always_sent(network: &Network, summaries: &Summaries) -> Vec<Option<Vec<Span>>> {
+    let mut sent: Vec<Option<Vec<Span>>> = vec![None; network.channels.len()];
+    let edges = network.processes.iter().flat_map(|process| &process.edges);
+    for (edge, effects) in edges.zip(summaries.edges.iter().flatten()) {
+        let Action::Send(channel) = &edge.action else { continue };
+        let kills = &effects.cells.kills;
+        for common in &mut sent[Span::of(channel, 1).range()] {
+            common.get_or_insert_with(|| kills.clone()).retain(|span| kills.contains(span));
+        }
+    }
+    sent
+}
+
+/// What an edge may read of the state before it. A receiver's updates see the sender's, which is
+/// how models pass values.
+fn earlier_reads(
+    network: &Network,
+    summaries: &Summaries,
+    sent: &[Option<Vec<Span>>],
+    edge: &Edge,
+    effects: &Effects,
+) -> Vec<Span> {
+    let mut reads = effects.cells.reads.clone();
+    if let Action::Receive(channel) = &edge.action {
+        let senders = || sent[Span::of(channel, 1).range()].iter().flatten();
+        reads.retain(|&read| !senders().all(|kills| kills.iter().any(|kill| kill.contains(read))));
+        reads.extend(summaries.before_updates(network, edge).cells.reads);
+    }
+    reads
+}
+
 fn needed_in(
     network: &Network,
     summaries: &Summaries,
     process: ProcessId,
+    edge_reads: &[Vec<Span>],
     cell: CellId,
 ) -> Vec<bool> {
-    let reads = |effects: &super::effects::Effects| {
-        effects.cells.reads.iter().any(|span| span.range().contains(&cell))
-    };
-    let mut needed: Vec<bool> = summaries.invariants[process].iter().map(reads).collect();
+    let has_cell = |reads: &[Span]| reads.iter().any(|span| span.range().contains(&cell));
+    let invariants = summaries.invariants[process].iter();
+    let mut needed: Vec<bool> = invariants.map(|effects| has_cell(&effects.cells.reads)).collect();
     let mut keeps_value_into = vec![Vec::new(); needed.len()];
-    for (edge, effects) in network.processes[process].edges.iter().zip(&summaries.edges[process]) {
-        needed[edge.source] |= reads(effects);
+    let edges = network.processes[process].edges.iter().zip(&summaries.edges[process]);
+    for ((edge, effects), reads) in edges.zip(edge_reads) {
+        needed[edge.source] |= has_cell(reads);
         if !effects.cells.kills(cell) {
             keeps_value_into[edge.target].push(edge.source);
         }

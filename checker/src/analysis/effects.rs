@@ -27,7 +27,7 @@ impl Span {
         self.start..self.end
     }
 
-    fn contains(self, other: Span) -> bool {
+    pub fn contains(self, other: Span) -> bool {
         self.reference == other.reference && self.start <= other.start && other.end <= self.end
     }
 }
@@ -143,6 +143,11 @@ impl Summaries {
         })
     }
 
+    /// Those of the edge's guard and channel.
+    pub fn before_updates(&self, network: &Network, edge: &Edge) -> Effects {
+        self.walk(network, |walker| walker.before_updates(edge))
+    }
+
     pub fn of_process(&self, process: ProcessId) -> impl Iterator<Item = &Effects> {
         self.edges[process].iter().chain(&self.invariants[process])
     }
@@ -163,11 +168,15 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    fn edge(&mut self, edge: &Edge) {
+    fn before_updates(&mut self, edge: &Edge) {
         self.condition(&edge.guard);
         if let Action::Send(channel) | Action::Receive(channel) = &edge.action {
             self.place(channel, 1);
         }
+    }
+
+    fn edge(&mut self, edge: &Edge) {
+        self.before_updates(edge);
         edge.updates.iter().for_each(|update| self.expr(update, true));
     }
 

@@ -3,7 +3,7 @@
 //! An update is left out of account only if it can never be invalid, so no fault is lost.
 
 use super::effects::{Effects, Summaries, ids};
-use crate::model::{Action, BinaryOp, CellId, CellKind, Expr, Network, UnaryOp};
+use crate::model::{BinaryOp, CellId, CellKind, Expr, Network, UnaryOp};
 
 pub(crate) struct Dependencies {
     /// By cell: whether the network's behaviour depends on it directly.
@@ -18,11 +18,7 @@ impl Dependencies {
         let mut steer = |effects: &Effects| steering.extend_from_slice(&effects.cells.reads);
         summaries.invariants.iter().flatten().for_each(&mut steer);
         for edge in network.processes.iter().flat_map(|process| &process.edges) {
-            steer(&summaries.of_conditions(network, [&edge.guard]));
-            if let Action::Send(channel) | Action::Receive(channel) = &edge.action {
-                let indices = channel.indices.iter();
-                indices.for_each(|index| steer(&summaries.of_expr(network, &index.value)));
-            }
+            steer(&summaries.before_updates(network, edge));
             for update in &edge.updates {
                 let effects = summaries.of_expr(network, update);
                 match harmless_target(network, update) {
