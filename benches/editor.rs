@@ -1,5 +1,5 @@
 //! How quickly the language server answers, and how much memory it holds.
-//! Run it with `cargo bench --bench editor`.
+//! Run it with `cargo bench --bench editor`; `ANANKE_SERVER` may name another binary.
 
 #[expect(dead_code, reason = "the tests use more of it")]
 #[path = "../tests/lsp/client.rs"]
@@ -57,13 +57,14 @@ process P{n}() {{
 }
 
 /// In milliseconds.
-fn median(runs: usize, mut run: impl FnMut(usize)) -> f64 {
-    let time = |round| {
-        let start = Instant::now();
-        run(round);
-        start.elapsed().as_secs_f64() * 1000.0
-    };
-    let mut times: Vec<_> = (0..runs).map(time).collect();
+fn time<T>(run: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    let _result = run();
+    start.elapsed().as_secs_f64() * 1000.0
+}
+
+fn median(runs: usize, run: impl FnMut(usize) -> f64) -> f64 {
+    let mut times: Vec<_> = (0..runs).map(run).collect();
     times.sort_by(f64::total_cmp);
     times[runs / 2]
 }
@@ -109,9 +110,14 @@ fn latency(lines: usize, while_checking: bool) {
     // In a guard of the last process, where the most text comes before the cursor.
     let line = (lines / LINES_PER_PROCESS - 1) * (LINES_PER_PROCESS - 1) + 12;
     let at = json!({"position": {"line": line, "character": 27}});
-    let edit = median(21, |round| edit(&mut editor, round));
-    let [completion, hover] = ["completion", "hover"]
-        .map(|method| median(21, |_| assert!(!editor.ask(method, FILE, at.clone()).is_null())));
+    let edit = median(21, |round| {
+        editor.sync();
+        time(|| edit(&mut editor, round))
+    });
+    editor.sync();
+    let [completion, hover] = ["completion", "hover"].map(|method| {
+        median(21, |_| time(|| assert!(!editor.ask(method, FILE, at.clone()).is_null())))
+    });
     assert_eq!(editor.lens("busy.tas", 0, "Stop all").is_some(), while_checking);
     let (check, memory) = (if while_checking { "yes" } else { "no" }, megabytes(&editor));
     println!(
@@ -130,17 +136,17 @@ fn stop() -> f64 {
     let workers = system.processes().values().filter(|process| process.parent() == Some(server));
     let workers: Vec<_> = workers.map(|process| process.pid()).collect();
     assert!(!workers.is_empty());
-    let start = Instant::now();
-    editor.request("workspace/executeCommand", json!({"command": "ananke.stop"}));
-    let these = ProcessesToUpdate::Some(&workers);
-    while system.refresh_processes_specifics(these, true, no_threads) > 0 {
-        thread::sleep(Duration::from_millis(1));
-    }
-    start.elapsed().as_secs_f64() * 1000.0
+    time(|| {
+        editor.request("workspace/executeCommand", json!({"command": "ananke.stop"}));
+        let these = ProcessesToUpdate::Some(&workers);
+        while system.refresh_processes_specifics(these, true, no_threads) > 0 {
+            thread::sleep(Duration::from_millis(1));
+        }
+    })
 }
 
 fn main() {
-    let start = median(11, |_| drop(Editor::start()));
+    let start = median(11, |_| time(Editor::start));
     println!("start to the answer to `initialize`: {start:.1} ms");
     let slowest = (0..5).map(|_| stop()).fold(0.0, f64::max);
     println!("Stop to the end of the check's process, slowest of 5: {slowest:.1} ms");
