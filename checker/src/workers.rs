@@ -1,26 +1,38 @@
 //! The threads of one check. Results keep the order of their inputs, so that nothing depends on
 //! how many threads there are.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 /// Compiled expressions call each other as deeply as the source nests.
 pub(crate) const STACK_SIZE: usize = 64 << 20;
 /// Waking a thread costs about as much as this many small tasks.
 const WORTH_SHARING: usize = 32;
 const WAKING: Duration = Duration::from_micros(20);
+/// Longer than most gaps between two shared steps of a check.
+const ALERT: Duration = Duration::from_millis(1);
 
 pub(crate) struct Workers {
     threads: usize,
     pool: OnceLock<Option<ThreadPool>>,
+    /// How many threads are looking for work instead of sleeping.
+    alert: Arc<AtomicUsize>,
+    /// Whether the last mapping took long.
+    is_busy: AtomicBool,
 }
 
 impl Workers {
     pub fn new(threads: usize) -> Workers {
-        Workers { threads: threads.clamp(1, 256), pool: OnceLock::new() }
+        Workers {
+            threads: threads.clamp(1, 256),
+            pool: OnceLock::new(),
+            alert: Arc::default(),
+            is_busy: AtomicBool::new(false),
+        }
     }
 
     pub fn threads(&self) -> usize {
@@ -47,6 +59,15 @@ impl Workers {
         let (mut work, mut result) = (Some(work), None);
         self.install(&mut || result = work.take().map(|work| work()));
         result.expect("the pool runs what it is given")
+    }
+
+    /// Frees something of many `parts` without holding the check up, if a thread is to spare.
+    pub fn discard(&self, garbage: impl Send + 'static, parts: usize) {
+        let free: Box<dyn FnOnce() + Send> = Box::new(move || drop(garbage));
+        match self.pool_for(parts / 1024) {
+            Some(pool) => pool.spawn(free),
+            None => free(),
+        }
     }
 
     /// Runs `task` on each of a few large parts.
@@ -77,15 +98,13 @@ impl Workers {
         let (mut scratch, mut results) = (prepare(), Vec::with_capacity(items.len()));
         let (mut items, start) = (items.into_iter(), Instant::now());
         // Items differ widely in cost, so the first few tell whether the rest are worth sharing.
-        while let Some(item) = items.next() {
+        let mut shares = self.is_busy.load(Relaxed) && items.len() > 1;
+        while !shares && let Some(item) = items.next() {
             results.push(task(&mut scratch, item)?);
-            if self.threads > 1
+            shares = self.threads > 1
                 && results.len().is_power_of_two()
                 && items.len() > 1
-                && start.elapsed() > WAKING
-            {
-                break;
-            }
+                && start.elapsed() > WAKING;
         }
         if items.len() == 0 {
             return Ok(results);
@@ -99,6 +118,7 @@ impl Workers {
             let mut scratch = prepare();
             piece.drain(..).map(|item| task(&mut scratch, item)).collect::<Result<Vec<R>, E>>()
         });
+        self.is_busy.store(start.elapsed() > 10 * WAKING, Relaxed);
         for piece in mapped {
             results.append(&mut piece?);
         }
@@ -116,10 +136,30 @@ impl Workers {
 
     fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
         match self.pool_for(if count > 1 { WORTH_SHARING } else { 0 }) {
-            Some(pool) => {
-                pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(task))
-            }
+            Some(pool) => pool.install(|| {
+                self.keep_alert(pool);
+                (0..count).into_par_iter().with_max_len(1).for_each(task);
+            }),
             None => (0..count).for_each(task),
         }
+    }
+
+    /// Keeps the other threads looking for work until they have found none for a while. Waking
+    /// one can take as long as a step, above all in a virtual machine.
+    fn keep_alert(&self, pool: &ThreadPool) {
+        if self.alert.compare_exchange(0, self.threads, Relaxed, Relaxed).is_err() {
+            return;
+        }
+        let (alert, caller) = (Arc::clone(&self.alert), pool.current_thread_index());
+        pool.spawn_broadcast(move |thread| {
+            let mut last_work = Instant::now();
+            while Some(thread.index()) != caller && last_work.elapsed() < ALERT {
+                match rayon::yield_now() {
+                    Some(Yield::Executed) => last_work = Instant::now(),
+                    _ => std::thread::yield_now(),
+                }
+            }
+            alert.fetch_sub(1, Relaxed);
+        });
     }
 }

@@ -54,6 +54,7 @@ impl<B: Bound> Solver<'_, B> {
                 nodes.iter().zip(solved).for_each(|(&node, set)| sets[node] = set);
             }
         }
+        self.job.workers.discard(corridors, nodes.len());
         Ok(sets)
     }
 
@@ -118,7 +119,7 @@ impl<B: Bound> Solver<'_, B> {
             true => strongly_connected(corridors.len(), nodes.iter().copied(), successors),
             false => (vec![0; corridors.len()], 1),
         };
-        nodes.sort_by_key(|&node| component[node]);
+        nodes.sort_by_cached_key(|&node| component[node]);
         let (mut positions, mut level_of) = (vec![0; corridors.len()], vec![0; count]);
         let (mut levels, mut start) = (Vec::<Vec<_>>::new(), 0);
         for members in nodes.chunk_by(|&a, &b| component[a] == component[b]) {

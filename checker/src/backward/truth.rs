@@ -63,13 +63,15 @@ impl<'a, B: Bound> Solver<'a, B> {
                     return Ok(goal);
                 }
                 let allowed = self.combine(self.truth(hold, &scope, frozen)?, &goal, union)?;
-                drop(scope);
+                self.job.workers.discard(scope, self.graph.len());
                 self.finish(self.reach(self.valid(allowed)?, goal, None)?, context)
             }
             Tctl::Always { hold, runs, .. } => {
                 let scope = self.scope_of(formula, context, frozen)?;
                 let allowed = self.valid(self.truth(hold, &scope, frozen)?)?;
-                self.finish(self.stay(allowed, &scope, *runs, context)?, context)
+                let staying = self.stay(allowed, &scope, *runs, context)?;
+                self.job.workers.discard(scope, self.graph.len());
+                self.finish(staying, context)
             }
         }
     }

@@ -87,11 +87,11 @@ impl<B: Bound> Solver<'_, B> {
                 due.into_iter().map(|position| (position, std::mem::take(&mut reached[position])));
             let grown = self.map(due.collect(), |(position, mut known)| {
                 let new = self.grow(part, position, &mut known, &fresh);
-                (position, known, new)
+                (position, known, new.zones().iter().any(Zone::is_oversized), new)
             })?;
             changed.drain(..).for_each(|position| fresh[position] = Federation::default());
-            for (position, known, new) in grown {
-                if new.zones().iter().any(Zone::is_oversized) {
+            for (position, known, is_oversized, new) in grown {
+                if is_oversized {
                     return Err(Interrupt::TooWide);
                 }
                 changed.extend((!new.is_empty()).then_some(position));

@@ -15,7 +15,7 @@ use crate::zone::Bound;
 /// Small searches are left alone, because breadth first gives the shortest traces.
 const HEAD_START: usize = 4096;
 /// The search expands this many zones for each step of a walk.
-const SEARCH_SHARE: usize = 32;
+const SEARCH_SHARE: usize = 64;
 const SHORTEST_WALK: usize = 128;
 
 pub(super) struct Probes {

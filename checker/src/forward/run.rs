@@ -12,7 +12,7 @@ use super::expander::{Event, Expander, Setting};
 use super::local::Groups;
 use super::probe::Probes;
 use super::search::{Ending, Restart, Search};
-use super::store::{Inserted, NodeId, Store};
+use super::store::{Inserted, NodeId, Shard, Store};
 use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::Explored;
@@ -21,10 +21,11 @@ use crate::outcome::Technique;
 use crate::space::{SHARDS, StateSet, shard_of};
 use crate::zone::{Bound, PackedZone};
 
-const LARGEST_BATCH: usize = 2048;
-/// States at the first look, and the factor from one look to the next.
-const FIRST_LOOK: usize = 2_000;
-const LOOK_GROWTH: usize = 8;
+const LARGEST_BATCH: usize = 8192;
+/// A batch is cut into pieces of about this size, so that the threads end it together.
+const SHARE: usize = 32;
+/// How many states there are at each look. One costs a few times as much as finding them did.
+const LOOKS: [usize; 4] = [2_000, 16_000, 128_000, 8_000_000];
 /// Beyond this many states, listing committed ones for later checks costs more than it saves.
 const MOST_LISTED: usize = 500_000;
 
@@ -70,7 +71,7 @@ impl<'a, B: Bound> Run<'a, B> {
         let mut event = self.start()?;
         let mut probes = Probes::new(self.search);
         let mut may_try_local_time = true;
-        let (mut next_look, mut restart_at) = (FIRST_LOOK, usize::MAX);
+        let (mut looks, mut restart_at) = (LOOKS.into_iter().peekable(), usize::MAX);
         while event.is_none() && self.expanded < restart_at && self.fill_batch() {
             event = self.expand_batch(true)?;
             if restart_at == usize::MAX && !self.bounds_were_right() {
@@ -91,12 +92,10 @@ impl<'a, B: Bound> Run<'a, B> {
                     return Ok(ending);
                 }
             }
-            if let Some(look) = self
-                .search
-                .look
-                .filter(|_| restart_at == usize::MAX && self.store.states() >= next_look)
+            if let Some(look) = self.search.look
+                && restart_at == usize::MAX
+                && looks.next_if(|&states| states <= self.store.states()).is_some()
             {
-                next_look *= LOOK_GROWTH;
                 let tables = self.store.shards.iter().map(|shard| shard.states.clone());
                 let so_far = self.explored(StateSet::from_shards(tables.collect()));
                 if event.is_none() && look(&so_far)? {
@@ -165,12 +164,16 @@ impl<'a, B: Bound> Run<'a, B> {
         }
     }
 
-    pub fn record(&self) {
+    /// Notes what the search took, and frees its zones.
+    pub fn finish(&mut self) {
         self.search.job.record(|statistics| {
             statistics.discrete_states = statistics.discrete_states.max(self.store.states() as u64);
             statistics.zones_stored = statistics.zones_stored.max(self.store.zones() as u64);
             statistics.symmetric_processes = self.search.space.symmetry.processes();
         });
+        let zones = self.store.zones();
+        let buckets: Vec<_> = self.store.shards.iter_mut().map(Shard::take_buckets).collect();
+        self.search.job.workers.discard(buckets, zones);
     }
 
     /// Queues the initial zones.
@@ -231,8 +234,11 @@ impl<'a, B: Bound> Run<'a, B> {
 
     fn expand_batch(&mut self, with_moves: bool) -> Result<Option<Event<B>>, Interrupt> {
         let job = self.search.job;
-        let shares =
-            if job.workers.would_share(self.batch.len()) { 4 * job.workers.threads() } else { 1 };
+        let threads = job.workers.threads();
+        let shares = match job.workers.would_share(self.batch.len()) {
+            true => (self.batch.len() / SHARE).clamp(2 * threads, 16 * threads),
+            false => 1,
+        };
         let share = self.batch.len().div_ceil(shares);
         let shares = self.batch.len().div_ceil(share);
         while self.expanders.len() < shares {

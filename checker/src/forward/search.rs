@@ -71,7 +71,7 @@ impl<B: Bound> Search<'_, B> {
             };
             let mut run = Run::new(self, &setting, &assumed);
             let ending = job.workers.keep_awake(|| run.explore());
-            run.record();
+            run.finish();
             match ending? {
                 Ok(Some(ending)) => return Ok(ending),
                 Ok(None) => return Ok(run.exhausted()),

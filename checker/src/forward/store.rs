@@ -178,6 +178,11 @@ impl Store {
 }
 
 impl Shard {
+    /// Leaves only the states usable.
+    pub fn take_buckets(&mut self) -> Vec<Bucket> {
+        std::mem::take(&mut self.buckets)
+    }
+
     pub fn insert<B>(
         &mut self,
         width: KeyWidth,

@@ -141,16 +141,18 @@ impl<B: Bound> Zone<B> {
     /// Hill and Zaffanella's test for exact joins).
     pub fn convex_union(&self, other: &Self) -> Option<Self> {
         let hull = |left, right| self.get(left, right).max(other.get(left, right));
-        let mut others = Constraints::new();
-        others.extend(other.tighter_than(self));
+        // Most pairs fail on their first constraints, so the others' are listed only as needed.
+        let (mut listed, mut unlisted) = (Constraints::new(), other.tighter_than(self));
         for own in self.tighter_than(other) {
-            let breaks_both = others.iter().any(|second| {
+            let breaks_both = |second: &Constraint<B>| {
                 let breaches = own.negated().bound.plus_finite(second.negated().bound);
                 let there = hull(own.left.into(), second.right.into());
                 let back = hull(second.left.into(), own.right.into());
                 breaches.plus(there).plus(back) >= B::ZERO
-            });
-            if breaks_both {
+            };
+            if listed.iter().any(breaks_both)
+                || unlisted.by_ref().inspect(|&next| listed.push(next)).any(|it| breaks_both(&it))
+            {
                 return None;
             }
         }
