@@ -1,6 +1,6 @@
 // Made-up answers of the server.
 
-import type { Automaton, Edge, Location, Place, State, Step, Trace } from "../src/shared/report";
+import type { Automaton, Edge, Location, Place, State, Step, Trace } from "../src/common/report";
 
 export function place(line: number): Place {
   return { file: "model.tas", line, column: 1, end_line: line, end_column: 2 };

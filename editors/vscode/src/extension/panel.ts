@@ -3,9 +3,9 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
 import * as vscode from "vscode";
-import type { FromPanel, ShownTrace, ToPanel, View } from "../shared/messages";
-import { page } from "../shared/page";
-import type { TraceFile } from "../shared/report";
+import type { FromPanel, ShownTrace, ToPanel, View } from "../common/messages";
+import { page } from "../common/page";
+import type { TraceFile } from "../common/report";
 import { sibling } from "./files";
 import { describe, reportFailure } from "./messages";
 import { type FileSpecs, requests, type TraceTarget } from "./protocol";

@@ -1,7 +1,7 @@
 // What the server offers beyond standard LSP.
 
 import { NotificationType, type Range, RequestType } from "vscode-languageclient";
-import type { Automaton, Simulation, SimulationRequest, TraceFile } from "../shared/report";
+import type { Automaton, Simulation, SimulationRequest, TraceFile } from "../common/report";
 
 export interface Spec {
   name: string;

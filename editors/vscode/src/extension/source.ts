@@ -1,7 +1,7 @@
 // Shows the panel's places in the text.
 
 import * as vscode from "vscode";
-import type { Place } from "../shared/report";
+import type { Place } from "../common/report";
 import type { Files } from "./protocol";
 
 export class Source implements vscode.Disposable {

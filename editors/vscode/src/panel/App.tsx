@@ -2,8 +2,8 @@
 
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import type { View } from "../shared/messages";
-import type { Automaton, Run } from "../shared/report";
+import type { View } from "../common/messages";
+import type { Automaton, Run } from "../common/report";
 import { Empty, Sentence, useSize } from "./controls";
 import { DiagramView } from "./diagram/DiagramView";
 import { send } from "./host";

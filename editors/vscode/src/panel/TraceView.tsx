@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { ShownTrace } from "../shared/messages";
+import type { ShownTrace } from "../common/messages";
 import { Banner, Button, classes, Empty, Sentence } from "./controls";
 import { send } from "./host";
 import type { Filter } from "./run/rows";

@@ -1,7 +1,7 @@
 // The panel's line to the extension.
 
-import type { FromPanel, ToPanel } from "../shared/messages";
-import type { Simulation, SimulationRequest } from "../shared/report";
+import type { FromPanel, ToPanel } from "../common/messages";
+import type { Simulation, SimulationRequest } from "../common/report";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPanel): void };
 

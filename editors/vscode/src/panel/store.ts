@@ -1,6 +1,6 @@
 // What the panel knows about its file, and how messages and the user change that.
 
-import type { Model, ShownTrace, ToPanel, View } from "../shared/messages";
+import type { Model, ShownTrace, ToPanel, View } from "../common/messages";
 import { type Filter, noFilter } from "./run/rows";
 
 export interface Store {

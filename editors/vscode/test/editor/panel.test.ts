@@ -5,9 +5,9 @@ import path from "node:path";
 import { after, before, test } from "node:test";
 import type { Browser, Page } from "playwright-core";
 import { bundle, root } from "../../scripts/bundle";
-import type { FromPanel, ToPanel } from "../../src/shared/messages";
-import { page as html } from "../../src/shared/page";
-import type { Automaton, Trace } from "../../src/shared/report";
+import type { FromPanel, ToPanel } from "../../src/common/messages";
+import { page as html } from "../../src/common/page";
+import type { Automaton, Trace } from "../../src/common/report";
 import { automaton, ring, ringTrace } from "../samples";
 import { launchBrowser } from "./browser";
 

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { type Point, RADIUS } from "../../src/panel/diagram/curves";
 import { wrap } from "../../src/panel/diagram/labels";
 import { layOut } from "../../src/panel/diagram/layout";
-import type { Automaton } from "../../src/shared/report";
+import type { Automaton } from "../../src/common/report";
 import { automaton } from "../samples";
 
 /** Has self-loops, parallel edges, edges with no label and locations with no edge. */

@@ -2,7 +2,7 @@
 
 import type { ComponentChildren, VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
-import type { Automaton } from "../../shared/report";
+import type { Automaton } from "../../common/report";
 import { Banner, Button, classes, count, Empty, Sentence, useSize } from "../controls";
 import { send } from "../host";
 import type { Moment } from "../run/run";

@@ -1,7 +1,7 @@
 // Draws an automaton with UPPAAL's shapes and colours.
 
 import { render, type VNode } from "preact";
-import type { Automaton, Edge, Location, Place } from "../../shared/report";
+import type { Automaton, Edge, Location, Place } from "../../common/report";
 import { classes } from "../controls";
 import type { Moment } from "../run/run";
 import { type Point, RADIUS } from "./curves";

@@ -1,6 +1,6 @@
 // The text on a diagram, broken into lines and measured.
 
-import type { Edge, Location } from "../../shared/report";
+import type { Edge, Location } from "../../common/report";
 
 export const FONT_SIZE = 11;
 export const LINE_HEIGHT = 14;

@@ -2,7 +2,7 @@
 // them. A location's box holds its circle, its name to the left and its self-loops to the right.
 
 import { type EdgeLabel, Graph, layout as arrange, type NodeLabel } from "@dagrejs/dagre";
-import type { Automaton, Location } from "../../shared/report";
+import type { Automaton, Location } from "../../common/report";
 import {
   type Curve,
   curve,

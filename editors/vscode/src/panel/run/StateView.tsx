@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Run } from "../../shared/report";
+import type { Run } from "../../common/report";
 import { Button, classes } from "../controls";
 import { type Group, groupsAt } from "./run";
 import { hue } from "./Timeline";

@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Run, Time } from "../../shared/report";
+import type { Run, Time } from "../../common/report";
 import { classes, Sentence, useSize } from "../controls";
 import { assignments, channelOf, elapsed, momentAt } from "./run";
 import type { Cursor } from "./Stepper";

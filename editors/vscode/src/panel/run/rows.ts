@@ -1,6 +1,6 @@
 // The rows of a timeline: steps that pass the filter, and the notes between them.
 
-import type { Run, Trace } from "../../shared/report";
+import type { Run, Trace } from "../../common/report";
 import { assignments } from "./run";
 
 export interface Filter {

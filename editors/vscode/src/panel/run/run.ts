@@ -1,6 +1,6 @@
 // Questions about a run. A position counts the steps taken, so 0 is the initial state.
 
-import type { Automaton, Move, Place, Run, State, Time, Trace } from "../../shared/report";
+import type { Automaton, Move, Place, Run, State, Time, Trace } from "../../common/report";
 import { add } from "./time";
 
 /** A point of a run, as the diagram and the text show it. */

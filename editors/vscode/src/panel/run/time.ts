@@ -1,6 +1,6 @@
 // Exact arithmetic on times, which are fractions of any size.
 
-import type { Time } from "../../shared/report";
+import type { Time } from "../../common/report";
 
 function parse(time: Time): [bigint, bigint] {
   const [numerator = "0", denominator = "1"] = time.split("/");

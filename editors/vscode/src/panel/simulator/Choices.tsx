@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Automaton, DelayWindow, Move, Simulation, Time } from "../../shared/report";
+import type { Automaton, DelayWindow, Move, Simulation, Time } from "../../common/report";
 import { Button, count, Sentence } from "../controls";
 import { send } from "../host";
 import { channelOf, placesOf } from "../run/run";

@@ -1,7 +1,7 @@
 // Runs the model one step at a time.
 
 import type { VNode } from "preact";
-import type { Automaton, State } from "../../shared/report";
+import type { Automaton, State } from "../../common/report";
 import { Banner, Button, classes, Sentence } from "../controls";
 import { noFilter } from "../run/rows";
 import { StateView } from "../run/StateView";

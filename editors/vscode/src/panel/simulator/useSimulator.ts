@@ -1,7 +1,7 @@
 // The simulator's run. The server keeps nothing: each request carries the state that it is about.
 
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Run, Simulation, SimulationRequest, State } from "../../shared/report";
+import type { Run, Simulation, SimulationRequest, State } from "../../common/report";
 import { simulate } from "../host";
 import { momentAt } from "../run/run";
 
