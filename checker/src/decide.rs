@@ -10,9 +10,9 @@ use crate::job::{Explored, Job};
 use crate::model::Condition;
 use crate::options::{Progress, Reduction};
 use crate::outcome::Technique;
-use crate::semantics::{Collected, Evaluator};
+use crate::semantics::{Collected, Evaluator, Guard};
 use crate::space::{InitialState, Space, initial_states};
-use crate::tctl::Tctl;
+use crate::tctl::{Tctl, atoms};
 use crate::zone::Bound;
 
 const EXPLORING: &str = "an exploring plan accepts nothing, and keeps every state";
@@ -247,18 +247,28 @@ impl<'a, B: Bound> Decider<'a, B> {
         };
         let discrete = goal.necessary_condition(0);
         let guard = job.program.guard(&discrete);
+        // Without the clocks, it is not known which of the atoms would be evaluated.
+        let is_whole = **goal == Tctl::State(discrete);
+        let hidden = goal.conditions().into_iter().filter(|_| !is_whole).flat_map(atoms);
+        let hidden: Vec<_> = hidden.map(|atom| job.program.guard(atom)).collect();
         let mut eval = Evaluator::<B>::new(&job.program, 1, job.budget);
         let mut may_hold = Collected::False;
         for number in 0..explored.states.len() {
             explored.space.unpack(explored.states.get(number), eval.state_mut());
             may_hold = guard.collect(&mut eval, &mut Vec::new());
+            let faults = |atom: &Guard| {
+                atom.collect(&mut eval, &mut Vec::new());
+                eval.machine.fault.take().is_some()
+            };
+            if hidden.iter().any(faults) {
+                may_hold = Collected::Complex;
+            }
             eval.finish()?;
             if may_hold != Collected::False {
                 break;
             }
         }
-        let is_certain =
-            may_hold == Collected::Convex && **goal == Tctl::State(discrete) && !job.options.trace;
+        let is_certain = may_hold == Collected::Convex && is_whole && !job.options.trace;
         if may_hold != Collected::False && !is_certain {
             return Ok(None);
         }

@@ -163,6 +163,14 @@ impl Tctl {
     }
 }
 
+pub(crate) fn atoms(condition: &Condition) -> Vec<&Condition> {
+    match condition {
+        Condition::Not(inner) => atoms(inner),
+        Condition::All(parts) | Condition::Any(parts) => parts.iter().flat_map(atoms).collect(),
+        atom => vec![atom],
+    }
+}
+
 /// Replaces the `unknown` atoms so that the condition has the value `wanted` at least where it had.
 pub(crate) fn weaken(
     condition: &Condition,

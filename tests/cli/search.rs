@@ -97,6 +97,42 @@ fn a_value_that_is_only_passed_on_a_channel_is_not_stored() {
 }
 
 #[test]
+fn an_earlier_exploration_hides_no_invalid_evaluation() {
+    let sandbox = Sandbox::with(
+        "int n;
+         clock x;
+         process P() { state s; init s; }
+         system P;
+         spec explores: A[] P.s;
+         spec divides: A[] (x > 1 && 1 / n > 0) || n == 0;
+         spec does_not: A[] (x > 1 && n > 0 && 1 / n > 0) || n == 0;",
+    );
+    assert_eq!(sandbox.verify("m.tas --threads 1").verdicts(), ["holds", "error", "holds"]);
+}
+
+#[test]
+fn covering_hides_no_invalid_evaluation() {
+    // A smaller `x` can do all that a larger one can, except divide by zero.
+    let sandbox = Sandbox::with(
+        "int n;
+         clock x;
+         process P() {
+           state a, b, c, d;
+           urgent c;
+           init a;
+           trans
+             a -> c { guard x == 0; },
+             a -> b { guard x > 2; },
+             b -> c { },
+             c -> d { guard x < 1 || 1 / n > 0; };
+         }
+         system P;
+         spec s: E<> P.d && n == 1;",
+    );
+    assert_eq!(sandbox.verify("m.tas").verdicts(), ["error"]);
+}
+
+#[test]
 fn a_difference_is_split_only_at_the_bounds_that_occur() {
     let sandbox = Sandbox::with(
         "clock x, y;

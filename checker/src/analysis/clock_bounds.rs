@@ -5,12 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::effects::{Span, ids};
 use super::seen::SeenValues;
+use super::slice::is_always_valid;
 use crate::interrupt::Interrupt;
 use crate::model::{
     Action, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, LocationId, Network,
     ProcessId, UnaryOp,
 };
 use crate::semantics::Program;
+use crate::tctl::atoms;
 use crate::zone::{Limits, NO_LIMIT};
 
 /// `left - right` is compared with the integers from `least` to `most`.
@@ -179,9 +181,38 @@ impl Collector<'_> {
             Condition::Not(inner) => self.condition(inner, !positive, at),
             Condition::All(parts) | Condition::Any(parts) => {
                 parts.iter().for_each(|part| self.condition(part, positive, at));
+                let deciding = self.before_a_fault(condition, parts, positive);
+                for atom in deciding.iter().flat_map(atoms) {
+                    [true, false].into_iter().for_each(|wanted| self.condition(atom, wanted, at));
+                }
             }
             Condition::Data(_) | Condition::Deadlock => {}
         }
+    }
+
+    /// The alternatives whose failure leads on to an evaluation that may be invalid. A valuation
+    /// that meets one cannot stand in for one that does not.
+    fn before_a_fault<'c>(
+        &self,
+        junction: &Condition,
+        parts: &'c [Condition],
+        positive: bool,
+    ) -> &'c [Condition] {
+        let may_fault = |part: &Condition| {
+            atoms(part).into_iter().any(|atom| match atom {
+                Condition::Data(expr) => !is_always_valid(&self.program.network, expr),
+                Condition::Clock(test) => {
+                    std::iter::once(&test.clock)
+                        .chain(&test.minus)
+                        .any(|it| it.as_fixed().is_none())
+                        || !is_always_valid(&self.program.network, &test.bound)
+                }
+                _ => false,
+            })
+        };
+        let are_alternatives = matches!(junction, Condition::Any(_)) == positive;
+        let last = are_alternatives.then(|| parts.iter().rposition(may_fault)).flatten();
+        &parts[..last.unwrap_or(0)]
     }
 
     /// In `P.busy && P.x > 3`, the clock matters only in that location. `context` lists such locations.
@@ -212,6 +243,12 @@ impl Collector<'_> {
                 parts.iter().for_each(|part| implied_locations(part, undecided, context));
                 parts.iter().for_each(|part| self.observed(part, positive, context));
                 context.truncate(outer);
+                let deciding = self.before_a_fault(condition, parts, positive);
+                for atom in deciding.iter().flat_map(atoms) {
+                    [true, false]
+                        .into_iter()
+                        .for_each(|wanted| self.observed(atom, wanted, context));
+                }
             }
             Condition::Data(_) | Condition::Deadlock => {}
         }

@@ -59,6 +59,10 @@ fn harmless_target(network: &Network, update: &Expr) -> Option<CellId> {
     (i64::from(cell.min) <= new.0 && new.1 <= i64::from(cell.max)).then_some(id)
 }
 
+pub(super) fn is_always_valid(network: &Network, expr: &Expr) -> bool {
+    range(network, expr).is_some()
+}
+
 type Range = (i64, i64);
 
 fn declared(network: &Network, id: CellId) -> Range {
@@ -70,6 +74,7 @@ fn declared(network: &Network, id: CellId) -> Range {
 fn range(network: &Network, expr: &Expr) -> Option<Range> {
     match expr {
         Expr::Constant(value) => Some(((*value).into(), (*value).into())),
+        Expr::At(..) => Some((0, 1)),
         Expr::Read(place) => place.as_fixed().map(|id| declared(network, id)),
         Expr::Unary(UnaryOp::Not, operand, _) => range(network, operand).map(|_| (0, 1)),
         Expr::Binary(op, left, right, _) => {
