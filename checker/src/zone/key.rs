@@ -204,8 +204,11 @@ fn any_covers<K: Entry>(keys: &[Block], key: &[Block]) -> bool {
 }
 
 fn find_covered<K: Entry>(keys: &[Block], key: &[Block], found: &mut Vec<usize>) {
-    let others = keys.chunks_exact(key.len()).enumerate();
-    found.extend(others.filter(|(_, other)| covers::<K>(key, other)).map(|(position, _)| position));
+    for (position, other) in keys.chunks_exact(key.len()).enumerate() {
+        if covers::<K>(key, other) {
+            found.push(position);
+        }
+    }
 }
 
 impl<B: Bound> Zone<B> {

@@ -220,12 +220,12 @@ pub fn write_leader_equations(size: usize) -> Result<PathBuf> {
         (1..child).map(adopt).collect()
     });
     let text = format!(
-        "CLOCKS: {{{clocks}}}\nCONTROL: {{{parents},done}}\nPREDICATE: {{X}}\nSTART: X\nEQUATIONS: {{\n\
+        "CLOCKS: {{{clocks}}}\nCONTROL: {{{parents},p}}\nPREDICATE: {{X}}\nSTART: X\nEQUATIONS: {{\n\
          1: mu X = {{({elected})}} || (UnableWaitInf && \\forall time(\\AllAct(X)))\n}}\n\
-         INVARIANT:\n{invariants}TRANSITIONS:\n{adoptions}(done == 0 && {elected})->(done = 1);\n",
+         INVARIANT:\n{invariants}TRANSITIONS:\n{adoptions}(p == 0 && {elected})->(p = 1);\n",
         clocks = each(1, ",", &|node| format!("x{node}")),
         parents = each(1, ",", &|node| format!("p{node}")),
-        invariants = each(1, "", &|node| format!("p{node} == 0 && done == 0 -> x{node} <= 2\n")),
+        invariants = each(1, "", &|node| format!("p{node} == 0 && p == 0 -> x{node} <= 2\n")),
     );
     let path = scratch(&format!("leader-{size}.in"))?;
     std::fs::write(&path, text)?;

@@ -78,7 +78,7 @@ impl TimeSolver {
         let mut command = Command::new(&self.0);
         command.arg(write_leader_equations(size)?);
         match measure(&mut command, limit)? {
-            Some(run) if !run.output.split_whitespace().any(|word| word == "VALID") => {
+            Some(run) if !run.output.split_whitespace().any(|word| word == "**Valid**") => {
                 Err(format!("`{}` did not prove the spec", describe(&command)).into())
             }
             run => Ok(run),

@@ -42,7 +42,9 @@ pub fn measure(command: &mut Command, limit: f64) -> Result<Option<Measured>> {
 
 pub fn measure_once(command: &mut Command, limit: f64) -> Result<Option<Measured>> {
     let output = scratch("output")?;
-    command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(Stdio::null());
+    let file = File::create(&output)?;
+    // TimeSolver gives its answer on standard error.
+    command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file);
     let start = Instant::now();
     let mut child =
         command.spawn().map_err(|why| format!("{}: {why}", shell::describe(command)))?;

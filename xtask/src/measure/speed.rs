@@ -8,7 +8,7 @@ use crate::shell::Result;
 
 /// The sizes at which TChecker needs a few seconds.
 const REACHABILITY: [(Family, usize); 5] =
-    [(FISCHER, 8), (CSMA, 8), (TOKEN_RING, 20), (PHILOSOPHERS, 7), (CROSSING, 7)];
+    [(FISCHER, 8), (CSMA, 8), (TOKEN_RING, 20), (PHILOSOPHERS, 7), (CROSSING, 5)];
 const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
 /// Seconds for one run.
 const LIMIT: f64 = 60.0;
@@ -91,7 +91,7 @@ fn beside_timesolver(ananke: &Ananke) -> Result<Table> {
         table.conclude("TimeSolver (`timesolver-ta`) is not on the `PATH`.");
         return Ok(table);
     };
-    for size in 5..=7 {
+    for size in 6..=8 {
         let run = ananke.prove(LEADER, size, &[], LIMIT)?;
         let mut row = vec![format!("leader-{size}"), run.time(), memory(run.memory)];
         match peer.leader(size, PEER_LIMIT)? {
