@@ -197,7 +197,7 @@ impl<'a, B: Bound> Decider<'a, B> {
     fn search(&self, plan: &Plan, canonical: bool, looks: bool) -> Result<Ending, Interrupt> {
         let Decider { job, formula, .. } = *self;
         let space =
-            Arc::new(Space::new(&job.program, formula, job.options, canonical || !plan.is_exact));
+            Arc::new(Space::new(&job.program, formula, job.options, canonical || !plan.is_exact, &[]));
         // A run among some of the states is a run of the network.
         let look = |explored: &Explored| self.holds_on(explored);
         let ending = Search {

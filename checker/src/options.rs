@@ -88,6 +88,8 @@ pub enum Reduction {
     InactiveClocks,
     /// Forgets values that neither the model nor the spec will read, or depends on.
     DeadVariables,
+    /// Stores as one the values of a variable that no comparison tells apart.
+    ValueClasses,
     /// Passes through committed states without storing them.
     CommittedChains,
     /// Explores first the zones that cover explored ones.
@@ -105,10 +107,11 @@ pub enum Reduction {
 }
 
 impl Reduction {
-    pub const ALL: [Reduction; 10] = [
+    pub const ALL: [Reduction; 11] = [
         Reduction::LowerUpper,
         Reduction::InactiveClocks,
         Reduction::DeadVariables,
+        Reduction::ValueClasses,
         Reduction::CommittedChains,
         Reduction::SearchOrder,
         Reduction::Symmetry,
@@ -124,6 +127,7 @@ impl Reduction {
             Reduction::LowerUpper => "lower-upper",
             Reduction::InactiveClocks => "inactive-clocks",
             Reduction::DeadVariables => "dead-variables",
+            Reduction::ValueClasses => "value-classes",
             Reduction::CommittedChains => "committed-chains",
             Reduction::SearchOrder => "search-order",
             Reduction::Symmetry => "symmetry",

@@ -27,6 +27,10 @@ impl Span {
         self.start..self.end
     }
 
+    pub fn is_relative(self) -> bool {
+        self.reference.is_some()
+    }
+
     pub fn contains(self, other: Span) -> bool {
         self.reference == other.reference && self.start <= other.start && other.end <= self.end
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::code::{Address, Code, Compiler};
 use super::guard::Guard;
 use super::machine::Memory;
+use crate::analysis::comparisons::Comparisons;
 use crate::analysis::dead_cells::CellUse;
 use crate::analysis::effects::{Span, Summaries};
 use crate::analysis::zeno::spinning_edges;
@@ -38,6 +39,7 @@ pub(crate) struct Program {
     pub(super) leaderless_vectors: Vec<usize>,
     pub(super) has_urgent_channels: bool,
     compiler: Compiler,
+    comparisons: OnceLock<Comparisons>,
     spinning: OnceLock<Vec<Vec<bool>>>,
     interchangeable: OnceLock<Option<Interchangeable>>,
 }
@@ -90,6 +92,7 @@ impl Program {
             leaderless_vectors: Vec::new(),
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
             compiler: Compiler::new(&network, &memory),
+            comparisons: OnceLock::new(),
             spinning: OnceLock::new(),
             interchangeable: OnceLock::new(),
             network: Arc::clone(&network),
@@ -123,6 +126,10 @@ impl Program {
 
     fn spinning(&self) -> &[Vec<bool>] {
         self.spinning.get_or_init(|| spinning_edges(&self.network, &self.summaries))
+    }
+
+    pub fn comparisons(&self) -> &Comparisons {
+        self.comparisons.get_or_init(|| Comparisons::of_network(&self.network, &self.summaries))
     }
 
     pub fn interchangeable(&self) -> Option<&Interchangeable> {

@@ -64,6 +64,7 @@ impl Landing {
         state: &mut [i32],
         break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
     ) {
+        space.classes.apply(state);
         if !space.symmetry.is_trivial() {
             space.overwrite_dead(state, |_| DEAD);
             space.symmetry.sort(state, &mut self.arrangement, break_tie);

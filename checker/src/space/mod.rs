@@ -1,6 +1,7 @@
 //! The discrete states of a network, reduced for one formula and packed into words.
 
 mod chunks;
+mod classes;
 mod initial;
 mod landing;
 mod states;
@@ -8,13 +9,14 @@ mod states;
 use std::sync::Arc;
 
 use chunks::Chunks;
+use classes::ValueClasses;
 pub(crate) use initial::{InitialState, initial_states};
 pub(crate) use landing::Landing;
 pub(crate) use states::{SHARDS, StateSet, StateTable, hash_words, shard_of};
 
 use crate::analysis::dead_cells::Perishable;
 use crate::analysis::effects::{Effects, ids};
-use crate::model::CellKind;
+use crate::model::{CellId, CellKind};
 use crate::options::{Options, Reduction};
 use crate::semantics::Program;
 use crate::symmetry::Symmetry;
@@ -38,6 +40,7 @@ pub(crate) struct Space {
     perishable: Vec<Perishable>,
     /// By cell: false if its value means nothing, because it or its sources are sliced away.
     relevant: Vec<bool>,
+    classes: ValueClasses,
     fields: Vec<Field>,
     /// How many words the fields take. The chunks' numbers follow them.
     field_words: usize,
@@ -45,12 +48,14 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    /// With `canonical`, each state has exactly one representative, as a graph needs.
+    /// With `canonical`, each state has exactly one representative, as a graph needs. The cells
+    /// that are `kept_whole` have none of their values merged.
     pub fn new(
         program: &Arc<Program>,
         formula: &Tctl,
         options: &Options,
         canonical: bool,
+        kept_whole: &[CellId],
     ) -> Space {
         let symmetry = if options.uses(Reduction::Symmetry) {
             Symmetry::of(program, formula, canonical)
@@ -61,11 +66,21 @@ impl Space {
             true => forgettable(program, formula, &symmetry),
             false => (Vec::new(), vec![true; program.network.cells.len()]),
         };
+        let may_merge = |cell: CellId| {
+            program.network.cells[cell].kind == CellKind::State
+                && relevant[cell]
+                && !kept_whole.contains(&cell)
+        };
+        let classes = match options.uses(Reduction::ValueClasses) {
+            true => ValueClasses::new(program, formula, &symmetry, may_merge),
+            false => ValueClasses::default(),
+        };
         let mut space = Space {
             program: Arc::clone(program),
             symmetry,
             perishable,
             relevant,
+            classes,
             fields: Vec::new(),
             field_words: 1,
             chunks: None,
@@ -87,7 +102,13 @@ impl Space {
         !self.perishable.iter().any(|perishable| is_read(perishable.cell))
             && ids(&reads).all(|cell| self.relevant[cell])
             && (!canonical || self.symmetry.is_canonical())
+            && self.cells_split_by(formula).is_empty()
             && self.symmetry.preserves(&self.program, formula)
+    }
+
+    /// The cells in which `formula` tells merged values apart.
+    pub fn cells_split_by(&self, formula: &Tctl) -> Vec<CellId> {
+        self.classes.split_by(&self.program, formula)
     }
 
     /// Gives bits to each value that varies, up to the address `end`.

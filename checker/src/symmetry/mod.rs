@@ -10,6 +10,7 @@ mod form;
 mod guess;
 
 use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use detect::Interchangeable;
 use form::Former;
@@ -152,6 +153,31 @@ impl Symmetry {
                 let cells = class.members.iter().filter_map(|member| member.items[position].cell());
                 if cells.clone().any(|cell| !flags[cell]) {
                     cells.for_each(|cell: CellId| flags[cell] = false);
+                }
+            }
+        }
+    }
+
+    /// Removes the cells that can name a member, and each member's cell unless the other members'
+    /// like cells have the same entry.
+    pub fn keep_only_what_swaps_preserve<T: PartialEq>(
+        &self,
+        program: &Program,
+        by_cell: &mut BTreeMap<CellId, T>,
+    ) {
+        let pointers = self.classes.iter().flat_map(|class| &class.pointers);
+        let pointers: BTreeSet<usize> = pointers.map(|&(address, _)| address).collect();
+        by_cell.retain(|&cell, _| !pointers.contains(&program.memory.address(cell)));
+        // A cell can belong to members of two classes, so one removal can call for more.
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, by_cell.len()) != by_cell.len() {
+            for Class { members, .. } in &self.classes {
+                for position in 0..members[0].items.len() {
+                    let cells = members.iter().filter_map(|member| member.items[position].cell());
+                    let entries: Vec<_> = cells.clone().map(|cell| by_cell.get(&cell)).collect();
+                    if entries.windows(2).any(|pair| pair[0] != pair[1]) {
+                        cells.for_each(|cell| _ = by_cell.remove(&cell));
+                    }
                 }
             }
         }
