@@ -120,6 +120,12 @@ impl Budget {
         if shared.out_of_memory.load(Relaxed) { Err(Limit::Memory) } else { Ok(()) }
     }
 
+    /// Whether the process has had more than half of the memory that it may have.
+    pub(crate) fn is_half_full(&self) -> bool {
+        self.0.memory.is_some_and(|limit| self.0.peak_memory.load(Relaxed) > limit / 2)
+            || self.0.whole.as_ref().is_some_and(Budget::is_half_full)
+    }
+
     pub(crate) fn count_zones(&self, zones: u64) {
         self.0.zones.fetch_add(zones, Relaxed);
         self.0.whole.iter().for_each(|whole| whole.count_zones(zones));

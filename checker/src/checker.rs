@@ -1,11 +1,13 @@
 //! The entry point.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use crate::decide::Starts;
 use crate::evidence::{Stop, Tracer};
+use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
-use crate::job::{Explorations, Job};
+use crate::job::Job;
 use crate::model::{Formula, Network, Query};
 use crate::semantics::{Looseness, Program};
 use crate::tctl::{RunKind, Tctl};
@@ -26,6 +28,12 @@ impl Checker {
 
     pub fn network(&self) -> &Arc<Network> {
         &self.network
+    }
+
+    /// Says whether more queries will follow those that are being checked. If so, a large search
+    /// spends a little on what they can use.
+    pub fn expect_more(&self, more: bool) {
+        self.explorations.are_awaited.store(more, Ordering::Relaxed);
     }
 
     pub fn check(&self, query: &Query, options: &Options, budget: &Budget) -> Outcome {

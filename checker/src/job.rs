@@ -1,17 +1,18 @@
 //! What the parts of one check share.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds};
 use crate::analysis::seen::SeenValues;
 use crate::budget::Budget;
+use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
 use crate::model::{ClockId, Condition};
 use crate::options::{Options, Reduction};
 use crate::outcome::Statistics;
 use crate::semantics::Program;
 use crate::space::{Space, StateSet};
-use crate::tctl::Tctl;
 use crate::workers::Workers;
 use crate::zone::Bound;
 
@@ -22,19 +23,6 @@ pub(crate) struct Explored {
     pub states: Arc<StateSet>,
 }
 
-/// The last few explorations that reached every state of a network.
-#[derive(Default)]
-pub(crate) struct Explorations(Mutex<Vec<Explored>>);
-
-impl Explorations {
-    /// Specs that name different processes or variables are explored differently.
-    const KEPT: usize = 3;
-
-    pub fn forget(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clear();
-    }
-}
-
 pub(crate) struct Job<'a> {
     pub program: Arc<Program>,
     pub options: &'a Options,
@@ -42,7 +30,7 @@ pub(crate) struct Job<'a> {
     pub workers: Workers,
     /// By clock, or empty: whether its differences from other clocks are forgotten.
     pub blurred: Vec<bool>,
-    explorations: Option<&'a Explorations>,
+    pub explorations: Option<&'a Explorations>,
     statistics: Mutex<Statistics>,
 }
 
@@ -73,20 +61,15 @@ impl<'a> Job<'a> {
         change(&mut self.statistics.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// All the reachable states, if an earlier check left them in a form that suits `formula`.
-    pub fn earlier_exploration(&self, formula: &Tctl, canonical: bool) -> Option<Explored> {
-        let kept = self.explorations?.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        kept.into_iter()
-            .filter(|explored| explored.space.suits(formula, canonical))
-            .min_by_key(|explored| explored.states.len())
+    /// Whether it is known that later checks could use what this one explores.
+    pub fn expects_more(&self) -> bool {
+        self.explorations.is_some_and(|it| it.are_awaited.load(Ordering::Relaxed))
     }
 
-    /// Keeps all the reachable states for later checks.
-    pub fn keep_exploration(&self, explored: &Explored) {
-        if let Some(explorations) = self.explorations {
-            let mut kept = explorations.0.lock().unwrap_or_else(PoisonError::into_inner);
-            kept.insert(0, explored.clone());
-            kept.truncate(Explorations::KEPT);
+    /// Forgets what earlier checks explored, if this one may need that memory.
+    pub fn make_room(&self) {
+        if self.budget.is_half_full() {
+            self.explorations.iter().for_each(|explorations| explorations.forget());
         }
     }
 

@@ -9,6 +9,7 @@ mod checker;
 mod components;
 mod decide;
 pub mod evidence;
+mod explorations;
 mod fault;
 mod forward;
 mod interrupt;

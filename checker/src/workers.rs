@@ -39,11 +39,6 @@ impl Workers {
         self.threads
     }
 
-    /// Whether this many small tasks would be shared out.
-    pub fn would_share(&self, tasks: usize) -> bool {
-        self.pool_for(tasks).is_some()
-    }
-
     fn pool_for(&self, tasks: usize) -> Option<&ThreadPool> {
         if self.threads == 1 || tasks < WORTH_SHARING {
             return None;
@@ -76,6 +71,9 @@ impl Workers {
         parts: &mut [T],
         task: impl Fn(usize, &mut T) -> R + Sync,
     ) -> Vec<R> {
+        if let [only] = parts {
+            return vec![task(0, only)];
+        }
         let slots: Vec<Mutex<(&mut T, Option<R>)>> =
             parts.iter_mut().map(|part| Mutex::new((part, None))).collect();
         self.run(slots.len(), &|index| {

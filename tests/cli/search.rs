@@ -111,6 +111,32 @@ fn an_earlier_exploration_hides_no_invalid_evaluation() {
 }
 
 #[test]
+fn a_zone_that_is_cut_down_to_size_gains_no_deadlock() {
+    // `y` outgrows its entries, for some N on the way into `b`. Only a larger `x` than any run has
+    // would be stuck there.
+    let sandbox = Sandbox::with(
+        "const int N = 1;
+         clock x, y, z;
+         int[0, N] laps;
+         process P() {
+           state a, b, c;
+           urgent b;
+           init a;
+           trans
+             a -> a { guard z >= 1000000 && laps < N; assign z = 0, laps++; },
+             a -> b { guard z >= 1000000 && laps == N; assign x = 0; },
+             b -> c { guard x <= 1; },
+             c -> c { guard y > 1; };
+         }
+         system P;
+         spec live: A[] !deadlock;",
+    );
+    for laps in 25..45 {
+        assert_eq!(sandbox.verify(&format!("m.tas --const N={laps}")).verdicts(), ["holds"]);
+    }
+}
+
+#[test]
 fn covering_hides_no_invalid_evaluation() {
     // A smaller `x` can do all that a larger one can, except divide by zero.
     let sandbox = Sandbox::with(

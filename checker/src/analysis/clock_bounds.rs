@@ -40,6 +40,7 @@ pub(crate) struct Shape {
     by_clock: Vec<Limits>,
 }
 
+#[derive(Clone, PartialEq)]
 pub(crate) struct ClockBounds {
     /// By clock, the formula's own included.
     everywhere: Vec<Limits>,

@@ -47,7 +47,8 @@ impl Tests {
     pub fn runs(&self, least: i32, most: i32) -> Vec<(i32, i32)> {
         let (least, end) = (i64::from(least), i64::from(most) + 1);
         let around = self.points.iter().flat_map(|&point| [0, 1].map(|it| i64::from(point) + it));
-        let inner = around.chain(self.cuts.iter().copied()).filter(|cut| (least..end).contains(cut));
+        let inner =
+            around.chain(self.cuts.iter().copied()).filter(|cut| (least..end).contains(cut));
         let starts = Vec::from_iter(BTreeSet::from_iter(inner.chain([least, end])));
         starts.windows(2).map(|pair| (pair[0] as i32, (pair[1] - 1) as i32)).collect()
     }

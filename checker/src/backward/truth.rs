@@ -206,6 +206,7 @@ impl<'a, B: Bound> Solver<'a, B> {
         task: impl Fn(T) -> R + Sync + Send,
     ) -> Result<Vec<R>, Interrupt> {
         let budget = self.job.budget;
+        self.job.make_room();
         budget.count_zones(items.len() as u64);
         let results = self.job.workers.map(
             items,

@@ -94,20 +94,13 @@ pub(super) fn compare(
     })
 }
 
-pub(super) fn operands(formula: &Formula) -> Vec<&Formula> {
-    use Formula::*;
-    match formula {
-        State(_) => Vec::new(),
-        All(parts) | Any(parts) => parts.iter().collect(),
-        Not(f) | Freeze(_, f) => vec![f],
-        Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => vec![f],
-        ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
-    }
-}
-
 /// A clock that neither the network nor the formula has.
 pub(super) fn spare_clock(network: &Network, formula: &Formula) -> ClockId {
     let own =
         if let Formula::Freeze(clock, _) = formula { clock + 1 } else { network.clocks.len() };
-    operands(formula).into_iter().map(|operand| spare_clock(network, operand)).fold(own, usize::max)
+    formula
+        .operands()
+        .into_iter()
+        .map(|operand| spare_clock(network, operand))
+        .fold(own, usize::max)
 }

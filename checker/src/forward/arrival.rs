@@ -1,8 +1,9 @@
 //! From a zone that has just entered a discrete state to candidates for the store.
 
+use super::candidates::Candidates;
 use super::expander::Setting;
 use super::local::LocalZones;
-use super::store::{Candidates, NodeId, Store};
+use super::store::{NodeId, Store};
 use crate::analysis::clock_bounds::Diagonal;
 use crate::model::ProcessId;
 use crate::semantics::{Collected, Evaluator, Frame};
@@ -37,6 +38,8 @@ pub(super) struct Arrival<'a, B> {
     pub spare: Vec<Passing<B>>,
     /// How many more committed states may go unstored below the current node.
     pub passes_left: usize,
+    /// Whether some zone has been given valuations that it only simulated.
+    pub has_extrapolated: bool,
     frame: Frame,
     constraints: Vec<Constraint<B>>,
     state: Vec<u64>,
@@ -58,6 +61,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             passing: Vec::new(),
             spare: Vec::new(),
             passes_left: 0,
+            has_extrapolated: false,
             frame: Frame::default(),
             constraints: Vec::new(),
             state: Vec::new(),
@@ -69,8 +73,8 @@ impl<'a, B: Bound> Arrival<'a, B> {
 
     /// An initial state is one of the explored states even if the plan rejects it.
     pub fn note_start(&mut self, state: &[u64]) {
-        if self.setting.plan.phases.len() <= 1 {
-            self.candidates.push(hash_words(state), (NodeId::NONE, 0), state, &[], None);
+        if !self.setting.plan.has_later_phases() {
+            self.candidates.push((hash_words(state), None), (NodeId::NONE, 0), state, &[], None);
         }
     }
 
@@ -178,7 +182,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             self.zone.forget_differences(|slot| job.blurs(&self.landing.shape.clocks, slot));
         }
         space.pack(eval.state(), &mut self.state);
-        if plan.phases.len() > 1 {
+        if plan.has_later_phases() {
             self.state.push(phase as u64);
         }
         let hash = hash_words(&self.state);
@@ -197,8 +201,8 @@ impl<'a, B: Bound> Arrival<'a, B> {
 
     fn pass(&mut self, store: &Store, hash: u64) {
         self.passes_left -= 1;
-        if store.lists_passages && !store.has_state(hash, &self.state) {
-            self.candidates.push(hash, (self.parent, self.mover), &self.state, &[], None);
+        if store.lists_passages && store.find(hash, &self.state).is_none() {
+            self.candidates.push((hash, None), (self.parent, self.mover), &self.state, &[], None);
         }
         let mut passing = self
             .spare
@@ -220,13 +224,15 @@ impl<'a, B: Bound> Arrival<'a, B> {
                 .map(|cut| self.zone.get(cut.left, cut.right).raw().clamp(cut.first, cut.last + 1)),
         );
         self.key.set(&self.zone, limits, &self.tags);
-        if store.covers(hash, &self.state, self.key.blocks()) {
+        let known = store.find(hash, &self.state);
+        if known.is_some_and(|state| store.covers(hash, state, self.key.blocks())) {
             return;
         }
         let mut packed = self.local.as_ref().map_or(&self.zone, |local| &local.target).pack();
         if matches!(packed, PackedZone::Wide(_)) && self.local.is_none() && self.zone.is_oversized()
         {
             self.zone.extrapolate(limits);
+            self.has_extrapolated = true;
             for (cut, &tag) in self.cuts.iter().zip(&self.tags) {
                 let below = |bound: i64| Constraint::new(cut.left, cut.right, B::from_raw(bound));
                 let sides = [
@@ -239,7 +245,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             packed = self.zone.pack();
         }
         self.candidates.push(
-            hash,
+            (hash, known),
             (self.parent, self.mover),
             &self.state,
             self.key.blocks(),

@@ -1,28 +1,62 @@
 //! The keys of one discrete state's zones. They have one length, and none covers another.
 
+use std::num::NonZeroU32;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 use hashbrown::HashTable;
+use smallvec::SmallVec;
 
+use super::crowd::Crowd;
 use crate::space::hash_words;
-use crate::zone::Block;
+use crate::zone::{Block, KeyWidth};
 
-/// Most states only ever have one zone, and many have the same one.
+/// From this many keys on, a sieve saves more than it costs.
+const CROWDED: usize = 48;
+
 pub(super) enum Bucket {
-    Shared { start: u32, node: u32 },
+    Pooled(Pooled),
     Own(List),
+}
+
+pub(super) enum Pooled {
+    /// Most states only ever have one zone, and many have the same one.
+    Single {
+        place: NonZeroU32,
+        node: u32,
+    },
+    Crowd(u32),
+}
+
+/// What the buckets of one shard keep outside themselves.
+pub(super) struct Pool {
+    pub width: KeyWidth,
+    shared: SharedKeys,
+    crowds: Vec<Crowd>,
+}
+
+impl Pool {
+    pub fn new(width: KeyWidth) -> Pool {
+        Pool { width, shared: SharedKeys::default(), crowds: Vec::new() }
+    }
 }
 
 /// The distinct first keys of a shard's states.
 #[derive(Default)]
-pub(super) struct SharedKeys {
+struct SharedKeys {
     blocks: Vec<Block>,
     /// The start and the length of each.
     table: HashTable<(u32, u32)>,
 }
 
 impl SharedKeys {
-    /// `None` when there is no more room.
-    fn intern(&mut self, key: &[Block]) -> Option<u32> {
+    /// Everything from the key at `place` on.
+    #[inline]
+    fn from(&self, place: NonZeroU32) -> &[Block] {
+        &self.blocks[place.get() as usize - 1..]
+    }
+
+    /// The key's place, or `None` when there is no more room.
+    fn intern(&mut self, key: &[Block]) -> Option<NonZeroU32> {
         let (blocks, end) = (&self.blocks, u32::try_from(self.blocks.len() + key.len()).ok()?);
         let stored = |&(start, len): &(u32, u32)| &blocks[start as usize..][..len as usize];
         let hash = |key: &[Block]| hash_words(key.as_flattened());
@@ -31,7 +65,7 @@ impl SharedKeys {
         if start as usize == blocks.len() {
             self.blocks.extend_from_slice(key);
         }
-        Some(start)
+        NonZeroU32::new(start + 1)
     }
 }
 
@@ -42,48 +76,84 @@ impl Default for Bucket {
 }
 
 impl Bucket {
-    /// In increasing order.
-    pub fn nodes(&self) -> &[u32] {
-        match self {
-            Bucket::Shared { node, .. } => std::slice::from_ref(node),
-            Bucket::Own(list) => list.nodes(),
-        }
-    }
-
-    /// The keys, end to end.
     #[inline]
-    pub fn keys<'a>(&'a self, shared: &'a SharedKeys, key_len: usize) -> &'a [Block] {
+    pub fn covers(&self, pool: &Pool, key: &[Block]) -> bool {
         match self {
-            Bucket::Shared { start, .. } => &shared.blocks[*start as usize..][..key_len],
-            Bucket::Own(list) => list.keys(key_len),
+            Bucket::Pooled(Pooled::Single { place, .. }) => {
+                pool.width.any_covers(&pool.shared.from(*place)[..key.len()], key)
+            }
+            Bucket::Pooled(Pooled::Crowd(crowd)) => pool.crowds[*crowd as usize].covers(key),
+            Bucket::Own(list) => pool.width.any_covers(list.keys(key.len()), key),
         }
     }
 
-    /// Adds a key in place of those at the `covered` positions, which are in increasing order.
-    pub fn replace(
+    /// Each node, with blocks that start with its key.
+    pub fn entries<'a>(&'a self, pool: &'a Pool) -> Vec<(u32, &'a [Block])> {
+        match self {
+            Bucket::Pooled(Pooled::Single { place, node }) => {
+                vec![(*node, pool.shared.from(*place))]
+            }
+            Bucket::Pooled(Pooled::Crowd(crowd)) => {
+                pool.crowds[*crowd as usize].entries().collect()
+            }
+            Bucket::Own(list) => list.entries().collect(),
+        }
+    }
+
+    /// Adds a key, unless that of a node from `untested` on covers it. The nodes that it replaces
+    /// go into `covered`, which must be empty. Nodes must come in increasing order.
+    pub fn insert(
         &mut self,
-        shared: &mut SharedKeys,
-        covered: &[usize],
+        pool: &mut Pool,
+        untested: u32,
         node: u32,
         key: &[Block],
-    ) {
-        if self.nodes().is_empty()
-            && let Some(start) = shared.intern(key)
+        covered: &mut Vec<u32>,
+    ) -> bool {
+        let (nodes, keys) = match &*self {
+            Bucket::Pooled(Pooled::Crowd(crowd)) => {
+                return pool.crowds[*crowd as usize].insert(untested, node, key, covered);
+            }
+            Bucket::Pooled(Pooled::Single { place, node }) => {
+                (std::slice::from_ref(node), &pool.shared.from(*place)[..key.len()])
+            }
+            Bucket::Own(list) => (list.nodes(), list.keys(key.len())),
+        };
+        let recent = nodes.iter().rev().take_while(|&&node| node >= untested).count();
+        if pool.width.any_covers(&keys[keys.len() - recent * key.len()..], key) {
+            return false;
+        }
+        pool.width.find_covered(keys, key, covered);
+        let positions: SmallVec<[u32; 8]> = SmallVec::from_slice(covered);
+        covered.iter_mut().for_each(|entry| *entry = nodes[*entry as usize]);
+        self.replace(pool, &positions, node, key);
+        true
+    }
+
+    /// Adds a key in place of those at `positions`, which are in increasing order.
+    fn replace(&mut self, pool: &mut Pool, positions: &[u32], node: u32, key: &[Block]) {
+        let mut list = List::default();
+        match std::mem::take(self) {
+            Bucket::Own(own) => list = own,
+            Bucket::Pooled(Pooled::Single { place, node }) => {
+                list.push(node, &pool.shared.from(place)[..key.len()])
+            }
+            Bucket::Pooled(Pooled::Crowd(_)) => unreachable!("a crowd replaces its own keys"),
+        }
+        if list.nodes().is_empty()
+            && let Some(place) = pool.shared.intern(key)
         {
-            *self = Bucket::Shared { start, node };
+            *self = Bucket::Pooled(Pooled::Single { place, node });
             return;
         }
-        let mut list = match std::mem::take(self) {
-            Bucket::Own(list) => list,
-            first => {
-                let mut list = List::default();
-                list.push(first.nodes()[0], first.keys(shared, key.len()));
-                list
-            }
-        };
-        list.remove(covered, key.len());
+        list.remove(positions, key.len());
         list.push(node, key);
-        *self = Bucket::Own(list);
+        *self = if list.nodes().len() < CROWDED {
+            Bucket::Own(list)
+        } else {
+            pool.crowds.push(Crowd::new(pool.width, list.nodes(), list.keys(key.len())));
+            Bucket::Pooled(Pooled::Crowd(pool.crowds.len() as u32 - 1))
+        };
     }
 }
 
@@ -118,11 +188,17 @@ impl List {
         self.0.get(first_key(room)..).map_or(&[], |keys| &keys[..len * key_len])
     }
 
-    fn remove(&mut self, positions: &[usize], key_len: usize) {
+    fn entries(&self) -> impl Iterator<Item = (u32, &[Block])> {
+        let (_, room) = self.len_and_room();
+        let key_len = self.0.len().saturating_sub(first_key(room)) / room.max(1);
+        self.nodes().iter().copied().zip(self.keys(key_len).chunks_exact(key_len.max(1)))
+    }
+
+    fn remove(&mut self, positions: &[u32], key_len: usize) {
         let (len, room) = self.len_and_room();
         for (index, &position) in positions.iter().enumerate() {
-            let (from, to) = (position + 1, position - index);
-            let end = positions.get(index + 1).copied().unwrap_or(len);
+            let (from, to) = (position as usize + 1, position as usize - index);
+            let end = positions.get(index + 1).map_or(len, |&next| next as usize);
             let (numbers, keys) = self.0.split_at_mut(first_key(room));
             let numbers: &mut [u32] = cast_slice_mut(numbers);
             numbers[HEADER..].copy_within(from..end, to);
@@ -152,19 +228,47 @@ mod tests {
     use super::*;
 
     #[test]
-    fn keys_stay_with_their_nodes() {
-        let key = |node: u32| [[u64::from(node), 0], [1, u64::from(node)]];
-        let (mut bucket, shared) = (Bucket::default(), &mut SharedKeys::default());
-        assert!(bucket.nodes().is_empty() && bucket.keys(shared, 2).is_empty());
-        (0..12).for_each(|node| bucket.replace(shared, &[], node, &key(node)));
-        bucket.replace(shared, &[0, 3, 4, 8, 11], 20, &key(20));
-        let left = [1, 2, 5, 6, 7, 9, 10, 20];
-        assert_eq!(bucket.nodes(), left);
-        assert_eq!(bucket.keys(shared, 2), left.map(key).concat());
+    #[cfg(target_pointer_width = "64")]
+    fn a_bucket_takes_two_words() {
+        assert_eq!(size_of::<Bucket>(), 16);
+    }
 
-        let mut twin = Bucket::default();
-        twin.replace(shared, &[], 30, &key(0));
-        assert_eq!((twin.nodes(), twin.keys(shared, 2)), (&[30][..], &key(0)[..]));
-        assert_eq!(shared.blocks.len(), 2);
+    #[test]
+    fn equal_first_keys_are_stored_once() {
+        let (pool, key) = (&mut Pool::new(KeyWidth::One), [[1, 2], [3, 4]]);
+        for node in 0..3 {
+            let mut bucket = Bucket::default();
+            assert!(bucket.insert(pool, 0, node, &key, &mut Vec::new()));
+            assert_eq!(bucket.entries(pool), [(node, &key[..])]);
+        }
+        assert_eq!(pool.shared.blocks.len(), 2);
+    }
+
+    #[test]
+    fn it_keeps_the_keys_that_a_plain_list_does() {
+        let includes = |large: &[i64; 6], small: &[i64; 6]| (0..6).all(|k| large[k] >= small[k]);
+        let (mut bucket, pool) = (Bucket::default(), &mut Pool::new(KeyWidth::Eight));
+        let mut plain: Vec<(u32, [i64; 6])> = Vec::new();
+        for node in 0..4000 {
+            // Entries that add up to little more than those before: few keys cover each other.
+            let roll = |k: usize| (hash_words(&[u64::from(node), k as u64]) % 6) as i64;
+            let mut entries: [i64; 6] = std::array::from_fn(roll);
+            entries[5] = i64::from(node / 400) + roll(5) / 2 - entries[..5].iter().sum::<i64>();
+            let key: [Block; 3] = bytemuck::cast(entries);
+
+            let is_new = !plain.iter().any(|(_, other)| includes(other, &entries));
+            let replaced = plain.extract_if(.., |(_, other)| is_new && includes(&entries, other));
+            let replaced: Vec<u32> = replaced.map(|(node, _)| node).collect();
+            plain.extend(is_new.then_some((node, entries)));
+
+            let mut covered = Vec::new();
+            assert_eq!(bucket.covers(pool, &key), !is_new);
+            assert_eq!(bucket.insert(pool, 0, node, &key, &mut covered), is_new);
+            covered.sort_unstable();
+            assert_eq!(covered, replaced);
+        }
+        assert!(matches!(bucket, Bucket::Pooled(Pooled::Crowd(_))));
+        let kept = bucket.entries(pool).into_iter().map(|(node, key)| (node, cast_slice(key)));
+        assert!(kept.eq(plain.iter().map(|(node, entries)| (*node, &entries[..]))));
     }
 }

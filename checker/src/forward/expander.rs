@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::arrival::Arrival;
 use super::local::Groups;
 use super::plan::{Plan, Step, Test};
+use super::search::Assumptions;
 use super::store::{NodeId, Store};
 use crate::analysis::clock_bounds::{ClockBounds, Shape};
 use crate::fault::Fault;
@@ -24,6 +25,7 @@ pub(super) struct Setting<'a> {
     pub job: &'a Job<'a>,
     pub space: &'a Space,
     pub bounds: &'a ClockBounds,
+    pub assumed: &'a Assumptions,
     pub plan: &'a Plan,
     pub key_width: KeyWidth,
     pub passes_committed: bool,
@@ -31,6 +33,15 @@ pub(super) struct Setting<'a> {
     pub groups: Option<&'a Groups>,
     /// The bounds hide deadlocks that depend on clocks, in the hope that there are none.
     pub hopes_deadlock_is_discrete: bool,
+    /// Zones hold valuations that are only simulated by reachable ones. Such a one may be stuck
+    /// where no reachable one is.
+    pub has_widened_zones: bool,
+}
+
+impl Setting<'_> {
+    pub fn new_store(&self) -> Store {
+        Store::new(self.space.words() + usize::from(self.plan.has_later_phases()), self.key_width)
+    }
 }
 
 pub(super) enum Event<B> {
@@ -39,14 +50,18 @@ pub(super) enum Event<B> {
     DeadlockDependsOnClocks,
 }
 
+/// Aligned so that neighbouring threads' expanders share no cache line.
+#[repr(align(128))]
 pub(super) struct Expander<'a, B> {
-    setting: &'a Setting<'a>,
+    pub setting: &'a Setting<'a>,
     pub eval: Evaluator<'a, B>,
     pub arrival: Arrival<'a, B>,
     /// By process and edge: whether it has led to a state.
     pub fired: Vec<Vec<bool>>,
-    moves: Moves<B>,
-    shape: Shape,
+    /// Whether it has gone on from an earlier zone that may hold more than is reachable.
+    pub has_loose_seed: bool,
+    pub moves: Moves<B>,
+    pub shape: Shape,
     zone: Zone<B>,
     has_doubt: bool,
 }
@@ -64,6 +79,7 @@ impl<'a, B: Bound> Expander<'a, B> {
                 .iter()
                 .map(|process| vec![false; process.edges.len()])
                 .collect(),
+            has_loose_seed: false,
             moves: Moves::new(),
             shape: Shape::default(),
             zone: Zone::universe(0),
@@ -71,14 +87,21 @@ impl<'a, B: Bound> Expander<'a, B> {
         }
     }
 
+    pub fn bounds_were_right(&self) -> bool {
+        self.setting.assumed.values.includes(&self.eval.machine.seen)
+    }
+
+    /// Enters the initial states, up to the first event.
     pub fn start(
         &mut self,
         store: &Store,
-        initial: &InitialState<B>,
+        initial: &[InitialState<B>],
     ) -> Result<Option<Event<B>>, Interrupt> {
         let Setting { space, bounds, plan, .. } = self.setting;
         let mut state = Vec::new();
-        for zone in initial.zones.zones() {
+        let starts =
+            initial.iter().flat_map(|it| it.zones.zones().iter().map(move |zone| (it, zone)));
+        for (initial, zone) in starts {
             initial.load(&mut self.eval);
             self.arrival.landing.land(space, bounds, &mut self.eval, Some(zone), 0);
             let zone = zone.image(&self.arrival.landing.map);
@@ -121,7 +144,7 @@ impl<'a, B: Bound> Expander<'a, B> {
             self.arrival.spare.push(passing);
         }
         if event.is_some() || !with_moves {
-            self.arrival.candidates.list.truncate(candidates);
+            self.arrival.candidates.truncate(candidates);
         }
         self.zone = zone;
         Ok(event)
@@ -160,7 +183,7 @@ impl<'a, B: Bound> Expander<'a, B> {
         self.event(is_accepted, node, state)
     }
 
-    fn arrange(&mut self, formula_clocks: usize) {
+    pub fn arrange(&mut self, formula_clocks: usize) {
         let Setting { job, bounds, plan, .. } = self.setting;
         bounds.shape(self.eval.state(), formula_clocks, &mut self.shape);
         self.eval.frame.arrange(
@@ -171,14 +194,19 @@ impl<'a, B: Bound> Expander<'a, B> {
     }
 
     #[inline]
-    fn event(
+    pub fn event(
         &mut self,
         is_accepted: bool,
         node: NodeId,
         state: &[u64],
     ) -> Result<Option<Event<B>>, Interrupt> {
         self.eval.finish()?;
-        let has_doubt = std::mem::take(&mut self.has_doubt);
+        let Setting { plan, hopes_deadlock_is_discrete, has_widened_zones, .. } = self.setting;
+        let has_doubt = std::mem::take(&mut self.has_doubt)
+            || (self.arrival.has_extrapolated
+                && *hopes_deadlock_is_discrete
+                && plan.reads_deadlock());
+        let is_accepted = is_accepted && !(has_doubt && *has_widened_zones);
         Ok(match self.eval.fault.take() {
             Some(fault) => Some(Event::Faulted {
                 node,
@@ -192,7 +220,7 @@ impl<'a, B: Bound> Expander<'a, B> {
     }
 
     /// Says whether the step accepts some of `zone`.
-    fn follow(&mut self, store: &Store, step: &Step, zone: &Zone<B>) -> bool {
+    pub fn follow(&mut self, store: &Store, step: &Step, zone: &Zone<B>) -> bool {
         let Setting { bounds, plan, .. } = self.setting;
         match step {
             Step::Accept => true,

@@ -2,13 +2,21 @@
 
 mod arrival;
 mod bucket;
+mod candidates;
+mod crew;
+mod crowd;
 mod expander;
+mod frontier;
 mod local;
 mod plan;
 mod probe;
+mod recall;
 mod run;
 mod search;
 mod store;
+mod visited;
 
 pub(crate) use plan::Plan;
+pub(crate) use recall::Recalled;
 pub(crate) use search::{Ending, Search};
+pub(crate) use visited::Visited;

@@ -42,7 +42,7 @@ pub(crate) struct Plan {
     pub is_exact: bool,
     /// Whether some phase follows an `E[]`.
     pub has_horizon: bool,
-    pub(super) can_accept: bool,
+    pub can_accept: bool,
 }
 
 impl Plan {
@@ -72,13 +72,25 @@ impl Plan {
         }
     }
 
-    /// Whether it only looks for a reachable state, and not at its moves.
-    pub(super) fn is_plain_reachability(&self) -> bool {
+    pub fn has_later_phases(&self) -> bool {
+        self.phases.len() > 1
+    }
+
+    /// Whether it only looks for a reachable state.
+    pub(super) fn looks_for_a_state(&self) -> bool {
         self.can_accept
-            && self.phases.len() == 1
+            && !self.has_later_phases()
             && self.formula_clocks == 0
             && self.visits_everything()
-            && self.tests.iter().all(|test| !test.reads_deadlock)
+    }
+
+    /// Whether it only looks for a reachable state, and not at its moves.
+    pub(super) fn is_plain_reachability(&self) -> bool {
+        self.looks_for_a_state() && !self.reads_deadlock()
+    }
+
+    pub(super) fn reads_deadlock(&self) -> bool {
+        self.tests.iter().any(|test| test.reads_deadlock)
     }
 
     /// Whether phase 0 visits every reachable state.

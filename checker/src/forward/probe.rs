@@ -1,11 +1,13 @@
-//! Random walks beside the breadth-first search, for a goal that lies too deep for it.
+//! Random walks beside the breadth-first search, for what lies too deep for it: many short ones
+//! for a goal, and one long one for a counter that overflows.
 //!
 //! Each walk has a store of its own, so it cannot disturb the search, and favours other processes.
 //! The dice depend only on the walk's number.
 
-use super::expander::Event;
-use super::run::Run;
-use super::search::Search;
+use super::expander::{Event, Expander, Setting};
+use super::frontier::Waiting;
+use super::search::{Conclusion, Search};
+use super::store::Store;
 use crate::interrupt::Interrupt;
 use crate::model::ProcessId;
 use crate::options::Reduction;
@@ -14,64 +16,182 @@ use crate::zone::Bound;
 
 /// Small searches are left alone, because breadth first gives the shortest traces.
 const HEAD_START: usize = 4096;
-/// The search expands this many zones for each step of a walk.
+/// The search expands this many zones for each step of a short walk.
 const SEARCH_SHARE: usize = 64;
 const SHORTEST_WALK: usize = 128;
 
-pub(super) struct Probes {
-    is_wanted: bool,
+const LONG_HEAD_START: usize = 1 << 18;
+const LONG_SEARCH_SHARE: usize = 32;
+/// Several times the range of an `int`.
+const LONG_WALK: usize = 1 << 18;
+/// As in UPPAAL, a goal that is nearer than a fault is an answer. So the search goes on for this
+/// many zones before a walk's fault is reported.
+const PATIENCE: usize = 1 << 21;
+
+pub(super) struct Probes<'a, B> {
+    search: &'a Search<'a, B>,
+    setting: &'a Setting<'a>,
     /// The processes whose locations the plan tests.
     named: Vec<ProcessId>,
+    short: Option<Walk<'a, B>>,
     walks: u64,
+    /// Those that the short walks have had, taken or not.
     steps: usize,
+    long: Option<Walk<'a, B>>,
+    long_steps: usize,
+    found: Option<Result<Conclusion, Interrupt>>,
+    fault: Option<Result<Conclusion, Interrupt>>,
 }
 
-impl Probes {
-    pub fn new<B>(search: &Search<'_, B>) -> Probes {
+impl<'a, B: Bound> Probes<'a, B> {
+    pub fn new(search: &'a Search<'a, B>, setting: &'a Setting<'a>) -> Self {
         let program = &search.job.program;
         let tested = search.plan.tests.iter().map(|test| &test.condition);
         Probes {
-            is_wanted: search.plan.can_accept && search.job.options.uses(Reduction::SearchOrder),
+            search,
+            setting,
             named: program.summaries.of_conditions(&program.network, tested).processes,
+            short: None,
             walks: 0,
             steps: 0,
+            long: None,
+            long_steps: 0,
+            found: None,
+            fault: None,
         }
     }
 
-    pub fn is_due(&self, expanded: usize) -> bool {
-        self.is_wanted && HEAD_START + self.steps * SEARCH_SHARE <= expanded
+    /// Takes the steps that are due when the search has expanded this many zones.
+    pub fn catch_up(&mut self, expanded: usize) {
+        if self.search.job.options.uses(Reduction::SearchOrder)
+            && let Err(interrupt) =
+                self.walk_briefly(expanded).and_then(|()| self.walk_far(expanded))
+        {
+            self.found = Some(Err(interrupt));
+        }
     }
 
-    /// Searches depth first for a while, in a run that has not started. Faults are left for the
-    /// search to find: it alone knows whether they come before the answer.
-    pub fn walk<B: Bound>(&mut self, run: &mut Run<'_, B>) -> Result<Option<Event<B>>, Interrupt> {
-        self.walks += 1;
-        let length = SHORTEST_WALK * luby(self.walks);
-        self.steps += length;
-        run.start()?;
-        for step in 0..length as u64 {
-            run.waiting.append(&mut run.overtaking);
-            let Some((node, zone)) = run.waiting.pop_back() else { break };
-            let expander = &mut run.expanders[0];
-            expander.arrival.candidates.clear();
-            if let Some(accepted @ Event::Accepted { .. }) =
-                expander.expand(&run.store, node, &zone, true)?
-            {
-                return Ok(Some(accepted));
+    /// What the walks have found, if that ends the search by now.
+    pub fn conclusion(&mut self, expanded: usize) -> Option<Result<Conclusion, Interrupt>> {
+        self.found.take().or_else(|| self.fault.take_if(|_| expanded >= PATIENCE))
+    }
+
+    fn walk_briefly(&mut self, expanded: usize) -> Result<(), Interrupt> {
+        let is_wanted = self.search.plan.can_accept;
+        while is_wanted
+            && self.found.is_none()
+            && HEAD_START + self.steps * SEARCH_SHARE <= expanded
+        {
+            let walk = match &mut self.short {
+                Some(walk) if walk.steps < SHORTEST_WALK * luby(self.walks) => walk,
+                _ => {
+                    self.walks += 1;
+                    self.short.insert(Walk::new(self.search, self.setting, self.walks)?)
+                }
+            };
+            self.steps += 1;
+            // Faults are left to the search, which is likely to come to one so near.
+            if let accepted @ Some(Event::Accepted { .. }) = walk.step(&self.named, usize::MAX)? {
+                self.found = Some(walk.conclude(self.search, accepted));
             }
-            let mut roll = 0;
-            expander.arrival.candidates.list.sort_by_cached_key(|candidate| {
-                roll += 1;
-                hash_words(&[self.walks, step, roll]) % 1024 * self.weight(candidate.mover)
-            });
-            run.insert(1);
         }
-        Ok(None)
+        Ok(())
     }
 
-    fn weight(&self, process: ProcessId) -> u64 {
-        let is_favoured = self.walks % 2 == 1 && self.named.contains(&process);
-        1 << (hash_words(&[self.walks, process as u64]) % 4 + 4 * u64::from(is_favoured))
+    fn walk_far(&mut self, expanded: usize) -> Result<(), Interrupt> {
+        while self.found.is_none()
+            && self.long_steps < LONG_WALK
+            && LONG_HEAD_START + self.long_steps * LONG_SEARCH_SHARE <= expanded
+        {
+            let walk = match &mut self.long {
+                Some(walk) if !walk.stack.is_empty() => walk,
+                _ => {
+                    // Starting costs about as much as the shortest walk.
+                    self.long_steps += SHORTEST_WALK;
+                    let number = u64::MAX - self.long_steps as u64;
+                    self.long.insert(Walk::new(self.search, self.setting, number)?)
+                }
+            };
+            self.long_steps += 1;
+            match walk.step(&[], 1)? {
+                accepted @ Some(Event::Accepted { .. }) => {
+                    self.found = Some(walk.conclude(self.search, accepted));
+                }
+                fault @ Some(Event::Faulted { .. }) => {
+                    self.fault = Some(walk.conclude(self.search, fault));
+                    (self.long, self.long_steps) = (None, LONG_WALK);
+                }
+                Some(Event::DeadlockDependsOnClocks) | None => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A search that goes depth first.
+struct Walk<'a, B> {
+    number: u64,
+    steps: usize,
+    store: Store,
+    expander: Expander<'a, B>,
+    stack: Vec<Waiting<B>>,
+}
+
+impl<'a, B: Bound> Walk<'a, B> {
+    fn new(
+        search: &Search<'a, B>,
+        setting: &'a Setting<'a>,
+        number: u64,
+    ) -> Result<Self, Interrupt> {
+        let (store, mut expander) = (setting.new_store(), Expander::new(setting));
+        expander.start(&store, search.initial)?;
+        let mut walk = Walk { number, steps: 0, store, expander, stack: Vec::new() };
+        walk.stack_up(0);
+        Ok(walk)
+    }
+
+    /// Expands the latest zone, and keeps at most `branches` of its successors.
+    fn step(
+        &mut self,
+        named: &[ProcessId],
+        branches: usize,
+    ) -> Result<Option<Event<B>>, Interrupt> {
+        let (number, step) = (self.number, self.steps as u64);
+        self.steps += 1;
+        let Some((node, zone)) = self.stack.pop() else { return Ok(None) };
+        self.expander.arrival.candidates.clear();
+        let event = self.expander.expand(&self.store, node, &zone, true)?;
+        let weight = |process: ProcessId| -> u64 {
+            let is_favoured = number % 2 == 1 && named.contains(&process);
+            1 << (hash_words(&[number, process as u64]) % 4 + 4 * u64::from(is_favoured))
+        };
+        let (candidates, mut roll) = (&mut self.expander.arrival.candidates.list, 0);
+        candidates.sort_by_cached_key(|candidate| {
+            roll += 1;
+            hash_words(&[number, step, roll]) % 1024 * weight(candidate.mover)
+        });
+        candidates.retain(|candidate| candidate.zone.is_some());
+        let first = candidates.len().saturating_sub(branches);
+        self.stack_up(first);
+        Ok(event)
+    }
+
+    /// Stores the candidates from `first` on. The last one is expanded next.
+    fn stack_up(&mut self, first: usize) {
+        let found = &mut self.expander.arrival.candidates;
+        self.store.start_inserting();
+        for position in first..found.list.len() {
+            let node = self.store.insert(found, position).map(|inserted| inserted.node);
+            self.stack.extend(node.zip(found.list[position].zone.take()));
+        }
+    }
+
+    fn conclude(
+        &self,
+        search: &Search<'_, B>,
+        event: Option<Event<B>>,
+    ) -> Result<Conclusion, Interrupt> {
+        search.conclude(&self.store, std::slice::from_ref(&self.expander), event)
     }
 }
 

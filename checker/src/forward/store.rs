@@ -1,11 +1,11 @@
 //! The zones that a search has visited, as keys, by discrete state.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use super::bucket::{Bucket, SharedKeys};
-use crate::model::ProcessId;
-use crate::space::{SHARDS, StateTable, shard_of};
-use crate::zone::{Block, KeyWidth, PackedZone};
+use super::bucket::{Bucket, Pool};
+use super::candidates::Candidates;
+use crate::space::{SHARDS, StateSet, StateTable, shard_of};
+use crate::zone::{Block, KeyWidth};
 
 /// A stored zone: its shard, and its number there.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,6 +14,11 @@ pub(super) struct NodeId(u32);
 impl NodeId {
     /// The parent of the initial nodes.
     pub const NONE: NodeId = NodeId(u32::MAX);
+
+    fn new(shard: usize, number: u32) -> NodeId {
+        let id = u32::try_from(number as usize * SHARDS + shard);
+        NodeId(id.expect("memory runs out before node numbers do"))
+    }
 
     fn split(self) -> (usize, usize) {
         (self.0 as usize % SHARDS, self.0 as usize / SHARDS)
@@ -24,74 +29,23 @@ impl NodeId {
 enum Status {
     Waiting,
     Expanded,
-    /// Replaced by a larger zone before its turn came.
+    /// Replaced by a larger zone.
     Covered,
 }
 
+/// Aligned so that threads which fill neighbouring shards share no cache line.
+#[repr(align(128))]
 pub(super) struct Shard {
-    pub states: StateTable,
+    states: Arc<StateTable>,
     buckets: Vec<Bucket>,
-    shared: SharedKeys,
+    pool: Pool,
     /// By node: its state and its parent.
     links: Vec<(u32, NodeId)>,
     status: Vec<Status>,
     /// How many nodes there were when the current candidates were tested.
     tested_against: u32,
-    pub zones: usize,
-    covered: Vec<usize>,
-}
-
-/// A successor that no stored zone covered when it was found.
-pub(super) struct Candidate<B> {
-    pub hash: u64,
-    pub parent: NodeId,
-    /// The process whose edge led to it.
-    pub mover: ProcessId,
-    pub state: Range<usize>,
-    /// Empty, with no zone, for a state that was only passed through.
-    pub key: Range<usize>,
-    pub zone: Option<PackedZone<B>>,
-}
-
-pub(super) struct Candidates<B> {
-    pub list: Vec<Candidate<B>>,
-    pub words: Vec<u64>,
-    pub keys: Vec<Block>,
-}
-
-impl<B> Default for Candidates<B> {
-    fn default() -> Self {
-        Candidates { list: Vec::new(), words: Vec::new(), keys: Vec::new() }
-    }
-}
-
-impl<B> Candidates<B> {
-    pub fn push(
-        &mut self,
-        hash: u64,
-        (parent, mover): (NodeId, ProcessId),
-        state: &[u64],
-        key: &[Block],
-        zone: Option<PackedZone<B>>,
-    ) {
-        let (words, keys) = (self.words.len(), self.keys.len());
-        self.words.extend_from_slice(state);
-        self.keys.extend_from_slice(key);
-        self.list.push(Candidate {
-            hash,
-            parent,
-            mover,
-            state: words..self.words.len(),
-            key: keys..self.keys.len(),
-            zone,
-        });
-    }
-
-    pub fn clear(&mut self) {
-        self.list.clear();
-        self.words.clear();
-        self.keys.clear();
-    }
+    zones: usize,
+    covered: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -111,9 +65,9 @@ pub(super) struct Store {
 impl Store {
     pub fn new(words: usize, width: KeyWidth) -> Store {
         let shard = || Shard {
-            states: StateTable::new(words),
+            states: Arc::new(StateTable::new(words)),
             buckets: Vec::new(),
-            shared: SharedKeys::default(),
+            pool: Pool::new(width),
             links: Vec::new(),
             status: Vec::new(),
             tested_against: 0,
@@ -123,28 +77,38 @@ impl Store {
         Store { shards: (0..SHARDS).map(|_| shard()).collect(), width, lists_passages: true }
     }
 
-    pub fn has_state(&self, hash: u64, state: &[u64]) -> bool {
-        self.shards[shard_of(hash)].states.find(hash, state).is_some()
+    /// The state's number in its shard.
+    #[inline]
+    pub fn find(&self, hash: u64, state: &[u64]) -> Option<u32> {
+        self.shards[shard_of(hash)].states.find(hash, state).map(|number| number as u32)
     }
 
     #[inline]
-    pub fn covers(&self, hash: u64, state: &[u64], key: &[Block]) -> bool {
+    pub fn covers(&self, hash: u64, state: u32, key: &[Block]) -> bool {
         let shard = &self.shards[shard_of(hash)];
-        shard.states.find(hash, state).is_some_and(|number| {
-            self.width.any_covers(shard.buckets[number].keys(&shard.shared, key.len()), key)
-        })
+        shard.buckets[state as usize].covers(&shard.pool, key)
     }
 
     /// Marks the node as expanded, unless it has been covered.
     #[inline]
     pub fn claim(&mut self, node: NodeId) -> bool {
+        self.change(node, Status::Waiting, Status::Expanded)
+    }
+
+    /// Undoes [`Store::claim`].
+    pub fn release(&mut self, node: NodeId) {
+        self.change(node, Status::Expanded, Status::Waiting);
+    }
+
+    #[inline]
+    fn change(&mut self, node: NodeId, from: Status, to: Status) -> bool {
         let (shard, number) = node.split();
         let status = &mut self.shards[shard].status[number];
-        let is_waiting = *status == Status::Waiting;
-        if is_waiting {
-            *status = Status::Expanded;
+        let is_due = *status == from;
+        if is_due {
+            *status = to;
         }
-        is_waiting
+        is_due
     }
 
     #[inline]
@@ -171,48 +135,76 @@ impl Store {
         self.shards.iter().map(|shard| shard.zones).sum()
     }
 
+    /// It shares the store's memory for as long as neither grows.
+    pub fn state_set(&self) -> StateSet {
+        StateSet::from_shards(self.shards.iter().map(|shard| Arc::clone(&shard.states)).collect())
+    }
+
+    /// Every state has one of this many ranks, which are roughly in the order of discovery.
+    pub fn ranks(&self) -> usize {
+        SHARDS * self.shards.iter().map(|shard| shard.states.len()).max().unwrap_or(0)
+    }
+
+    pub fn rank_of(&self, hash: u64, state: &[u64]) -> Option<usize> {
+        Some(self.find(hash, state)? as usize * SHARDS + shard_of(hash))
+    }
+
+    #[inline]
+    pub fn state_of_rank(&self, rank: usize) -> Option<&[u64]> {
+        let (states, number) = (&self.shards[rank % SHARDS].states, rank / SHARDS);
+        (number < states.len()).then(|| states.get(number))
+    }
+
+    /// The nodes of a rank's state that are not covered, each with blocks that start with its key.
+    pub fn zones_of_rank(&self, rank: usize) -> impl Iterator<Item = (NodeId, &[Block])> {
+        let shard = &self.shards[rank % SHARDS];
+        let entries = shard.buckets[rank / SHARDS].entries(&shard.pool).into_iter();
+        entries.map(move |(number, key)| (NodeId::new(rank % SHARDS, number), key))
+    }
+
     /// To be called before the candidates that were tested against the store go into it.
     pub fn start_inserting(&mut self) {
         self.shards.iter_mut().for_each(|shard| shard.tested_against = shard.links.len() as u32);
     }
+
+    pub fn insert<B>(&mut self, from: &Candidates<B>, position: usize) -> Option<Inserted> {
+        self.shards[shard_of(from.list[position].hash)].insert(from, position)
+    }
 }
 
 impl Shard {
-    /// Leaves only the states usable.
-    pub fn take_buckets(&mut self) -> Vec<Bucket> {
-        std::mem::take(&mut self.buckets)
-    }
-
-    pub fn insert<B>(
-        &mut self,
-        width: KeyWidth,
-        from: &Candidates<B>,
-        candidate: &Candidate<B>,
-    ) -> Option<Inserted> {
-        let state = self.states.intern(candidate.hash, &from.words[candidate.state.clone()]);
-        if state == self.buckets.len() {
-            self.buckets.push(Bucket::default());
-        }
-        let (bucket, key) = (&mut self.buckets[state], &from.keys[candidate.key.clone()]);
-        let (nodes, keys) = (bucket.nodes(), bucket.keys(&self.shared, key.len()));
-        let untested = nodes.iter().rev().take_while(|&&node| node >= self.tested_against).count();
-        if key.is_empty() || width.any_covers(&keys[keys.len() - untested * key.len()..], key) {
+    pub fn insert<B>(&mut self, from: &Candidates<B>, position: usize) -> Option<Inserted> {
+        let candidate = &from.list[position];
+        let state = candidate.known.map_or_else(
+            || self.intern(candidate.hash, &from.words[candidate.state.clone()]),
+            |known| known as usize,
+        );
+        let (key, number) = (&from.keys[candidate.key.clone()], self.links.len() as u32);
+        let Shard { buckets, pool, tested_against, covered, .. } = self;
+        covered.clear();
+        if key.is_empty() || !buckets[state].insert(pool, *tested_against, number, key, covered) {
             return None;
         }
-        self.covered.clear();
-        width.find_covered(keys, key, &mut self.covered);
         let mut overtakes = false;
-        for &position in &self.covered {
-            let status = &mut self.status[nodes[position] as usize];
+        for &node in &self.covered {
+            let status = &mut self.status[node as usize];
             overtakes |= std::mem::replace(status, Status::Covered) == Status::Expanded;
         }
-        let number = self.links.len();
-        bucket.replace(&mut self.shared, &self.covered, number as u32, key);
         self.links.push((state as u32, candidate.parent));
         self.status.push(Status::Waiting);
         self.zones = self.zones + 1 - self.covered.len();
-        let node = u32::try_from(number * SHARDS + shard_of(candidate.hash))
-            .expect("memory runs out before node numbers do");
-        Some(Inserted { node: NodeId(node), overtakes })
+        Some(Inserted { node: NodeId::new(shard_of(candidate.hash), number), overtakes })
+    }
+
+    pub fn is_covered(&self, node: NodeId) -> bool {
+        self.status[node.split().1] == Status::Covered
+    }
+
+    fn intern(&mut self, hash: u64, state: &[u64]) -> usize {
+        let number = Arc::make_mut(&mut self.states).intern(hash, state);
+        if number == self.buckets.len() {
+            self.buckets.push(Bucket::default());
+        }
+        number
     }
 }

@@ -78,6 +78,22 @@ pub enum Measure {
     Clock(ClockId),
 }
 
+impl Formula {
+    /// The formulas directly inside it.
+    pub fn operands(&self) -> Vec<&Formula> {
+        use Formula::*;
+        match self {
+            State(_) => Vec::new(),
+            All(parts) | Any(parts) => parts.iter().collect(),
+            Not(f) | Freeze(_, f) => vec![f],
+            Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => {
+                vec![f]
+            }
+            ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
+        }
+    }
+}
+
 impl Condition {
     pub const TRUE: Condition = Condition::All(Vec::new());
     pub const FALSE: Condition = Condition::Any(Vec::new());

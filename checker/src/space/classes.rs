@@ -16,6 +16,7 @@ struct Merge {
     into: i32,
 }
 
+#[derive(PartialEq)]
 struct MergedCell {
     cell: CellId,
     address: usize,
@@ -23,7 +24,7 @@ struct MergedCell {
     merges: Vec<Merge>,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct ValueClasses(Vec<MergedCell>);
 
 impl ValueClasses {
@@ -57,7 +58,8 @@ impl ValueClasses {
         }
         symmetry.keep_only_what_swaps_preserve(program, &mut by_cell);
         let cells = by_cell.into_iter().filter(|(_, merges)| !merges.is_empty());
-        let merged = |(cell, merges)| MergedCell { cell, address: program.memory.address(cell), merges };
+        let merged =
+            |(cell, merges)| MergedCell { cell, address: program.memory.address(cell), merges };
         ValueClasses(cells.map(merged).collect())
     }
 
@@ -95,8 +97,10 @@ fn tests_of(program: &Program, formula: &Tctl) -> BTreeMap<CellId, Tests> {
 /// Each run of values, in increasing order, goes to the least value of its class.
 fn merges(tests: &Tests, runs: Vec<(i32, i32)>) -> Vec<Merge> {
     let mut firsts = BTreeMap::new();
-    let merges = runs.into_iter().map(|(least, most)| {
-        Merge { least, most, into: *firsts.entry(tests.class_of(least)).or_insert(least) }
+    let merges = runs.into_iter().map(|(least, most)| Merge {
+        least,
+        most,
+        into: *firsts.entry(tests.class_of(least)).or_insert(least),
     });
     merges.filter(|merge| merge.most != merge.into).collect()
 }

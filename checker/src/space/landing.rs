@@ -18,6 +18,8 @@ pub(crate) struct Landing {
     /// By slot of the new state: where its value is in the old zone.
     pub map: Vec<Source>,
     pub arrangement: Arrangement,
+    /// Whether a dead clock has ever been given a value that it did not have.
+    pub has_made_up_a_value: bool,
 }
 
 impl Landing {
@@ -52,7 +54,12 @@ impl Landing {
         self.map.push(Source::ZERO);
         // A clock without a source is dead, though too little is known to drop it here as well.
         let clocks = clocks.chain(network_clocks..network_clocks + formula_clocks);
-        self.map.extend(clocks.map(|clock| frame.source(clock).unwrap_or(Source::ZERO)));
+        self.map.extend(clocks.map(|clock| {
+            frame.source(clock).unwrap_or_else(|| {
+                self.has_made_up_a_value = true;
+                Source::ZERO
+            })
+        }));
     }
 
     /// Replaces `state` by its representative. [`Arrangement::original`] then names, for each of

@@ -106,6 +106,15 @@ impl Space {
             && self.symmetry.preserves(&self.program, formula)
     }
 
+    /// Whether both merge the same states.
+    pub fn is_like(&self, other: &Space) -> bool {
+        let perishable = |space: &Space| Vec::from_iter(space.perishable.iter().map(|it| it.cell));
+        perishable(self) == perishable(other)
+            && self.relevant == other.relevant
+            && self.classes == other.classes
+            && self.symmetry.members() == other.symmetry.members()
+    }
+
     /// The cells in which `formula` tells merged values apart.
     pub fn cells_split_by(&self, formula: &Tctl) -> Vec<CellId> {
         self.classes.split_by(&self.program, formula)

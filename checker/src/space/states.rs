@@ -1,5 +1,7 @@
 //! Sets of packed discrete states.
 
+use std::sync::Arc;
+
 use hashbrown::HashTable;
 
 /// A set is split by hash into this many tables, so that threads can fill it side by side.
@@ -64,13 +66,13 @@ impl StateTable {
 
 /// A finished set, numbered from 0.
 pub(crate) struct StateSet {
-    shards: Vec<StateTable>,
+    shards: Vec<Arc<StateTable>>,
     /// The number of each shard's first state, and then the total.
     starts: Vec<usize>,
 }
 
 impl StateSet {
-    pub fn from_shards(shards: Vec<StateTable>) -> StateSet {
+    pub fn from_shards(shards: Vec<Arc<StateTable>>) -> StateSet {
         let mut starts = vec![0];
         for shard in &shards {
             starts.push(starts[starts.len() - 1] + shard.len());
@@ -84,7 +86,7 @@ impl StateSet {
             let hash = hash_words(state);
             shards[shard_of(hash)].intern(hash, state);
         }
-        StateSet::from_shards(shards)
+        StateSet::from_shards(shards.into_iter().map(Arc::new).collect())
     }
 
     pub fn len(&self) -> usize {

@@ -132,6 +132,12 @@ impl Symmetry {
         self.classes.iter().map(|class| class.members.len()).sum()
     }
 
+    /// The processes of each class.
+    pub fn members(&self) -> Vec<Vec<ProcessId>> {
+        let processes = |class: &Class| class.members.iter().map(|it| it.process).collect();
+        self.classes.iter().map(processes).collect()
+    }
+
     /// The addresses whose values sorting can change.
     pub fn addresses(&self) -> impl Iterator<Item = usize> + '_ {
         let classes = self.classes.iter();

@@ -17,7 +17,7 @@
 use bytemuck::Pod;
 use multiversion::multiversion;
 
-use super::kernels::{LANE, Lane};
+use super::kernels::{LANE, Lane, close};
 use super::{Bound, Zone, encode};
 
 /// Stands for a constant where the clock meets none.
@@ -69,6 +69,7 @@ macro_rules! with_entry_type {
         }
     };
 }
+pub(super) use with_entry_type;
 
 impl KeyWidth {
     pub fn for_constant(largest: i64) -> KeyWidth {
@@ -87,7 +88,7 @@ impl KeyWidth {
     }
 
     /// Adds to `found` the position of each of `keys` that `key` covers.
-    pub fn find_covered(self, keys: &[Block], key: &[Block], found: &mut Vec<usize>) {
+    pub fn find_covered(self, keys: &[Block], key: &[Block], found: &mut Vec<u32>) {
         with_entry_type!(self, find_covered(keys, key, found));
     }
 }
@@ -116,7 +117,7 @@ impl<B: Bound> Key<B> {
     }
 }
 
-trait Entry: Pod + Ord {
+pub(super) trait Entry: Pod + Ord + Into<i64> {
     const LEAST: i64;
     fn truncate(raw: i64) -> Self;
 }
@@ -136,6 +137,12 @@ macro_rules! impl_entry {
 
 impl_entry!(i8, i16, i32, i64);
 
+/// A row without L or a column without U has no threshold. Columns with U come first.
+#[inline(always)]
+fn columns(limits: &[Limits]) -> usize {
+    limits.iter().rposition(|limit| limit.upper != NO_LIMIT).map_or(1, |last| last + 1)
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 fn write_key<B: Bound, K: Entry>(
     key: &mut Key<B>,
@@ -143,9 +150,7 @@ fn write_key<B: Bound, K: Entry>(
     limits: &[Limits],
     tags: &[i64],
 ) {
-    // A row without L or a column without U has no threshold. Columns with U come first.
-    let columns =
-        limits.iter().rposition(|limit| limit.upper != NO_LIMIT).map_or(1, |last| last + 1);
+    let columns = columns(limits);
     let least = B::from_raw(K::LEAST.max(-B::HEADROOM));
     let unconstrained = B::from_raw(-2 * B::HEADROOM);
     key.thresholds.clear();
@@ -190,6 +195,29 @@ fn write_key<B: Bound, K: Entry>(
     key.len = end.div_ceil(per_block);
 }
 
+fn read_key<B: Bound, K: Entry>(key: &[Block], limits: &[Limits]) -> Zone<B> {
+    let (entries, columns): (&[K], _) = (bytemuck::cast_slice(key), columns(limits));
+    let mut zone = Zone::universe(limits.len());
+    for right in (0..columns).filter(|&right| limits[right].upper != NO_LIMIT) {
+        let (lowest, upper): (i64, _) = (entries[right].into(), limits[right].upper);
+        if lowest < encode(-upper, false) {
+            zone.set(0, right, B::from_raw(encode(-upper, true)));
+            continue;
+        }
+        let lefts = (0..limits.len()).filter(|&left| limits[left].lower != NO_LIMIT);
+        for (row, left) in entries.chunks(columns).zip(lefts) {
+            let bound: i64 = row[right].into();
+            let threshold = ((lowest + 1) & !1) + 2 * limits[left].lower;
+            if left != right && (left == 0 || bound < threshold) {
+                zone.set(left, right, B::from_raw(bound));
+            }
+        }
+    }
+    let dim = zone.dim();
+    close(&mut zone.lanes, dim);
+    zone
+}
+
 #[inline(always)]
 fn covers<K: Entry>(large: &[Block], small: &[Block]) -> bool {
     large.iter().zip(small).all(|(large, small)| {
@@ -203,15 +231,30 @@ fn any_covers<K: Entry>(keys: &[Block], key: &[Block]) -> bool {
     keys.rchunks_exact(key.len()).any(|other| covers::<K>(other, key))
 }
 
-fn find_covered<K: Entry>(keys: &[Block], key: &[Block], found: &mut Vec<usize>) {
+fn find_covered<K: Entry>(keys: &[Block], key: &[Block], found: &mut Vec<u32>) {
     for (position, other) in keys.chunks_exact(key.len()).enumerate() {
         if covers::<K>(key, other) {
-            found.push(position);
+            found.push(position as u32);
         }
     }
 }
 
 impl<B: Bound> Zone<B> {
+    /// A zone that includes the one whose key starts `key`, and has the same key.
+    pub fn from_key(width: KeyWidth, key: &[Block], limits: &[Limits]) -> Self {
+        with_entry_type!(width, read_key<B>(key, limits))
+    }
+
+    /// Keeps of the chosen slots only the bounds that also hold for whatever the zone simulates.
+    pub fn release(&mut self, limits: &[Limits], chosen: impl Fn(usize) -> bool) {
+        self.loosen(|left, right, bound| match (left, right) {
+            _ if !chosen(left) && !chosen(right) => bound,
+            (0, _) => bound.max(B::from_raw(encode(-limits[right].upper, true))),
+            (_, 0) if bound.raw() <= encode(limits[left].lower, false) => bound,
+            _ => B::INFINITY,
+        });
+    }
+
     /// Adds only valuations that the zone's own simulate, and brings its entries down to the size
     /// of the limits (Behrmann, Bouyer, Larsen and Pelánek's extrapolation).
     pub fn extrapolate(&mut self, limits: &[Limits]) {

@@ -8,6 +8,7 @@ mod federation;
 mod kernels;
 mod key;
 mod local;
+mod sieve;
 #[cfg(test)]
 mod tests;
 mod transform;
@@ -16,4 +17,5 @@ pub(crate) use bound::{Bound, Constraint, encode};
 pub(crate) use dbm::{PackedZone, Zone};
 pub(crate) use federation::Federation;
 pub(crate) use key::{Block, Key, KeyWidth, Limits, NO_LIMIT};
+pub(crate) use sieve::Sieve;
 pub(crate) use transform::Source;

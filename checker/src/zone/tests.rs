@@ -282,6 +282,14 @@ proptest! {
                 key
             });
             prop_assert_eq!(width.any_covers(other_key.blocks(), key.blocks()), expected);
+
+            let (read, mut same) = (Zone::from_key(width, key.blocks(), &limits), Key::new(width));
+            same.set(&read, &limits, &[]);
+            prop_assert!(read.includes(&zone) && is_closed(&read));
+            prop_assert_eq!(same.blocks(), key.blocks());
         }
+        let mut released = other.clone();
+        released.release(&limits, |slot| slot != 0);
+        prop_assert!(!expected || released.includes(&zone));
     }
 }

@@ -11,17 +11,6 @@ pub struct Case {
 /// No clock is compared with, or reset to, anything larger.
 pub const LARGEST_CONSTANT: i32 = 4;
 
-pub fn operands(formula: &Formula) -> Vec<&Formula> {
-    use Formula::*;
-    match formula {
-        State(_) => Vec::new(),
-        All(parts) | Any(parts) => parts.iter().collect(),
-        Not(f) | Freeze(_, f) => vec![f],
-        Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => vec![f],
-        ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
-    }
-}
-
 /// Visits a formula and then what is inside it.
 pub fn each_formula(formula: &mut Formula, visit: &mut dyn FnMut(&mut Formula)) {
     use Formula::*;

@@ -9,6 +9,7 @@ mod generate;
 mod health;
 mod oracle;
 mod print;
+mod reuse;
 mod shrink;
 mod simulator;
 mod traces;

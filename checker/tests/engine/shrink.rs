@@ -2,7 +2,7 @@
 
 use ananke_checker::model::*;
 
-use crate::case::{Case, each_formula, operands};
+use crate::case::{Case, each_formula};
 
 pub fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
     while let Some(smaller) =
@@ -70,7 +70,7 @@ fn simpler(case: &Case) -> Vec<Case> {
         |case, visit| each_formula(&mut case.formula, visit),
         |formula| {
             let is_closed = !matches!(formula, Formula::Freeze(..));
-            operands(formula).into_iter().filter(|_| is_closed).cloned().collect()
+            formula.operands().into_iter().filter(|_| is_closed).cloned().collect()
         },
     ));
     found.extend(each_replacement(case, Case::each_condition, |condition| match condition {

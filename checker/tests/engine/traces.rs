@@ -7,9 +7,9 @@ use ananke_checker::model::*;
 use ananke_checker::{Abstraction, Options, Reduction, Runs, Verdict};
 
 use crate::campaign::{Checked, Failure, campaign, check, ensure, oracle};
-use crate::case::{Case, operands};
+use crate::case::Case;
 use crate::generate::build::*;
-use crate::generate::{Dice, Generator};
+use crate::generate::{Dice, Generator, coded};
 use crate::oracle::{Follower, is_temporal};
 use crate::simulator::one_process;
 use crate::verdicts::{RUNS, any_case};
@@ -17,7 +17,7 @@ use crate::verdicts::{RUNS, any_case};
 /// Whether every path quantifier is `E` once `formula` is negated as `truth` says.
 fn is_existential(formula: &Formula, truth: bool) -> bool {
     use Formula::*;
-    let inside = operands(formula).into_iter().all(|operand| is_existential(operand, truth));
+    let inside = formula.operands().into_iter().all(|operand| is_existential(operand, truth));
     match formula {
         Not(inner) => is_existential(inner, !truth),
         Possibly(..) | PotentiallyAlways(..) | ExistsUntil(..) => truth && inside,
@@ -72,6 +72,15 @@ fn traces_show_their_verdicts() {
 #[test]
 fn traces_of_symmetric_networks_show_their_verdicts() {
     campaign(60, |seed| Generator::symmetric(seed).case(), is_shown);
+}
+
+#[test]
+fn traces_over_merged_values_show_their_verdicts() {
+    let first_spec = |seed| {
+        let case = coded(seed);
+        Case { formula: case.formula.operands()[0].clone(), ..case }
+    };
+    campaign(60, first_spec, is_shown);
 }
 
 /// The checker replays each such trace, and evaluates what is invalid at its end.

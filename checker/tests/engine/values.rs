@@ -5,7 +5,7 @@ use ananke_checker::model::*;
 use ananke_checker::{Options, Runs, Verdict};
 
 use crate::campaign::{Failure, budget, campaign, check, checker, ensure, oracle};
-use crate::case::{Case, operands};
+use crate::case::Case;
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator};
 
@@ -26,7 +26,7 @@ fn with_conditions(seed: u64, count: usize) -> Case {
 }
 
 fn conditions<const N: usize>(case: &Case) -> Result<[Condition; N], Failure> {
-    let states = operands(&case.formula).into_iter().filter_map(|operand| match operand {
+    let states = case.formula.operands().into_iter().filter_map(|operand| match operand {
         Formula::State(condition) => Some(condition.clone()),
         _ => None,
     });

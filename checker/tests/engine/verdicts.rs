@@ -5,7 +5,7 @@ use std::cell::Cell;
 use ananke_checker::model::*;
 use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, Technique, Verdict};
 
-use crate::campaign::{Checked, Failure, budget, campaign, check, checker, ensure, oracle};
+use crate::campaign::{Checked, Failure, campaign, check, ensure, oracle};
 use crate::case::{Case, LARGEST_CONSTANT};
 use crate::generate::build::HERE;
 use crate::generate::{Dice, Generator, loosely_coupled};
@@ -79,31 +79,6 @@ fn large_constants() {
             ensure!(
                 found == expected,
                 "expected {expected:?}, found {found:?} on {runs:?} runs of\n{given}"
-            );
-        }
-        Ok(())
-    });
-}
-
-#[test]
-fn one_checker_answers_many_queries() {
-    let specs = |seed| {
-        let mut generator = Generator::any(seed);
-        let formula = Formula::All((0..5).map(|_| generator.formula()).collect());
-        Case { network: generator.network, formula }
-    };
-    campaign(70, specs, |case, seed| {
-        let Formula::All(formulas) = &case.formula else { return Err(Failure::Skipped) };
-        let (checker, mut dice) = (checker(case), Dice::new(seed));
-        for (index, formula) in formulas.iter().enumerate() {
-            let runs = dice.pick(&RUNS);
-            let oracle = oracle(&Case { formula: formula.clone(), ..case.clone() })?;
-            let expected = verdict(oracle.holds(formula, runs));
-            let options = Options { runs, ..Options::default() };
-            let found = checker.check(&Query::Holds(formula.clone()), &options, &budget()).verdict;
-            ensure!(
-                found == expected,
-                "query {index}: expected {expected:?}, found {found:?} on {runs:?} runs"
             );
         }
         Ok(())

@@ -13,7 +13,6 @@ use claims::{Proof, proof};
 use guide::Spot;
 use walk::Walk;
 
-use super::ask::operands;
 use super::concrete::Interpreter;
 use super::extent::Extent;
 use super::spacing::{self, Grid};
@@ -85,7 +84,7 @@ impl<'a> Tracer<'a> {
             {
                 universal.push(*origin);
             }
-            pending.extend(operands(formula));
+            pending.extend(formula.operands());
         }
         Tracer { job, universal }
     }

@@ -1,6 +1,7 @@
 //! Seeded random cases. Each uses a few features, so that it stays small and they still all meet.
 
 pub mod build;
+mod coded;
 mod data;
 mod formula;
 mod loose;
@@ -16,6 +17,7 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::case::Case;
+pub use coded::coded;
 pub use loose::loosely_coupled;
 
 #[derive(Clone)]

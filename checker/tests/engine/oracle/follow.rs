@@ -6,7 +6,6 @@ use ananke_checker::model::{ClockId, Formula};
 
 use super::{Node, Oracle, UNFROZEN};
 use crate::campaign::ensure;
-use crate::case::operands;
 
 /// A trace, with the instant at which each frozen clock read 0.
 #[derive(Clone)]
@@ -135,7 +134,7 @@ impl<'a> Follower<'a> {
             let stay =
                 Formula::Any(vec![stay.clone(), if truth { goal.clone() } else { not(goal) }]);
             let labels = labels(&stay);
-            admits(operands(&stay)[0])
+            admits(stay.operands()[0])
                 && (from..=self.trace.steps.len()).any(|to| {
                     self.path(from, to).is_ok_and(|path| path.iter().all(|&id| labels[id]))
                         && self.shows(goal, truth, to, runs)
@@ -199,5 +198,5 @@ fn not(formula: &Formula) -> Formula {
 pub fn is_temporal(formula: &Formula) -> bool {
     use Formula::*;
     !matches!(formula, State(_) | Not(_) | All(_) | Any(_) | Freeze(..))
-        || operands(formula).into_iter().any(is_temporal)
+        || formula.operands().into_iter().any(is_temporal)
 }

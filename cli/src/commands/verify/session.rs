@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::sync::RwLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use ananke_checker::model::Query;
@@ -14,7 +15,7 @@ use crate::limits::Limits;
 use crate::output::Progress;
 use crate::schedule::in_order;
 
-/// A check that takes longer beside others starts again on its own. Large checks side by side would
+/// A check that takes longer beside others goes on on its own. Large checks side by side would
 /// explore the same states twice, and share the memory.
 const QUICK: Duration = Duration::from_millis(200);
 
@@ -27,6 +28,7 @@ pub struct Session<'a> {
     threads: usize,
     /// Held for writing by a check that has all the threads and all the memory.
     machine: RwLock<()>,
+    unanswered: AtomicUsize,
     progress: Progress,
 }
 
@@ -47,6 +49,7 @@ impl<'a> Session<'a> {
             side_by_side,
             threads,
             machine: RwLock::new(()),
+            unanswered: AtomicUsize::new(specs),
             progress: Progress::default(),
         }
     }
@@ -58,8 +61,11 @@ impl<'a> Session<'a> {
         mut deliver: impl FnMut(&'s Spec, Result<Checked, &'s Blocked>),
     ) {
         let work = |spec: &&'s Spec| {
-            let query = spec.query.as_ref()?;
-            Ok(self.check_one(self.checker.ok_or(&Blocked::Model)?, spec, query))
+            let checked = spec.query.as_ref().and_then(|query| {
+                Ok(self.check_one(self.checker.ok_or(&Blocked::Model)?, spec, query))
+            });
+            self.unanswered.fetch_sub(1, Relaxed);
+            checked
         };
         in_order(specs, self.side_by_side, &self.progress, work, |spec, it| deliver(spec, it));
     }
@@ -70,27 +76,36 @@ impl<'a> Session<'a> {
             if self.limits.interrupted() {
                 return Checked::ended(options, Verdict::Unknown(Limit::Cancelled), spent);
             }
+            checker.expect_more(self.unanswered.load(Relaxed) > 1);
             let budget = self.limits.budget(spent, most);
             let run = || Checked::run(checker, query, options, &budget);
             let checked = self.progress.during(&spec.name, &budget, run);
             Checked { elapsed: spent + checked.elapsed, ..checked }
         };
-        let mut spent = Duration::ZERO;
-        if self.side_by_side > 1 {
+        let quick = (self.side_by_side > 1).then(|| {
             let _shared = self.machine.read();
-            let quick = attempt(1, spent, Some(QUICK));
-            let is_cut_short = match quick.outcome.verdict {
-                Verdict::Unknown(Limit::Memory) => true,
-                // A verdict stands when only its trace runs out of time.
-                _ => quick.elapsed >= QUICK && self.limits.time.is_none_or(|it| it > quick.elapsed),
-            };
-            if !is_cut_short {
-                return quick;
-            }
-            spent = quick.elapsed;
-        }
+            attempt(1, Duration::ZERO, Some(QUICK))
+        });
+        let spent = quick.as_ref().map_or(Duration::ZERO, |quick| quick.elapsed);
+        let quick = match quick {
+            Some(quick) if !self.is_cut_short(&quick) => return quick,
+            quick => quick,
+        };
         let _alone = self.machine.write();
-        attempt(self.threads, spent, None)
+        let alone = attempt(self.threads, spent, None);
+        // The time that is left may not even suffice for the verdict that there already is.
+        match quick.filter(|quick| is_unknown(&alone) && !is_unknown(quick)) {
+            Some(quick) => Checked { elapsed: alone.elapsed, ..quick },
+            None => alone,
+        }
+    }
+
+    fn is_cut_short(&self, quick: &Checked) -> bool {
+        // A verdict stands when only its trace runs out of time.
+        let lacks_something = is_unknown(quick) || (quick.options.trace && !quick.has_trace());
+        let has_time_left = self.limits.time.is_none_or(|limit| limit > quick.elapsed);
+        quick.outcome.verdict == Verdict::Unknown(Limit::Memory)
+            || (lacks_something && quick.elapsed >= QUICK && has_time_left)
     }
 
     /// Runs the follow-ups of finished checks, and delivers those that found something.
@@ -110,4 +125,8 @@ impl<'a> Session<'a> {
             found.iter().for_each(|checked| deliver(index, spec, checked));
         });
     }
+}
+
+fn is_unknown(checked: &Checked) -> bool {
+    matches!(checked.outcome.verdict, Verdict::Unknown(_))
 }

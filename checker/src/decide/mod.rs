@@ -1,5 +1,7 @@
 //! Which method answers which formula.
 
+mod earlier;
+
 use std::sync::Arc;
 
 use crate::analysis::seen::SeenValues;
@@ -10,9 +12,8 @@ use crate::job::{Explored, Job};
 use crate::model::Condition;
 use crate::options::{Progress, Reduction};
 use crate::outcome::Technique;
-use crate::semantics::{Collected, Evaluator, Guard};
 use crate::space::{InitialState, Space, initial_states};
-use crate::tctl::{Tctl, atoms};
+use crate::tctl::Tctl;
 use crate::zone::Bound;
 
 const EXPLORING: &str = "an exploring plan accepts nothing, and keeps every state";
@@ -132,17 +133,11 @@ impl<'a, B: Bound> Decider<'a, B> {
 
     fn satisfy(&self) -> Result<Option<Explored>, Interrupt> {
         let Decider { job, formula, .. } = *self;
-        if let Some(answer) = self.answer_from_earlier()? {
-            return Ok(answer);
-        }
         if let Some(answer) = self.answer_forwards()? {
             return Ok(answer);
         }
-        let explored = match job.earlier_exploration(formula, true) {
-            Some(explored) => {
-                job.record(|statistics| statistics.reused_exploration = true);
-                explored
-            }
+        let explored = match self.earlier_states() {
+            Some(explored) => explored,
             None => {
                 let plan = Plan::exploring(
                     &job.program,
@@ -166,21 +161,24 @@ impl<'a, B: Bound> Decider<'a, B> {
     fn answer_forwards(&self) -> Result<Option<Option<Explored>>, Interrupt> {
         let Decider { job, formula, .. } = *self;
         let looks_ahead = job.options.uses(Reduction::Lookahead) && job.options.early_decision;
+        let plan_with = |horizon| Plan::for_formula(&job.program, formula, horizon);
+        if !looks_ahead && !plan_with(job.options.progress).is_exact {
+            return Ok(None);
+        }
         for horizon in self.horizons()? {
-            let plan = Plan::for_formula(&job.program, formula, horizon);
-            if !plan.is_exact && !looks_ahead {
-                break;
-            }
+            let plan = plan_with(horizon);
             job.record(|statistics| statistics.technique = Technique::Forward);
-            let Ending::Accepted { path, revisits } =
-                self.search(&plan, job.options.trace, false)?
-            else {
-                if plan.has_horizon {
-                    job.record(|statistics| {
-                        (statistics.decided_early, statistics.progress) = (true, Some(horizon))
-                    });
+            let (path, revisits) = match self.search(&plan, job.options.trace, false)? {
+                Ending::Accepted { path, revisits } => (path, revisits),
+                Ending::Satisfied(path) => return Ok(Some(Some(path))),
+                Ending::Rejected | Ending::Exhausted(..) => {
+                    if plan.has_horizon {
+                        job.record(|statistics| {
+                            (statistics.decided_early, statistics.progress) = (true, Some(horizon))
+                        });
+                    }
+                    return Ok(Some(None));
                 }
-                return Ok(Some(None));
             };
             // The run that was found often is a witness, or the start of one.
             if plan.is_exact || (formula.is_existential() && self.holds_on(&path)?) {
@@ -196,24 +194,14 @@ impl<'a, B: Bound> Decider<'a, B> {
 
     fn search(&self, plan: &Plan, canonical: bool, looks: bool) -> Result<Ending, Interrupt> {
         let Decider { job, formula, .. } = *self;
-        let space =
-            Arc::new(Space::new(&job.program, formula, job.options, canonical || !plan.is_exact, &[]));
+        let whole = job.explorations.map(|it| it.contested_cells(formula)).unwrap_or_default();
+        let canonical = canonical || !plan.is_exact;
+        let space = Arc::new(Space::new(&job.program, formula, job.options, canonical, &whole));
         // A run among some of the states is a run of the network.
         let look = |explored: &Explored| self.holds_on(explored);
-        let ending = Search {
-            job,
-            space: &space,
-            plan,
-            initial: &self.initial,
-            look: looks.then_some(&look),
-        }
-        .run()?;
-        if let Ending::Exhausted(explored, _) = &ending
-            && plan.visits_everything()
-        {
-            job.keep_exploration(explored);
-        }
-        Ok(ending)
+        let look = looks.then_some(&look as _);
+        let search = Search { job, space: &space, plan, initial: &self.initial, look };
+        if plan.can_accept { self.search_thriftily(search) } else { search.run(None) }
     }
 
     fn holds_on(&self, explored: &Explored) -> Result<bool, Interrupt> {
@@ -234,50 +222,6 @@ impl<'a, B: Bound> Decider<'a, B> {
             Progress::MoreThan(u32::try_from(factor * largest.max(1)).unwrap_or(u32::MAX))
         };
         Ok([2, 16, 128].map(horizon).into())
-    }
-
-    /// Settles `E<> goal` from the discrete states that an earlier check found, where they suffice.
-    fn answer_from_earlier(&self) -> Result<Option<Option<Explored>>, Interrupt> {
-        let Decider { job, formula, .. } = *self;
-        let Tctl::Until { hold, goal, .. } = formula else { return Ok(None) };
-        let Some(explored) =
-            job.earlier_exploration(formula, false).filter(|_| **hold == Tctl::TRUE)
-        else {
-            return Ok(None);
-        };
-        let discrete = goal.necessary_condition(0);
-        let guard = job.program.guard(&discrete);
-        // Without the clocks, it is not known which of the atoms would be evaluated.
-        let is_whole = **goal == Tctl::State(discrete);
-        let hidden = goal.conditions().into_iter().filter(|_| !is_whole).flat_map(atoms);
-        let hidden: Vec<_> = hidden.map(|atom| job.program.guard(atom)).collect();
-        let mut eval = Evaluator::<B>::new(&job.program, 1, job.budget);
-        let mut may_hold = Collected::False;
-        for number in 0..explored.states.len() {
-            explored.space.unpack(explored.states.get(number), eval.state_mut());
-            may_hold = guard.collect(&mut eval, &mut Vec::new());
-            let faults = |atom: &Guard| {
-                atom.collect(&mut eval, &mut Vec::new());
-                eval.machine.fault.take().is_some()
-            };
-            if hidden.iter().any(faults) {
-                may_hold = Collected::Complex;
-            }
-            eval.finish()?;
-            if may_hold != Collected::False {
-                break;
-            }
-        }
-        let is_certain = may_hold == Collected::Convex && is_whole && !job.options.trace;
-        if may_hold != Collected::False && !is_certain {
-            return Ok(None);
-        }
-        job.record(|statistics| {
-            statistics.reused_exploration = true;
-            statistics.discrete_states = explored.states.len() as u64;
-            statistics.symmetric_processes = explored.space.symmetry.processes();
-        });
-        Ok(Some(is_certain.then_some(explored)))
     }
 }
 

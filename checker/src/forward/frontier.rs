@@ -1,0 +1,79 @@
+//! The zones that are still to be expanded, and the order in which their turn comes.
+
+use std::collections::VecDeque;
+
+use super::store::{NodeId, Store};
+use crate::zone::PackedZone;
+
+const LARGEST_BATCH: usize = 8192;
+
+pub(super) type Waiting<B> = (NodeId, PackedZone<B>);
+
+pub(super) struct Frontier<B> {
+    /// Zones that replace expanded ones. They go first, to catch up with those zones' successors
+    /// before these spread.
+    overtaking: VecDeque<Waiting<B>>,
+    waiting: VecDeque<Waiting<B>>,
+    pub batch: Vec<Waiting<B>>,
+    batch_overtakes: bool,
+    /// How much has been worked on, the batch included.
+    pub expanded: usize,
+}
+
+impl<B> Default for Frontier<B> {
+    fn default() -> Self {
+        Frontier {
+            overtaking: VecDeque::new(),
+            waiting: VecDeque::new(),
+            batch: Vec::new(),
+            batch_overtakes: false,
+            expanded: 0,
+        }
+    }
+}
+
+impl<B> Frontier<B> {
+    pub fn push(&mut self, waiting: Waiting<B>, overtakes: bool) {
+        self.queue(overtakes).push_back(waiting);
+    }
+
+    fn queue(&mut self, overtakes: bool) -> &mut VecDeque<Waiting<B>> {
+        if overtakes { &mut self.overtaking } else { &mut self.waiting }
+    }
+
+    /// The zones of a batch cannot cover each other's successors in time, so it is a small part of
+    /// the search.
+    pub fn batch_size(&self) -> usize {
+        (1 + self.expanded / 64).min(LARGEST_BATCH)
+    }
+
+    /// Says whether there is another batch.
+    pub fn fill_batch(&mut self, store: &mut Store) -> bool {
+        let size = self.batch_size();
+        self.batch.clear();
+        for overtakes in [true, false] {
+            while self.batch.len() < size
+                && let Some(next) = self.queue(overtakes).pop_front()
+            {
+                if store.claim(next.0) {
+                    self.batch.push(next);
+                }
+            }
+            if !self.batch.is_empty() {
+                self.batch_overtakes = overtakes;
+                self.expanded += self.batch.len();
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Undoes [`Frontier::fill_batch`], when nothing has come of the batch.
+    pub fn return_batch(&mut self, store: &mut Store) {
+        self.expanded -= self.batch.len();
+        while let Some(waiting) = self.batch.pop() {
+            store.release(waiting.0);
+            self.queue(self.batch_overtakes).push_front(waiting);
+        }
+    }
+}
