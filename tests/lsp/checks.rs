@@ -157,6 +157,21 @@ fn specs_share_an_exploration_until_the_model_changes() {
     assert!(!reuses(&mut editor, 10));
 }
 
+#[test]
+fn an_edited_spec_goes_to_the_worker_that_has_explored_most() {
+    let source = ENDLESS
+        .replace("% 1000000000", "% 60")
+        .replace("E<> a == 1", "a == 0")
+        .replace("1999999999", "200");
+    let mut editor = Editor::start();
+    editor.open(FILE, &source);
+    editor.click(FILE, 0, "Verify all");
+    assert!(editor.verdict(FILE, SLOW).contains("holds"));
+    assert!(editor.verdict(FILE, QUICK).contains("holds"));
+    editor.replace(FILE, &source.replace("a == 0", "A[] a + b + c < 180"));
+    assert!(reuses(&mut editor, QUICK));
+}
+
 #[cfg(target_os = "linux")]
 mod processes {
     use std::fs;

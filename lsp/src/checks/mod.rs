@@ -1,6 +1,7 @@
 //! Checks: what was asked and found ([`Ledger`]), who runs what ([`Scheduler`]), and the
 //! processes that do the work.
 
+mod history;
 mod job;
 mod ledger;
 mod process;

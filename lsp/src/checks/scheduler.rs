@@ -1,6 +1,5 @@
 //! Keeps the workers busy with what the ledgers ask for, and with nothing else.
 
-use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -9,6 +8,7 @@ use ananke_checker::{Limit, Verdict};
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::task::JoinSet;
 
+use super::history::History;
 use super::job::{Answer, Job, Snapshot, Task};
 use super::ledger::{Entry, State, Subject};
 use super::process::{Process, WorkerEvent};
@@ -18,7 +18,7 @@ use crate::system;
 use crate::workspace::{Analysed, Document, Workspace};
 
 /// How long a worker keeps what it explored, in case only a spec changes.
-const LONGEST_IDLE: Duration = Duration::from_secs(60);
+const LONGEST_IDLE: Duration = Duration::from_secs(600);
 /// A check that nobody asked for is given up after this.
 const LONGEST_QUIET: Duration = Duration::from_secs(5);
 /// How long after its time limit a worker is no longer waited for.
@@ -41,8 +41,7 @@ struct Worker {
     model: String,
     /// That of the analysis whose sources it has.
     revision: Option<u64>,
-    /// The names of what it has checked, whose explorations it may still hold.
-    served: HashSet<String>,
+    history: History,
     duty: Duty,
     since: Instant,
 }
@@ -70,6 +69,11 @@ impl Worker {
 
     fn is_checking(&self) -> bool {
         matches!(self.duty, Duty::Checking { .. })
+    }
+
+    fn serves(&self, document: &Document) -> bool {
+        let model = document.analysed.as_ref().and_then(Analysed::model);
+        self.document == document.path && model == Some(&self.model)
     }
 
     fn is_wanted(&self, workspace: &Workspace) -> bool {
@@ -127,7 +131,12 @@ impl Scheduler {
         };
         let ran_out = matches!(&answer, Answer::Spec(it) if matches!(it.outcome.verdict, Verdict::Unknown(_)));
         match (worker.duty, worker.ticket().and_then(|ticket| entry_mut(workspace, ticket))) {
-            (Duty::Checking { .. }, Some(entry)) if entry.is_active() => entry.finish(answer),
+            (Duty::Checking { .. }, Some(entry)) if entry.is_active() => {
+                if let Answer::Spec(checked) = &answer {
+                    worker.history.note(entry.name(), checked.elapsed);
+                }
+                entry.finish(answer);
+            }
             (Duty::FollowingUp { .. }, Some(entry))
                 if matches!(entry.state, State::Done { .. }) =>
             {
@@ -202,11 +211,34 @@ impl Scheduler {
     }
 
     fn next_check(&self, workspace: &Workspace, settings: &Settings) -> Option<u64> {
-        let queued = entries(workspace).filter(|(_, entry)| matches!(entry.state, State::Queued));
+        let queued = entries(workspace).filter(|(document, entry)| {
+            matches!(entry.state, State::Queued) && !self.had_better_wait(document, entry)
+        });
         let rank =
             |entry: &Entry| (entry.quiet, entry.subject == Some(Subject::Health), entry.ticket);
         let (_, _, ticket) = queued.map(|(_, entry)| rank(entry)).min()?;
         (self.checks_running() < settings.parallel_checks).then_some(ticket)
+    }
+
+    /// The position of the worker that has most likely explored what the entry needs.
+    fn most_promising(
+        &self,
+        document: &Document,
+        entry: &Entry,
+        is_eligible: impl Fn(&Worker) -> bool,
+    ) -> Option<usize> {
+        let workers = self.workers.iter().enumerate();
+        let eligible = workers.filter(|(_, it)| it.serves(document) && is_eligible(it));
+        let best =
+            eligible.max_by_key(|(_, it)| (it.history.promise(entry.name()), !it.is_checking()));
+        best.map(|(index, _)| index)
+    }
+
+    fn had_better_wait(&self, document: &Document, entry: &Entry) -> bool {
+        self.most_promising(document, entry, |_| true).is_some_and(|index| {
+            let worker = &self.workers[index];
+            worker.is_checking() && worker.history.is_worth_waiting(worker.since.elapsed())
+        })
     }
 
     fn start_check(&mut self, ticket: u64, workspace: &mut Workspace, settings: &Settings) {
@@ -239,24 +271,20 @@ impl Scheduler {
             Subject::Health => Task::Health,
         };
         let model = analysed.model().ok_or_else(gone)?;
-        let worker = self.free_worker(document, model, entry.name(), settings)?;
-        worker.served.insert(entry.name().to_owned());
+        let worker = self.free_worker(document, model, entry, settings)?;
         let duty = Duty::Checking { ticket, timeout: settings.timeout };
         assign(worker, duty, task, entry, analysed, settings)
     }
 
-    /// One that has explored this network, best of all for this spec, or else a new one.
+    /// One that has explored this network, or else a new one.
     fn free_worker(
         &mut self,
         document: &Document,
         model: &str,
-        name: &str,
+        entry: &Entry,
         settings: &Settings,
     ) -> io::Result<&mut Worker> {
-        let fits =
-            |it: &Worker| !it.is_checking() && it.document == document.path && it.model == model;
-        let fitting = self.workers.iter().enumerate().filter(|(_, it)| fits(it));
-        if let Some((index, _)) = fitting.min_by_key(|(_, it)| !it.served.contains(name)) {
+        if let Some(index) = self.most_promising(document, entry, |it| !it.is_checking()) {
             return Ok(&mut self.workers[index]);
         }
         let mut surplus = (self.workers.len() + 1).saturating_sub(settings.parallel_checks);
@@ -271,7 +299,7 @@ impl Scheduler {
             document: document.path.clone(),
             model: model.to_owned(),
             revision: None,
-            served: HashSet::new(),
+            history: History::default(),
             duty: Duty::Idle,
             since: Instant::now(),
         }))
@@ -289,12 +317,12 @@ impl Scheduler {
                 continue;
             };
             let is_taken = self.workers.iter().any(|it| it.ticket() == Some(entry.ticket));
-            let fits = |it: &&mut Worker| it.duty == Duty::Idle && it.document == document.path;
-            if let Some(worker) = self.workers.iter_mut().find(fits).filter(|_| !is_taken) {
+            let idle = self.most_promising(document, entry, |it| it.duty == Duty::Idle);
+            if let Some(index) = idle.filter(|_| !is_taken) {
                 let task = Task::FollowUp { spec, checked: checked.clone() };
                 let duty = Duty::FollowingUp { ticket: entry.ticket };
                 // The verdict stands without its notes.
-                let _ = assign(worker, duty, task, entry, analysed, settings);
+                let _ = assign(&mut self.workers[index], duty, task, entry, analysed, settings);
             }
         }
     }
