@@ -4,6 +4,7 @@ mod contract;
 mod limits;
 mod manual;
 mod rendering;
+mod reuse;
 mod sandbox;
 mod saved_as;
 mod search;

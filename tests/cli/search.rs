@@ -91,8 +91,10 @@ fn a_value_that_is_only_passed_on_a_channel_is_not_stored() {
              spec s: A[] Receiver.odd <= 1;"
         ))
     };
-    let states =
-        |guard| model(guard).verify("m.tas").first()["statistics"]["discrete_states"].take();
+    let states = |guard| {
+        let result = model(guard).verify("m.tas --without value-classes").first();
+        result["statistics"]["discrete_states"].clone()
+    };
     assert_eq!([states("true"), states("message < 9")], [2, 10]);
 }
 
@@ -186,7 +188,7 @@ fn a_long_inevitability_is_proved_forwards() {
 #[test]
 fn threads_change_neither_the_verdict_nor_the_work() {
     let sandbox = Sandbox::new();
-    for flags in ["", "--without lookahead"] {
+    for flags in ["--without value-classes", "--without value-classes,lookahead"] {
         let [one, two] = [1, 2].map(|threads| {
             let line = "examples/leader.tas --spec unique_leader --const N=7";
             let result = sandbox.verify(&format!("{line} {flags} --threads {threads}")).first();
@@ -195,4 +197,34 @@ fn threads_change_neither_the_verdict_nor_the_work() {
         assert_eq!(one[0], "holds");
         assert_eq!(one, two);
     }
+}
+
+#[test]
+fn values_that_no_comparison_tells_apart_are_stored_as_one() {
+    let model = |test: &str| {
+        Sandbox::with(&format!(
+            "int[0, 99] level;
+             bool is_odd(int[0, 99] &value) {{ return value % 2 == 1; }}
+             process P() {{
+               state s, alarm;
+               init s;
+               trans
+                 s -> s {{ select i : int[0, 99]; assign level = i; }},
+                 s -> alarm {{ guard {test}; }};
+             }}
+             system P;
+             spec safe: A[] P.alarm imply level != 10;
+             spec finer: E<> P.alarm && level == 77;"
+        ))
+    };
+    let states = |test, flags| {
+        let run = model(test).verify(&format!("m.tas --threads 1 --trace {flags}"));
+        assert_eq!(run.verdicts(), ["holds", "holds"]);
+        let steps = run.json()["results"][1]["trace"]["steps"].take();
+        assert_eq!(steps.as_array().unwrap().last().unwrap()["state"]["variables"]["level"], 77);
+        run.first()["statistics"]["discrete_states"].take()
+    };
+    assert_eq!(states("level > 50", ""), 4);
+    assert_eq!(states("level > 50", "--without value-classes"), 149);
+    assert_eq!(states("is_odd(level)", ""), 150);
 }

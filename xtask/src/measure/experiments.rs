@@ -9,7 +9,7 @@ use crate::shell::{Result, root};
 
 /// Ananke as it comes, and with only what the paper describes.
 const ENGINES: [(&str, &[&str]); 2] =
-    [("default", &[]), ("plain", &["--without=lookahead,components,symmetry"])];
+    [("default", &[]), ("plain", &["--without=lookahead,components,symmetry,value-classes"])];
 /// Sizes at which the plain algorithm ends quickly with most settings.
 const SIZES: [(Benchmark, usize); 5] =
     [(PATHOS, 5), (LEADER, 6), (CSMA_A, 4), (CSMA_B, 4), (CSMA_C, 4)];

@@ -10,9 +10,12 @@ use crate::shell::Result;
 const REACHABILITY: [(Family, usize); 5] =
     [(FISCHER, 8), (CSMA, 8), (TOKEN_RING, 20), (PHILOSOPHERS, 7), (CROSSING, 5)];
 const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
+const NO_VALUE_CLASSES: [&str; 1] = ["--without=value-classes"];
 /// Seconds for one run.
 const LIMIT: f64 = 60.0;
 const PEER_LIMIT: f64 = 20.0;
+/// Runs on one thread and on two take turns, so that a slow spell of the machine hits both.
+const PAIRS: usize = 5;
 
 pub fn bench(binary: Option<&str>) -> Result {
     let (ananke, page) = (Ananke::new(binary)?, Page::new("performance.md"));
@@ -85,7 +88,8 @@ fn inevitability(ananke: &Ananke) -> Result<Table> {
 }
 
 fn beside_timesolver(ananke: &Ananke) -> Result<Table> {
-    let columns = ["model", "Ananke", "memory", "TimeSolver", "memory", "speed-up"];
+    let columns =
+        ["model", "Ananke", "memory", "without value classes", "TimeSolver", "memory", "speed-up"];
     let mut table = Table::new("Leader election beside TimeSolver", &columns);
     let Some(peer) = TimeSolver::find() else {
         table.conclude("TimeSolver (`timesolver-ta`) is not on the `PATH`.");
@@ -93,7 +97,8 @@ fn beside_timesolver(ananke: &Ananke) -> Result<Table> {
     };
     for size in 6..=8 {
         let run = ananke.prove(LEADER, size, &[], LIMIT)?;
-        let mut row = vec![format!("leader-{size}"), run.time(), memory(run.memory)];
+        let plain = ananke.prove(LEADER, size, &NO_VALUE_CLASSES, LIMIT)?;
+        let mut row = vec![format!("leader-{size}"), run.time(), memory(run.memory), plain.time()];
         match peer.leader(size, PEER_LIMIT)? {
             None => row.push(format!("over {PEER_LIMIT} s")),
             Some(theirs) => {
@@ -142,30 +147,33 @@ fn growth(ananke: &Ananke) -> Result<Table> {
 }
 
 fn threads(ananke: &Ananke) -> Result<Table> {
-    let columns = ["check", "one thread", "two threads", "speed-up"];
+    let columns = ["check", "one thread", "two threads", "speed-up", "least", "most"];
     let mut table = Table::new("Threads, at the first size that takes a second", &columns);
     let mut compare =
         |name: &str, first: usize, run: &dyn Fn(usize, &str) -> Result<Run>| -> Result {
             let sizes = grow(first..20, |size| run(size, "--threads=1"))?;
-            let (size, one) = sizes.last().ok_or("no size was tried")?;
-            let two = run(*size, "--threads=2")?;
-            let gain = (one.finished() && two.finished())
-                .then(|| ratio(one.check_seconds / two.check_seconds));
-            table.row([
-                format!("{name} {size}"),
-                one.check_time(),
-                two.check_time(),
-                gain.unwrap_or_default(),
-            ]);
+            let &(size, _) = sizes.last().ok_or("no size was tried")?;
+            let mut pairs = Vec::new();
+            for _ in 0..PAIRS {
+                pairs.push((run(size, "--threads=1")?, run(size, "--threads=2")?));
+            }
+            let gain = |(one, two): &(Run, Run)| one.check_seconds / two.check_seconds;
+            pairs.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
+            let (one, two) = &pairs[PAIRS / 2];
+            let mut row = vec![format!("{name} {size}"), one.check_time(), two.check_time()];
+            if pairs.iter().all(|(one, two)| one.finished() && two.finished()) {
+                row.extend([PAIRS / 2, 0, PAIRS - 1].map(|rank| ratio(gain(&pairs[rank]))));
+            }
+            table.row(row);
             Ok(())
         };
-    for family in [CSMA, PHILOSOPHERS] {
+    for family in [FISCHER, CSMA, PHILOSOPHERS] {
         compare(&format!("forwards: {}", family.name), 7, &|size, threads| {
             ananke.explore(&family.write(size)?, &[threads, NO_SYMMETRY[0]], PEER_LIMIT)
         })?;
     }
     compare("backwards: leader", 7, &|size, threads| {
-        ananke.prove(LEADER, size, &[threads, "--without=lookahead"], PEER_LIMIT)
+        ananke.prove(LEADER, size, &[threads, "--without=lookahead,value-classes"], PEER_LIMIT)
     })?;
     compare("backwards: PATHOS", 5, &|size, threads| {
         ananke.prove(PATHOS, size, &[threads, "--without=lookahead"], PEER_LIMIT)
