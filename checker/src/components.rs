@@ -9,52 +9,65 @@ pub(crate) fn strongly_connected<I: Iterator<Item = usize>>(
     roots: impl Iterator<Item = usize>,
     successors: impl Fn(usize) -> I,
 ) -> (Vec<u32>, usize) {
-    const UNSEEN: u32 = u32::MAX;
-    let mut component = vec![NO_COMPONENT; nodes];
-    let mut lowest = vec![UNSEEN; nodes];
-    let (mut seen, mut count) = (0, 0);
+    let (mut component, mut count) = (vec![NO_COMPONENT; nodes], 0);
+    each_component(nodes, roots, successors, |members| {
+        members.iter().for_each(|&member| component[member] = count);
+        count += 1;
+    });
+    (component, count as usize)
+}
+
+/// Calls `found` with each component that `roots` reach, after all those that it leads to.
+pub(crate) fn each_component<I: Iterator<Item = usize>>(
+    nodes: usize,
+    roots: impl Iterator<Item = usize>,
+    successors: impl Fn(usize) -> I,
+    mut found: impl FnMut(&[usize]),
+) {
+    const UNSEEN: u32 = 0;
+    const ASSIGNED: u32 = u32::MAX;
+    // An unassigned node's number is its place in `unassigned`, counted from 1.
+    let mut numbers = vec![UNSEEN; nodes];
     let mut unassigned: Vec<usize> = Vec::new();
-    let mut path: Vec<(usize, u32, I)> = Vec::new();
+    // Each node's number, the lowest that it is known to reach, and its other successors.
+    let mut path: Vec<(u32, u32, I)> = Vec::new();
     for root in roots {
-        let mut entering = (lowest[root] == UNSEEN).then_some(root);
+        let mut entering = (numbers[root] == UNSEEN).then_some(root);
         loop {
-            if let Some(node) = entering.take() {
-                lowest[node] = seen;
-                path.push((node, seen, successors(node)));
+            if let Some(node) = entering {
                 unassigned.push(node);
-                seen += 1;
+                numbers[node] = unassigned.len() as u32;
+                path.push((numbers[node], numbers[node], successors(node)));
             }
-            let Some((node, number, rest)) = path.last_mut() else { break };
-            let (node, number) = (*node, *number);
-            match rest.next() {
-                Some(next) if lowest[next] == UNSEEN => entering = Some(next),
-                Some(next) if component[next] == NO_COMPONENT => {
-                    lowest[node] = lowest[node].min(lowest[next])
+            let Some((number, lowest, rest)) = path.last_mut() else { break };
+            entering = rest.find(|&next| {
+                if numbers[next] != UNSEEN {
+                    *lowest = numbers[next].min(*lowest);
                 }
-                Some(_) => {}
-                None => {
-                    path.pop();
-                    if lowest[node] == number {
-                        while let Some(member) = unassigned.pop() {
-                            component[member] = count;
-                            if member == node {
-                                break;
-                            }
-                        }
-                        count += 1;
-                    } else if let Some((parent, ..)) = path.last() {
-                        lowest[*parent] = lowest[*parent].min(lowest[node]);
-                    }
-                }
+                numbers[next] == UNSEEN
+            });
+            if entering.is_some() {
+                continue;
+            }
+            let (number, lowest) = (*number, *lowest);
+            path.pop();
+            if lowest == number {
+                let start = number as usize - 1;
+                found(&unassigned[start..]);
+                unassigned.drain(start..).for_each(|member| numbers[member] = ASSIGNED);
+            } else if let Some((_, parents_lowest, _)) = path.last_mut() {
+                *parents_lowest = lowest.min(*parents_lowest);
             }
         }
     }
-    (component, count as usize)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::array::from_fn;
+
     use super::*;
+    use crate::space::hash_words;
 
     #[test]
     fn components_are_numbered_sinks_first() {
@@ -62,5 +75,29 @@ mod tests {
         let (component, count) =
             strongly_connected(5, [0].into_iter(), |node| edges[node].iter().copied());
         assert_eq!((component, count), (vec![2, 1, 1, 0, NO_COMPONENT], 3));
+    }
+
+    #[test]
+    fn nodes_share_a_component_when_each_reaches_the_other() {
+        const NODES: usize = 12;
+        for seed in 0..300 {
+            let has_edge = |from: usize, to: usize| {
+                hash_words(&[seed, from as u64, to as u64]) % 40 <= seed % 8
+            };
+            let mut reaches: [[bool; NODES]; NODES] =
+                from_fn(|from| from_fn(|to| from == to || has_edge(from, to)));
+            for via in 0..NODES {
+                reaches = reaches.map(|row| from_fn(|to| row[to] || row[via] && reaches[via][to]));
+            }
+            let successors = |from| (0..NODES).filter(move |&to| has_edge(from, to));
+            let (component, _) = strongly_connected(NODES, 0..NODES, successors);
+            for (from, to) in (0..NODES * NODES).map(|pair| (pair / NODES, pair % NODES)) {
+                assert_eq!(
+                    component[from] == component[to],
+                    reaches[from][to] && reaches[to][from]
+                );
+                assert!(!reaches[from][to] || component[to] <= component[from]);
+            }
+        }
     }
 }

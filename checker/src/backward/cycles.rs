@@ -24,9 +24,6 @@ pub(super) struct Component<'a, B> {
 impl<B: Bound> Component<'_, B> {
     pub fn solve(self, runs: RunKind) -> Result<Sets<B>, Interrupt> {
         let Component { solver, part, .. } = self;
-        if part.nodes.len() == 1 && self.inner_edges(0).next().is_none() {
-            return Ok(self.exits);
-        }
         let uses_structure = solver.job.options.uses(Reduction::Components);
         let may_be_zeno = !uses_structure || self.may_be_zeno();
         if uses_structure && (runs == RunKind::Divergent || !may_be_zeno) && self.runs_out_of_time()

@@ -166,6 +166,10 @@ impl<B: Bound> Graph<B> {
             .map(|link| (link.node as usize, &self.transfers[link.transfer as usize]))
     }
 
+    pub fn targets(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.outgoing.of(node).iter().map(|link| link.node as usize)
+    }
+
     pub fn predecessors(&self, node: usize) -> impl Iterator<Item = (usize, &Transfer<B>)> {
         self.incoming
             .of(node)

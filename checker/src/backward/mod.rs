@@ -9,6 +9,7 @@ mod always;
 mod corridor;
 mod cycles;
 mod graph;
+mod levels;
 mod scope;
 mod truth;
 mod until;

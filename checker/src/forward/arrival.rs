@@ -8,7 +8,7 @@ use crate::analysis::clock_bounds::Diagonal;
 use crate::model::ProcessId;
 use crate::semantics::{Collected, Evaluator, Frame};
 use crate::space::{Landing, hash_words};
-use crate::zone::{Bound, Constraint, Federation, Key, PackedZone, Zone};
+use crate::zone::{Bound, Constraint, Federation, Key, Zone};
 
 /// A committed state that is expanded at once instead of being stored.
 pub(super) struct Passing<B> {
@@ -33,7 +33,7 @@ pub(super) struct Arrival<'a, B> {
     pub local: Option<LocalZones<'a, B>>,
     pub parent: NodeId,
     pub mover: ProcessId,
-    pub candidates: Candidates<B>,
+    pub candidates: Candidates,
     pub passing: Vec<Passing<B>>,
     pub spare: Vec<Passing<B>>,
     /// How many more committed states may go unstored below the current node.
@@ -44,6 +44,7 @@ pub(super) struct Arrival<'a, B> {
     constraints: Vec<Constraint<B>>,
     state: Vec<u64>,
     key: Key<B>,
+    packed: Vec<i16>,
     cuts: Vec<Cut>,
     tags: Vec<i64>,
 }
@@ -66,6 +67,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             constraints: Vec::new(),
             state: Vec::new(),
             key: Key::new(setting.key_width),
+            packed: Vec::new(),
             cuts: Vec::new(),
             tags: Vec::new(),
         }
@@ -74,7 +76,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
     /// An initial state is one of the explored states even if the plan rejects it.
     pub fn note_start(&mut self, state: &[u64]) {
         if !self.setting.plan.has_later_phases() {
-            self.candidates.push((hash_words(state), None), (NodeId::NONE, 0), state, &[], None);
+            self.candidates.push((hash_words(state), None), (NodeId::NONE, 0), state, &[], &[]);
         }
     }
 
@@ -202,7 +204,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
     fn pass(&mut self, store: &Store, hash: u64) {
         self.passes_left -= 1;
         if store.lists_passages && store.find(hash, &self.state).is_none() {
-            self.candidates.push((hash, None), (self.parent, self.mover), &self.state, &[], None);
+            self.candidates.push((hash, None), (self.parent, self.mover), &self.state, &[], &[]);
         }
         let mut passing = self
             .spare
@@ -228,9 +230,10 @@ impl<'a, B: Bound> Arrival<'a, B> {
         if known.is_some_and(|state| store.covers(hash, state, self.key.blocks())) {
             return;
         }
-        let mut packed = self.local.as_ref().map_or(&self.zone, |local| &local.target).pack();
-        if matches!(packed, PackedZone::Wide(_)) && self.local.is_none() && self.zone.is_oversized()
-        {
+        self.packed.clear();
+        let zone = self.local.as_ref().map_or(&self.zone, |local| &local.target);
+        let is_narrow = zone.pack(&mut self.packed);
+        if !is_narrow && self.local.is_none() && self.zone.is_oversized() {
             self.zone.extrapolate(limits);
             self.has_extrapolated = true;
             for (cut, &tag) in self.cuts.iter().zip(&self.tags) {
@@ -242,14 +245,15 @@ impl<'a, B: Bound> Arrival<'a, B> {
                 let holds = sides.into_iter().flatten().all(|side| self.zone.constrain(side));
                 debug_assert!(holds, "the zone lay between these cuts before it grew");
             }
-            packed = self.zone.pack();
+            self.packed.clear();
+            self.zone.pack(&mut self.packed);
         }
         self.candidates.push(
             (hash, known),
             (self.parent, self.mover),
             &self.state,
             self.key.blocks(),
-            Some(packed),
+            &self.packed,
         );
     }
 

@@ -7,7 +7,7 @@ use crate::model::ProcessId;
 use crate::space::shard_of;
 use crate::zone::{Block, PackedZone};
 
-pub(super) struct Candidate<B> {
+pub(super) struct Candidate {
     pub hash: u64,
     /// Its state's number in the shard, if the store had it.
     pub known: Option<u32>,
@@ -15,37 +15,34 @@ pub(super) struct Candidate<B> {
     /// The process whose edge led to it.
     pub mover: ProcessId,
     pub state: Range<usize>,
-    /// Empty, with no zone, for a state that was only passed through.
+    /// These two are empty for a state that was only passed through.
     pub key: Range<usize>,
-    pub zone: Option<PackedZone<B>>,
+    pub zone: Range<usize>,
 }
 
-pub(super) struct Candidates<B> {
-    pub list: Vec<Candidate<B>>,
+#[derive(Default)]
+pub(super) struct Candidates {
+    pub list: Vec<Candidate>,
     /// By candidate. A thread finds those of its shard without reading the others.
     pub shards: Vec<u8>,
     pub words: Vec<u64>,
     pub keys: Vec<Block>,
+    zones: Vec<i16>,
 }
 
-impl<B> Default for Candidates<B> {
-    fn default() -> Self {
-        Candidates { list: Vec::new(), shards: Vec::new(), words: Vec::new(), keys: Vec::new() }
-    }
-}
-
-impl<B> Candidates<B> {
+impl Candidates {
     pub fn push(
         &mut self,
         (hash, known): (u64, Option<u32>),
         (parent, mover): (NodeId, ProcessId),
         state: &[u64],
         key: &[Block],
-        zone: Option<PackedZone<B>>,
+        zone: &PackedZone,
     ) {
-        let (words, keys) = (self.words.len(), self.keys.len());
+        let (words, keys, zones) = (self.words.len(), self.keys.len(), self.zones.len());
         self.words.extend_from_slice(state);
         self.keys.extend_from_slice(key);
+        self.zones.extend_from_slice(zone);
         self.shards.push(shard_of(hash) as u8);
         self.list.push(Candidate {
             hash,
@@ -54,8 +51,12 @@ impl<B> Candidates<B> {
             mover,
             state: words..self.words.len(),
             key: keys..self.keys.len(),
-            zone,
+            zone: zones..self.zones.len(),
         });
+    }
+
+    pub fn zone(&self, position: usize) -> &PackedZone {
+        &self.zones[self.list[position].zone.clone()]
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -67,5 +68,6 @@ impl<B> Candidates<B> {
         self.truncate(0);
         self.words.clear();
         self.keys.clear();
+        self.zones.clear();
     }
 }

@@ -8,15 +8,14 @@ use std::time::{Duration, Instant};
 
 use super::expander::{Event, Expander, Setting};
 use super::frontier::Frontier;
-use super::store::{Inserted, Store};
+use super::intake::Intake;
+use super::store::Store;
 use crate::interrupt::Interrupt;
-use crate::options::Reduction;
 use crate::space::InitialState;
 use crate::zone::Bound;
 
 /// Handing work to a thread that is looking for some takes a few microseconds.
 const WORTH_SHARING: Duration = Duration::from_micros(20);
-const WORTH_INSERTING_APART: usize = 96;
 /// Threads take this many tasks at a time at most, so that they end a round together.
 const LARGEST_SHARE: usize = 16;
 
@@ -114,49 +113,12 @@ impl<'a, B: Bound> Crew<'a, B> {
     }
 
     /// Stores and queues what the last round found.
-    pub fn insert(&mut self, store: &mut Store, frontier: &mut Frontier<B>) {
-        let job = self.setting.job;
-        let reorders = job.options.uses(Reduction::SearchOrder);
-        let count: usize = self.harvest.iter().map(|(_, candidates)| candidates.len()).sum();
-        store.start_inserting();
-        let mut apart = (job.workers.threads() > 1 && count >= WORTH_INSERTING_APART)
-            .then(|| self.insert_apart(store, count).into_iter());
-        for (thread, positions) in self.harvest.drain(..) {
-            let found = &mut self.expanders[thread].arrival.candidates;
-            for position in positions {
-                let inserted = match &mut apart {
-                    Some(apart) => apart.next().flatten(),
-                    None => store.insert(found, position),
-                };
-                if let Some(Inserted { node, overtakes }) = inserted
-                    && let Some(zone) = found.list[position].zone.take()
-                {
-                    frontier.push((node, zone), overtakes && reorders);
-                }
-            }
-        }
-    }
-
-    /// By candidate of the harvest: its node, unless it has none or a later one covers it.
-    fn insert_apart(&self, store: &mut Store, count: usize) -> Vec<Option<Inserted>> {
-        let lists: Vec<_> = self.expanders.iter().map(|it| &it.arrival.candidates).collect();
-        let harvest = &self.harvest;
-        let by_shard = self.setting.job.workers.each(&mut store.shards, |number, shard| {
-            let (mut inserted, mut before) = (Vec::new(), 0);
-            for (thread, positions) in harvest {
-                let shards = lists[*thread].shards[positions.clone()].iter().enumerate();
-                for (index, _) in shards.filter(|&(_, &own)| usize::from(own) == number) {
-                    let node = shard.insert(lists[*thread], positions.start + index);
-                    inserted.extend(node.map(|node| (before + index, node)));
-                }
-                before += positions.len();
-            }
-            inserted.retain(|(_, inserted)| !shard.is_covered(inserted.node));
-            inserted
-        });
-        let mut inserted = vec![None; count];
-        by_shard.into_iter().flatten().for_each(|(index, node)| inserted[index] = Some(node));
-        inserted
+    pub fn insert(&mut self, store: &mut Store, frontier: &mut Frontier) {
+        let list = |(thread, positions): (usize, _)| {
+            (&self.expanders[thread].arrival.candidates, positions)
+        };
+        let lists = self.harvest.drain(..).map(list).collect();
+        Intake { job: self.setting.job, lists }.insert(store, frontier);
     }
 }
 

@@ -121,7 +121,7 @@ impl<'a, B: Bound> Expander<'a, B> {
         &mut self,
         store: &Store,
         node: NodeId,
-        packed: &PackedZone<B>,
+        packed: &PackedZone,
         with_moves: bool,
     ) -> Result<Option<Event<B>>, Interrupt> {
         let mut zone = std::mem::replace(&mut self.zone, Zone::universe(0));

@@ -2,42 +2,29 @@
 
 use std::collections::VecDeque;
 
-use super::store::{NodeId, Store};
-use crate::zone::PackedZone;
+use super::store::Store;
+use super::waiting::Waiting;
 
 const LARGEST_BATCH: usize = 8192;
 
-pub(super) type Waiting<B> = (NodeId, PackedZone<B>);
-
-pub(super) struct Frontier<B> {
+#[derive(Default)]
+pub(super) struct Frontier {
     /// Zones that replace expanded ones. They go first, to catch up with those zones' successors
     /// before these spread.
-    overtaking: VecDeque<Waiting<B>>,
-    waiting: VecDeque<Waiting<B>>,
-    pub batch: Vec<Waiting<B>>,
+    overtaking: VecDeque<Waiting>,
+    waiting: VecDeque<Waiting>,
+    pub batch: Vec<Waiting>,
     batch_overtakes: bool,
     /// How much has been worked on, the batch included.
     pub expanded: usize,
 }
 
-impl<B> Default for Frontier<B> {
-    fn default() -> Self {
-        Frontier {
-            overtaking: VecDeque::new(),
-            waiting: VecDeque::new(),
-            batch: Vec::new(),
-            batch_overtakes: false,
-            expanded: 0,
-        }
-    }
-}
-
-impl<B> Frontier<B> {
-    pub fn push(&mut self, waiting: Waiting<B>, overtakes: bool) {
+impl Frontier {
+    pub fn push(&mut self, waiting: Waiting, overtakes: bool) {
         self.queue(overtakes).push_back(waiting);
     }
 
-    fn queue(&mut self, overtakes: bool) -> &mut VecDeque<Waiting<B>> {
+    fn queue(&mut self, overtakes: bool) -> &mut VecDeque<Waiting> {
         if overtakes { &mut self.overtaking } else { &mut self.waiting }
     }
 
@@ -55,7 +42,7 @@ impl<B> Frontier<B> {
             while self.batch.len() < size
                 && let Some(next) = self.queue(overtakes).pop_front()
             {
-                if store.claim(next.0) {
+                if store.claim(next.node) {
                     self.batch.push(next);
                 }
             }
@@ -72,7 +59,7 @@ impl<B> Frontier<B> {
     pub fn return_batch(&mut self, store: &mut Store) {
         self.expanded -= self.batch.len();
         while let Some(waiting) = self.batch.pop() {
-            store.release(waiting.0);
+            store.release(waiting.node);
             self.queue(self.batch_overtakes).push_front(waiting);
         }
     }

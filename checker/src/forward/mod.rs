@@ -7,6 +7,7 @@ mod crew;
 mod crowd;
 mod expander;
 mod frontier;
+mod intake;
 mod local;
 mod plan;
 mod probe;
@@ -15,6 +16,7 @@ mod run;
 mod search;
 mod store;
 mod visited;
+mod waiting;
 
 pub(crate) use plan::Plan;
 pub(crate) use recall::Recalled;

@@ -5,14 +5,13 @@
 //! The dice depend only on the walk's number.
 
 use super::expander::{Event, Expander, Setting};
-use super::frontier::Waiting;
 use super::search::{Conclusion, Search};
-use super::store::Store;
+use super::store::{NodeId, Store};
 use crate::interrupt::Interrupt;
 use crate::model::ProcessId;
 use crate::options::Reduction;
 use crate::space::hash_words;
-use crate::zone::Bound;
+use crate::zone::{Bound, PackedZone};
 
 /// Small searches are left alone, because breadth first gives the shortest traces.
 const HEAD_START: usize = 4096;
@@ -134,7 +133,7 @@ struct Walk<'a, B> {
     steps: usize,
     store: Store,
     expander: Expander<'a, B>,
-    stack: Vec<Waiting<B>>,
+    stack: Vec<(NodeId, Box<PackedZone>)>,
 }
 
 impl<'a, B: Bound> Walk<'a, B> {
@@ -170,7 +169,7 @@ impl<'a, B: Bound> Walk<'a, B> {
             roll += 1;
             hash_words(&[number, step, roll]) % 1024 * weight(candidate.mover)
         });
-        candidates.retain(|candidate| candidate.zone.is_some());
+        candidates.retain(|candidate| !candidate.zone.is_empty());
         let first = candidates.len().saturating_sub(branches);
         self.stack_up(first);
         Ok(event)
@@ -178,11 +177,11 @@ impl<'a, B: Bound> Walk<'a, B> {
 
     /// Stores the candidates from `first` on. The last one is expanded next.
     fn stack_up(&mut self, first: usize) {
-        let found = &mut self.expander.arrival.candidates;
+        let found = &self.expander.arrival.candidates;
         self.store.start_inserting();
         for position in first..found.list.len() {
             let node = self.store.insert(found, position).map(|inserted| inserted.node);
-            self.stack.extend(node.zip(found.list[position].zone.take()));
+            self.stack.extend(node.map(|node| (node, found.zone(position).into())));
         }
     }
 

@@ -24,7 +24,7 @@ pub(super) struct Run<'a, B> {
     pub search: &'a Search<'a, B>,
     pub setting: &'a Setting<'a>,
     pub store: Store,
-    pub frontier: Frontier<B>,
+    pub frontier: Frontier,
     pub crew: Crew<'a, B>,
     /// Whether it has started, and has lost no successor to a fault.
     pub is_intact: bool,
@@ -187,8 +187,7 @@ impl<'a, B: Bound> Run<'a, B> {
     fn expand_batch(&mut self, with_moves: bool, errand: Option<Errand<'_>>) -> Found<B> {
         let (store, batch) = (&self.store, &self.frontier.batch);
         let found = self.crew.work(batch.len(), errand, |expander, index| {
-            let (node, zone) = &batch[index];
-            expander.expand(store, *node, zone, with_moves)
+            expander.expand(store, batch[index].node, batch[index].zone(), with_moves)
         });
         match found {
             Ok(None | Some(Event::Faulted { .. })) => {

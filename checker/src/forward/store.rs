@@ -167,13 +167,13 @@ impl Store {
         self.shards.iter_mut().for_each(|shard| shard.tested_against = shard.links.len() as u32);
     }
 
-    pub fn insert<B>(&mut self, from: &Candidates<B>, position: usize) -> Option<Inserted> {
+    pub fn insert(&mut self, from: &Candidates, position: usize) -> Option<Inserted> {
         self.shards[shard_of(from.list[position].hash)].insert(from, position)
     }
 }
 
 impl Shard {
-    pub fn insert<B>(&mut self, from: &Candidates<B>, position: usize) -> Option<Inserted> {
+    pub fn insert(&mut self, from: &Candidates, position: usize) -> Option<Inserted> {
         let candidate = &from.list[position];
         let state = candidate.known.map_or_else(
             || self.intern(candidate.hash, &from.words[candidate.state.clone()]),

@@ -1,6 +1,6 @@
 //! What a search leaves for later checks: its store and, if it has not finished, its frontier.
 
-use std::any::Any;
+use std::any::TypeId;
 use std::sync::Arc;
 
 use super::expander::Setting;
@@ -30,8 +30,8 @@ pub(crate) struct Visited {
     has_true_clocks: bool,
     /// In local time, zones and states may hold more than is reachable.
     pub(super) is_local: bool,
-    /// A [`Frontier`].
-    frontier: Option<Box<dyn Any + Send + Sync>>,
+    /// With the type of its zones' bounds.
+    frontier: Option<(Frontier, TypeId)>,
 }
 
 /// Valuations of one discrete state, in the shape that a later search gives it.
@@ -78,7 +78,7 @@ impl Visited {
             passes_committed: passes_committed && !run.is_local,
             has_true_clocks: run.kept_true_clocks(),
             is_local: run.is_local,
-            frontier: is_paused.then(|| Box::new(run.frontier) as _),
+            frontier: is_paused.then_some((run.frontier, TypeId::of::<B>())),
             store: run.store,
         }));
     }
@@ -124,10 +124,10 @@ impl Visited {
         search: &'a Search<'a, B>,
         setting: &'a Setting<'a>,
     ) -> Run<'a, B> {
-        let frontier = self.frontier.and_then(|frontier| frontier.downcast().ok());
+        let (frontier, _) = self.frontier.expect("the search can resume it");
         Run {
             store: self.store,
-            frontier: *frontier.expect("the search can resume it"),
+            frontier,
             is_intact: true,
             has_true_clocks: self.has_true_clocks,
             ..Run::new(search, setting)
@@ -199,7 +199,7 @@ impl<B: Bound> Search<'_, B> {
     /// Whether going on from `paused` is the very search that this one would be.
     pub fn can_resume(&self, paused: &Visited) -> Result<bool, Interrupt> {
         let is_possible = self.plan.looks_for_a_state()
-            && paused.frontier.as_ref().is_some_and(|frontier| frontier.is::<Frontier<B>>())
+            && paused.frontier.as_ref().is_some_and(|&(_, bound)| bound == TypeId::of::<B>())
             && self.space.is_like(&paused.space);
         if !is_possible {
             return Ok(false);

@@ -4,12 +4,14 @@
 use std::fmt::Debug;
 use std::hash::Hash;
 
+use bytemuck::Pod;
+
 pub(crate) fn encode(constant: i64, strict: bool) -> i64 {
     2 * constant + i64::from(!strict)
 }
 
 /// An encoded bound. `i32` is used where the constants leave room, `i64` otherwise.
-pub(crate) trait Bound: Copy + Ord + Hash + Debug + Send + Sync + 'static {
+pub(crate) trait Bound: Pod + Ord + Hash + Debug + Send + Sync {
     const INFINITY: Self;
     /// `<= 0`.
     const ZERO: Self;

@@ -297,48 +297,4 @@ impl<B: Bound> Zone<B> {
             if is_difference && (chosen(left) || chosen(right)) { B::INFINITY } else { bound }
         });
     }
-
-    pub fn pack(&self) -> PackedZone<B> {
-        if kernels::magnitude(&self.lanes).raw() >= i64::from(i16::MAX) {
-            return PackedZone::Wide(Box::new(self.clone()));
-        }
-        let most = B::from_raw(i16::MAX.into());
-        let mut entries = Vec::with_capacity(self.dim * self.dim);
-        for slot in 0..self.dim {
-            entries.extend(self.row(slot).iter().map(|&bound| bound.min(most).raw() as i16));
-        }
-        PackedZone::Narrow(entries.into_boxed_slice())
-    }
-
-    pub fn unpack(&mut self, packed: &PackedZone<B>) {
-        match packed {
-            PackedZone::Wide(zone) => self.clone_from(zone),
-            PackedZone::Narrow(entries) => {
-                self.reshape(entries.len().isqrt());
-                let stride = self.stride();
-                let rows = self.lanes.as_flattened_mut().chunks_exact_mut(stride);
-                for (row, narrow) in rows.zip(entries.chunks_exact(self.dim)) {
-                    for (entry, &narrow) in row.iter_mut().zip(narrow) {
-                        *entry = if narrow == i16::MAX {
-                            B::INFINITY
-                        } else {
-                            B::from_raw(narrow.into())
-                        };
-                    }
-                }
-            }
-        }
-    }
-}
-
-/// A zone in as little memory as its entries allow.
-pub(crate) enum PackedZone<B> {
-    Narrow(Box<[i16]>),
-    Wide(Box<Zone<B>>),
-}
-
-impl<B> Default for PackedZone<B> {
-    fn default() -> Self {
-        PackedZone::Narrow(Box::default())
-    }
 }

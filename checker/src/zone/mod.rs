@@ -8,14 +8,16 @@ mod federation;
 mod kernels;
 mod key;
 mod local;
+mod packed;
 mod sieve;
 #[cfg(test)]
 mod tests;
 mod transform;
 
 pub(crate) use bound::{Bound, Constraint, encode};
-pub(crate) use dbm::{PackedZone, Zone};
+pub(crate) use dbm::Zone;
 pub(crate) use federation::Federation;
 pub(crate) use key::{Block, Key, KeyWidth, Limits, NO_LIMIT};
+pub(crate) use packed::PackedZone;
 pub(crate) use sieve::Sieve;
 pub(crate) use transform::Source;

@@ -245,7 +245,9 @@ proptest! {
         let mut map: Vec<_> = (0..case.dim).map(Source::slot).collect();
         map[1].offset = offset;
         let (zone, mut unpacked) = (zone.image(&map), Zone::universe(1));
-        unpacked.unpack(&zone.pack());
+        let mut packed = Vec::new();
+        zone.pack(&mut packed);
+        unpacked.unpack(&packed);
         prop_assert_eq!(unpacked, zone);
     }
 
