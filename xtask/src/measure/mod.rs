@@ -8,6 +8,7 @@ mod peers;
 mod plot;
 mod process;
 mod speed;
+mod threads;
 
 pub use experiments::paper;
 pub use speed::bench;

@@ -41,7 +41,7 @@ pub fn measure(command: &mut Command, limit: f64) -> Result<Option<Measured>> {
 }
 
 pub fn measure_once(command: &mut Command, limit: f64) -> Result<Option<Measured>> {
-    let output = scratch("output")?;
+    let output = scratch(&format!("output-{}", std::thread::current().name().unwrap_or_default()))?;
     let file = File::create(&output)?;
     // TimeSolver gives its answer on standard error.
     command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file);

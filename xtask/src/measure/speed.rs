@@ -4,18 +4,17 @@ use super::ananke::{Ananke, BENCHMARKS, CSMA_A, CSMA_B, CSMA_C, LEADER, PATHOS, 
 use super::models::{CROSSING, CSMA, FISCHER, Family, PHILOSOPHERS, TOKEN_RING};
 use super::page::{Page, Table, grouped, memory, number, ratio, time};
 use super::peers::{TChecker, TimeSolver};
+use super::threads::threads;
 use crate::shell::Result;
 
 /// The sizes at which TChecker needs a few seconds.
 const REACHABILITY: [(Family, usize); 5] =
     [(FISCHER, 8), (CSMA, 8), (TOKEN_RING, 20), (PHILOSOPHERS, 7), (CROSSING, 5)];
-const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
+pub const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
 const NO_VALUE_CLASSES: [&str; 1] = ["--without=value-classes"];
 /// Seconds for one run.
 const LIMIT: f64 = 60.0;
 const PEER_LIMIT: f64 = 20.0;
-/// Runs on one thread and on two take turns, so that a slow spell of the machine hits both.
-const PAIRS: usize = 5;
 
 pub fn bench(binary: Option<&str>) -> Result {
     let (ananke, page) = (Ananke::new(binary)?, Page::new("performance.md"));
@@ -112,7 +111,7 @@ fn beside_timesolver(ananke: &Ananke) -> Result<Table> {
 }
 
 /// Runs ever larger sizes until the check takes a second.
-fn grow(
+pub fn grow(
     sizes: impl Iterator<Item = usize>,
     run: impl Fn(usize) -> Result<Run>,
 ) -> Result<Vec<(usize, Run)>> {
@@ -143,43 +142,5 @@ fn growth(ananke: &Ananke) -> Result<Table> {
             );
         }
     }
-    Ok(table)
-}
-
-fn threads(ananke: &Ananke) -> Result<Table> {
-    let columns = ["check", "one thread", "two threads", "speed-up", "least", "most"];
-    let mut table = Table::new("Threads, at the first size that takes a second", &columns);
-    let mut compare =
-        |name: &str, first: usize, run: &dyn Fn(usize, &str) -> Result<Run>| -> Result {
-            let sizes = grow(first..20, |size| run(size, "--threads=1"))?;
-            let &(size, _) = sizes.last().ok_or("no size was tried")?;
-            let mut pairs = Vec::new();
-            for _ in 0..PAIRS {
-                pairs.push((run(size, "--threads=1")?, run(size, "--threads=2")?));
-            }
-            let gain = |(one, two): &(Run, Run)| one.check_seconds / two.check_seconds;
-            pairs.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
-            let (one, two) = &pairs[PAIRS / 2];
-            let mut row = vec![format!("{name} {size}"), one.check_time(), two.check_time()];
-            if pairs.iter().all(|(one, two)| one.finished() && two.finished()) {
-                row.extend([PAIRS / 2, 0, PAIRS - 1].map(|rank| ratio(gain(&pairs[rank]))));
-            }
-            table.row(row);
-            Ok(())
-        };
-    for family in [FISCHER, CSMA, PHILOSOPHERS] {
-        compare(&format!("forwards: {}", family.name), 7, &|size, threads| {
-            ananke.explore(&family.write(size)?, &[threads, NO_SYMMETRY[0]], PEER_LIMIT)
-        })?;
-    }
-    compare("backwards: leader", 7, &|size, threads| {
-        ananke.prove(LEADER, size, &[threads, "--without=lookahead,value-classes"], PEER_LIMIT)
-    })?;
-    compare("backwards: PATHOS", 5, &|size, threads| {
-        ananke.prove(PATHOS, size, &[threads, "--without=lookahead"], PEER_LIMIT)
-    })?;
-    compare("backwards: CSMA/CD (B)", 4, &|size, threads| {
-        ananke.prove(CSMA_B, size, &[threads, "--without=symmetry,lookahead"], PEER_LIMIT)
-    })?;
     Ok(table)
 }
