@@ -95,10 +95,10 @@ impl<'a, B: Bound> Solver<'a, B> {
         context: &Zones<B>,
         frozen: usize,
     ) -> Result<Sets<B>, Interrupt> {
-        let mut so_far = self.map(context.iter().collect(), |zone| {
-            zone.clone().into_iter().collect::<Federation<B>>()
-        })?;
-        for part in conditions_first(parts) {
+        let mut parts = conditions_first(parts);
+        let Some(first) = parts.next() else { return self.condition(&Condition::TRUE, context) };
+        let mut so_far = self.truth(first, context, frozen)?;
+        for part in parts {
             let narrowed = self.narrowed(|| self.map(so_far.iter().collect(), Federation::hull))?;
             let truth = self.truth(part, narrowed.as_ref().unwrap_or(context), frozen)?;
             so_far = self.combine(so_far, &truth, |so_far, truth| so_far.intersection(truth))?;
@@ -112,8 +112,10 @@ impl<'a, B: Bound> Solver<'a, B> {
         context: &Zones<B>,
         frozen: usize,
     ) -> Result<Sets<B>, Interrupt> {
-        let mut so_far = vec![Federation::default(); context.len()];
-        for part in conditions_first(parts) {
+        let mut parts = conditions_first(parts);
+        let Some(first) = parts.next() else { return self.condition(&Condition::FALSE, context) };
+        let mut so_far = self.truth(first, context, frozen)?;
+        for part in parts {
             let narrowed =
                 self.narrowed(|| self.map(self.complement(&so_far, context)?, |rest| rest.hull()))?;
             let truth = self.truth(part, narrowed.as_ref().unwrap_or(context), frozen)?;

@@ -203,7 +203,8 @@ impl<'a, B: Bound> Arrival<'a, B> {
 
     fn pass(&mut self, store: &Store, hash: u64) {
         self.passes_left -= 1;
-        if store.lists_passages && store.find(hash, &self.state).is_none() {
+        // The store drops those that it has. Looking them up here too would wait for memory twice.
+        if store.lists_passages {
             self.candidates.push((hash, None), (self.parent, self.mover), &self.state, &[], &[]);
         }
         let mut passing = self
