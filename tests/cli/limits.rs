@@ -22,6 +22,28 @@ fn the_memory_limit_is_kept_and_spoils_no_other_spec() {
     assert!(peak <= (64 << 20) * 6 / 5, "{peak}");
 }
 
+#[test]
+fn the_memory_limit_is_kept_while_a_dense_graph_is_built() {
+    // Two and a half million edges take 20 MB in each direction, and the states next to nothing.
+    let sandbox = Sandbox::with(
+        "int[0, 1599] n;
+         process P() {
+           state s;
+           init s;
+           trans s -> s { select i : int[0, 1599]; assign n = i; };
+         }
+         system P;
+         spec first: E<> n == 0;
+         spec returns: A[] E<> n == 0;",
+    );
+    let peak = |result: &serde_json::Value| result["statistics"]["peak_memory"].as_u64().unwrap();
+    let limit = peak(&sandbox.verify("m.tas --spec first").first()) + (27 << 20);
+    let flags = format!("--without value-classes,dead-variables --memory-limit {limit}");
+    let result = sandbox.verify(&format!("m.tas --spec returns {flags}")).first();
+    assert_eq!(result["limit"], "memory");
+    assert!(peak(&result) <= limit + (6 << 20), "{} of {limit}", peak(&result));
+}
+
 /// Verifies `m.tas` with at most 2 GB of address space and a minute of processor time.
 fn capped(sandbox: &Sandbox) -> Run {
     if !cfg!(target_os = "linux") {

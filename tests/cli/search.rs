@@ -23,6 +23,25 @@ fn a_goal_too_deep_for_breadth_first_is_found_with_its_trace() {
 }
 
 #[test]
+fn an_overflow_too_deep_for_breadth_first_is_found() {
+    let sandbox = Sandbox::with(
+        "int steps;
+         int[0, 4095] history;
+         process P() {
+           state s;
+           init s;
+           trans s -> s { select bit : int[0, 1]; assign steps++, history = (2 * history + bit) % 4096; };
+         }
+         system P;
+         spec natural: A[] steps + history >= 0;",
+    );
+    // Breadth first, 134 million states come before it.
+    let result = sandbox.verify("m.tas --memory-limit 400M").first();
+    assert_eq!(result["verdict"], "error");
+    assert!(result["reason"].as_str().unwrap().contains("32768 is out of range for `steps`"));
+}
+
+#[test]
 fn large_states_are_told_apart_by_any_one_value() {
     let sandbox = Sandbox::with(
         "int log[300];

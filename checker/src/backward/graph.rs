@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::clock_bounds::{ClockBounds, Shape};
 use crate::analysis::seen::SeenValues;
+use crate::budget::{Budget, Limit};
 use crate::interrupt::Interrupt;
 use crate::job::{Explored, Job};
 use crate::model::ClockId;
@@ -15,6 +16,9 @@ use crate::semantics::{Evaluator, Fired, Moves};
 use crate::space::{InitialState, Landing};
 use crate::tctl::Tctl;
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};
+
+/// How many nodes or links are handled between two looks at the budget.
+const BETWEEN_CHECKS: usize = 4096;
 
 /// What a node says about clocks. Many nodes share one.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -116,8 +120,10 @@ impl<B: Bound> Graph<B> {
 
         let (mut timings, mut transfers) = (Interner::default(), Interner::default());
         let (mut timing_of, mut outgoing) = (Vec::with_capacity(nodes), Adjacency::default());
+        let pieces: Vec<_> = pieces.into_iter().collect::<Result<_, _>>()?;
+        outgoing.links.reserve_exact(pieces.iter().map(|piece| piece.outgoing.links.len()).sum());
         for piece in pieces {
-            let piece = piece?;
+            job.budget.check()?;
             let timing: Vec<u32> =
                 piece.timings.into_values().iter().map(|timing| timings.intern(timing)).collect();
             let transfer: Vec<u32> = piece
@@ -141,7 +147,7 @@ impl<B: Bound> Graph<B> {
         outgoing.starts.push(outgoing.links.len());
         Ok(Graph {
             initial: Builder::new(job, &explored, &bounds).initial(initial),
-            incoming: outgoing.reversed(),
+            incoming: outgoing.reversed(job.budget)?,
             timings: timings.into_values(),
             transfers: transfers.into_values(),
             explored,
@@ -202,20 +208,28 @@ impl Adjacency {
         &self.links[self.starts[node]..self.starts[node + 1]]
     }
 
-    fn reversed(&self) -> Adjacency {
+    fn reversed(&self, budget: &Budget) -> Result<Adjacency, Limit> {
         let mut starts = vec![0; self.starts.len()];
-        self.links.iter().for_each(|link| starts[link.node as usize] += 1);
+        // The links can be most of the process's memory, so their copy grows under the limit.
+        let mut links = Vec::with_capacity(self.links.len());
+        for some in self.links.chunks(BETWEEN_CHECKS) {
+            budget.check()?;
+            some.iter().for_each(|link| starts[link.node as usize] += 1);
+            links.resize(links.len() + some.len(), Link::default());
+        }
         for node in 1..starts.len() {
             starts[node] += starts[node - 1];
         }
-        let mut links = vec![Link::default(); self.links.len()];
         for node in 0..starts.len() - 1 {
+            if node % BETWEEN_CHECKS == 0 {
+                budget.check()?;
+            }
             for link in self.of(node) {
                 starts[link.node as usize] -= 1;
                 links[starts[link.node as usize]] = Link { node: node as u32, ..*link };
             }
         }
-        Adjacency { starts, links }
+        Ok(Adjacency { starts, links })
     }
 }
 

@@ -10,6 +10,9 @@ use crate::semantics::{Evaluator, Moves};
 use crate::tctl::Tctl;
 use crate::zone::{Bound, Federation, Zone};
 
+/// Adding to a set of this many takes about as long as a look at the budget.
+const FEW_ZONES: usize = 4;
+
 pub(crate) struct Solver<'a, B> {
     pub job: &'a Job<'a>,
     pub graph: &'a Graph<B>,
@@ -224,6 +227,11 @@ impl<'a, B: Bound> Solver<'a, B> {
         // A task that found the budget spent has given up half way.
         budget.check()?;
         Ok(results)
+    }
+
+    /// Whether a task of [`Solver::map`] should give up on a set that is slow to add to.
+    pub(super) fn must_abandon(&self, set: &Federation<B>) -> bool {
+        set.zones().len() > FEW_ZONES && self.job.budget.check().is_err()
     }
 
     pub(super) fn evaluator(&self) -> Evaluator<'a, B> {
