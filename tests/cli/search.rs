@@ -42,6 +42,23 @@ fn an_overflow_too_deep_for_breadth_first_is_found() {
 }
 
 #[test]
+fn a_nested_formula_about_each_process_keeps_them_apart() {
+    let sandbox = Sandbox::with(
+        "bool taken;
+         process P(const int[0, 1] id) {
+           state idle, won;
+           init idle;
+           trans idle -> won { guard !taken; assign taken = true; };
+         }
+         system P;
+         spec open: E<> ((E<> P(0).won) && (E<> P(1).won));
+         spec fair: A[] forall (i : int[0, 1]) (!taken imply E<> P(i).won);
+         spec doomed: E<> (!taken && exists (i : int[0, 1]) (A[] P(i).idle));",
+    );
+    assert_eq!(sandbox.verify("m.tas").verdicts(), ["holds", "holds", "fails"]);
+}
+
+#[test]
 fn large_states_are_told_apart_by_any_one_value() {
     let sandbox = Sandbox::with(
         "int log[300];

@@ -95,8 +95,8 @@ impl<'a> Former<'a> {
     fn tctl(&mut self, formula: &Tctl) -> Option<Form> {
         let (tag, detail) = match formula {
             Tctl::State(condition) => return self.condition(condition),
-            Tctl::All(parts) => return self.commutative("all", parts, Self::tctl),
-            Tctl::Any(parts) => return self.commutative("any", parts, Self::tctl),
+            Tctl::All(parts) => return self.connective("all", parts),
+            Tctl::Any(parts) => return self.connective("any", parts),
             Tctl::Not(_) => ("not", 0),
             Tctl::Freeze(_) => ("freeze", 0),
             Tctl::Until { .. } => ("until", 0),
@@ -105,6 +105,16 @@ impl<'a> Former<'a> {
         let parts: Option<Vec<_>> =
             formula.children().map(|child| self.tctl(child)).chain([Some(detail)]).collect();
         self.term(tag, parts?)
+    }
+
+    /// Only conditions may trade places, as they are read in one state. A temporal operand follows
+    /// runs on which members are sorted again and again, so it must be unchanged by itself.
+    fn connective(&mut self, tag: &'static str, parts: &[Tctl]) -> Option<Form> {
+        let (conditions, others): (Vec<&Tctl>, Vec<&Tctl>) =
+            parts.iter().partition(|part| matches!(part, Tctl::State(_)));
+        let mut forms = self.list(&others, |former, part| former.tctl(part))?;
+        forms.push(self.commutative(tag, &conditions, |former, part| former.tctl(part))?);
+        self.term(tag, forms)
     }
 
     fn edge(&mut self, edge: &Edge) -> Option<Form> {

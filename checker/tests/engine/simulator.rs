@@ -92,6 +92,20 @@ fn run(network: &Network, steps: usize, seed: u64) -> (Trace, Option<FaultKind>)
 }
 
 #[test]
+fn an_outranked_edge_is_blocked_even_if_it_would_fault() {
+    let step = |updates| vec![edge(0, 0, Condition::TRUE, Action::Internal, updates)];
+    let mut network =
+        one_process([Condition::TRUE; 2], step(vec![assign(Place::fixed(0), int(2))]));
+    let first = process(1, network.processes[0].locations.clone(), step(Vec::new()));
+    network.processes.push(Process { priority: 1, ..first });
+    let budget = Budget::default();
+    let simulator = Simulator::new(&network, &budget);
+    let moves = simulator.moves(&simulator.initial_states(1).unwrap()[0]).unwrap();
+    let by = Blocker::Priority(vec![EdgeId { process: 1, edge: 0 }]);
+    assert_eq!(moves.blocked, [Blocked { edge: EdgeId { process: 0, edge: 0 }, by }]);
+}
+
+#[test]
 fn says_what_blocks_each_edge() {
     use Comparison::*;
     let internal = |target, guard| edge(0, target, guard, Action::Internal, Vec::new());

@@ -67,6 +67,15 @@ fn symmetric_networks() {
 }
 
 #[test]
+fn specs_for_each_member_inside_an_operator() {
+    let make = |seed| {
+        let mut generator = Generator::symmetric(seed);
+        Case { formula: generator.nested_over_members(), network: generator.network }
+    };
+    campaign(60, make, |case, seed| agrees(case, case, seed));
+}
+
+#[test]
 fn large_constants() {
     campaign(150, any_case, |case, seed| {
         // These straddle the sizes at which zones need wider entries.

@@ -139,7 +139,7 @@ impl<'a> Moment<'a> {
         if let Some((highest, winner)) = possible.max_by_key(|(priority, _)| *priority) {
             let (highest, blocker) = (*highest, Blocker::Priority(winner.edges.clone()));
             for (priority, attempt) in &mut ranked {
-                if *priority < highest && attempt.result.is_ok() {
+                if *priority < highest && !matches!(attempt.result, Err(Halt::Blocked(_))) {
                     attempt.result = Err(Halt::Blocked(blocker.clone()));
                 }
             }

@@ -17,7 +17,7 @@ impl Tracer<'_> {
     pub fn of_fault(&self, formula: &Tctl, site: &mut FaultSite) -> Result<Trace, Stop> {
         let FaultSite { fault, way } = site;
         let Some(way) = way else { return self.of_faulty_start(formula) };
-        self.walk(formula, &way.explored, |solver| {
+        self.walk(formula, &way.explored, &self.extent(formula), |solver| {
             let scope = solver.scope(&solver.initial_context(), &Condition::TRUE)?;
             let allowed = solver.valid(scope.into_iter().map(Federation::from_iter).collect())?;
             let goal = faulty_states(solver, way, &allowed)?;

@@ -112,14 +112,23 @@ impl<'a> Tracer<'a> {
                 Witness { formula: claim.clone(), explored }
             }
         };
-        let mut trace = self.of_witness(&witness)?;
+        let mut trace = self.of_part(&witness, &claim)?;
         trace.partial |=
             !suffices(&witness.formula, &claim) || (decision.holds && starts == Starts::Many);
         Ok(Some(trace))
     }
 
-    pub fn of_witness(&self, Witness { formula, explored }: &Witness) -> Result<Trace, Stop> {
-        self.walk(formula, explored, |solver| {
+    pub fn of_witness(&self, witness: &Witness) -> Result<Trace, Stop> {
+        self.of_part(witness, &witness.formula)
+    }
+
+    /// A loop comes back to a region of the `whole` formula.
+    fn of_part(
+        &self,
+        Witness { formula, explored }: &Witness,
+        whole: &Tctl,
+    ) -> Result<Trace, Stop> {
+        self.walk(formula, explored, &self.extent(whole), |solver| {
             let starts = solver.truth(formula, &solver.initial_context(), 0)?;
             Ok((starts, |walk: &mut Walk| walk.show(formula)))
         })
@@ -138,9 +147,10 @@ impl<'a> Tracer<'a> {
         &self,
         formula: &Tctl,
         explored: &Explored,
+        extent: &Extent,
         plan: impl FnOnce(&Solver<i64>) -> Result<(Sets<i64>, Go), Stop>,
     ) -> Result<Trace, Stop> {
-        let (job, rules, extent) = (self.job, self.rules(), &self.extent(formula));
+        let (job, rules) = (self.job, self.rules());
         let graph = &Graph::new(
             job,
             explored.clone(),

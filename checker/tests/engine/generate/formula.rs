@@ -21,7 +21,8 @@ impl Generator {
         if self.symmetric == 0 {
             return self.spec(top(None));
         }
-        match self.dice.below(6) {
+        match self.dice.below(7) {
+            6 => self.nested_over_members(),
             0 => Formula::All(
                 self.for_each_member(|generator, member| generator.spec(top(Some(member)))),
             ),
@@ -31,6 +32,21 @@ impl Generator {
                 self.spec(top(Some(member)))
             }
         }
+    }
+
+    /// An operator around one spec for each member. Swaps keep the whole, but none of the specs.
+    pub fn nested_over_members(&mut self) -> Formula {
+        let specs = self.for_each_member(|generator, member| {
+            generator.spec(Scope { frozen: 0, member: Some(member) })
+        });
+        let each = if self.dice.percent(50) { Formula::All(specs) } else { Formula::Any(specs) };
+        let operators = [
+            Formula::Possibly,
+            Formula::Invariantly,
+            Formula::PotentiallyAlways,
+            Formula::Inevitably,
+        ];
+        self.dice.pick(&operators)(each.into(), self.origin())
     }
 
     pub fn condition(&mut self) -> Condition {
