@@ -34,19 +34,21 @@ impl Generator {
         }
     }
 
-    /// An operator around one spec for each member. Swaps keep the whole, but none of the specs.
+    /// An operator around one formula for each member. Swaps keep the whole, but none of those.
     pub fn nested_over_members(&mut self) -> Formula {
-        let specs = self.for_each_member(|generator, member| {
-            generator.spec(Scope { frozen: 0, member: Some(member) })
+        use Formula::{All, Any, Inevitably, Invariantly, Possibly, PotentiallyAlways, State};
+        let operators = [Possibly, Invariantly, PotentiallyAlways, Inevitably];
+        let parts = self.for_each_member(|generator, member| {
+            if generator.dice.percent(25) {
+                return generator.spec(Scope { frozen: 0, member: Some(member) });
+            }
+            let there = State(generator.location_of(member));
+            let operand = if generator.dice.percent(30) { not(there) } else { there };
+            generator.dice.pick(&operators)(operand.into(), generator.origin())
         });
-        let each = if self.dice.percent(50) { Formula::All(specs) } else { Formula::Any(specs) };
-        let operators = [
-            Formula::Possibly,
-            Formula::Invariantly,
-            Formula::PotentiallyAlways,
-            Formula::Inevitably,
-        ];
-        self.dice.pick(&operators)(each.into(), self.origin())
+        let outer = self.dice.pick(&[0, 0, 0, 1, 1, 1, 2, 3]);
+        let is_all = self.dice.percent(if outer % 2 == 0 { 80 } else { 20 });
+        operators[outer](if is_all { All(parts) } else { Any(parts) }.into(), self.origin())
     }
 
     pub fn condition(&mut self) -> Condition {
