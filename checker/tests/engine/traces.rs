@@ -168,6 +168,14 @@ fn a_run_that_avoids_a_goal_says_how() {
 }
 
 #[test]
+fn a_clock_that_is_frozen_inside_an_operator_does_not_run_with_it() {
+    let network = one_process([Condition::TRUE; 2], Vec::new());
+    let never = Formula::Freeze(2, Formula::State(compare(2, GreaterEqual, 1)).into());
+    let formula = Formula::Inevitably(never.into(), HERE);
+    assert_eq!(trace_of(network, formula, Runs::Divergent).end, End::Waits);
+}
+
+#[test]
 fn a_bound_with_a_wide_range_does_not_stretch_a_loop() {
     let edges = vec![
         edge(0, 0, compare(0, GreaterEqual, 1), Internal, restart(0)),

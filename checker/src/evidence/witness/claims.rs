@@ -3,7 +3,7 @@
 use super::walk::Walk;
 use super::{Stop, lost};
 use crate::evidence::{Claim, Mark};
-use crate::model::{ClockId, Origin};
+use crate::model::Origin;
 use crate::tctl::Tctl;
 
 /// What it takes to show that a formula is true.
@@ -58,7 +58,7 @@ impl Walk<'_> {
                 self.reach(
                     &solver.valid(allowed)?,
                     &goals,
-                    &formula.condition_along(ClockId::MAX),
+                    &formula.condition_along(self.spare_clock()),
                 )?;
                 self.show(goal)
             }
@@ -69,7 +69,7 @@ impl Walk<'_> {
                 let scope = solver.scope_of(formula, &context, self.frozen)?;
                 let allowed = solver.valid(solver.truth(hold, &scope, self.frozen)?)?;
                 let winning = solver.stay(allowed, &scope, *runs, &context)?;
-                self.remain(&winning, *runs, &formula.condition_along(ClockId::MAX))
+                self.remain(&winning, *runs, &formula.condition_along(self.spare_clock()))
             }
         }
     }
