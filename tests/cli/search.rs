@@ -59,6 +59,25 @@ fn a_nested_formula_about_each_process_keeps_them_apart() {
 }
 
 #[test]
+fn a_search_for_deadlock_ends_when_it_meets_a_fault_and_must_start_again() {
+    let sandbox = Sandbox::with(
+        "int[0, 2] n = 2;
+         clock x, y;
+         chan c;
+         process Count() { state s; init s; trans s -> s { sync c!; assign n = (n + 1) % 3; }; }
+         process Once() { state s, t; init s; trans s -> t {}; }
+         process Divide() {
+           state s { x <= 1 }, t { y <= 2 };
+           init s;
+           trans s -> t { sync c?; }, t -> s { guard 2 / n != 2 / n; };
+         }
+         system Count, Once, Divide;
+         spec stuck: E<> deadlock;",
+    );
+    assert_eq!(sandbox.verify("m.tas --timeout 20").verdicts(), ["error"]);
+}
+
+#[test]
 fn large_states_are_told_apart_by_any_one_value() {
     let sandbox = Sandbox::with(
         "int log[300];

@@ -88,7 +88,7 @@ impl<'a, B: Bound> Run<'a, B> {
         // As in UPPAAL, a state that was found before the fault still answers the question.
         while matches!(event, Some(Event::Faulted { .. })) && self.fill_batch() {
             let later = self.expand_batch(false, None)?;
-            event = later.filter(|later| matches!(later, Event::Accepted { .. })).or(event);
+            event = later.filter(|later| !matches!(later, Event::Faulted { .. })).or(event);
         }
         self.conclude(event)
     }
