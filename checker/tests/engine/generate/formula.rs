@@ -47,7 +47,7 @@ impl Generator {
             generator.dice.pick(&operators)(operand.into(), generator.origin())
         });
         let outer = self.dice.pick(&[0, 0, 0, 1, 1, 1, 2, 3]);
-        let is_all = self.dice.percent(if outer % 2 == 0 { 80 } else { 20 });
+        let is_all = self.dice.percent([80, 20, 80, 20][outer]);
         operators[outer](if is_all { All(parts) } else { Any(parts) }.into(), self.origin())
     }
 
