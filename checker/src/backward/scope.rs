@@ -50,12 +50,8 @@ impl<B: Bound> Solver<'_, B> {
                     grown.push(node);
                 }
             }
-            let targets = grown.iter().flat_map(|&node| graph.successors(node));
-            due.extend(
-                targets
-                    .map(|(target, _)| target)
-                    .filter(|&target| !std::mem::replace(&mut is_due[target], true)),
-            );
+            let targets = grown.iter().flat_map(|&node| graph.targets(node));
+            due.extend(targets.filter(|&target| !std::mem::replace(&mut is_due[target], true)));
         }
         Ok(scope)
     }

@@ -231,7 +231,6 @@ impl<'a, B: Bound> Arrival<'a, B> {
         if known.is_some_and(|state| store.covers(hash, state, self.key.blocks())) {
             return;
         }
-        self.packed.clear();
         let zone = self.local.as_ref().map_or(&self.zone, |local| &local.target);
         let is_narrow = zone.pack(&mut self.packed);
         if !is_narrow && self.local.is_none() && self.zone.is_oversized() {
@@ -246,7 +245,6 @@ impl<'a, B: Bound> Arrival<'a, B> {
                 let holds = sides.into_iter().flatten().all(|side| self.zone.constrain(side));
                 debug_assert!(holds, "the zone lay between these cuts before it grew");
             }
-            self.packed.clear();
             self.zone.pack(&mut self.packed);
         }
         self.candidates.push(

@@ -29,12 +29,9 @@ impl Intake<'_> {
         let mut groups = self.groups(&mut store.shards);
         let found =
             self.job.workers.each(&mut groups, |_, (first, shards)| self.fill(*first, shards));
-        let mut newcomers = found.into_iter().reduce(|mut all, mut more| {
-            all.append(&mut more);
-            all
-        });
-        newcomers.iter_mut().for_each(|all| all.sort_by_key(|&(place, ..)| place));
-        for (_, waiting, overtakes) in newcomers.into_iter().flatten() {
+        let mut newcomers: Vec<Newcomer> = found.into_iter().flatten().collect();
+        newcomers.sort_by_key(|&(place, ..)| place);
+        for (_, waiting, overtakes) in newcomers {
             frontier.push(waiting, overtakes);
         }
     }

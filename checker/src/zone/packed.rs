@@ -10,9 +10,10 @@ use super::{Bound, Zone, kernels};
 pub(crate) type PackedZone = [i16];
 
 impl<B: Bound> Zone<B> {
-    /// Appends the packed zone, and says whether its entries are small.
+    /// Fills `into` with the packed zone, and says whether its entries are small.
     pub fn pack(&self, into: &mut Vec<i16>) -> bool {
         let dim = self.dim();
+        into.clear();
         into.push(u16::try_from(dim).expect("memory runs out first").cast_signed());
         let is_narrow = kernels::magnitude(&self.lanes).raw() < i64::from(i16::MAX);
         if is_narrow {
