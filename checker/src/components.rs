@@ -1,20 +1,16 @@
 //! Strongly connected components, by Tarjan's algorithm without recursion.
 
-pub(crate) const NO_COMPONENT: u32 = u32::MAX;
-
-/// Numbers the components that `roots` reach so that no edge leads to a higher number. Other
-/// nodes get [`NO_COMPONENT`]. Returns each node's component, and how many there are.
+/// Each node's component, numbered so that no edge leads to a higher number.
 pub(crate) fn strongly_connected<I: Iterator<Item = usize>>(
     nodes: usize,
-    roots: impl Iterator<Item = usize>,
     successors: impl Fn(usize) -> I,
-) -> (Vec<u32>, usize) {
-    let (mut component, mut count) = (vec![NO_COMPONENT; nodes], 0);
-    each_component(nodes, roots, successors, |members| {
+) -> Vec<u32> {
+    let (mut component, mut count) = (vec![0; nodes], 0);
+    each_component(nodes, 0..nodes, successors, |members| {
         members.iter().for_each(|&member| component[member] = count);
         count += 1;
     });
-    (component, count as usize)
+    component
 }
 
 /// Calls `found` with each component that `roots` reach, after all those that it leads to.
@@ -70,11 +66,12 @@ mod tests {
     use crate::space::hash_words;
 
     #[test]
-    fn components_are_numbered_sinks_first() {
+    fn the_components_that_the_roots_reach_come_sinks_first() {
         let edges = [vec![1], vec![2], vec![1, 3], vec![3], vec![0]];
-        let (component, count) =
-            strongly_connected(5, [0].into_iter(), |node| edges[node].iter().copied());
-        assert_eq!((component, count), (vec![2, 1, 1, 0, NO_COMPONENT], 3));
+        let successors = |node: usize| edges[node].iter().copied();
+        let mut found = Vec::new();
+        each_component(5, [0].into_iter(), successors, |members| found.push(members.to_vec()));
+        assert_eq!(found, [vec![3], vec![1, 2], vec![0]]);
     }
 
     #[test]
@@ -90,7 +87,7 @@ mod tests {
                 reaches = reaches.map(|row| from_fn(|to| row[to] || row[via] && reaches[via][to]));
             }
             let successors = |from| (0..NODES).filter(move |&to| has_edge(from, to));
-            let (component, _) = strongly_connected(NODES, 0..NODES, successors);
+            let component = strongly_connected(NODES, successors);
             for (from, to) in (0..NODES * NODES).map(|pair| (pair / NODES, pair % NODES)) {
                 assert_eq!(
                     component[from] == component[to],

@@ -60,8 +60,7 @@ fn edges_on_cycles(process: &Process, usable: impl Fn(usize) -> bool) -> Vec<boo
     for (_, edge) in process.edges.iter().enumerate().filter(|&(index, _)| usable(index)) {
         targets[edge.source].push(edge.target);
     }
-    let (component, _) =
-        strongly_connected(targets.len(), 0..targets.len(), |node| targets[node].iter().copied());
+    let component = strongly_connected(targets.len(), |node| targets[node].iter().copied());
     let edges = process.edges.iter().enumerate();
     edges
         .map(|(index, edge)| usable(index) && component[edge.source] == component[edge.target])

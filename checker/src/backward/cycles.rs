@@ -53,7 +53,7 @@ impl<B: Bound> Component<'_, B> {
                 .filter(|(_, transfer)| transfer.may_spin)
                 .map(|(target, _)| target)
         };
-        let (component, _) = strongly_connected(size, 0..size, spinning);
+        let component = strongly_connected(size, spinning);
         (0..size).any(|position| {
             spinning(position).any(|target| component[target] == component[position])
         })

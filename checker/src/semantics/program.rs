@@ -273,8 +273,7 @@ fn passages(process: &Process) -> Vec<bool> {
     for edge in process.edges.iter().filter(|edge| passage[edge.source] && passage[edge.target]) {
         targets[edge.source].push(edge.target);
     }
-    let (component, _) =
-        strongly_connected(targets.len(), 0..targets.len(), |node| targets[node].iter().copied());
+    let component = strongly_connected(targets.len(), |node| targets[node].iter().copied());
     for (source, targets) in targets.iter().enumerate() {
         passage[source] &= targets.iter().all(|&target| component[target] != component[source]);
     }
