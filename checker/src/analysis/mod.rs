@@ -2,6 +2,7 @@
 
 pub(crate) mod clock_bounds;
 pub(crate) mod comparisons;
+pub(crate) mod cycles;
 pub(crate) mod dead_cells;
 pub(crate) mod effects;
 pub(crate) mod seen;

@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::cycles::edges_on_cycles;
 use super::effects::{Span, Summaries, ids};
-use crate::components::strongly_connected;
 use crate::model::{Action, ClockId, Comparison, Condition, Expr, Network, Process, ProcessId};
 
 /// By process and edge: false where no Zeno run can repeat the edge.
@@ -53,18 +53,6 @@ fn strike_slow_edges(
         let on_cycle = edges_on_cycles(process, |edge| spins[edge] && keeps_clock(edge));
         edges.into_iter().for_each(|edge| spins[edge] &= on_cycle[edge]);
     }
-}
-
-fn edges_on_cycles(process: &Process, usable: impl Fn(usize) -> bool) -> Vec<bool> {
-    let mut targets = vec![Vec::new(); process.locations.len()];
-    for (_, edge) in process.edges.iter().enumerate().filter(|&(index, _)| usable(index)) {
-        targets[edge.source].push(edge.target);
-    }
-    let component = strongly_connected(targets.len(), |node| targets[node].iter().copied());
-    let edges = process.edges.iter().enumerate();
-    edges
-        .map(|(index, edge)| usable(index) && component[edge.source] == component[edge.target])
-        .collect()
 }
 
 /// The clocks that must read at least 1 for the guard to hold.

@@ -7,10 +7,10 @@ use super::code::{Address, Code, Compiler};
 use super::guard::Guard;
 use super::machine::Memory;
 use crate::analysis::comparisons::Comparisons;
+use crate::analysis::cycles::edges_on_cycles;
 use crate::analysis::dead_cells::CellUse;
 use crate::analysis::effects::{Span, Summaries};
 use crate::analysis::zeno::spinning_edges;
-use crate::components::strongly_connected;
 use crate::model::{
     Action, ChannelId, Condition, EdgeId, EventId, Network, Process, ProcessId, Urgency,
 };
@@ -269,13 +269,12 @@ fn has_priorities(network: &Network) -> bool {
 fn passages(process: &Process) -> Vec<bool> {
     let mut passage: Vec<bool> =
         process.locations.iter().map(|location| location.urgency == Urgency::Committed).collect();
-    let mut targets = vec![Vec::new(); passage.len()];
-    for edge in process.edges.iter().filter(|edge| passage[edge.source] && passage[edge.target]) {
-        targets[edge.source].push(edge.target);
-    }
-    let component = strongly_connected(targets.len(), |node| targets[node].iter().copied());
-    for (source, targets) in targets.iter().enumerate() {
-        passage[source] &= targets.iter().all(|&target| component[target] != component[source]);
+    let on_cycle = edges_on_cycles(process, |index| {
+        let edge = &process.edges[index];
+        passage[edge.source] && passage[edge.target]
+    });
+    for (edge, on_cycle) in process.edges.iter().zip(on_cycle) {
+        passage[edge.source] &= !on_cycle;
     }
     passage
 }
