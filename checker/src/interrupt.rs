@@ -1,7 +1,7 @@
 //! Why the engine stopped before it had an answer.
 
-use crate::budget::Limit;
-use crate::fault::Fault;
+use crate::Fault;
+use crate::Limit;
 use crate::job::Explored;
 use crate::model::{ClockId, Origin};
 use crate::outcome::Verdict;

@@ -3,9 +3,9 @@
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::Budget;
 use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds};
 use crate::analysis::seen::SeenValues;
-use crate::budget::Budget;
 use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
 use crate::model::{ClockId, Condition};

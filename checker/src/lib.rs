@@ -4,17 +4,14 @@
 mod abstraction;
 mod analysis;
 mod backward;
-mod budget;
 mod checker;
 mod components;
 mod decide;
 pub mod evidence;
 mod explorations;
-mod fault;
 mod forward;
 mod interrupt;
 mod job;
-pub mod model;
 mod options;
 mod outcome;
 mod semantics;
@@ -24,8 +21,7 @@ mod tctl;
 mod workers;
 mod zone;
 
-pub use budget::{Budget, Limit};
+pub use ananke_model::{self as model, Budget, Fault, FaultKind, Limit, STEP_LIMIT};
 pub use checker::Checker;
-pub use fault::{Fault, FaultKind, STEP_LIMIT};
 pub use options::{Abstraction, Options, Progress, Reduction, Runs};
 pub use outcome::{Note, Outcome, Statistics, Technique, Verdict, WhyExact};

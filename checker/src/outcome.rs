@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::budget::Limit;
+use crate::Fault;
+use crate::Limit;
 use crate::evidence::{Trace, Value};
-use crate::fault::Fault;
 use crate::model::{Origin, ProcessId};
 use crate::options::{Abstraction, Progress};
 

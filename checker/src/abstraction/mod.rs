@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use opponents::Cast;
 
-use crate::budget::Budget;
+use crate::Budget;
 use crate::decide::{Decision, Starts};
 use crate::interrupt::Interrupt;
 use crate::job::Job;

@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 
 use crate::analysis::clock_bounds::{ClockBounds, Shape};
 use crate::analysis::seen::SeenValues;
-use crate::budget::{Budget, Limit};
 use crate::interrupt::Interrupt;
 use crate::job::{Explored, Job};
 use crate::model::ClockId;
@@ -16,6 +15,7 @@ use crate::semantics::{Evaluator, Fired, Moves};
 use crate::space::{InitialState, Landing};
 use crate::tctl::Tctl;
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};
+use crate::{Budget, Limit};
 
 /// How many nodes or links are handled between two looks at the budget.
 const BETWEEN_CHECKS: usize = 4096;

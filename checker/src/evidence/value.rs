@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ask::{Inquiry, NOWHERE, compare, not, spare_clock};
-use super::extent::Extent;
+use crate::model::concrete::Extent;
 use crate::model::{
     BinaryOp, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
 };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::machine::{ClockAssignment, Machine, Memory, Trap};
-use crate::fault::FaultKind;
+use crate::FaultKind;
 use crate::model::{Argument, BinaryOp, Expr, Function, Network, Origin, Place, Statement};
 
 pub(crate) type Code<T = i32> = Box<dyn Fn(&mut Machine) -> Result<T, Trap> + Send + Sync>;

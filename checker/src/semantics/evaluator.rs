@@ -3,8 +3,8 @@
 use super::guard::{Collected, Difference, Guard};
 use super::machine::{Machine, Trap};
 use super::program::Program;
-use crate::budget::Budget;
-use crate::fault::Fault;
+use crate::Budget;
+use crate::Fault;
 use crate::interrupt::Interrupt;
 use crate::model::{ChannelId, ClockId, EdgeId, Urgency};
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};

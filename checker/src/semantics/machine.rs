@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::analysis::seen::SeenValues;
-use crate::fault::{Fault, FaultKind, STEP_LIMIT};
 use crate::model::{CellId, CellKind, ClockId, Network, Origin, OutOfRange};
+use crate::{Fault, FaultKind, STEP_LIMIT};
 
 /// Where everything lives: each process's location, then the state cells, then the other cells.
 /// A discrete state is the first [`Memory::state_len`] values. Cells of one kind keep their order,

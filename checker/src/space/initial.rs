@@ -1,7 +1,7 @@
 //! The states in which a network starts.
 
+use crate::Budget;
 use crate::analysis::effects::ids;
-use crate::budget::Budget;
 use crate::interrupt::{FaultSite, Interrupt};
 use crate::semantics::{Evaluator, Program};
 use crate::zone::{Bound, Federation, Source, Zone};

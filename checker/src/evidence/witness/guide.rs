@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 
 use crate::backward::{Graph, Sets, Solver, Zones};
-use crate::evidence::concrete::{Difference, Moment};
 use crate::evidence::{State, Time};
 use crate::interrupt::Interrupt;
+use crate::model::concrete::{Difference, Moment};
 use crate::model::{CellKind, ClockId, LocationId};
 use crate::space::Landing;
 use crate::zone::{Bound, Constraint, Federation, Zone, encode};

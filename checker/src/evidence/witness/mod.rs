@@ -13,14 +13,14 @@ use claims::{Proof, proof};
 use guide::Spot;
 use walk::Walk;
 
-use super::concrete::Interpreter;
-use super::extent::Extent;
-use super::spacing::{self, Grid};
-use super::{Refusal, Time, Trace};
+use super::{Mismatch, Refusal, Time, Trace};
 use crate::backward::{Graph, Sets, Solver};
 use crate::decide::{Decision, Starts, Witness};
 use crate::interrupt::Interrupt;
 use crate::job::{Explored, Job};
+use crate::model::concrete::Extent;
+use crate::model::concrete::Interpreter;
+use crate::model::concrete::spacing::{self, Grid};
 use crate::model::{Formula, Origin};
 use crate::space::initial_states;
 use crate::tctl::Tctl;
@@ -62,6 +62,15 @@ impl From<Refusal> for Stop {
     fn from(refusal: Refusal) -> Stop {
         match refusal {
             Refusal::Limit(limit) => limit.into(),
+            other => lost(other),
+        }
+    }
+}
+
+impl From<Mismatch> for Stop {
+    fn from(mismatch: Mismatch) -> Stop {
+        match mismatch {
+            Mismatch::Limit(limit) => limit.into(),
             other => lost(other),
         }
     }

@@ -4,10 +4,10 @@
 use super::guide::{Distances, Spot};
 use super::{Stop, lost};
 use crate::backward::{Sets, Solver, Zones};
-use crate::evidence::concrete::{Interpreter, Moment, Sweep};
-use crate::evidence::extent::Extent;
-use crate::evidence::spacing::{self, Grid};
 use crate::evidence::{State, Time, Trace, Window};
+use crate::model::concrete::Extent;
+use crate::model::concrete::spacing::{self, Grid};
+use crate::model::concrete::{Interpreter, Moment, Sweep};
 use crate::model::{ClockId, Condition, EdgeId, Origin};
 
 pub(super) struct Walk<'a> {

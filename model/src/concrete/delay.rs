@@ -1,12 +1,14 @@
 //! How long a state can wait, and what is true meanwhile.
 
-use super::{Halt, Interpreter, Moment, Sweep};
-use crate::evidence::{Blocker, Refusal, State, Step, Time, Window};
-use crate::model::{Condition, EdgeId, Urgency};
-use crate::{Fault, Limit};
+use super::interpreter::Interpreter;
+use super::moment::{Moment, Sweep};
+use super::refusal::{Blocker, Halt, Refusal};
+use super::trace::{State, Step, Time};
+use super::window::Window;
+use crate::{Condition, EdgeId, Fault, Limit, Urgency};
 
 /// The delays that a state allows.
-pub(in crate::evidence) struct Wait {
+pub struct Wait {
     pub window: Window,
     /// What ends the window, if anything does.
     pub end: Option<Halt>,

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::concrete::{Moment, may_name};
-use super::{State, Time, Trace};
-use crate::model::{
+use super::interpreter::may_name;
+use super::moment::Moment;
+use super::trace::{State, Time, Trace};
+use crate::{
     Argument, BinaryOp, CellKind, ClockConstraint, ClockId, Condition, Expr, LocationId, Network,
     Place, Statement, UnaryOp,
 };
@@ -14,7 +15,7 @@ use crate::model::{
 const WIDE_RANGE: i64 = 100;
 
 #[derive(Clone)]
-pub(super) struct Extent {
+pub struct Extent {
     ceilings: BTreeMap<ClockId, i64>,
     /// For each difference that is compared, the largest size of its bounds.
     differences: BTreeMap<(ClockId, ClockId), i64>,
@@ -27,7 +28,7 @@ pub(super) struct Extent {
 
 /// Two states with the same region allow the same runs, and satisfy the same formulas.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Region {
+pub struct Region {
     locations: Vec<LocationId>,
     cells: Vec<i32>,
     /// In halves, for each clock and then each difference: odd between two integers.

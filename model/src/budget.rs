@@ -72,7 +72,7 @@ impl Budget {
     }
 
     /// A budget that ends with this one, or sooner. Cancelling it leaves this one alone.
-    pub(crate) fn part(&self, time: Option<Duration>, zones: Option<u64>) -> Budget {
+    pub fn part(&self, time: Option<Duration>, zones: Option<u64>) -> Budget {
         Budget(Arc::new(Shared {
             start: Instant::now(),
             time,
@@ -121,17 +121,17 @@ impl Budget {
     }
 
     /// Whether the process has had more than half of the memory that it may have.
-    pub(crate) fn is_half_full(&self) -> bool {
+    pub fn is_half_full(&self) -> bool {
         self.0.memory.is_some_and(|limit| self.0.peak_memory.load(Relaxed) > limit / 2)
             || self.0.whole.as_ref().is_some_and(Budget::is_half_full)
     }
 
-    pub(crate) fn count_zones(&self, zones: u64) {
+    pub fn count_zones(&self, zones: u64) {
         self.0.zones.fetch_add(zones, Relaxed);
         self.0.whole.iter().for_each(|whole| whole.count_zones(zones));
     }
 
-    pub(crate) fn peak_memory(&self) -> u64 {
+    pub fn peak_memory(&self) -> u64 {
         let resident = resident_bytes();
         self.0.peak_memory.fetch_max(resident, Relaxed).max(resident)
     }

@@ -1,6 +1,6 @@
 //! Intervals of delays.
 
-use super::Time;
+use super::trace::Time;
 
 /// A non-empty interval of delays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,11 +13,11 @@ pub struct Window {
 }
 
 impl Window {
-    pub(super) const ALWAYS: Window =
+    pub const ALWAYS: Window =
         Window { from: Time::ZERO, from_strict: false, to: None, to_strict: false };
-    pub(super) const NOW: Window = Window::at(Time::ZERO);
+    pub const NOW: Window = Window::at(Time::ZERO);
 
-    pub(super) const fn at(delay: Time) -> Window {
+    pub const fn at(delay: Time) -> Window {
         Window { from: delay, from_strict: false, to: Some(delay), to_strict: false }
     }
 
@@ -35,7 +35,7 @@ impl Window {
     }
 
     /// Like [`Window::roundest`], but the latest, if the window has an upper end.
-    pub(super) fn roundest_late(&self) -> Time {
+    pub fn roundest_late(&self) -> Time {
         let Some(to) = self.to else { return self.roundest() };
         self.on_coarsest_grid(|grid| {
             let last = (to * grid).floor();
@@ -54,7 +54,7 @@ impl Window {
     }
 
     /// The delays of this window that come after all of `earlier`.
-    pub(super) fn after(&self, earlier: &Window) -> Option<Window> {
+    pub fn after(&self, earlier: &Window) -> Option<Window> {
         let (from, from_strict) =
             (earlier.to?, !earlier.to_strict).max((self.from, self.from_strict));
         let is_empty =
@@ -63,12 +63,12 @@ impl Window {
     }
 
     /// From the start of this window to the end of `later`.
-    pub(super) fn through(&self, later: &Window) -> Window {
+    pub fn through(&self, later: &Window) -> Window {
         Window { to: later.to, to_strict: later.to_strict, ..*self }
     }
 
     /// Grows by `next`, if that starts exactly where this window ends.
-    pub(super) fn absorb(&mut self, next: &Window) -> bool {
+    pub fn absorb(&mut self, next: &Window) -> bool {
         let adjoins = self.to == Some(next.from) && self.to_strict != next.from_strict;
         if adjoins {
             *self = self.through(next);

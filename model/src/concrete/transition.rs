@@ -1,15 +1,16 @@
 //! Which edges can fire together in a moment, and what they lead to.
 
-use super::{Halt, Interpreter, Moment, choices, may_name};
-use crate::evidence::Blocker;
-use crate::model::{
-    Action, CellKind, ChannelId, EdgeId, OutOfRange, Place, ProcessId, SyncVector, Urgency,
+use super::interpreter::{Interpreter, choices, may_name};
+use super::moment::Moment;
+use super::refusal::{Blocker, Halt};
+use crate::{
+    Action, CellKind, ChannelId, EdgeId, Fault, FaultKind, Limit, OutOfRange, Place, ProcessId,
+    SyncVector, Urgency,
 };
-use crate::{Fault, FaultKind, Limit};
 
 /// Edges whose guards are true and that fit together, or that were being matched when an
 /// evaluation failed.
-pub(in crate::evidence) struct Attempt<'a> {
+pub struct Attempt<'a> {
     pub edges: Vec<EdgeId>,
     pub result: Result<Moment<'a>, Halt>,
 }

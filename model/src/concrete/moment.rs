@@ -3,13 +3,30 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Difference, Interpreter};
-use crate::evidence::{State, Time, Window};
-use crate::model::{CellKind, ClockId, LocationId};
+use super::interpreter::Interpreter;
+use super::trace::{State, Time};
+use super::window::Window;
+use crate::{CellKind, ClockId, LocationId};
+
+/// `clock - minus < bound`, or `<=`. A clock that is absent reads 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Difference {
+    pub clock: Option<ClockId>,
+    pub minus: Option<ClockId>,
+    pub bound: i64,
+    pub strict: bool,
+}
+
+impl Difference {
+    pub fn negated(self) -> Difference {
+        let Difference { clock, minus, bound, strict } = self;
+        Difference { clock: minus, minus: clock, bound: -bound, strict: !strict }
+    }
+}
 
 /// A state that was reached by a delay, and perhaps a transition after it.
 #[derive(Clone)]
-pub(in crate::evidence) struct Moment<'a> {
+pub struct Moment<'a> {
     pub(super) rules: Interpreter<'a>,
     pub locations: Vec<LocationId>,
     pub cells: Vec<i32>,
@@ -105,7 +122,7 @@ impl<'a> Moment<'a> {
 
 /// Cuts a window of delays into points and open intervals, inside each of which a question about
 /// the moment has one answer.
-pub(in crate::evidence) struct Sweep<'a, 's> {
+pub struct Sweep<'a, 's> {
     rules: Interpreter<'a>,
     state: &'s State,
     rest: Option<Window>,

@@ -1,38 +1,11 @@
-//! The semantics of a network, written as plainly as possible, on exact fractions.
-//!
-//! It shares no zone or evaluation code with the engine, so a trace that it replays does not rest
-//! on the engine being right.
+//! A network to run, and the budget for running it.
 
-mod delay;
-mod evaluate;
-mod initial;
-mod moment;
-mod transition;
-
-pub(super) use initial::Difference;
-pub(super) use moment::{Moment, Sweep};
-
-use super::Blocker;
-use crate::model::{Edge, EdgeId, Location, LocationId, Network, Place, ProcessId};
-use crate::{Budget, Fault};
+use crate::{Budget, Edge, EdgeId, Location, LocationId, Network, Place, ProcessId};
 
 #[derive(Clone, Copy)]
-pub(super) struct Interpreter<'a> {
+pub struct Interpreter<'a> {
     pub network: &'a Network,
     pub budget: &'a Budget,
-}
-
-/// Why a transition or a delay does not happen.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
-    Blocked(Blocker),
-    Fault(Fault),
-}
-
-impl From<Fault> for Halt {
-    fn from(fault: Fault) -> Halt {
-        Halt::Fault(fault)
-    }
 }
 
 impl<'a> Interpreter<'a> {
@@ -40,7 +13,7 @@ impl<'a> Interpreter<'a> {
         &self.network.processes[id.process].edges[id.edge]
     }
 
-    fn location(self, process: ProcessId, location: LocationId) -> &'a Location {
+    pub(super) fn location(self, process: ProcessId, location: LocationId) -> &'a Location {
         &self.network.processes[process].locations[location]
     }
 
@@ -57,7 +30,7 @@ impl<'a> Interpreter<'a> {
 }
 
 /// Every number that a place without a reference can have.
-pub(super) fn may_name(place: &Place) -> Vec<usize> {
+pub fn may_name(place: &Place) -> Vec<usize> {
     place.indices.iter().fold(vec![place.base], |numbers, index| {
         let offsets = |number| (0..index.len).map(move |step| number + step * index.stride);
         numbers.into_iter().flat_map(offsets).collect()
@@ -65,7 +38,7 @@ pub(super) fn may_name(place: &Place) -> Vec<usize> {
 }
 
 /// Every way of choosing one item from each slot; the last slot changes fastest.
-fn choices<T: Copy>(slots: Vec<Vec<T>>) -> impl Iterator<Item = Vec<T>> {
+pub fn choices<T: Copy>(slots: Vec<Vec<T>>) -> impl Iterator<Item = Vec<T>> {
     let mut picks = slots.iter().all(|slot| !slot.is_empty()).then(|| vec![0; slots.len()]);
     std::iter::from_fn(move || {
         let mut current = picks.take()?;

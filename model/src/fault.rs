@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{BinaryOp, Origin, UnaryOp};
+use crate::expr::{BinaryOp, UnaryOp};
+use crate::ids::Origin;
 
 /// The most loop iterations and calls that one evaluation may take.
 pub const STEP_LIMIT: u64 = 10_000_000;

@@ -1,6 +1,6 @@
 //! Integer expressions, statements and functions.
 
-use super::{CellId, FunctionId, LocationId, Origin, ProcessId};
+use crate::ids::{CellId, FunctionId, LocationId, Origin, ProcessId};
 
 /// A 32-bit integer expression, evaluated left to right. Zero is false. Overflow is a fault.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -143,7 +143,7 @@ pub enum Statement {
 }
 
 /// A function that calls only functions before it, so its parameters and locals can be fixed
-/// [scratch cells](super::CellKind::Scratch). The body sets each local before it reads it.
+/// [scratch cells](crate::CellKind::Scratch). The body sets each local before it reads it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Function {
     pub name: String,

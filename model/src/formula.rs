@@ -1,6 +1,7 @@
 //! Conditions on states, temporal formulas, and the questions that can be asked.
 
-use super::{ClockId, Expr, Origin, Place};
+use crate::expr::{Expr, Place};
+use crate::ids::{ClockId, Origin};
 
 /// A property of one state. Operands are evaluated left to right and only while they matter, so
 /// `i < N && x <= delay[i]` never faults.

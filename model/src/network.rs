@@ -1,6 +1,8 @@
 //! Processes, their locations and edges, and the data that they share.
 
-use super::{Condition, EventId, Expr, Function, LocationId, Origin, Place, ProcessId};
+use crate::expr::{Expr, Function, Place};
+use crate::formula::Condition;
+use crate::ids::{EventId, LocationId, Origin, ProcessId};
 
 /// A network of timed automata, with UPPAAL's semantics.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

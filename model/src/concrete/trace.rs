@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{EdgeId, LocationId, Origin};
+use crate::{EdgeId, LocationId, Origin};
 
 /// An exact time. It prints and parses as `3` or `3/2`.
 pub type Time = num_rational::Ratio<i128>;
@@ -84,13 +84,13 @@ pub enum Claim {
 }
 
 impl Trace {
-    pub(super) fn starting_in(initial: State) -> Trace {
+    pub fn starting_in(initial: State) -> Trace {
         Trace { initial, steps: Vec::new(), end: End::Reached, marks: Vec::new(), partial: false }
     }
 
     /// Adds a step, unless nothing happens in it. A wait before it that no mark sets apart becomes
     /// part of it.
-    pub(super) fn push(&mut self, mut step: Step) {
+    pub fn push(&mut self, mut step: Step) {
         let is_marked = self.marks.last().is_some_and(|mark| mark.after == self.steps.len());
         if let Some(wait) = self.steps.pop_if(|last| last.edges.is_empty() && !is_marked) {
             step.delay += wait.delay;

@@ -5,13 +5,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{State, Time, Trace};
+use super::trace::{State, Time, Trace};
 
 /// The largest common denominator that is computed with.
 const FINEST_GRID: i128 = 1 << 40;
 
 /// Whether sums and differences of these times are far from overflowing.
-pub(super) fn is_exact(mut times: impl Iterator<Item = Time>) -> bool {
+pub fn is_exact(mut times: impl Iterator<Item = Time>) -> bool {
     let refine = |grid: i128, time: Time| {
         let missing = *Time::new(grid, *time.denom()).denom();
         grid.checked_mul(missing).filter(|&finer| finer <= FINEST_GRID)
@@ -20,18 +20,18 @@ pub(super) fn is_exact(mut times: impl Iterator<Item = Time>) -> bool {
 }
 
 /// Whether a state's fractions leave room for further steps.
-pub(super) fn is_coarse(state: &State) -> bool {
+pub fn is_coarse(state: &State) -> bool {
     state.clocks.iter().all(|value| *value.denom() < FINEST_GRID >> 8)
 }
 
-pub(super) enum Grid {
+pub enum Grid {
     /// Halves, quarters and so on, so that later delays add no other denominators.
     Binary,
     Coarsest,
 }
 
 /// Moves the instants of a trace onto an even grid, if that is coarser than the one they are on.
-pub(super) fn respace(trace: &mut Trace, grid: Grid) {
+pub fn respace(trace: &mut Trace, grid: Grid) {
     let fraction = |instant: Time| instant - instant.floor();
     let mut fractions: BTreeSet<Time> =
         trace.initial.clocks.iter().map(|value| fraction(-value)).chain([Time::ZERO]).collect();

@@ -1,12 +1,10 @@
 //! Expressions, statements and conditions, by walking their trees.
 
-use super::Difference;
-use super::moment::{Moment, Reading};
-use crate::model::{
-    Argument, BinaryOp, CellId, ClockConstraint, Comparison, Condition, Expr, FunctionId, Origin,
-    Place, Statement, UnaryOp,
+use super::moment::{Difference, Moment, Reading};
+use crate::{
+    Argument, BinaryOp, CellId, ClockConstraint, Comparison, Condition, Expr, Fault, FaultKind,
+    FunctionId, Origin, Place, STEP_LIMIT, Statement, UnaryOp,
 };
-use crate::{Fault, FaultKind, STEP_LIMIT};
 
 enum Flow {
     Next,

@@ -1,25 +1,9 @@
 //! Initial states, whose clocks `initially` may leave open.
 
-use super::{Interpreter, Moment, choices, may_name};
-use crate::evidence::{State, Time};
-use crate::model::{ClockConstraint, ClockId, Condition, LocationId};
-use crate::{Fault, Limit};
-
-/// `clock - minus < bound`, or `<=`. A clock that is absent reads 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::evidence) struct Difference {
-    pub clock: Option<ClockId>,
-    pub minus: Option<ClockId>,
-    pub bound: i64,
-    pub strict: bool,
-}
-
-impl Difference {
-    pub fn negated(self) -> Difference {
-        let Difference { clock, minus, bound, strict } = self;
-        Difference { clock: minus, minus: clock, bound: -bound, strict: !strict }
-    }
-}
+use super::interpreter::{Interpreter, choices, may_name};
+use super::moment::{Difference, Moment};
+use super::trace::{State, Time};
+use crate::{ClockConstraint, ClockId, Condition, Fault, Limit, LocationId};
 
 /// The least values on the coarsest grid (wholes, halves, ...) that satisfy every difference.
 fn least_solution(clocks: usize, differences: &[Difference]) -> Option<Vec<Time>> {

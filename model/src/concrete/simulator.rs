@@ -1,14 +1,16 @@
 //! Stepping through a network by hand or at random.
 
-use std::fmt;
-
 use rustc_hash::FxHashMap;
 
-use super::concrete::{Halt, Interpreter, Moment, Sweep};
+use super::extent::Extent;
+use super::interpreter::Interpreter;
+use super::moment::{Moment, Sweep};
+use super::refusal::{Blocker, Halt, Refusal};
+use super::replay::Mismatch;
 use super::spacing;
-use super::{End, State, Step, Time, Trace, Window};
-use crate::model::{Action, CellKind, ChannelId, EdgeId, LocationId, Network, ProcessId};
-use crate::{Budget, Fault, Limit};
+use super::trace::{End, State, Step, Time, Trace};
+use super::window::Window;
+use crate::{Action, Budget, CellKind, EdgeId, Fault, Limit, Network};
 
 /// The largest time that the simulator takes. Sums of such times stay exact.
 const LATEST: i128 = 1 << 62;
@@ -42,63 +44,6 @@ pub struct Enabled {
 pub struct Blocked {
     pub edge: EdgeId,
     pub by: Blocker,
-}
-
-/// Why an edge cannot be taken, now or after a delay.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Blocker {
-    /// Its guard is false however long one waits.
-    Guard,
-    /// Its guard becomes true only later than this process's invariant allows.
-    Invariant(ProcessId, LocationId),
-    /// Its guard becomes true only later, and this urgent or committed location stops time.
-    UrgentLocation(ProcessId, LocationId),
-    /// Its guard becomes true only later, and a synchronisation on this urgent channel stops time.
-    UrgentChannel(ChannelId),
-    /// This process must leave its committed location first.
-    Committed(ProcessId, LocationId),
-    /// No other process is ready to synchronise, on this channel or in a sync vector.
-    NoPartner(Option<ChannelId>),
-    /// The invariant of this location would be false afterwards.
-    InvariantAfter(ProcessId, LocationId),
-    /// This transition has a higher priority.
-    Priority(Vec<EdgeId>),
-    /// An assignment would be out of range, which in this network disables the edge.
-    OutOfRange(Fault),
-}
-
-/// Why the simulator cannot do what it was asked.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    /// The state is not one of this network's; says what is wrong with it.
-    ForeignState(String),
-    CannotWait,
-    NotEnabled,
-    /// A time's numerator or denominator is beyond what is computed exactly.
-    TooPrecise,
-    Fault(Fault),
-    Limit(Limit),
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::ForeignState(why) => write!(f, "the state is not one of this model's: {why}"),
-            Self::CannotWait => write!(f, "the state cannot wait that long"),
-            Self::NotEnabled => write!(f, "the transition is not enabled after that delay"),
-            Self::TooPrecise => write!(f, "a time is too large or too fine to compute with"),
-            Self::Fault(fault) => fault.kind.fmt(f),
-            Self::Limit(Limit::Time) => write!(f, "the time limit was reached"),
-            Self::Limit(Limit::Memory) => write!(f, "the memory limit was reached"),
-            Self::Limit(Limit::Cancelled) => write!(f, "the simulation was stopped"),
-        }
-    }
-}
-
-impl From<Limit> for Refusal {
-    fn from(limit: Limit) -> Refusal {
-        Refusal::Limit(limit)
-    }
 }
 
 impl<'a> Simulator<'a> {
@@ -146,6 +91,18 @@ impl<'a> Simulator<'a> {
     pub fn step(&self, state: &State, delay: Time, edges: &[EdgeId]) -> Result<Step, Refusal> {
         self.validate(state, delay)?;
         self.rules.step(state, delay, edges)
+    }
+
+    /// Checks that a trace from elsewhere is a run of this network: its start, each step, and its
+    /// ending.
+    pub fn replay(&self, trace: &Trace) -> Result<(), Mismatch> {
+        let first = self.validate_values(&trace.initial, Time::ZERO);
+        first.map_err(|_| Mismatch::NotInitial)?;
+        for (index, step) in trace.steps.iter().enumerate() {
+            let valid = self.validate_values(trace.state_after(index), step.delay);
+            valid.map_err(|refusal| Mismatch::Refused { step: index, refusal })?;
+        }
+        self.rules.replay(trace, &Extent::of(self.rules.network, Vec::new()))
     }
 
     /// A run of at most `steps` transitions, and the fault that ended it, if one did. The same
@@ -251,6 +208,15 @@ impl<'a> Simulator<'a> {
 
     /// States come from saved files and from editors, so nothing about them is taken on trust.
     fn validate(&self, state: &State, delay: Time) -> Result<(), Refusal> {
+        self.validate_values(state, delay)?;
+        let broken = Moment::new(self.rules, state, Time::ZERO).broken_invariant();
+        broken.map_err(Refusal::Fault)?.map_or(Ok(()), |process| {
+            let name = &self.rules.network.processes[process].name;
+            Err(Refusal::ForeignState(format!("the invariant of `{name}` is false")))
+        })
+    }
+
+    fn validate_values(&self, state: &State, delay: Time) -> Result<(), Refusal> {
         let network = self.rules.network;
         let foreign = |why: String| Err(Refusal::ForeignState(why));
         if state.locations.len() != network.processes.len()
@@ -277,13 +243,7 @@ impl<'a> Simulator<'a> {
         if let Some(clock) = state.clocks.iter().position(|&value| value < Time::ZERO) {
             return foreign(format!("clock `{}` is negative", network.clocks[clock]));
         }
-        match Moment::new(self.rules, state, Time::ZERO).broken_invariant() {
-            Ok(None) => Ok(()),
-            Ok(Some(process)) => {
-                foreign(format!("the invariant of `{}` is false", network.processes[process].name))
-            }
-            Err(fault) => Err(Refusal::Fault(fault)),
-        }
+        Ok(())
     }
 }
 

@@ -1,0 +1,27 @@
+//! The reference semantics of a network, written as plainly as possible, on exact fractions.
+//!
+//! It shares no zone or evaluation code with the checker, so a trace that it replays does not rest
+//! on the checker being right.
+
+mod delay;
+mod evaluate;
+mod extent;
+mod initial;
+mod interpreter;
+mod moment;
+mod refusal;
+mod replay;
+mod simulator;
+pub mod spacing;
+mod trace;
+mod transition;
+mod window;
+
+pub use extent::{Extent, Region};
+pub use interpreter::Interpreter;
+pub use moment::{Difference, Moment, Sweep};
+pub use refusal::{Blocker, Halt, Refusal};
+pub use replay::Mismatch;
+pub use simulator::{Blocked, Enabled, Moves, Simulator};
+pub use trace::{Claim, End, Mark, State, Step, Time, Trace};
+pub use window::Window;

@@ -1,0 +1,104 @@
+//! Checks a finished trace: its start, each step, and its ending.
+
+use std::fmt;
+
+use super::extent::Extent;
+use super::interpreter::Interpreter;
+use super::moment::Moment;
+use super::refusal::{Halt, Refusal};
+use super::trace::{End, Time, Trace};
+use crate::Limit;
+
+/// Why a trace is not known to be a run of a network. Steps are counted from 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mismatch {
+    NotInitial,
+    Refused {
+        step: usize,
+        refusal: Refusal,
+    },
+    OtherState {
+        step: usize,
+    },
+    /// The steps are right, and the [`End`] is not; says why.
+    Ending(&'static str),
+    Limit(Limit),
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotInitial => write!(f, "it does not start in an initial state"),
+            Self::Refused { step, refusal } => write!(f, "at step {}, {refusal}", step + 1),
+            Self::OtherState { step } => write!(f, "step {} leads to another state", step + 1),
+            Self::Ending(why) => write!(f, "{why}"),
+            Self::Limit(limit) => Refusal::Limit(*limit).fmt(f),
+        }
+    }
+}
+
+impl From<Limit> for Mismatch {
+    fn from(limit: Limit) -> Mismatch {
+        Mismatch::Limit(limit)
+    }
+}
+
+fn require(is_true: bool, why_not: &'static str) -> Result<(), Mismatch> {
+    if is_true { Ok(()) } else { Err(Mismatch::Ending(why_not)) }
+}
+
+impl Interpreter<'_> {
+    /// A loop must come back to a region of `extent`.
+    pub fn replay(self, trace: &Trace, extent: &Extent) -> Result<(), Mismatch> {
+        let admitted = Moment::new(self, &trace.initial, Time::ZERO).may_start();
+        let faults_at_once = trace.steps.is_empty() && matches!(trace.end, End::Error { .. });
+        if !self.is_starting_point(&trace.initial) || !admitted.unwrap_or(faults_at_once) {
+            return Err(Mismatch::NotInitial);
+        }
+        for (index, step) in trace.steps.iter().enumerate() {
+            match self.step(trace.state_after(index), step.delay, &step.edges) {
+                Ok(replayed) if replayed == *step => {}
+                Ok(_) => return Err(Mismatch::OtherState { step: index }),
+                Err(Refusal::Limit(limit)) => return Err(limit.into()),
+                Err(refusal) => return Err(Mismatch::Refused { step: index, refusal }),
+            }
+        }
+        self.replay_ending(trace, extent)
+    }
+
+    fn replay_ending(self, trace: &Trace, extent: &Extent) -> Result<(), Mismatch> {
+        let last = trace.last_state();
+        match trace.end {
+            End::Reached => Ok(()),
+            End::Error { ref edges } if edges.is_empty() => Ok(()),
+            End::Error { ref edges } => {
+                let attempts = Moment::new(self, last, Time::ZERO).attempts()?;
+                let mut tried = attempts.iter().filter(|attempt| attempt.edges == *edges);
+                let faults = tried.any(|attempt| matches!(attempt.result, Err(Halt::Fault(_))));
+                require(faults, "its last edges are valid")
+            }
+            End::Waits => require(self.wait(last).end.is_none(), "it cannot wait for ever"),
+            End::Stuck => {
+                let wait = self.wait(last);
+                require(
+                    wait.end.is_some() && self.deadlocked(last)? == Some(wait.window),
+                    "it is not stuck",
+                )
+            }
+            End::Loop { start, zeno } => {
+                require(start < trace.steps.len(), "its loop has no steps")?;
+                let mut extent = extent.clone();
+                for step in &trace.steps[start..] {
+                    extent.observe(&mut Moment::new(self, &step.state, Time::ZERO));
+                }
+                let clocks: Vec<_> = (0..last.clocks.len()).collect();
+                let region = |state| extent.region(state, &clocks);
+                require(
+                    region(trace.state_after(start)) == region(last),
+                    "its loop does not close",
+                )?;
+                require(zeno || extent.diverges(trace, start, &clocks), "its loop holds time back")
+            }
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! A network of timed automata and a question about it, as plain data, and what they mean.
+//!
+//! Everything here is already instantiated. Templates, `select`, `forall`, `exists` and `sum` are
+//! expanded, constants are folded, and arrays and structs are runs of consecutive cells. This crate
+//! knows nothing of zones, syntax or files.
+
+mod budget;
+pub mod concrete;
+mod expr;
+mod fault;
+mod formula;
+mod ids;
+mod network;
+
+pub use budget::{Budget, Limit};
+pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
+pub use fault::{Fault, FaultKind, STEP_LIMIT};
+pub use formula::{ClockConstraint, Comparison, Condition, Formula, Measure, Query};
+pub use ids::{
+    CellId, ChannelId, ClockId, EdgeId, EventId, FunctionId, LocationId, Origin, ProcessId,
+};
+pub use network::{
+    Action, Cell, CellKind, Channel, Edge, Location, Network, OutOfRange, Participant, Process,
+    SyncVector, Urgency,
+};
