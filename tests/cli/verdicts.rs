@@ -159,6 +159,77 @@ fn follow_ups_put_a_verdict_in_perspective() {
     assert!(code(&zeno, "m.tas --spec early --runs maximal").is_null());
 }
 
+/// For each note on a formula that holds, its code and the text from its place on.
+fn notes_on(formula: &str) -> Vec<String> {
+    let line = format!("spec s: {formula};");
+    let sandbox = Sandbox::with(&format!(
+        "{line}
+         prop avoids = E[] !P.b;
+         process P() {{ clock x; state a {{ x <= 5 }}, b; init a; trans a -> b {{ guard x > 9; }}; }}
+         system P;"
+    ));
+    let result = sandbox.verify("m.tas").first();
+    assert_eq!(result["verdict"], "holds", "{formula}");
+    let notes = result["notes"].as_array().cloned().unwrap_or_default();
+    let describe = |note: &serde_json::Value| {
+        let code = note["code"].as_str().unwrap();
+        match (note["place"]["line"].as_u64(), note["place"]["column"].as_u64()) {
+            (Some(1), Some(column)) => format!("{code} {}", &line[column as usize - 1..]),
+            _ => code.to_owned(),
+        }
+    };
+    notes.iter().map(describe).collect()
+}
+
+#[test]
+fn the_warning_of_a_timelock_does_not_depend_on_the_spelling() {
+    for formula in [
+        "A<> P.b",
+        "!E[] !P.b",
+        "!!!E[] !P.b",
+        "!avoids",
+        "(E[] !P.b) imply false",
+        "(E[] !P.b) == false",
+        "A[P.a U P.b]",
+        "!(E[!P.b U !P.a && !P.b] || E[] !P.b)",
+        "A<>[<=7] P.b",
+        "!E[][<=7] !P.b",
+        "P.a --> P.b",
+        "!E<> (P.a && E[] !P.b)",
+        "!E[P.a U E[] !P.b]",
+        "A<> A<> P.b",
+        "E<> A<> P.b",
+        "(A<> P.b) || !E[] P.a",
+        "!exists (i : int[0, 1]) E[] P.x >= i && P.a",
+    ] {
+        let notes = notes_on(formula);
+        let are_timelocks = notes.iter().all(|note| note.starts_with("time_cannot_diverge"));
+        assert!(!notes.is_empty() && are_timelocks, "{formula}: {notes:?}");
+    }
+    for formula in ["!E[] !P.a", "P.a || !E[] !P.b", "!E<> P.b"] {
+        assert_eq!(notes_on(formula), [""; 0], "{formula}");
+    }
+}
+
+#[test]
+fn the_outermost_premise_that_is_never_met_is_blamed() {
+    for (formula, blamed) in [
+        ("P.b imply (P.a --> P.b)", "P.b imply (P.a --> P.b)"),
+        ("P.a imply (P.b --> P.a)", "P.b --> P.a)"),
+        ("P.a imply (P.x > 1 imply (P.a --> P.b))", "P.x > 1 imply (P.a --> P.b))"),
+        ("(E<> P.b) imply (P.a --> P.b)", "E<> P.b) imply (P.a --> P.b)"),
+        ("P.b --> (P.a --> P.b)", "P.b --> (P.a --> P.b)"),
+        ("A[] (P.a imply (P.b --> P.a))", "P.b --> P.a))"),
+        ("A[][<=3] (P.x > 4 imply P.b)", "A[][<=3] (P.x > 4 imply P.b)"),
+        ("!E<> (P.b && E[] P.a)", "E<> (P.b && E[] P.a)"),
+    ] {
+        assert_eq!(notes_on(formula), [format!("vacuous_premise {blamed};")], "{formula}");
+    }
+    for formula in ["P.a || (P.a --> P.b)", "A[] (P.a imply !P.b || P.x > 2)"] {
+        assert_eq!(notes_on(formula), [""; 0], "{formula}");
+    }
+}
+
 #[test]
 fn each_abstraction_forgets_what_it_says() {
     // The opponent sets `early` only if it forgets time, and `skewed` only if its clocks drift apart.

@@ -60,6 +60,9 @@ impl Note {
             Warning::Vacuous { origin } => {
                 ("vacuous_premise", origin, "it holds vacuously: the premise is never reached")
             }
+            Warning::FalseAtTheStart { origin } => {
+                ("vacuous_premise", origin, "it holds vacuously: the premise is false at the start")
+            }
             Warning::TimeCannotDiverge { origin } => (
                 "time_cannot_diverge",
                 origin,
