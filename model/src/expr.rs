@@ -165,4 +165,20 @@ impl Place {
     pub fn as_fixed(&self) -> Option<usize> {
         (self.reference.is_none() && self.indices.is_empty()).then_some(self.base)
     }
+
+    /// How many values its indices can take together.
+    pub fn count(&self) -> usize {
+        self.indices.iter().map(|index| index.len).product()
+    }
+
+    /// Exactly the numbers that it can have, with the last index changing fastest. Those of a place
+    /// with a reference are relative to it.
+    pub fn numbers(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        (0..self.count()).map(|element| {
+            let add = |(number, rest): (usize, usize), index: &Index| {
+                (number + rest % index.len * index.stride, rest / index.len)
+            };
+            self.indices.iter().rev().fold((self.base, element), add).0
+        })
+    }
 }

@@ -98,4 +98,47 @@ impl Formula {
 impl Condition {
     pub const TRUE: Condition = Condition::All(Vec::new());
     pub const FALSE: Condition = Condition::Any(Vec::new());
+
+    /// The conditions directly inside it.
+    pub fn operands(&self) -> &[Condition] {
+        match self {
+            Condition::Not(inner) => std::slice::from_ref(inner),
+            Condition::All(parts) | Condition::Any(parts) => parts,
+            Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock => &[],
+        }
+    }
+
+    /// The data conditions, clock constraints and `deadlock`s in it, from left to right.
+    pub fn atoms(&self) -> Vec<&Condition> {
+        match self {
+            Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock => vec![self],
+            other => other.operands().iter().flat_map(Condition::atoms).collect(),
+        }
+    }
+
+    /// Replaces each atom. `map` is told its polarity: `positive`, flipped by each negation above it.
+    pub fn map_atoms(
+        &self,
+        positive: bool,
+        map: &mut impl FnMut(&Condition, bool) -> Condition,
+    ) -> Condition {
+        let mut mapped = |part: &Condition, positive| part.map_atoms(positive, map);
+        match self {
+            Condition::Not(inner) => Condition::Not(Box::new(mapped(inner, !positive))),
+            Condition::All(all) => {
+                Condition::All(all.iter().map(|it| mapped(it, positive)).collect())
+            }
+            Condition::Any(any) => {
+                Condition::Any(any.iter().map(|it| mapped(it, positive)).collect())
+            }
+            atom => map(atom, positive),
+        }
+    }
+}
+
+impl ClockConstraint {
+    /// `clock`, and then `minus` if there is one.
+    pub fn clocks(&self) -> impl Iterator<Item = &Place> {
+        std::iter::once(&self.clock).chain(&self.minus)
+    }
 }

@@ -10,7 +10,9 @@ mod expr;
 mod fault;
 mod formula;
 mod ids;
+mod interval;
 mod network;
+mod walk;
 
 pub use budget::{Budget, Limit};
 pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
@@ -19,7 +21,9 @@ pub use formula::{ClockConstraint, Comparison, Condition, Formula, Measure, Quer
 pub use ids::{
     CellId, ChannelId, ClockId, EdgeId, EventId, FunctionId, LocationId, Origin, ProcessId,
 };
+pub use interval::Interval;
 pub use network::{
     Action, Cell, CellKind, Channel, Edge, Location, Network, OutOfRange, Participant, Process,
     SyncVector, Urgency,
 };
+pub use walk::{Node, PlaceKind};

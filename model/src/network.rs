@@ -116,6 +116,15 @@ pub enum Action {
     Event(EventId),
 }
 
+impl Action {
+    pub fn channel(&self) -> Option<&Place> {
+        match self {
+            Action::Send(place) | Action::Receive(place) => Some(place),
+            Action::Internal | Action::Event(_) => None,
+        }
+    }
+}
+
 /// TChecker's synchronisation: one edge of each participant, updated in this order. At least one
 /// process must take part.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

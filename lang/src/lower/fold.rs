@@ -1,6 +1,6 @@
 //! Builds the checker's expressions, computing what is known. No fault or effect is ever lost.
 
-use ananke_checker::model::{Argument, BinaryOp, Condition, Expr, Formula, Origin, Place, UnaryOp};
+use ananke_checker::model::{Argument, BinaryOp, Condition, Expr, Formula, Node, Origin, UnaryOp};
 
 /// What Boolean operators combine: data, conditions on a state, or formulas.
 pub trait Logic: Sized {
@@ -269,29 +269,12 @@ fn is_boolean(expr: &Expr) -> bool {
 
 /// The number of its operations.
 pub fn size(expr: &Expr) -> usize {
-    let place = |place: &Place| place.indices.iter().map(|it| size(&it.value)).sum::<usize>();
-    1 + match expr {
-        Expr::Constant(_) | Expr::At(..) => 0,
-        Expr::Read(from) => place(from),
-        Expr::Unary(_, operand, _) => size(operand),
-        Expr::Binary(_, left, right, _) => size(left) + size(right),
-        Expr::All(parts) | Expr::Any(parts) | Expr::Sum(parts, _) | Expr::Sequence(parts) => {
-            parts.iter().map(size).sum()
+    // A place is part of the operation on it, unless it is passed as a reference.
+    let operations = |node| match node {
+        Node::Expr(Expr::Call { arguments, .. }) => {
+            1 + arguments.iter().filter(|it| !matches!(it, Argument::Value(_))).count()
         }
-        Expr::If(condition, then, otherwise) => size(condition) + size(then) + size(otherwise),
-        Expr::Assign { place: to, value, .. } => place(to) + size(value),
-        Expr::Copy { to: left, from: right, .. } | Expr::Equal { left, right, .. } => {
-            place(left) + place(right)
-        }
-        Expr::SetClock { clock, from, value, .. } => {
-            place(clock) + from.as_ref().map_or(0, place) + size(value)
-        }
-        Expr::Call { arguments, .. } => {
-            let argument = |argument: &Argument| match argument {
-                Argument::Value(value) => size(value),
-                Argument::Cell(at) | Argument::Clock(at) => 1 + place(at),
-            };
-            arguments.iter().map(argument).sum()
-        }
-    }
+        other => usize::from(matches!(other, Node::Expr(_))),
+    };
+    Node::Expr(expr).preorder().map(operations).sum()
 }

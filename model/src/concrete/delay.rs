@@ -80,7 +80,11 @@ impl Interpreter<'_> {
 
     /// The delays that the state allows, cut into pieces with the condition's truth in each.
     pub fn course(self, state: &State, condition: &Condition) -> Result<Course, Limit> {
-        let deadlocked = if names_deadlock(condition) { self.deadlocked(state)? } else { None };
+        let deadlocked = if condition.atoms().contains(&&Condition::Deadlock) {
+            self.deadlocked(state)?
+        } else {
+            None
+        };
         let allowed = self.wait(state).window;
         let live = match deadlocked {
             None => Some(allowed),
@@ -102,12 +106,3 @@ impl Interpreter<'_> {
 }
 
 type Course = Vec<(Window, Result<bool, Fault>)>;
-
-fn names_deadlock(condition: &Condition) -> bool {
-    match condition {
-        Condition::Deadlock => true,
-        Condition::Data(_) | Condition::Clock(_) => false,
-        Condition::Not(inner) => names_deadlock(inner),
-        Condition::All(parts) | Condition::Any(parts) => parts.iter().any(names_deadlock),
-    }
-}

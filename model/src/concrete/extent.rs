@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::interpreter::may_name;
 use super::moment::Moment;
 use super::trace::{State, Time, Trace};
 use crate::{
-    Argument, BinaryOp, CellKind, ClockConstraint, ClockId, Condition, Expr, LocationId, Network,
-    Place, Statement, UnaryOp,
+    ClockConstraint, ClockId, Condition, Expr, Interval, LocationId, Network, Node, Place,
 };
 
 /// A bound that is no constant and may be larger than this, as any plain `int` may, counts with the
@@ -47,80 +45,41 @@ impl Extent {
             copies: Vec::new(),
             wide: BTreeMap::new(),
         };
-        for process in &network.processes {
-            process.locations.iter().for_each(|at| extent.condition(network, &at.invariant));
-            for edge in &process.edges {
-                extent.condition(network, &edge.guard);
-                edge.updates.iter().for_each(|update| extent.update(network, update));
-            }
+        let conditions = network.initially.iter().chain(observed).map(Node::Condition);
+        for node in network.code().chain(conditions).flat_map(Node::preorder) {
+            extent.take_in(network, node);
         }
-        network.functions.iter().for_each(|function| extent.statements(network, &function.body));
-        network
-            .initially
-            .iter()
-            .chain(observed)
-            .for_each(|condition| extent.condition(network, condition));
         extent.settle();
         extent
     }
 
-    fn condition(&mut self, network: &Network, condition: &Condition) {
-        match condition {
-            Condition::Clock(constraint) => match size(network, &constraint.bound) {
+    fn take_in(&mut self, network: &Network, node: Node) {
+        let size = |expr| Interval::of(network, expr).magnitude();
+        let clocks = |place: &Place| match place.reference {
+            Some(_) => Vec::from_iter(0..network.clocks.len()),
+            None => place.numbers().collect(),
+        };
+        match node {
+            Node::Condition(Condition::Clock(constraint)) => match size(&constraint.bound) {
                 size if size > WIDE_RANGE && !matches!(constraint.bound, Expr::Constant(_)) => {
                     self.wide.insert(constraint.clone(), size);
                 }
                 size => self.compared(constraint, size),
             },
-            Condition::Not(inner) => self.condition(network, inner),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().for_each(|part| self.condition(network, part));
-            }
-            Condition::Data(_) | Condition::Deadlock => {}
-        }
-    }
-
-    fn statements(&mut self, network: &Network, statements: &[Statement]) {
-        for statement in statements {
-            match statement {
-                Statement::Expr(expr)
-                | Statement::Assert(expr, _)
-                | Statement::Return(Some(expr), _) => {
-                    self.update(network, expr);
+            Node::Expr(Expr::SetClock { clock, from, value, .. }) => {
+                for clock in clocks(clock) {
+                    self.resets[clock] = self.resets[clock].max(size(value));
+                    self.copies.extend(from.iter().flat_map(clocks).map(|from| (clock, from)));
                 }
-                Statement::If { condition, then, otherwise } => {
-                    self.update(network, condition);
-                    self.statements(network, then);
-                    self.statements(network, otherwise);
-                }
-                Statement::Loop { condition, body, step, .. } => {
-                    self.update(network, condition);
-                    self.update(network, step);
-                    self.statements(network, body);
-                }
-                Statement::Break | Statement::Continue | Statement::Return(None, _) => {}
             }
+            _ => {}
         }
-    }
-
-    fn update(&mut self, network: &Network, expr: &Expr) {
-        if let Expr::SetClock { clock, from, value, .. } = expr {
-            let clocks = |place: &Place| match place.reference {
-                Some(_) => (0..network.clocks.len()).collect(),
-                None => may_name(place),
-            };
-            for clock in clocks(clock) {
-                self.resets[clock] = self.resets[clock].max(size(network, value));
-                self.copies.extend(from.iter().flat_map(clocks).map(|from| (clock, from)));
-            }
-        }
-        subexpressions(expr).into_iter().for_each(|inner| self.update(network, inner));
     }
 
     fn compared(&mut self, constraint: &ClockConstraint, bound: i64) {
-        for clock in may_name(&constraint.clock) {
+        for clock in constraint.clock.numbers() {
             self.raise(clock, bound);
-            for minus in constraint.minus.iter().flat_map(may_name) {
+            for minus in constraint.minus.iter().flat_map(Place::numbers) {
                 let known = self.differences.entry((clock, minus)).or_default();
                 *known = bound.max(*known);
             }
@@ -227,75 +186,5 @@ impl Extent {
             last.clocks[clock] != first.clocks[clock] + duration || self.is_beyond(last, clock)
         };
         duration > Time::ZERO && clocks.iter().all(is_free)
-    }
-}
-
-/// At least the absolute value of the expression, in any state.
-fn size(network: &Network, expr: &Expr) -> i64 {
-    const ANY: i64 = 1 << 31;
-    let of = |inner: &Expr| size(network, inner);
-    let of_range = |min: i32, max: i32| i64::from(min).abs().max(i64::from(max).abs());
-    let of_cell = |id: usize| match &network.cells[id] {
-        cell if cell.kind == CellKind::Constant => i64::from(cell.initial).abs(),
-        cell => of_range(cell.min, cell.max),
-    };
-    let size = match expr {
-        Expr::Constant(value) => i64::from(*value).abs(),
-        Expr::Read(place) if place.reference.is_none() => {
-            may_name(place).into_iter().map(of_cell).max().unwrap_or(0)
-        }
-        Expr::At(..)
-        | Expr::All(_)
-        | Expr::Any(_)
-        | Expr::Equal { .. }
-        | Expr::Unary(UnaryOp::Not, ..) => 1,
-        Expr::Unary(_, inner, _) => of(inner),
-        Expr::Binary(op, left, right, _) => {
-            use BinaryOp::*;
-            match op {
-                Add | Subtract => of(left) + of(right),
-                Multiply => of(left) * of(right),
-                Divide | Remainder | ShiftRight => of(left),
-                Min | Max => of(left).max(of(right)),
-                BitAnd | BitOr | BitXor => 2 * of(left).max(of(right)),
-                ShiftLeft => of(left) << of(right).min(31),
-                Power => of(left).max(1).saturating_pow(of(right) as u32),
-                Less | LessEqual | Equal | NotEqual | GreaterEqual | Greater => 1,
-            }
-        }
-        Expr::Sum(parts, _) => parts.iter().map(of).sum(),
-        Expr::If(_, then, otherwise) => of(then).max(of(otherwise)),
-        Expr::Sequence(parts) => parts.last().map_or(0, of),
-        Expr::Call { function, .. } => {
-            network.functions[*function].result.map_or(0, |(min, max)| of_range(min, max))
-        }
-        Expr::Read(_) | Expr::Assign { .. } | Expr::Copy { .. } | Expr::SetClock { .. } => ANY,
-    };
-    size.min(ANY)
-}
-
-/// The operands that may set a clock. A clock assignment has no value that an index could use.
-fn subexpressions(expr: &Expr) -> Vec<&Expr> {
-    match expr {
-        Expr::Unary(_, inner, _)
-        | Expr::Assign { value: inner, .. }
-        | Expr::SetClock { value: inner, .. } => vec![inner],
-        Expr::Binary(_, left, right, _) => vec![left, right],
-        Expr::If(condition, then, otherwise) => vec![condition, then, otherwise],
-        Expr::All(parts) | Expr::Any(parts) | Expr::Sum(parts, _) | Expr::Sequence(parts) => {
-            parts.iter().collect()
-        }
-        Expr::Call { arguments, .. } => {
-            let values = arguments.iter().filter_map(|argument| match argument {
-                Argument::Value(value) => Some(value),
-                Argument::Cell(_) | Argument::Clock(_) => None,
-            });
-            values.collect()
-        }
-        Expr::Constant(_)
-        | Expr::Read(_)
-        | Expr::At(..)
-        | Expr::Copy { .. }
-        | Expr::Equal { .. } => Vec::new(),
     }
 }

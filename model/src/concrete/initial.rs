@@ -1,9 +1,9 @@
 //! Initial states, whose clocks `initially` may leave open.
 
-use super::interpreter::{Interpreter, choices, may_name};
+use super::interpreter::{Interpreter, choices};
 use super::moment::{Difference, Moment};
 use super::trace::{State, Time};
-use crate::{ClockConstraint, ClockId, Condition, Fault, Limit, LocationId};
+use crate::{ClockId, Condition, Fault, Limit, LocationId, Place};
 
 /// The least values on the coarsest grid (wholes, halves, ...) that satisfy every difference.
 fn least_solution(clocks: usize, differences: &[Difference]) -> Option<Vec<Time>> {
@@ -47,15 +47,9 @@ impl<'a> Interpreter<'a> {
     /// For each clock, whether it may start at another value than 0.
     fn open_clocks(self) -> Vec<bool> {
         let mut open = vec![false; self.network.clocks.len()];
-        let mut pending: Vec<&Condition> = self.network.initially.iter().collect();
-        while let Some(condition) = pending.pop() {
-            match condition {
-                Condition::Clock(ClockConstraint { clock, minus, .. }) => {
-                    minus.iter().chain([clock]).flat_map(may_name).for_each(|id| open[id] = true);
-                }
-                Condition::Not(inner) => pending.push(inner),
-                Condition::All(parts) | Condition::Any(parts) => pending.extend(parts),
-                Condition::Data(_) | Condition::Deadlock => {}
+        for atom in self.network.initially.iter().flat_map(Condition::atoms) {
+            if let Condition::Clock(constraint) = atom {
+                constraint.clocks().flat_map(Place::numbers).for_each(|id| open[id] = true);
             }
         }
         open

@@ -1,6 +1,6 @@
 //! A network to run, and the budget for running it.
 
-use crate::{Budget, Edge, EdgeId, Location, LocationId, Network, Place, ProcessId};
+use crate::{Budget, Edge, EdgeId, Location, LocationId, Network, ProcessId};
 
 #[derive(Clone, Copy)]
 pub struct Interpreter<'a> {
@@ -27,14 +27,6 @@ impl<'a> Interpreter<'a> {
         }
         ids
     }
-}
-
-/// Every number that a place without a reference can have.
-pub fn may_name(place: &Place) -> Vec<usize> {
-    place.indices.iter().fold(vec![place.base], |numbers, index| {
-        let offsets = |number| (0..index.len).map(move |step| number + step * index.stride);
-        numbers.into_iter().flat_map(offsets).collect()
-    })
 }
 
 /// Every way of choosing one item from each slot; the last slot changes fastest.

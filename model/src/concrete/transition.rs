@@ -1,6 +1,6 @@
 //! Which edges can fire together in a moment, and what they lead to.
 
-use super::interpreter::{Interpreter, choices, may_name};
+use super::interpreter::{Interpreter, choices};
 use super::moment::Moment;
 use super::refusal::{Blocker, Halt};
 use crate::{
@@ -73,7 +73,7 @@ impl<'m, 'a> Matching<'m, 'a> {
         let mut receivers = self.leaving.clone();
         receivers.retain(|&id| match &rules.edge(id).action {
             Action::Receive(place) if id.process != sender.process => {
-                may_name(place).contains(&channel)
+                place.numbers().any(|it| it == channel)
                     && self.ready_on(&[sender, id], place) == Some(channel)
             }
             _ => false,
@@ -156,7 +156,7 @@ impl<'a> Moment<'a> {
         let is_urgent = |channel: &ChannelId| rules.network.channels[*channel].urgent;
         let mut matching = Matching::new(self);
         matching.leaving.clone().into_iter().find_map(|id| match &rules.edge(id).action {
-            Action::Send(place) if may_name(place).iter().any(is_urgent) => {
+            Action::Send(place) if place.numbers().any(|it| is_urgent(&it)) => {
                 matching.synchronisation(id, place)?.channel.filter(is_urgent)
             }
             _ => None,
