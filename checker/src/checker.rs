@@ -9,7 +9,7 @@ use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::model::{Formula, Network, Query};
-use crate::semantics::{Looseness, Program};
+use crate::semantics::Program;
 use crate::tctl::{RunKind, Tctl};
 use crate::{Budget, Limit, Options, Outcome, Runs, Statistics, Verdict};
 
@@ -49,9 +49,8 @@ impl Checker {
     }
 
     pub(crate) fn job<'a>(&'a self, options: &'a Options, budget: &'a Budget) -> Job<'a> {
-        let program = self.program.get_or_init(|| {
-            Arc::new(Program::new(Arc::clone(&self.network), |_| Looseness::default()))
-        });
+        let program =
+            self.program.get_or_init(|| Arc::new(Program::new(Arc::clone(&self.network))));
         Job::new(program, options, budget, Some(&self.explorations))
     }
 

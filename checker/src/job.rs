@@ -28,8 +28,6 @@ pub(crate) struct Job<'a> {
     pub options: &'a Options,
     pub budget: &'a Budget,
     pub workers: Workers,
-    /// By clock, or empty: whether its differences from other clocks are forgotten.
-    pub blurred: Vec<bool>,
     pub explorations: Option<&'a Explorations>,
     statistics: Mutex<Statistics>,
 }
@@ -46,7 +44,6 @@ impl<'a> Job<'a> {
             options,
             budget,
             workers: Workers::new(options.threads),
-            blurred: Vec::new(),
             explorations: explorations.filter(|_| options.uses(Reduction::Reuse)),
             statistics: Mutex::default(),
         }
@@ -94,6 +91,6 @@ impl<'a> Job<'a> {
 
     /// Whether the slot is blurred, in a zone whose slots from 1 on hold `active`.
     pub fn blurs(&self, active: &[ClockId], slot: usize) -> bool {
-        active.get(slot - 1).is_some_and(|&clock| self.blurred[clock])
+        active.get(slot - 1).is_some_and(|&clock| self.program.network.blurred[clock])
     }
 }

@@ -23,7 +23,7 @@ pub use ids::{
 };
 pub use interval::Interval;
 pub use network::{
-    Action, Cell, CellKind, Channel, Edge, Location, Network, OutOfRange, Participant, Process,
-    SyncVector, Urgency,
+    Action, Cell, CellKind, Channel, Edge, Location, Modality, Network, OutOfRange, Participant,
+    Process, SyncVector, Urgency,
 };
 pub use walk::{Node, PlaceKind};

@@ -21,6 +21,9 @@ pub struct Network {
     /// The channel priority of transitions that use no channel.
     pub default_priority: u32,
     pub out_of_range: OutOfRange,
+    /// Empty, except in the magnitude abstraction. By clock: whether the checker may forget its
+    /// differences from other clocks.
+    pub blurred: Vec<bool>,
 }
 
 /// What an assignment outside a state cell's range does.
@@ -100,9 +103,21 @@ pub struct Edge {
     pub guard: Condition,
     pub action: Action,
     pub updates: Vec<Expr>,
+    pub modality: Modality,
     /// The `select` values that this copy of the edge stands for (`i = 2`), or empty.
     pub selection: String,
     pub origin: Origin,
+}
+
+/// As in modal transition systems. Only an abstraction has may edges, and no trace is made of one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Modality {
+    Must,
+    /// It may really be disabled where its guard is true, so it neither stops time nor has to join
+    /// a broadcast.
+    May,
+    /// Likewise, and its source may really be committed.
+    MayFromCommitted,
 }
 
 /// A channel is evaluated after the guard and before any update. A receiver's guard and channel

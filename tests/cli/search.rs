@@ -283,3 +283,28 @@ fn values_that_no_comparison_tells_apart_are_stored_as_one() {
     assert_eq!(states("level > 50", "--without value-classes"), 149);
     assert_eq!(states("is_odd(level)", ""), 150);
 }
+
+#[test]
+fn opponents_that_differ_only_in_what_is_forgotten_are_not_swapped() {
+    let committed = "bool ra, rb, hit;
+        process Player() { state s, c, bad; commit s, c; init s;
+          trans s -> c { assign ra = true; }, s -> c { assign rb = true; }, c -> bad { guard hit; }; }
+        process A() { state s, t; commit s; init s; trans s -> t { guard ra; assign hit = true; }; }
+        process B() { state s, t; init s; trans s -> t { guard rb; assign hit = true; }; }
+        system Player, A, B;
+        spec s: A[] !Player.bad;";
+    let timed = "broadcast chan go; bool taken, sent, missed;
+        process S() { state a, b; init a; trans a -> b { guard taken; sync go!; assign sent = true; }; }
+        process T(const bool slow) { clock x; state a, b, c; init a;
+          trans a -> b { guard !taken; assign taken = true; },
+                b -> c { guard !slow || x >= 5; sync go?; },
+                b -> c { guard sent; assign missed = true; }; }
+        Slow = T(true); Fast = T(false);
+        system S, Slow, Fast;
+        spec s: A[] !missed;";
+    for (model, abstraction) in [(committed, "game"), (timed, "game-discrete")] {
+        let verdicts = |name| Sandbox::with(model).verify(&format!("m.tas --abstraction {name}"));
+        assert_eq!(verdicts(abstraction).verdicts(), ["maybe"]);
+        assert_eq!(verdicts("auto").verdicts(), ["fails"]);
+    }
+}

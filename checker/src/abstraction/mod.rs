@@ -16,6 +16,7 @@ use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::options::{Abstraction, Reduction, Runs};
 use crate::outcome::{Note, Statistics, WhyExact};
+use crate::semantics::Program;
 use crate::tctl::{RunKind, Tctl};
 
 const PROVED: Decision = Decision { holds: true, witness: None };
@@ -102,14 +103,11 @@ impl Job<'_> {
         cast: &Cast,
         budget: &Budget,
     ) -> Result<(bool, Statistics), Interrupt> {
-        let program = match abstraction {
-            Abstraction::GameMagnitude => Arc::clone(&self.program),
-            _ => Arc::new(cast.forget(&self.program, abstraction == Abstraction::Game)),
+        let network = match abstraction {
+            Abstraction::GameMagnitude => cast.blur(&self.program.network),
+            _ => cast.forget(&self.program, abstraction == Abstraction::Game),
         };
-        let mut job = Job::new(&program, self.options, budget, None);
-        if abstraction == Abstraction::GameMagnitude {
-            job.blurred = cast.opponents_clocks();
-        }
+        let job = Job::new(&Arc::new(Program::new(Arc::new(network))), self.options, budget, None);
         let is_proved = match job.satisfy(negation) {
             Ok(witness) => witness.is_none(),
             Err(limit @ Interrupt::Limit(_)) => return Err(limit),

@@ -3,13 +3,13 @@
 //! What is forgotten is taken out of the network before the search, so it is never explored.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use crate::analysis::effects::{Effects, Span, ids};
 use crate::model::{
-    Action, ChannelId, Condition, Edge, Expr, Location, Network, Place, Process, ProcessId, Urgency,
+    Action, ChannelId, Condition, Edge, Expr, Location, Modality, Network, Place, Process,
+    ProcessId, Urgency,
 };
-use crate::semantics::{Looseness, Program};
+use crate::semantics::Program;
 use crate::tctl::{Tctl, weaken};
 
 /// A forgotten value that is assigned to a cell with at most this many values becomes a choice
@@ -79,8 +79,9 @@ impl Cast {
         self.is_player.contains(&false)
     }
 
-    pub fn opponents_clocks(&self) -> Vec<bool> {
-        self.clocks.iter().map(|is_kept| !is_kept).collect()
+    /// The network in which the differences from the opponents' clocks are forgotten.
+    pub fn blur(&self, network: &Network) -> Network {
+        Network { blurred: self.clocks.iter().map(|is_kept| !is_kept).collect(), ..network.clone() }
     }
 
     /// With more players, but not all: those that synchronise with one, or else those that write
@@ -113,7 +114,7 @@ impl Cast {
     }
 
     /// The network without the opponents' clocks and, if `wholly`, their locations and cells.
-    pub fn forget(&self, program: &Program, wholly: bool) -> Program {
+    pub fn forget(&self, program: &Program, wholly: bool) -> Network {
         let mut forgetter = Forgetter { program, view: self.clone() };
         if wholly {
             forgetter.keep_sources_in_view();
@@ -121,15 +122,11 @@ impl Cast {
             forgetter.view.cells.fill(true);
         }
         let mut network = Network::clone(&program.network);
-        let mut looseness = vec![Vec::new(); network.processes.len()];
         for opponent in self.opponents() {
             let process = &mut network.processes[opponent];
-            looseness[opponent] =
-                if wholly { forgetter.flatten(process) } else { forgetter.untime(process) };
+            if wholly { forgetter.flatten(process) } else { forgetter.untime(process) }
         }
-        Program::new(Arc::new(network), |id| {
-            looseness[id.process].get(id.edge).copied().unwrap_or_default()
-        })
+        network
     }
 }
 
@@ -206,23 +203,21 @@ impl Forgetter<'_> {
     }
 
     /// Drops the constraints on forgotten clocks.
-    fn untime(&self, process: &mut Process) -> Vec<Looseness> {
+    fn untime(&self, process: &mut Process) {
         for location in &mut process.locations {
             location.invariant = self.weakened(&location.invariant);
         }
-        let loosen = |edge: &mut Edge| {
+        for edge in &mut process.edges {
             let weaker = self.weakened(&edge.guard);
-            Looseness {
-                uncertain: std::mem::replace(&mut edge.guard, weaker) != edge.guard,
-                committed: false,
+            if weaker != edge.guard {
+                (edge.guard, edge.modality) = (weaker, Modality::May);
             }
-        };
-        process.edges.iter_mut().map(loosen).collect()
+        }
     }
 
     /// Leaves one location, from which anything that the process ever does to the players can happen.
-    fn flatten(&self, process: &mut Process) -> Vec<Looseness> {
-        let (mut edges, mut looseness, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+    fn flatten(&self, process: &mut Process) {
+        let (mut edges, mut seen) = (Vec::new(), BTreeSet::new());
         for edge in &process.edges {
             let committed = process.locations[edge.source].urgency == Urgency::Committed;
             let guard = self.weakened(&edge.guard);
@@ -247,10 +242,14 @@ impl Forgetter<'_> {
                             guard: guard.clone(),
                             action: action.clone(),
                             updates,
+                            modality: if committed {
+                                Modality::MayFromCommitted
+                            } else {
+                                Modality::May
+                            },
                             selection: String::new(),
                             origin: edge.origin,
                         });
-                        looseness.push(Looseness { uncertain: true, committed });
                     }
                 }
             }
@@ -262,7 +261,6 @@ impl Forgetter<'_> {
             origin: Default::default(),
         };
         (process.locations, process.initial, process.edges) = (vec![anywhere], vec![0], edges);
-        looseness
     }
 
     /// A channel that is picked by a forgotten value may be any.

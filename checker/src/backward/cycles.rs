@@ -193,7 +193,7 @@ impl<B: Bound> Component<'_, B> {
     /// `new`, if it lacks something of `old`.
     fn smaller(&self, old: &Federation<B>, new: Federation<B>) -> Option<Federation<B>> {
         // Blurring is not monotone, so a round could bring back what an earlier one pared away.
-        let is_blurred = !self.solver.job.blurred.is_empty();
+        let is_blurred = !self.solver.job.program.network.blurred.is_empty();
         (!new.includes(old)).then(|| if is_blurred { new.intersection(old) } else { new })
     }
 

@@ -140,7 +140,7 @@ impl<B: Bound> Solver<'_, B> {
         zone: &Zone<B>,
     ) -> Option<Zone<B>> {
         let mut before = transfer.before(zone)?;
-        if !self.job.blurred.is_empty() {
+        if !self.job.program.network.blurred.is_empty() {
             before.forget_differences(|slot| self.job.blurs(&self.graph.timing(node).clocks, slot));
         }
         Some(before)

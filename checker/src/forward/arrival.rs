@@ -180,7 +180,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
     #[inline]
     fn offer(&mut self, eval: &mut Evaluator<'_, B>, store: &Store, phase: usize) {
         let Setting { job, space, bounds, plan, .. } = self.setting;
-        if !job.blurred.is_empty() {
+        if !job.program.network.blurred.is_empty() {
             self.zone.forget_differences(|slot| job.blurs(&self.landing.shape.clocks, slot));
         }
         space.pack(eval.state(), &mut self.state);

@@ -108,7 +108,7 @@ impl<'a, B: Bound> Run<'a, B> {
             && plan.is_plain_reachability()
             && space.symmetry.is_trivial()
             && bounds.diagonals.is_empty()
-            && job.blurred.is_empty();
+            && job.program.network.blurred.is_empty();
         let Some(groups) = is_possible.then(|| Groups::of(&job.program)).flatten() else {
             return Ok(None);
         };

@@ -11,4 +11,4 @@ mod program;
 pub(crate) use evaluator::{Evaluator, Fired, Frame};
 pub(crate) use guard::{Collected, Difference, Guard};
 pub(crate) use moves::Moves;
-pub(crate) use program::{Looseness, Program};
+pub(crate) use program::Program;

@@ -12,19 +12,9 @@ use crate::analysis::dead_cells::CellUse;
 use crate::analysis::effects::{Span, Summaries};
 use crate::analysis::zeno::spinning_edges;
 use crate::model::{
-    Action, ChannelId, Condition, EdgeId, EventId, Network, Process, ProcessId, Urgency,
+    Action, ChannelId, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
 };
 use crate::symmetry::Interchangeable;
-
-/// What an abstraction has forgotten about an edge.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Looseness {
-    /// It may really be disabled where its guard is true, so it neither stops time nor has to
-    /// join a broadcast.
-    pub uncertain: bool,
-    /// Its source may really be committed.
-    pub committed: bool,
-}
 
 pub(crate) struct Program {
     pub network: Arc<Network>,
@@ -81,7 +71,7 @@ pub(super) struct Receiver {
 }
 
 impl Program {
-    pub fn new(network: Arc<Network>, looseness: impl Fn(EdgeId) -> Looseness) -> Program {
+    pub fn new(network: Arc<Network>) -> Program {
         let memory = Arc::new(Memory::new(&network));
         let summaries = Summaries::new(&network);
         let mut program = Program {
@@ -100,7 +90,7 @@ impl Program {
             memory,
         };
         for (id, process) in network.processes.iter().enumerate() {
-            let code = program.compile_process(id, process, &looseness);
+            let code = program.compile_process(id, process);
             program.processes.push(code);
         }
         program.index_vectors();
@@ -173,12 +163,7 @@ impl Program {
             .map(|(process, &location)| &process.locations[location as usize])
     }
 
-    fn compile_process(
-        &mut self,
-        id: ProcessId,
-        process: &Process,
-        looseness: impl Fn(EdgeId) -> Looseness,
-    ) -> ProcessCode {
+    fn compile_process(&mut self, id: ProcessId, process: &Process) -> ProcessCode {
         let locations =
             process.locations.iter().zip(passages(process)).map(|(location, is_passage)| {
                 LocationCode {
@@ -195,9 +180,10 @@ impl Program {
         let mut code = ProcessCode { locations: locations.collect(), edges: Vec::new() };
         for (index, edge) in process.edges.iter().enumerate() {
             let id = EdgeId { process: id, edge: index };
-            let Looseness { uncertain, committed } = looseness(id);
+            let uncertain = edge.modality != Modality::Must;
             let source = &mut code.locations[edge.source];
-            let leaves_committed = committed || source.urgency == Urgency::Committed;
+            let leaves_committed =
+                edge.modality == Modality::MayFromCommitted || source.urgency == Urgency::Committed;
             let (mut channel, mut channels) = (None, 0..0);
             match &edge.action {
                 Action::Internal => source.starters.push(index),

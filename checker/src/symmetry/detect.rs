@@ -154,7 +154,7 @@ impl Verifier<'_> {
     }
 
     fn keeps_declarations(&self, swap: &Swap) -> bool {
-        let Network { cells, channels, .. } = self.network;
+        let Network { cells, channels, blurred, .. } = self.network;
         let renaming = |cell| swap.renaming(Some(self.flows.of_cell(cell)));
         let keeps_cells = cells.iter().enumerate().all(|(id, cell)| {
             let other_id = swap.apply(Item::Cell(id)).number() as usize;
@@ -165,7 +165,9 @@ impl Verifier<'_> {
                 && (cell.kind != CellKind::Constant
                     || swap.rename(renaming(id), cell.initial) == other.initial)
         });
+        let is_blurred = |item: &Item| item.clock().and_then(|clock| blurred.get(clock));
         keeps_cells
+            && swap.0.iter().all(|(item, other)| is_blurred(item) == is_blurred(other))
             && channels.iter().enumerate().all(|(id, channel)| {
                 let other = &channels[swap.apply(Item::Channel(id)).number() as usize];
                 (channel.urgent, channel.broadcast, channel.priority)

@@ -127,6 +127,7 @@ impl<'a> Former<'a> {
         let head = [
             edge.source as i64,
             edge.target as i64,
+            edge.modality as i64,
             action[0],
             action[1],
             self.condition(&edge.guard)?,

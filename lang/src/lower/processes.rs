@@ -105,7 +105,17 @@ impl Lowerer<'_> {
         let selection = selection.collect::<Vec<_>>().join(", ");
         self.spend(EDGE_COST + selection.len() / 16, edge.span)?;
         let (source, target, origin) = (edge.source, edge.target, self.origin(edge.span));
-        Ok(Some(model::Edge { source, target, guard, action, updates, selection, origin }))
+        let modality = model::Modality::Must;
+        Ok(Some(model::Edge {
+            source,
+            target,
+            guard,
+            action,
+            updates,
+            modality,
+            selection,
+            origin,
+        }))
     }
 
     fn channel(&mut self, channel: &Expr, edge: &Edge) -> Lower<Place> {

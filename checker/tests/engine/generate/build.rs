@@ -75,7 +75,8 @@ pub fn edge(
     action: Action,
     updates: Vec<Expr>,
 ) -> Edge {
-    Edge { source, target, guard, action, updates, selection: String::new(), origin: HERE }
+    let (modality, selection) = (ananke_checker::model::Modality::Must, String::new());
+    Edge { source, target, guard, action, updates, modality, selection, origin: HERE }
 }
 
 pub fn process(id: ProcessId, locations: Vec<Location>, edges: Vec<Edge>) -> Process {
