@@ -308,3 +308,22 @@ fn opponents_that_differ_only_in_what_is_forgotten_are_not_swapped() {
         assert_eq!(verdicts("auto").verdicts(), ["fails"]);
     }
 }
+
+#[test]
+fn twins_forget_the_same_fields_of_an_array_of_structs() {
+    let sandbox = Sandbox::with(
+        "typedef int[0,1] id_t;
+         struct { bool free; bool used; } slot[id_t];
+         id_t n; clock z; chan c;
+         process P(const id_t i) { clock x; state idle { z <= 1 }, done, busy { x <= 3 }; init idle;
+           trans idle -> busy { guard z == 1; assign x = 0, z = 0; },
+                 busy -> done { guard x == 3; sync c?; assign slot[i].used = true; }; }
+         process M() { state a, b; init a;
+           trans a -> b { select j : id_t; sync c!; assign slot[j].used = false, slot[1 - j].used = false; },
+                 b -> a { guard !slot[n].free; assign n = 1 - n; }; }
+         system P, M;
+         spec time_stops: A<> false;
+         spec can_finish: A[] E<> forall (i : id_t) P(i).done;",
+    );
+    assert_eq!(sandbox.verify("m.tas --trace").verdicts(), ["fails", "holds"]);
+}

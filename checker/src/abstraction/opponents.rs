@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::analysis::effects::{Effects, Span, ids};
+use crate::analysis::effects::{Effects, ids};
 use crate::model::{
     Action, ChannelId, Condition, Edge, Expr, Location, Modality, Network, Place, Process,
     ProcessId, Urgency,
@@ -131,10 +131,7 @@ impl Cast {
 }
 
 fn channels(process: &Process) -> impl Iterator<Item = ChannelId> + '_ {
-    process.edges.iter().flat_map(|edge| match &edge.action {
-        Action::Send(place) | Action::Receive(place) => Span::of(place, 1).range(),
-        Action::Internal | Action::Event(_) => 0..0,
-    })
+    process.edges.iter().filter_map(|edge| edge.action.channel()).flat_map(Place::numbers)
 }
 
 struct Forgetter<'a> {
@@ -227,7 +224,7 @@ impl Forgetter<'_> {
                         && match &action {
                             Action::Receive(place) => {
                                 !committed
-                                    && Span::of(place, 1).range().all(|channel| {
+                                    && place.numbers().all(|channel| {
                                         self.program.network.channels[channel].broadcast
                                     })
                             }
@@ -274,7 +271,7 @@ impl Forgetter<'_> {
         {
             return vec![action.clone()];
         }
-        Span::of(place, 1).range().map(Place::fixed).map(make).collect()
+        place.numbers().map(Place::fixed).map(make).collect()
     }
 
     /// The edge's updates that write something in view, once for each choice of a forgotten value.

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::{Span, ids};
+use super::effects::ids;
 use super::seen::SeenValues;
 use super::slice::is_always_valid;
 use crate::interrupt::Interrupt;
@@ -262,9 +262,9 @@ impl Collector<'_> {
     ) -> Vec<(ClockId, Limits)> {
         let constant =
             if let Expr::Constant(value) = constraint.bound { Some(value) } else { None };
-        let clocks = Span::of(&constraint.clock, 1).range();
+        let clocks = constraint.clock.numbers();
         if let Some(minus) = &constraint.minus {
-            let others = Span::of(minus, 1).range();
+            let others = minus.numbers();
             let mut largest = 0;
             for (least, most) in self.seen.differences(constant, constraint.origin) {
                 largest = largest.max(least.abs()).max(most.abs());
@@ -324,7 +324,7 @@ impl Collector<'_> {
             for copy in &copies {
                 let (least, most) = self.seen.range(copy.value, copy.origin);
                 for from in ids(copy.from.as_slice()) {
-                    for to in copy.clock.range() {
+                    for to in copy.clock.ids() {
                         self.everywhere[from] =
                             self.everywhere[from].join(largest[to]).join(Limits::both(0));
                         self.copy_diagonals(to, from, least, most);
@@ -405,7 +405,7 @@ impl Collector<'_> {
 fn joins_when_enabled(network: &Network, process: ProcessId, edge: &Edge) -> bool {
     match &edge.action {
         Action::Receive(place) => {
-            Span::of(place, 1).range().any(|channel| network.channels[channel].broadcast)
+            place.numbers().any(|channel| network.channels[channel].broadcast)
         }
         Action::Event(event) => {
             let mut participants =

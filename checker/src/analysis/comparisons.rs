@@ -102,7 +102,7 @@ impl Walker<'_> {
         let Comparisons { mut tests, mut written } = Comparisons::default();
         // What a reference stands for is counted at the call that binds it.
         for (span, usage) in self.uses.into_iter().filter(|(span, _)| !span.is_relative()) {
-            for cell in span.range() {
+            for cell in span.ids() {
                 match usage {
                     Use::Whole => tests.entry(cell).or_default().is_whole = true,
                     Use::Equals(point) => _ = tests.entry(cell).or_default().points.insert(point),
@@ -122,7 +122,7 @@ impl Walker<'_> {
         self.indices(place);
         let span = Span::of(place, len);
         let usage = match usage {
-            _ if span.range().len() <= LONGEST_SPAN => usage,
+            _ if place.count() * len <= LONGEST_SPAN => usage,
             Use::Whole | Use::Equals(_) | Use::Below(_) => Use::Whole,
             Use::Set(_) | Use::SetToAnything => Use::SetToAnything,
         };
@@ -238,8 +238,8 @@ impl Walker<'_> {
         }
         if arguments.iter().any(|argument| matches!(argument, Argument::Cell(_))) {
             let cells = self.summaries.of_expr(self.network, call).cells;
-            self.uses.extend(cells.reads.iter().map(|&span| (span, Use::Whole)));
-            self.uses.extend(cells.writes.iter().map(|&span| (span, Use::SetToAnything)));
+            self.uses.extend(cells.reads.into_iter().map(|span| (span, Use::Whole)));
+            self.uses.extend(cells.writes.into_iter().map(|span| (span, Use::SetToAnything)));
         }
     }
 }

@@ -29,7 +29,7 @@ impl CellUse {
         let sent = always_sent(network, summaries);
         for process in 0..network.processes.len() {
             let cells = |spans: &mut dyn Iterator<Item = &Span>| -> BTreeSet<CellId> {
-                ids(&Vec::from_iter(BTreeSet::from_iter(spans.copied()))).collect()
+                BTreeSet::from_iter(spans).into_iter().flat_map(Span::ids).collect()
             };
             let accesses = || summaries.of_process(process).map(|effects| &effects.cells);
             let (edges, effects) = (&network.processes[process].edges, &summaries.edges[process]);
@@ -71,8 +71,8 @@ fn always_sent(network: &Network, summaries: &Summaries) -> Vec<Option<Vec<Span>
     for (edge, effects) in edges.zip(summaries.edges.iter().flatten()) {
         let Action::Send(channel) = &edge.action else { continue };
         let kills = &effects.cells.kills;
-        for common in &mut sent[Span::of(channel, 1).range()] {
-            common.get_or_insert_with(|| kills.clone()).retain(|span| kills.contains(span));
+        for channel in channel.numbers() {
+            sent[channel].get_or_insert_with(|| kills.clone()).retain(|span| kills.contains(span));
         }
     }
     sent
@@ -89,8 +89,8 @@ fn earlier_reads(
 ) -> Vec<Span> {
     let mut reads = effects.cells.reads.clone();
     if let Action::Receive(channel) = &edge.action {
-        let senders = || sent[Span::of(channel, 1).range()].iter().flatten();
-        reads.retain(|&read| !senders().all(|kills| kills.iter().any(|kill| kill.contains(read))));
+        let senders = || channel.numbers().flat_map(|channel| &sent[channel]);
+        reads.retain(|read| !senders().all(|kills| kills.iter().any(|kill| kill.contains(read))));
         reads.extend(summaries.before_updates(network, edge).cells.reads);
     }
     reads
@@ -103,7 +103,7 @@ fn needed_in(
     edge_reads: &[Vec<Span>],
     cell: CellId,
 ) -> Vec<bool> {
-    let has_cell = |reads: &[Span]| reads.iter().any(|span| span.range().contains(&cell));
+    let has_cell = |reads: &[Span]| ids(reads).any(|read| read == cell);
     let invariants = summaries.invariants[process].iter();
     let mut needed: Vec<bool> = invariants.map(|effects| has_cell(&effects.cells.reads)).collect();
     let mut keeps_value_into = vec![Vec::new(); needed.len()];

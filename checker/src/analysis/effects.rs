@@ -1,38 +1,40 @@
 //! Which cells and clocks an expression may read, may write, and certainly writes.
 
-use std::ops::Range;
-
 use crate::model::{
-    Action, Argument, CellId, CellKind, Condition, Edge, Expr, FunctionId, Network, Origin, Place,
-    ProcessId, Statement,
+    Action, Argument, CellId, CellKind, Condition, Edge, Expr, FunctionId, Index, Network, Origin,
+    Place, ProcessId, Statement,
 };
 
-/// A run of cells or clocks. Inside a function it may be relative to a reference parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The `len` cells or clocks at each number that a place can have. Inside a function they may be
+/// relative to a reference parameter.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Span {
-    reference: Option<CellId>,
-    start: usize,
-    end: usize,
+    place: Place,
+    len: usize,
 }
 
 impl Span {
-    /// From the first to the last of the `len` things that may be at `place`.
     pub fn of(place: &Place, len: usize) -> Span {
-        let reach: usize =
-            place.indices.iter().map(|index| index.len.saturating_sub(1) * index.stride).sum();
-        Span { reference: place.reference, start: place.base, end: place.base + reach + len }
+        let any = |index: &Index| Index { value: Expr::Constant(0), origin: Origin(0), ..*index };
+        Span { place: Place { indices: place.indices.iter().map(any).collect(), ..*place }, len }
     }
 
-    pub fn range(self) -> Range<usize> {
-        self.start..self.end
+    /// Exactly these, and not what lies between them: interchangeable processes must find their
+    /// fields of an array of structs used alike.
+    pub fn ids(&self) -> impl Iterator<Item = usize> + '_ {
+        self.place.numbers().flat_map(|first| first..first + self.len)
     }
 
-    pub fn is_relative(self) -> bool {
-        self.reference.is_some()
+    pub fn is_relative(&self) -> bool {
+        self.place.reference.is_some()
     }
 
-    pub fn contains(self, other: Span) -> bool {
-        self.reference == other.reference && self.start <= other.start && other.end <= self.end
+    /// Whether `other` is within the first run, which is the only one of what is certainly written.
+    pub fn contains(&self, other: &Span) -> bool {
+        let (own, Span { place, len }) = (&self.place, other);
+        let reach = |index: &Index| index.len.saturating_sub(1) * index.stride;
+        let end = place.base + place.indices.iter().map(reach).sum::<usize>() + len;
+        own.reference == place.reference && own.base <= place.base && end <= own.base + self.len
     }
 }
 
@@ -48,13 +50,13 @@ pub(crate) struct Access {
 impl Access {
     fn read(&mut self, span: Span) {
         // Missing an older kill only makes the answer more cautious, and keeps this linear.
-        if !self.kills.iter().rev().take(64).any(|kill| kill.contains(span)) {
+        if !self.kills.iter().rev().take(64).any(|kill| kill.contains(&span)) {
             self.reads.push(span);
         }
     }
 
     pub fn kills(&self, id: usize) -> bool {
-        self.kills.iter().any(|span| span.range().contains(&id))
+        self.kills.iter().any(|Span { place, len }| (place.base..place.base + len).contains(&id))
     }
 
     /// Everything that is read or written, perhaps more than once.
@@ -64,11 +66,11 @@ impl Access {
 }
 
 pub(crate) fn ids(spans: &[Span]) -> impl Iterator<Item = usize> + '_ {
-    spans.iter().flat_map(|span| span.range())
+    spans.iter().flat_map(Span::ids)
 }
 
 /// An assignment to a clock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Reset {
     pub clock: Span,
     pub from: Option<Span>,
@@ -251,7 +253,7 @@ impl Walker<'_> {
                 let span = self.place(place, 1);
                 self.expr(value, certain);
                 if op.is_some() || *yields_old {
-                    self.read_span(span);
+                    self.read_span(span.clone());
                 }
                 self.write_span(span, certain && place.indices.is_empty());
             }
@@ -269,7 +271,7 @@ impl Walker<'_> {
                 let from = from.as_ref().map(|from| self.place(from, 1));
                 self.expr(value, certain);
                 let value = if let Expr::Constant(value) = **value { Some(value) } else { None };
-                self.reset(Reset { clock: span, from, value, origin: *origin });
+                self.reset(Reset { clock: span.clone(), from, value, origin: *origin });
                 if certain && clock.indices.is_empty() {
                     self.effects.clocks.kills.push(span);
                 }
@@ -290,41 +292,34 @@ impl Walker<'_> {
                 }
             }
         }
-        // The span as the caller sees it, and whether it is just as large as in the callee.
-        let resolve = |span: Span| match bound
-            .iter()
-            .find(|(parameter, _)| Some(*parameter) == span.reference)
-        {
-            None => (span, true),
-            Some((_, argument)) => {
-                let (start, end) = (argument.start + span.start, argument.end - 1 + span.end);
-                (Span { reference: argument.reference, start, end }, argument.range().len() == 1)
+        // The span as the caller sees it.
+        let resolve = |span: &Span| {
+            let mut span = span.clone();
+            if let Some((_, argument)) = bound.iter().find(|it| Some(it.0) == span.place.reference)
+            {
+                span.place.base += argument.place.base;
+                span.place.reference = argument.place.reference;
+                span.place.indices.extend_from_slice(&argument.place.indices);
             }
+            span
         };
         let callee = &self.functions[function];
-        callee.cells.reads.iter().for_each(|&span| self.read_span(resolve(span).0));
-        callee.cells.writes.iter().for_each(|&span| self.write_span(resolve(span).0, false));
+        callee.cells.reads.iter().for_each(|span| self.read_span(resolve(span)));
+        callee.cells.writes.iter().for_each(|span| self.write_span(resolve(span), false));
         for reset in &callee.resets {
-            let from = reset.from.map(|from| resolve(from).0);
-            self.reset(Reset { clock: resolve(reset.clock).0, from, ..*reset });
+            let from = reset.from.as_ref().map(resolve);
+            self.reset(Reset { clock: resolve(&reset.clock), from, ..*reset });
         }
         if certain {
-            let exact = |span: &Span| {
-                Some(resolve(*span)).filter(|(_, exact)| *exact).map(|(span, _)| span)
-            };
-            callee
-                .cells
-                .kills
-                .iter()
-                .filter_map(exact)
-                .for_each(|span| self.write_span(span, true));
+            let exact = |span| Some(resolve(span)).filter(|span| span.place.count() == 1);
+            callee.cells.kills.iter().filter_map(exact).for_each(|it| self.write_span(it, true));
             self.effects.clocks.kills.extend(callee.clocks.kills.iter().filter_map(exact));
         }
     }
 
     fn reset(&mut self, reset: Reset) {
-        self.effects.clocks.reads.extend(reset.from);
-        self.effects.clocks.writes.push(reset.clock);
+        self.effects.clocks.reads.extend(reset.from.clone());
+        self.effects.clocks.writes.push(reset.clock.clone());
         self.effects.resets.push(reset);
     }
 
@@ -333,9 +328,13 @@ impl Walker<'_> {
         Span::of(place, len)
     }
 
-    fn is_state(&self, span: Span) -> bool {
-        span.reference.is_some()
-            || self.network.cells.get(span.start).is_some_and(|cell| cell.kind == CellKind::State)
+    fn is_state(&self, span: &Span) -> bool {
+        span.is_relative()
+            || self
+                .network
+                .cells
+                .get(span.place.base)
+                .is_some_and(|cell| cell.kind == CellKind::State)
     }
 
     fn read(&mut self, place: &Place, len: usize) {
@@ -344,14 +343,14 @@ impl Walker<'_> {
     }
 
     fn read_span(&mut self, span: Span) {
-        if self.is_state(span) {
+        if self.is_state(&span) {
             self.effects.cells.read(span);
         }
     }
 
     fn write_span(&mut self, span: Span, certain: bool) {
-        if self.is_state(span) {
-            self.effects.cells.writes.push(span);
+        if self.is_state(&span) {
+            self.effects.cells.writes.push(span.clone());
             if certain {
                 self.effects.cells.kills.push(span);
             }

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::cycles::edges_on_cycles;
-use super::effects::{Span, Summaries, ids};
+use super::effects::{Summaries, ids};
 use crate::model::{Action, ClockId, Comparison, Condition, Expr, Network, Process, ProcessId};
 
 /// By process and edge: false where no Zeno run can repeat the edge.
@@ -30,7 +30,7 @@ fn clocks_set_above_zero(summaries: &Summaries, spins: &[Vec<bool>]) -> BTreeSet
     let edges = summaries.edges.iter().flatten().zip(spins.iter().flatten());
     let resets = edges.filter(|(_, spins)| **spins).flat_map(|(effects, _)| &effects.resets);
     let jumps = resets.filter(|reset| reset.from.is_some() || reset.value != Some(0));
-    jumps.flat_map(|reset| reset.clock.range()).collect()
+    jumps.flat_map(|reset| reset.clock.ids()).collect()
 }
 
 /// Strikes edges that are on no cycle, and those that wait for a clock which every cycle resets.
@@ -80,12 +80,10 @@ fn strike_edges_without_partner(network: &Network, spins: &mut [Vec<bool>]) {
             match &edge.action {
                 Action::Internal => {}
                 Action::Send(place) => {
-                    Span::of(place, 1).range().for_each(|channel| _ = senders[channel].insert(id))
+                    place.numbers().for_each(|channel| _ = senders[channel].insert(id))
                 }
                 Action::Receive(place) => {
-                    Span::of(place, 1)
-                        .range()
-                        .for_each(|channel| _ = receivers[channel].insert(id));
+                    place.numbers().for_each(|channel| _ = receivers[channel].insert(id));
                 }
                 Action::Event(event) => _ = events.insert((id, *event)),
             }
@@ -106,11 +104,11 @@ fn strike_edges_without_partner(network: &Network, spins: &mut [Vec<bool>]) {
         for (edge, spins) in process.edges.iter().zip(&mut spins[id]) {
             *spins &= match &edge.action {
                 Action::Internal => true,
-                Action::Send(place) => Span::of(place, 1).range().any(|channel| {
+                Action::Send(place) => place.numbers().any(|channel| {
                     network.channels[channel].broadcast || has_other(&receivers[channel])
                 }),
                 Action::Receive(place) => {
-                    Span::of(place, 1).range().any(|channel| has_other(&senders[channel]))
+                    place.numbers().any(|channel| has_other(&senders[channel]))
                 }
                 Action::Event(event) => matched.contains(&(id, *event)),
             };

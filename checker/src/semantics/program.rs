@@ -9,7 +9,7 @@ use super::machine::Memory;
 use crate::analysis::comparisons::Comparisons;
 use crate::analysis::cycles::edges_on_cycles;
 use crate::analysis::dead_cells::CellUse;
-use crate::analysis::effects::{Span, Summaries};
+use crate::analysis::effects::Summaries;
 use crate::analysis::zeno::spinning_edges;
 use crate::model::{
     Action, ChannelId, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
@@ -56,7 +56,7 @@ pub(super) struct EdgeCode {
     pub target: i32,
     pub guard: Guard,
     pub channel: Option<Address>,
-    /// The channels that it may send on.
+    /// Holds the channels that it may send on.
     pub channels: Range<ChannelId>,
     pub updates: Vec<Code>,
     pub leaves_committed: bool,
@@ -190,17 +190,18 @@ impl Program {
                 Action::Send(place) => {
                     channel = Some(self.compiler.number(place));
                     source.starters.push(index);
-                    channels = Span::of(place, 1).range();
+                    channels =
+                        place.base..place.numbers().last().map_or(place.base, |last| last + 1);
                     if !uncertain
-                        && channels.clone().any(|channel| self.network.channels[channel].urgent)
+                        && place.numbers().any(|channel| self.network.channels[channel].urgent)
                     {
                         source.urgent_senders.push(index);
                     }
                 }
                 Action::Receive(place) => {
                     channel = Some(self.compiler.number(place));
-                    for receivers in &mut self.receivers[Span::of(place, 1).range()] {
-                        receivers.push(Receiver {
+                    for channel in place.numbers() {
+                        self.receivers[channel].push(Receiver {
                             id,
                             source: edge.source as i32,
                             leaves_committed,

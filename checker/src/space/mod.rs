@@ -98,7 +98,8 @@ impl Space {
     /// Whether nothing that `formula` can tell apart has been merged.
     pub fn suits(&self, formula: &Tctl, canonical: bool) -> bool {
         let reads = observed(&self.program, formula).cells.reads;
-        let is_read = |cell| reads.iter().any(|span| span.range().contains(&cell));
+        let read = std::collections::BTreeSet::from_iter(ids(&reads));
+        let is_read = |cell| read.contains(&cell);
         !self.perishable.iter().any(|perishable| is_read(perishable.cell))
             && ids(&reads).all(|cell| self.relevant[cell])
             && (!canonical || self.symmetry.is_canonical())

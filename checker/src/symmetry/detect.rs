@@ -6,7 +6,7 @@ use super::Member;
 use super::flows::Flows;
 use super::form::{Form, Former};
 use super::guess::{Item, Swap, guess_swap};
-use crate::analysis::effects::{Access, Effects, Span, Summaries, ids};
+use crate::analysis::effects::{Access, Effects, Summaries, ids};
 use crate::model::{Action, CellKind, Network, Participant, ProcessId};
 
 /// Each swap is checked against the whole network, and nothing can interrupt that.
@@ -147,7 +147,7 @@ impl Verifier<'_> {
             || self.network.processes[process].edges.iter().any(|edge| match &edge.action {
                 Action::Internal => false,
                 Action::Send(place) | Action::Receive(place) => {
-                    Span::of(place, 1).range().any(|channel| swap.moves(Item::Channel(channel)))
+                    place.numbers().any(|channel| swap.moves(Item::Channel(channel)))
                 }
                 Action::Event(event) => swap.moves(Item::Event(*event)),
             })
@@ -198,7 +198,7 @@ impl Verifier<'_> {
         let receiving = |process: ProcessId| {
             let edges =
                 self.network.processes[process].edges.iter().zip(&self.summaries.edges[process]);
-            let is_broadcast = |action: &Action| matches!(action, Action::Receive(place) if Span::of(place, 1).range().any(|channel| self.network.channels[channel].broadcast));
+            let is_broadcast = |action: &Action| matches!(action, Action::Receive(place) if place.numbers().any(|channel| self.network.channels[channel].broadcast));
             edges.filter(move |(edge, _)| is_broadcast(&edge.action)).map(|(_, effects)| effects)
         };
         let processes = 0..self.network.processes.len();
