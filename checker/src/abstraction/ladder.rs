@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::PROVED;
-use super::opponents::Cast;
+use super::opponents::Players;
 use crate::decide::{Decision, Starts};
 use crate::interrupt::Interrupt;
 use crate::job::Job;
@@ -22,14 +22,14 @@ const HEAD_START_TIME: Duration = Duration::from_millis(200);
 const MOST_CASTS: usize = 3;
 
 impl Job<'_> {
-    pub(super) fn climb(
+    pub(super) fn refine(
         &self,
         formula: Tctl,
         negation: &Tctl,
-        cast: Cast,
+        cast: Players,
         starts: Starts,
     ) -> Result<Decision, Interrupt> {
-        let casts: Vec<Cast> =
+        let casts: Vec<Players> =
             std::iter::successors(Some(cast), |cast| cast.with_neighbours(&self.program))
                 .take(MOST_CASTS)
                 .collect();
@@ -85,7 +85,7 @@ impl Job<'_> {
     pub(super) fn head_start(
         &self,
         negation: &Tctl,
-        cast: &Cast,
+        cast: &Players,
     ) -> Result<(bool, Statistics), Interrupt> {
         let budget = self.budget.part(Some(HEAD_START_TIME), Some(HEAD_START_ZONES));
         self.attempt(negation, Abstraction::Game, cast, &budget)

@@ -8,7 +8,7 @@ mod opponents;
 
 use std::sync::Arc;
 
-use opponents::Cast;
+use opponents::Players;
 
 use crate::Budget;
 use crate::decide::{Decision, Starts};
@@ -40,7 +40,7 @@ impl Job<'_> {
             notes.push(Note::CheckedExactly(WhyExact::OutsideUniversalFragment));
             return self.decide(formula, starts).map(Some);
         }
-        let cast = Cast::new(&self.program, &negation, &options.players);
+        let cast = Players::new(&self.program, &negation, &options.players);
         let obstacle =
             self.obstacle(&negation, &cast).filter(|_| options.abstraction != Abstraction::None);
         notes.extend(obstacle.map(Note::CheckedExactly));
@@ -51,7 +51,7 @@ impl Job<'_> {
         }
         let is_proved = match options.abstraction {
             Abstraction::Auto if obstacle.is_none() => {
-                return self.climb(formula, &negation, cast, starts).map(Some);
+                return self.refine(formula, &negation, cast, starts).map(Some);
             }
             abstraction if abstraction != Abstraction::None && obstacle.is_none() => {
                 // What is proved with less of the opponents needs none of their states explored.
@@ -77,7 +77,7 @@ impl Job<'_> {
     }
 
     /// Why forgetting the opponents would not only add runs, or would forget nothing.
-    fn obstacle(&self, negation: &Tctl, cast: &Cast) -> Option<WhyExact> {
+    fn obstacle(&self, negation: &Tctl, cast: &Players) -> Option<WhyExact> {
         let program = &self.program;
         if !cast.has_opponents() {
             Some(WhyExact::NoOpponents)
@@ -100,7 +100,7 @@ impl Job<'_> {
         &self,
         negation: &Tctl,
         abstraction: Abstraction,
-        cast: &Cast,
+        cast: &Players,
         budget: &Budget,
     ) -> Result<(bool, Statistics), Interrupt> {
         let network = match abstraction {

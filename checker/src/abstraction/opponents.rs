@@ -17,20 +17,20 @@ use crate::tctl::{Tctl, weaken};
 const MOST_CHOICES: i64 = 64;
 
 #[derive(Clone)]
-pub(super) struct Cast {
+pub(super) struct Players {
     is_player: Vec<bool>,
     /// The cells and clocks that the players, the formula or the initial condition touch.
     cells: Vec<bool>,
     clocks: Vec<bool>,
 }
 
-impl Cast {
-    pub fn new(program: &Program, formula: &Tctl, players: &[ProcessId]) -> Cast {
+impl Players {
+    pub fn new(program: &Program, formula: &Tctl, players: &[ProcessId]) -> Players {
         let network = &*program.network;
         let named = program
             .summaries
             .of_conditions(network, formula.conditions().into_iter().chain(&network.initially));
-        let mut cast = Cast {
+        let mut cast = Players {
             is_player: vec![false; network.processes.len()],
             cells: vec![false; network.cells.len()],
             clocks: vec![false; network.clocks.len()],
@@ -86,7 +86,7 @@ impl Cast {
 
     /// With more players, but not all: those that synchronise with one, or else those that write
     /// what one uses.
-    pub fn with_neighbours(&self, program: &Program) -> Option<Cast> {
+    pub fn with_neighbours(&self, program: &Program) -> Option<Players> {
         let network = &*program.network;
         let used: BTreeSet<ChannelId> = self
             .players()
@@ -137,7 +137,7 @@ fn channels(process: &Process) -> impl Iterator<Item = ChannelId> + '_ {
 struct Forgetter<'a> {
     program: &'a Program,
     /// What is not forgotten.
-    view: Cast,
+    view: Players,
 }
 
 impl Forgetter<'_> {

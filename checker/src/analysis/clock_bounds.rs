@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::semantics::Program;
 use crate::tctl::atoms;
-use crate::zone::{Limits, NO_LIMIT};
+use crate::zone::{LuBounds, NO_LIMIT};
 
 /// `left - right` is compared with the integers from `least` to `most`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,20 +32,20 @@ impl Diagonal {
 
 /// The clocks that have a slot in some discrete state.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Shape {
+pub(crate) struct ActiveClocks {
     /// The network's active clocks, from slot 1 on. A formula's own clocks follow them.
     pub clocks: Vec<ClockId>,
     /// By slot.
-    pub limits: Vec<Limits>,
-    by_clock: Vec<Limits>,
+    pub limits: Vec<LuBounds>,
+    by_clock: Vec<LuBounds>,
 }
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct ClockBounds {
     /// By clock, the formula's own included.
-    everywhere: Vec<Limits>,
+    everywhere: Vec<LuBounds>,
     /// By process and location.
-    local: Vec<Vec<Vec<(ClockId, Limits)>>>,
+    local: Vec<Vec<Vec<(ClockId, LuBounds)>>>,
     network_clocks: usize,
     pub diagonals: Vec<Diagonal>,
     /// The largest constant in any bound or reset.
@@ -76,7 +76,7 @@ impl ClockBounds {
             largest_reset: largest_reset.unwrap_or(0).max(0),
             // A transition of low priority needs others to be disabled.
             both_ways: !request.lower_upper || program.has_priorities,
-            everywhere: vec![Limits::NONE; network.clocks.len() + request.formula_clocks],
+            everywhere: vec![LuBounds::NONE; network.clocks.len() + request.formula_clocks],
             local: network.processes.iter().map(|_| BTreeMap::new()).collect(),
             diagonals: BTreeSet::new(),
         };
@@ -90,7 +90,7 @@ impl ClockBounds {
             collector
                 .everywhere
                 .iter_mut()
-                .for_each(|limits| *limits = limits.join(Limits::both(0)));
+                .for_each(|limits| *limits = limits.join(LuBounds::both(0)));
         }
         collector.follow_copies()?;
         let largest = collector.largest_limits().iter().map(|limits| limits.largest()).max();
@@ -120,7 +120,7 @@ impl ClockBounds {
 
     /// Finds the shape of the state that starts with `locations`, with the first `formula_clocks`
     /// of the formula's clocks.
-    pub fn shape(&self, locations: &[i32], formula_clocks: usize, shape: &mut Shape) {
+    pub fn shape(&self, locations: &[i32], formula_clocks: usize, shape: &mut ActiveClocks) {
         let (network, formula) = self.everywhere.split_at(self.network_clocks);
         shape.by_clock.clear();
         shape.by_clock.extend_from_slice(network);
@@ -131,11 +131,11 @@ impl ClockBounds {
         }
         shape.clocks.clear();
         shape.limits.clear();
-        shape.limits.push(Limits::both(0));
+        shape.limits.push(LuBounds::both(0));
         // Clocks with an upper limit come first, which keeps keys short.
         for with_upper in [true, false] {
             for (clock, &limits) in shape.by_clock.iter().enumerate() {
-                if limits != Limits::NONE && (limits.upper != NO_LIMIT) == with_upper {
+                if limits != LuBounds::NONE && (limits.upper != NO_LIMIT) == with_upper {
                     shape.clocks.push(clock);
                     shape.limits.push(limits);
                 }
@@ -150,9 +150,9 @@ struct Collector<'a> {
     seen: &'a SeenValues,
     largest_reset: i64,
     both_ways: bool,
-    everywhere: Vec<Limits>,
+    everywhere: Vec<LuBounds>,
     /// By process and clock: the locations that test it.
-    local: Vec<BTreeMap<ClockId, Vec<(LocationId, Limits)>>>,
+    local: Vec<BTreeMap<ClockId, Vec<(LocationId, LuBounds)>>>,
     diagonals: BTreeSet<Diagonal>,
 }
 
@@ -259,7 +259,7 @@ impl Collector<'_> {
         &mut self,
         constraint: &ClockConstraint,
         positive: bool,
-    ) -> Vec<(ClockId, Limits)> {
+    ) -> Vec<(ClockId, LuBounds)> {
         let constant =
             if let Expr::Constant(value) = constraint.bound { Some(value) } else { None };
         let clocks = constraint.clock.numbers();
@@ -279,24 +279,24 @@ impl Collector<'_> {
                 }
             }
             // Once one of the two is reset, the difference is a bound on the other.
-            let limits = Limits::both(largest + self.largest_reset);
+            let limits = LuBounds::both(largest + self.largest_reset);
             return clocks.chain(others).map(|clock| (clock, limits)).collect();
         }
         let most = self.seen.range(constant, constraint.origin).1.max(0);
         let limits = match constraint.comparison {
-            _ if self.both_ways => Limits::both(most),
-            Comparison::Equal => Limits::both(most),
+            _ if self.both_ways => LuBounds::both(most),
+            Comparison::Equal => LuBounds::both(most),
             comparison
                 if matches!(comparison, Comparison::Less | Comparison::LessEqual) == positive =>
             {
-                Limits { upper: most, ..Limits::NONE }
+                LuBounds { upper: most, ..LuBounds::NONE }
             }
-            _ => Limits { lower: most, ..Limits::NONE },
+            _ => LuBounds { lower: most, ..LuBounds::NONE },
         };
         clocks.map(|clock| (clock, limits)).collect()
     }
 
-    fn largest_limits(&self) -> Vec<Limits> {
+    fn largest_limits(&self) -> Vec<LuBounds> {
         let mut largest = self.everywhere.clone();
         for (&clock, tests) in self.local.iter().flatten() {
             largest[clock] =
@@ -326,7 +326,7 @@ impl Collector<'_> {
                 for from in ids(copy.from.as_slice()) {
                     for to in copy.clock.ids() {
                         self.everywhere[from] =
-                            self.everywhere[from].join(largest[to]).join(Limits::both(0));
+                            self.everywhere[from].join(largest[to]).join(LuBounds::both(0));
                         self.copy_diagonals(to, from, least, most);
                     }
                 }
@@ -364,14 +364,14 @@ impl Collector<'_> {
         for diagonal in earlier.filter(|new| new.left != new.right).collect::<Vec<_>>() {
             self.diagonals.insert(diagonal);
             for clock in [diagonal.left, diagonal.right] {
-                let limits = Limits::both(diagonal.magnitude() + self.largest_reset);
+                let limits = LuBounds::both(diagonal.magnitude() + self.largest_reset);
                 self.everywhere[clock] = self.everywhere[clock].join(limits);
             }
         }
     }
 
     /// Carries each test back along the edges that do not reset its clock.
-    fn propagate(&self, id: ProcessId) -> Vec<Vec<(ClockId, Limits)>> {
+    fn propagate(&self, id: ProcessId) -> Vec<Vec<(ClockId, LuBounds)>> {
         let process = &self.program.network.processes[id];
         let mut incoming = vec![Vec::new(); process.locations.len()];
         for (edge, effects) in process.edges.iter().zip(&self.program.summaries.edges[id]) {
@@ -379,7 +379,7 @@ impl Collector<'_> {
         }
         let mut by_location = vec![Vec::new(); process.locations.len()];
         for (&clock, tests) in &self.local[id] {
-            let mut limits = vec![Limits::NONE; process.locations.len()];
+            let mut limits = vec![LuBounds::NONE; process.locations.len()];
             let mut open = tests.clone();
             // The largest come off first, so that each location is raised about once.
             open.sort_by_key(|(_, limits)| limits.largest());
@@ -392,7 +392,7 @@ impl Collector<'_> {
                 }
             }
             for (needs, limits) in by_location.iter_mut().zip(limits) {
-                if limits != Limits::NONE {
+                if limits != LuBounds::NONE {
                     needs.push((clock, limits));
                 }
             }

@@ -8,7 +8,7 @@ use crate::model::{Action, CellId, CellKind, Edge, Network, ProcessId};
 
 /// A cell that is dead unless one of its readers is in a location that needs it.
 #[derive(Clone)]
-pub(crate) struct Perishable {
+pub(crate) struct DeadVariable {
     pub cell: CellId,
     /// Each process that reads it, and by location whether the value is needed.
     pub readers: Vec<(ProcessId, Vec<bool>)>,
@@ -17,7 +17,7 @@ pub(crate) struct Perishable {
 pub(crate) struct CellUse {
     /// By cell: whether any edge may write it.
     pub written: Vec<bool>,
-    pub perishable: Vec<Perishable>,
+    pub perishable: Vec<DeadVariable>,
     pub dependencies: Dependencies,
 }
 
@@ -58,7 +58,7 @@ impl CellUse {
             .filter(|&(cell, _)| {
                 network.cells[cell].kind == CellKind::State && written[cell] && !lasting[cell]
             })
-            .map(|(cell, readers)| Perishable { cell, readers })
+            .map(|(cell, readers)| DeadVariable { cell, readers })
             .collect();
         CellUse { written, perishable, dependencies: Dependencies::new(network, summaries) }
     }

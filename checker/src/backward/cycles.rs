@@ -25,7 +25,7 @@ impl<B: Bound> Component<'_, B> {
     pub fn solve(self, runs: RunKind) -> Result<Sets<B>, Interrupt> {
         let Component { solver, part, .. } = self;
         let uses_structure = solver.job.options.uses(Reduction::Components);
-        let may_be_zeno = !uses_structure || self.may_be_zeno();
+        let may_be_zeno = !uses_structure || self.has_zeno_edges();
         if uses_structure && (runs == RunKind::Divergent || !may_be_zeno) && self.runs_out_of_time()
         {
             return solver.reach_within(part, self.exits, None);
@@ -46,11 +46,11 @@ impl<B: Bound> Component<'_, B> {
     }
 
     /// Whether some cycle consists of moves that a Zeno run might repeat.
-    fn may_be_zeno(&self) -> bool {
+    fn has_zeno_edges(&self) -> bool {
         let size = self.part.nodes.len();
         let spinning = |position| {
             self.inner_edges(position)
-                .filter(|(_, transfer)| transfer.may_spin)
+                .filter(|(_, transfer)| transfer.may_be_zeno)
                 .map(|(target, _)| target)
         };
         let component = strongly_connected(size, spinning);

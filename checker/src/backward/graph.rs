@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::analysis::clock_bounds::{ClockBounds, Shape};
+use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds};
 use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::{Explored, Job};
@@ -40,7 +40,7 @@ pub(crate) struct Transfer<B> {
     pub map: Vec<Source>,
     source_dim: usize,
     /// Whether a Zeno run might repeat it.
-    pub may_spin: bool,
+    pub may_be_zeno: bool,
 }
 
 impl<B: Bound> Transfer<B> {
@@ -307,9 +307,9 @@ impl<'a, B: Bound> Builder<'a, B> {
             transfers: Interner::default(),
             outgoing: Adjacency::default(),
         };
-        let (mut moves, mut shape, mut links) = (Moves::new(), Shape::default(), Vec::new());
+        let (mut moves, mut shape, mut links) = (Moves::new(), ActiveClocks::default(), Vec::new());
         let mut transfer =
-            Transfer { guard: Vec::new(), map: Vec::new(), source_dim: 0, may_spin: false };
+            Transfer { guard: Vec::new(), map: Vec::new(), source_dim: 0, may_be_zeno: false };
         for node in nodes {
             space.unpack(states.get(node), eval.state_mut());
             bounds.shape(eval.state(), 0, &mut shape);
@@ -340,7 +340,7 @@ impl<'a, B: Bound> Builder<'a, B> {
                             transfer.guard.extend(step.zone.constraints_within(&hull));
                         }
                         transfer.map.clone_from(&landing.map);
-                        transfer.may_spin = program.may_spin(step.edges);
+                        transfer.may_be_zeno = program.may_be_zeno(step.edges);
                         links.push(Link {
                             node: target as u32,
                             transfer: piece.transfers.intern(&transfer),

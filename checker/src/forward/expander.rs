@@ -8,7 +8,7 @@ use super::plan::{Plan, Step, Test};
 use super::search::Assumptions;
 use super::store::{NodeId, Store};
 use crate::Fault;
-use crate::analysis::clock_bounds::{ClockBounds, Shape};
+use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds};
 use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::model::ClockId;
@@ -61,7 +61,7 @@ pub(super) struct Expander<'a, B> {
     /// Whether it has gone on from an earlier zone that may hold more than is reachable.
     pub has_loose_seed: bool,
     pub moves: Moves<B>,
-    pub shape: Shape,
+    pub shape: ActiveClocks,
     zone: Zone<B>,
     has_doubt: bool,
 }
@@ -81,7 +81,7 @@ impl<'a, B: Bound> Expander<'a, B> {
                 .collect(),
             has_loose_seed: false,
             moves: Moves::new(),
-            shape: Shape::default(),
+            shape: ActiveClocks::default(),
             zone: Zone::universe(0),
             has_doubt: false,
         }

@@ -155,7 +155,7 @@ impl Builder<'_> {
             Tctl::Always { runs, .. } => {
                 self.plan.is_exact = false;
                 let stay = formula.condition_along(next_clock);
-                if *runs != RunKind::Divergent && self.program.may_be_zeno() {
+                if *runs != RunKind::Divergent && self.program.has_zeno_edges() {
                     return self.test(stay, Step::Accept);
                 }
                 self.plan.has_horizon = true;

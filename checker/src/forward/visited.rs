@@ -8,12 +8,12 @@ use super::frontier::Frontier;
 use super::run::Run;
 use super::search::{Assumptions, Search};
 use super::store::{NodeId, Store};
-use crate::analysis::clock_bounds::{ClockBounds, Diagonal, Shape};
+use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds, Diagonal};
 use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::Explored;
 use crate::space::{Space, StateSet, hash_words};
-use crate::zone::{Bound, Limits, Source, Zone};
+use crate::zone::{Bound, LuBounds, Source, Zone};
 
 /// Of a search whose phase 0 follows every run from the start.
 pub(crate) struct Visited {
@@ -158,7 +158,7 @@ impl Visited {
         &self,
         rank: usize,
         state: &[i32],
-        shape: &Shape,
+        shape: &ActiveClocks,
         diagonals: &[Diagonal],
     ) -> Vec<Seed<B>> {
         let mut stored = self.store.zones_of_rank(rank);
@@ -167,7 +167,7 @@ impl Visited {
             let node = stored.next().map_or(NodeId::NONE, |(node, _)| node);
             return vec![Seed { node, zone: Zone::universe(shape.limits.len()), is_tight: false }];
         }
-        let mut own = Shape::default();
+        let mut own = ActiveClocks::default();
         self.bounds.shape(state, self.formula_clocks, &mut own);
         let slot_of = |clock| own.clocks.iter().position(|own| own == clock).map(|index| index + 1);
         let mut slots: Vec<_> =
@@ -175,7 +175,7 @@ impl Visited {
         slots.resize(shape.limits.len(), None);
         let map: Vec<_> = slots.iter().map(|slot| Source::slot(slot.unwrap_or(0))).collect();
         let known: Vec<_> =
-            slots.iter().map(|slot| slot.map_or(Limits::NONE, |slot| own.limits[slot])).collect();
+            slots.iter().map(|slot| slot.map_or(LuBounds::NONE, |slot| own.limits[slot])).collect();
         let is_released = |slot: usize| {
             let clock = slot.checked_sub(1).and_then(|index| shape.clocks.get(index));
             slots[slot].is_none()

@@ -106,11 +106,11 @@ impl Program {
     }
 
     /// Whether a Zeno run might repeat these edges together.
-    pub fn may_spin(&self, edges: &[EdgeId]) -> bool {
+    pub fn may_be_zeno(&self, edges: &[EdgeId]) -> bool {
         edges.iter().all(|id| self.spinning()[id.process][id.edge])
     }
 
-    pub fn may_be_zeno(&self) -> bool {
+    pub fn has_zeno_edges(&self) -> bool {
         self.spinning().iter().flatten().any(|&spins| spins)
     }
 

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Space;
-use crate::analysis::clock_bounds::{ClockBounds, Shape};
+use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds};
 use crate::model::{ClockId, ProcessId};
 use crate::semantics::{Evaluator, Frame};
 use crate::symmetry::Arrangement;
@@ -14,7 +14,7 @@ const DEAD: i32 = i32::MIN;
 
 #[derive(Default)]
 pub(crate) struct Landing {
-    pub shape: Shape,
+    pub shape: ActiveClocks,
     /// By slot of the new state: where its value is in the old zone.
     pub map: Vec<Source>,
     pub arrangement: Arrangement,

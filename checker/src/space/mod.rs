@@ -14,7 +14,7 @@ pub(crate) use initial::{InitialState, initial_states};
 pub(crate) use landing::Landing;
 pub(crate) use states::{SHARDS, StateSet, StateTable, hash_words, shard_of};
 
-use crate::analysis::dead_cells::Perishable;
+use crate::analysis::dead_cells::DeadVariable;
 use crate::analysis::effects::{Effects, ids};
 use crate::model::{CellId, CellKind};
 use crate::options::{Options, Reduction};
@@ -37,7 +37,7 @@ struct Field {
 pub(crate) struct Space {
     pub program: Arc<Program>,
     pub symmetry: Symmetry,
-    perishable: Vec<Perishable>,
+    perishable: Vec<DeadVariable>,
     /// By cell: false if its value means nothing, because it or its sources are sliced away.
     relevant: Vec<bool>,
     classes: ValueClasses,
@@ -194,7 +194,7 @@ impl Space {
     /// Sets each dead cell to `value(its address)`.
     #[inline]
     fn overwrite_dead(&self, state: &mut [i32], value: impl Fn(usize) -> i32) {
-        for Perishable { cell, readers } in &self.perishable {
+        for DeadVariable { cell, readers } in &self.perishable {
             if !readers.iter().any(|(process, needed)| needed[state[*process] as usize]) {
                 let address = self.program.memory.address(*cell);
                 state[address] = value(address);
@@ -208,13 +208,13 @@ fn forgettable(
     program: &Program,
     formula: &Tctl,
     symmetry: &Symmetry,
-) -> (Vec<Perishable>, Vec<bool>) {
+) -> (Vec<DeadVariable>, Vec<bool>) {
     let (cell_use, reads) = (&program.cell_use, observed(program, formula).cells.reads);
     let mut relevant = cell_use.dependencies.relevant(ids(&reads));
-    let mut candidates: Vec<Perishable> = Vec::new();
+    let mut candidates: Vec<DeadVariable> = Vec::new();
     for (cell, definition) in program.network.cells.iter().enumerate() {
         relevant[cell] |= definition.kind != CellKind::State || !cell_use.written[cell];
-        candidates.extend((!relevant[cell]).then_some(Perishable { cell, readers: Vec::new() }));
+        candidates.extend((!relevant[cell]).then_some(DeadVariable { cell, readers: Vec::new() }));
     }
     candidates.extend(cell_use.perishable.iter().filter(|it| relevant[it.cell]).cloned());
     let mut is_perishable = vec![false; relevant.len()];

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Member;
 use super::flows::Flows;
-use super::form::{Form, Former};
+use super::form::{Form, TermInterner};
 use super::guess::{Item, Swap, guess_swap};
 use crate::analysis::effects::{Access, Effects, Summaries, ids};
 use crate::model::{Action, CellKind, Network, Participant, ProcessId};
@@ -46,7 +46,7 @@ impl Interchangeable {
             network,
             summaries,
             flows: &flows,
-            former: Former::new(network, &flows),
+            former: TermInterner::new(network, &flows),
             unswapped: BTreeMap::new(),
         };
         let mut classes = Vec::new();
@@ -106,7 +106,7 @@ struct Verifier<'a> {
     network: &'a Network,
     summaries: &'a Summaries,
     flows: &'a Flows,
-    former: Former<'a>,
+    former: TermInterner<'a>,
     unswapped: BTreeMap<ProcessId, Option<Form>>,
 }
 

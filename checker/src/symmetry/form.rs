@@ -19,7 +19,7 @@ pub(super) type Form = i64;
 /// Past this many terms, looking for symmetry costs more than is reasonable.
 const MOST_WORK: usize = 4_000_000;
 
-pub(super) struct Former<'a> {
+pub(super) struct TermInterner<'a> {
     network: &'a Network,
     flows: &'a Flows,
     terms: FxHashMap<(&'static str, Vec<i64>), Form>,
@@ -31,9 +31,9 @@ pub(super) struct Former<'a> {
     work: usize,
 }
 
-impl<'a> Former<'a> {
+impl<'a> TermInterner<'a> {
     pub fn new(network: &'a Network, flows: &'a Flows) -> Self {
-        Former {
+        TermInterner {
             network,
             flows,
             terms: FxHashMap::default(),

@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use detect::Interchangeable;
-use form::Former;
+use form::TermInterner;
 use guess::{Item, Swap};
 
 use crate::model::{CellId, CellKind, ClockId, ProcessId};
@@ -71,7 +71,7 @@ impl Symmetry {
     pub fn of(program: &Program, formula: &Tctl, canonical: bool) -> Symmetry {
         let mut symmetry = Symmetry::default();
         let Some(found) = program.interchangeable() else { return symmetry };
-        let mut former = Former::new(&program.network, &found.flows);
+        let mut former = TermInterner::new(&program.network, &found.flows);
         let unswapped = former.formula(&Swap::default(), formula);
         for members in &found.classes {
             let mut alike: Vec<Vec<Member>> = Vec::new();
@@ -110,7 +110,7 @@ impl Symmetry {
         let Some(found) = (!self.is_trivial()).then(|| program.interchangeable()).flatten() else {
             return true;
         };
-        let mut former = Former::new(&program.network, &found.flows);
+        let mut former = TermInterner::new(&program.network, &found.flows);
         let unswapped = former.formula(&Swap::default(), formula);
         let mut pairs = self.classes.iter().flat_map(|class| class.members.windows(2));
         unswapped.is_some()

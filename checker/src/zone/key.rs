@@ -25,21 +25,21 @@ pub(crate) const NO_LIMIT: i64 = -1;
 
 /// The largest constants that a clock will meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Limits {
+pub(crate) struct LuBounds {
     pub lower: i64,
     pub upper: i64,
 }
 
-impl Limits {
-    pub const NONE: Limits = Limits { lower: NO_LIMIT, upper: NO_LIMIT };
+impl LuBounds {
+    pub const NONE: LuBounds = LuBounds { lower: NO_LIMIT, upper: NO_LIMIT };
 
-    pub fn both(constant: i64) -> Limits {
-        Limits { lower: constant, upper: constant }
+    pub fn both(constant: i64) -> LuBounds {
+        LuBounds { lower: constant, upper: constant }
     }
 
     #[inline]
-    pub fn join(self, other: Limits) -> Limits {
-        Limits { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
+    pub fn join(self, other: LuBounds) -> LuBounds {
+        LuBounds { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
     }
 
     pub fn largest(self) -> i64 {
@@ -112,7 +112,7 @@ impl<B: Bound> Key<B> {
 
     /// `limits` has an entry for each slot. Keys are comparable only if their `tags` are equal;
     /// a tag is no larger than an encoded constant.
-    pub fn set(&mut self, zone: &Zone<B>, limits: &[Limits], tags: &[i64]) {
+    pub fn set(&mut self, zone: &Zone<B>, limits: &[LuBounds], tags: &[i64]) {
         with_entry_type!(self.width, write_key<B>(self, zone, limits, tags));
     }
 }
@@ -139,7 +139,7 @@ impl_entry!(i8, i16, i32, i64);
 
 /// A row without L or a column without U has no threshold. Columns with U come first.
 #[inline(always)]
-fn columns(limits: &[Limits]) -> usize {
+fn columns(limits: &[LuBounds]) -> usize {
     limits.iter().rposition(|limit| limit.upper != NO_LIMIT).map_or(1, |last| last + 1)
 }
 
@@ -147,7 +147,7 @@ fn columns(limits: &[Limits]) -> usize {
 fn write_key<B: Bound, K: Entry>(
     key: &mut Key<B>,
     zone: &Zone<B>,
-    limits: &[Limits],
+    limits: &[LuBounds],
     tags: &[i64],
 ) {
     let columns = columns(limits);
@@ -195,7 +195,7 @@ fn write_key<B: Bound, K: Entry>(
     key.len = end.div_ceil(per_block);
 }
 
-fn read_key<B: Bound, K: Entry>(key: &[Block], limits: &[Limits]) -> Zone<B> {
+fn read_key<B: Bound, K: Entry>(key: &[Block], limits: &[LuBounds]) -> Zone<B> {
     let (entries, columns): (&[K], _) = (bytemuck::cast_slice(key), columns(limits));
     let mut zone = Zone::universe(limits.len());
     for right in (0..columns).filter(|&right| limits[right].upper != NO_LIMIT) {
@@ -241,12 +241,12 @@ fn find_covered<K: Entry>(keys: &[Block], key: &[Block], found: &mut Vec<u32>) {
 
 impl<B: Bound> Zone<B> {
     /// A zone that includes the one whose key starts `key`, and has the same key.
-    pub fn from_key(width: KeyWidth, key: &[Block], limits: &[Limits]) -> Self {
+    pub fn from_key(width: KeyWidth, key: &[Block], limits: &[LuBounds]) -> Self {
         with_entry_type!(width, read_key<B>(key, limits))
     }
 
     /// Keeps of the chosen slots only the bounds that also hold for whatever the zone simulates.
-    pub fn release(&mut self, limits: &[Limits], chosen: impl Fn(usize) -> bool) {
+    pub fn release(&mut self, limits: &[LuBounds], chosen: impl Fn(usize) -> bool) {
         self.loosen(|left, right, bound| match (left, right) {
             _ if !chosen(left) && !chosen(right) => bound,
             (0, _) => bound.max(B::from_raw(encode(-limits[right].upper, true))),
@@ -257,7 +257,7 @@ impl<B: Bound> Zone<B> {
 
     /// Adds only valuations that the zone's own simulate, and brings its entries down to the size
     /// of the limits (Behrmann, Bouyer, Larsen and Pelánek's extrapolation).
-    pub fn extrapolate(&mut self, limits: &[Limits]) {
+    pub fn extrapolate(&mut self, limits: &[LuBounds]) {
         self.loosen(|left, right, bound| {
             let (lower, upper) = (limits[left].lower, limits[right].upper);
             if lower == NO_LIMIT || upper == NO_LIMIT || bound.raw() > encode(lower, false) {

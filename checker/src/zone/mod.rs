@@ -17,7 +17,7 @@ mod transform;
 pub(crate) use bound::{Bound, Constraint, encode};
 pub(crate) use dbm::Zone;
 pub(crate) use federation::Federation;
-pub(crate) use key::{Block, Key, KeyWidth, Limits, NO_LIMIT};
+pub(crate) use key::{Block, Key, KeyWidth, LuBounds, NO_LIMIT};
 pub(crate) use packed::PackedZone;
 pub(crate) use sieve::Sieve;
 pub(crate) use transform::Source;

@@ -259,14 +259,14 @@ proptest! {
         let (Some(zone), Some(other)) = (case.zone(&case.sets[0]), case.zone(&case.sets[1])) else {
             return Ok(());
         };
-        let mut limits = vec![Limits::NONE; case.dim];
-        limits[0] = Limits::both(0);
-        limits[case.slots[1]] = Limits { lower: constants[0], upper: constants[1] };
-        limits[case.slots[2]] = Limits { lower: constants[2], upper: constants[3] };
+        let mut limits = vec![LuBounds::NONE; case.dim];
+        limits[0] = LuBounds::both(0);
+        limits[case.slots[1]] = LuBounds { lower: constants[0], upper: constants[1] };
+        limits[case.slots[2]] = LuBounds { lower: constants[2], upper: constants[3] };
         let is_simulated = |point: Point| {
             // The clock may be smaller if it stays above L, and larger if it was above U.
             let [first, second] = [case.slots[1], case.slots[2]].map(|slot| {
-                let (value, Limits { lower, upper }) = (point[slot], limits[slot]);
+                let (value, LuBounds { lower, upper }) = (point[slot], limits[slot]);
                 let most = if value > upper * UNIT { 8 * UNIT } else { value };
                 value.min(lower * UNIT + 1).max(0)..=most
             });
