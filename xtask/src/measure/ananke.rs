@@ -7,6 +7,8 @@ use super::page::time;
 use super::process::measure;
 use crate::shell::{self, Result, describe, root};
 
+pub const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
+
 /// How long a process may outlive its own time limit.
 const GRACE: f64 = 10.0;
 
@@ -120,4 +122,19 @@ impl Run {
             None => time(seconds),
         }
     }
+}
+
+/// Runs ever larger sizes until the check takes a second.
+pub fn grow(
+    sizes: impl Iterator<Item = usize>,
+    run: impl Fn(usize) -> Result<Run>,
+) -> Result<Vec<(usize, Run)>> {
+    let mut runs: Vec<(usize, Run)> = Vec::new();
+    for size in sizes {
+        if runs.last().is_some_and(|(_, last)| last.check_seconds >= 1.0) {
+            break;
+        }
+        runs.push((size, run(size)?));
+    }
+    Ok(runs)
 }

@@ -1,6 +1,8 @@
 //! `cargo xtask bench`.
 
-use super::ananke::{Ananke, BENCHMARKS, CSMA_A, CSMA_B, CSMA_C, LEADER, PATHOS, Run};
+use super::ananke::{
+    Ananke, BENCHMARKS, CSMA_A, CSMA_B, CSMA_C, LEADER, NO_SYMMETRY, PATHOS, Run, grow,
+};
 use super::models::{CROSSING, CSMA, FISCHER, Family, PHILOSOPHERS, TOKEN_RING};
 use super::page::{Page, Table, grouped, memory, number, ratio, time};
 use super::peers::{TChecker, TimeSolver};
@@ -10,7 +12,6 @@ use crate::shell::Result;
 /// The sizes at which TChecker needs a few seconds.
 const REACHABILITY: [(Family, usize); 5] =
     [(FISCHER, 8), (CSMA, 8), (TOKEN_RING, 20), (PHILOSOPHERS, 7), (CROSSING, 5)];
-pub const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
 const NO_VALUE_CLASSES: [&str; 1] = ["--without=value-classes"];
 /// Seconds for one run.
 const LIMIT: f64 = 60.0;
@@ -108,21 +109,6 @@ fn beside_timesolver(ananke: &Ananke) -> Result<Table> {
         table.row(row);
     }
     Ok(table)
-}
-
-/// Runs ever larger sizes until the check takes a second.
-pub fn grow(
-    sizes: impl Iterator<Item = usize>,
-    run: impl Fn(usize) -> Result<Run>,
-) -> Result<Vec<(usize, Run)>> {
-    let mut runs: Vec<(usize, Run)> = Vec::new();
-    for size in sizes {
-        if runs.last().is_some_and(|(_, last)| last.check_seconds >= 1.0) {
-            break;
-        }
-        runs.push((size, run(size)?));
-    }
-    Ok(runs)
 }
 
 fn growth(ananke: &Ananke) -> Result<Table> {

@@ -2,10 +2,9 @@
 
 use std::thread;
 
-use super::ananke::{Ananke, CSMA_B, LEADER, PATHOS, Run};
+use super::ananke::{Ananke, CSMA_B, LEADER, NO_SYMMETRY, PATHOS, Run, grow};
 use super::models::{CSMA, FISCHER, PHILOSOPHERS};
 use super::page::{Table, ratio, time};
-use super::speed::{NO_SYMMETRY, grow};
 use crate::shell::Result;
 
 /// Seconds for one run.
