@@ -43,7 +43,7 @@ pub async fn run() -> ExitCode {
             None => {}
         }
         if inbox.is_empty() || settled.elapsed() > LONGEST_BURST {
-            service.inner().notice(Session::settle);
+            service.inner().notice(router::settle);
             service.inner().session().workspace.superseded.clear();
             settled = Instant::now();
             if service.inner().session().client.has_died() {

@@ -8,7 +8,7 @@ use serde_json::json;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tower_lsp_server::jsonrpc::Request;
 
-use crate::checks::WorkerEvent;
+use crate::job::WorkerEvent;
 use crate::transport::Incoming;
 
 /// A cancellation further away than this is not looked for, so that a flood costs linear time.

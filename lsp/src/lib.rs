@@ -6,9 +6,11 @@
 mod capabilities;
 mod checks;
 mod client;
+mod disk;
 mod event_loop;
 mod features;
 mod inbox;
+mod job;
 mod position;
 mod publish;
 mod router;

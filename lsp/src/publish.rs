@@ -4,24 +4,11 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use ananke_lang::Spec;
 use serde_json::{Value, json};
+use tower_lsp_server::ls_types::DidCloseTextDocumentParams;
 
-use crate::checks::{Status, Subject};
-use crate::client::Client;
 use crate::features::{View, diagnostics, hints, lenses};
 use crate::session::Session;
-use crate::workspace::Document;
-
-/// What the client was last told about a document.
-#[derive(Clone, Default)]
-pub struct Published {
-    /// Of the ledger, which changes with the analysis too.
-    revision: u64,
-    version: Option<i32>,
-    analysis: Option<u64>,
-    diagnostics: Value,
-    /// A digest of what lenses and hints say about checks.
-    verdicts: Option<u64>,
-}
+use crate::workspace::{Document, Published, Status, Subject};
 
 pub fn changes(session: &mut Session) {
     let is_new = |it: &&Document| it.published.revision != it.ledger.revision;
@@ -70,10 +57,13 @@ pub fn changes(session: &mut Session) {
     for (method, _) in refreshes.into_iter().filter(|(_, is_due)| *is_due) {
         session.client.request(method, None);
     }
+    session.progress.update(&session.workspace, &mut session.client);
 }
 
-pub fn closed(document: &Document, client: &Client) {
-    let uri = &document.uri;
+/// Forgets a document, and takes back all that was said about it.
+pub fn close(session: &mut Session, params: DidCloseTextDocumentParams) {
+    let Some(document) = session.workspace.close(&params.text_document.uri) else { return };
+    let (uri, client) = (&document.uri, &session.client);
     client.notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
     if client.can.spec_notifications {
         let version = document.version;

@@ -12,6 +12,7 @@ use crate::features::{
     structure, tokens,
 };
 use crate::session::Session;
+use crate::{capabilities, publish};
 
 pub struct Router(Mutex<Session>);
 
@@ -38,6 +39,14 @@ pub fn service(session: Session) -> LspService<Router> {
     service
 }
 
+/// Brings analyses, checks and the client's screen in line with the texts.
+pub fn settle(session: &mut Session) {
+    if !session.is_shut_down {
+        session.advance();
+        publish::changes(session);
+    }
+}
+
 impl Router {
     pub fn session(&self) -> MutexGuard<'_, Session> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
@@ -53,7 +62,7 @@ impl Router {
     /// Answers a request, about the texts as they are now.
     fn answer<T>(&self, handler: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
         self.guard(|session| {
-            session.settle();
+            settle(session);
             handler(session)
         })?
     }
@@ -61,7 +70,7 @@ impl Router {
     fn guard<T>(&self, handler: impl FnOnce(&mut Session) -> T) -> Result<T> {
         catch_unwind(AssertUnwindSafe(|| handler(&mut self.session()))).map_err(|panic| Error {
             code: ErrorCode::InternalError,
-            message: crate::session::describe_panic(&*panic).into(),
+            message: crate::system::describe_panic(&*panic).into(),
             data: None,
         })
     }
@@ -95,11 +104,26 @@ macro_rules! requests {
 
 impl LanguageServer for Router {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        self.guard(|session| session.initialize(params))
+        self.guard(|session| {
+            session.initialize(params);
+            let version = Some(env!("CARGO_PKG_VERSION").to_owned());
+            InitializeResult {
+                capabilities: capabilities::of_server(&session.client.can),
+                server_info: Some(ServerInfo { name: "ananke".to_owned(), version }),
+                ..Default::default()
+            }
+        })
     }
 
     async fn shutdown(&self) -> Result<()> {
         self.guard(Session::shut_down)
+    }
+
+    /// A check starts from what is on disk now, and the client hears of it before the answer.
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<LSPAny>> {
+        self.session().workspace.distrust_stamps();
+        self.answer(|session| commands::execute(session, params).map(|()| settle(session)))?;
+        Ok(None)
     }
 
     notifications! {
@@ -107,7 +131,7 @@ impl LanguageServer for Router {
         did_open(DidOpenTextDocumentParams) = Session::opened;
         did_change(DidChangeTextDocumentParams) = Session::changed;
         did_save(DidSaveTextDocumentParams) = Session::saved;
-        did_close(DidCloseTextDocumentParams) = Session::closed;
+        did_close(DidCloseTextDocumentParams) = publish::close;
         did_change_configuration(DidChangeConfigurationParams) = Session::configuration_changed;
         did_change_watched_files(DidChangeWatchedFilesParams) = Session::files_changed;
         did_change_workspace_folders(DidChangeWorkspaceFoldersParams) = Session::folders_changed;
@@ -136,7 +160,6 @@ impl LanguageServer for Router {
     requests! {
         prepare_rename(TextDocumentPositionParams) -> PrepareRenameResponse = rename::prepare;
         rename(RenameParams) -> WorkspaceEdit = rename::rename;
-        execute_command(ExecuteCommandParams) -> LSPAny = commands::execute;
     }
 }
 

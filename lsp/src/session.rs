@@ -1,19 +1,19 @@
 //! All that the server knows, and how notifications change it.
 
-use std::any::Any;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::*;
 
-use crate::checks::{Mode, Progress, Scheduler, WorkerEvent};
+use crate::checks::{Progress, Scheduler};
 use crate::client::Client;
+use crate::disk;
 use crate::inbox::Event;
+use crate::job::{Mode, WorkerEvent};
 use crate::settings::Settings;
 use crate::transport::Outbox;
-use crate::workspace::{Workspace, disk};
-use crate::{capabilities, publish};
+use crate::workspace::Workspace;
 
 /// How long the user must pause before quick specs are checked again.
 const PAUSE: Duration = Duration::from_millis(750);
@@ -25,13 +25,13 @@ pub struct Session {
     pub client: Client,
     pub workspace: Workspace,
     pub scheduler: Scheduler,
+    pub progress: Progress,
     pub is_shut_down: bool,
     settings: Settings,
     /// What later settings are laid over.
     initial_settings: Settings,
     /// The id of the latest request for them.
     awaited_settings: Option<i64>,
-    progress: Progress,
     recheck_at: Option<Instant>,
 }
 
@@ -50,11 +50,8 @@ impl Session {
         }
     }
 
-    /// Brings analyses, checks and the client's screen in line with the texts.
-    pub fn settle(&mut self) {
-        if self.is_shut_down {
-            return;
-        }
+    /// Brings analyses and checks in line with the texts.
+    pub fn advance(&mut self) {
         if self.workspace.refresh() {
             self.recheck_at = Some(Instant::now() + PAUSE);
         }
@@ -64,17 +61,15 @@ impl Session {
             }
         }
         self.scheduler.advance(&mut self.workspace, &self.settings);
-        publish::changes(self);
-        self.progress.update(&self.workspace, &mut self.client);
     }
 
-    /// How long it may be until the next [`settle`](Self::settle).
+    /// How long it may be until the next [`advance`](Self::advance).
     pub fn patience(&self) -> Duration {
         let tick = if self.scheduler.is_busy() { BUSY_TICK } else { IDLE_TICK };
         self.recheck_at.map_or(tick, |at| tick.min(at.saturating_duration_since(Instant::now())))
     }
 
-    pub fn initialize(&mut self, params: InitializeParams) -> InitializeResult {
+    pub fn initialize(&mut self, params: InitializeParams) {
         self.client.introduce(&params);
         self.configure(params.initialization_options.as_ref().unwrap_or(&Value::Null));
         self.initial_settings = self.settings.clone();
@@ -82,12 +77,6 @@ impl Session {
         #[expect(deprecated, reason = "it is all that clients without workspace folders send")]
         let root = params.root_uri.as_ref().filter(|_| params.workspace_folders.is_none());
         self.workspace.folders = folders.chain(root).map(disk::path_of).collect();
-        let version = Some(env!("CARGO_PKG_VERSION").to_owned());
-        InitializeResult {
-            capabilities: capabilities::of_server(&self.client.can),
-            server_info: Some(ServerInfo { name: "ananke".to_owned(), version }),
-            ..Default::default()
-        }
     }
 
     pub fn initialized(&mut self, _: InitializedParams) {
@@ -123,10 +112,12 @@ impl Session {
     }
 
     pub fn saved(&mut self, params: DidSaveTextDocumentParams) {
+        // Now, while the text is still the one that was written.
+        self.workspace.distrust_stamps();
+        self.advance();
         if !self.settings.verify_on_save {
             return;
         }
-        self.settle();
         let uri = params.text_document.uri;
         let mut affected = self.workspace.readers_of(&uri);
         affected.push(disk::path_of(&uri));
@@ -140,14 +131,8 @@ impl Session {
         }
     }
 
-    pub fn closed(&mut self, params: DidCloseTextDocumentParams) {
-        if let Some(document) = self.workspace.close(&params.text_document.uri) {
-            publish::closed(&document, &self.client);
-        }
-    }
-
-    pub fn files_changed(&mut self, params: DidChangeWatchedFilesParams) {
-        params.changes.iter().for_each(|change| self.workspace.file_changed(&change.uri));
+    pub fn files_changed(&mut self, _: DidChangeWatchedFilesParams) {
+        self.workspace.distrust_stamps();
     }
 
     pub fn folders_changed(&mut self, params: DidChangeWorkspaceFoldersParams) {
@@ -205,10 +190,4 @@ impl Session {
         self.settings = settings;
         true
     }
-}
-
-pub fn describe_panic(panic: &(dyn Any + Send)) -> String {
-    let text = panic.downcast_ref::<String>().map(String::as_str);
-    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-    format!("internal error in Ananke: {text}")
 }

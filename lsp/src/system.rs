@@ -1,5 +1,6 @@
-//! What the server asks the operating system.
+//! What the server asks the operating system and the runtime.
 
+use std::any::Any;
 use std::num::NonZero;
 use std::thread;
 
@@ -23,4 +24,10 @@ pub fn resident_memory(process: u32) -> Option<u64> {
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), true, memory);
     let process = system.process(pid).filter(|it| it.status() != ProcessStatus::Zombie)?;
     Some(process.memory())
+}
+
+pub fn describe_panic(panic: &(dyn Any + Send)) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    format!("internal error in Ananke: {text}")
 }

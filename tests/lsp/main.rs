@@ -2,6 +2,7 @@
 
 mod checks;
 mod client;
+mod disk;
 mod editing;
 mod evidence;
 mod files;

@@ -22,6 +22,8 @@ spec goes_off: Lamp.on -->[<=5] Lamp.off;
 spec never_on: A[] Lamp.off;
 ";
 
+pub const OUTDATED: &str = "↻ outdated";
+
 pub const GOES_OFF: usize = 10;
 pub const NEVER_ON: usize = 11;
 

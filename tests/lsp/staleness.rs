@@ -6,7 +6,6 @@ use crate::client::Editor;
 use crate::models::*;
 
 const FILE: &str = "model.tas";
-const OUTDATED: &str = "↻ outdated";
 
 fn verified(source: &str, line: usize) -> (Editor, String) {
     let mut editor = Editor::start();
@@ -57,6 +56,17 @@ fn any_edit_that_could_change_it_outdates_it_at_once_and_undo_restores_it() {
         assert_eq!(editor.latest("ananke/specs", FILE)["specs"][0]["outdated"], true);
         editor.replace(FILE, &lamp());
         assert_eq!(editor.label(FILE, GOES_OFF), verdict);
+    }
+}
+
+#[test]
+fn an_expectation_changes_what_is_said_of_a_verdict_that_stands() {
+    let (mut editor, _) = verified(&lamp(), NEVER_ON);
+    for (attribute, is_expected) in [("@expect(fails) ", true), ("", false)] {
+        editor.replace(FILE, &lamp().replace("spec never", &format!("{attribute}spec never")));
+        let spec = editor.latest("ananke/specs", FILE)["specs"][1].take();
+        assert_eq!(json!([spec["verdict"], spec["expected"]]), json!(["fails", is_expected]));
+        assert_eq!(editor.errors(FILE).is_empty(), is_expected);
     }
 }
 
@@ -127,6 +137,7 @@ fn reopening_a_file_forgets_its_verdicts() {
     let (mut editor, _) = verified(&lamp(), NEVER_ON);
     editor.close(FILE);
     assert!(editor.diagnostics(FILE).is_empty());
+    assert_eq!(editor.latest("ananke/specs", FILE)["specs"], json!([]));
     editor.open(FILE, &lamp());
     assert_eq!(editor.label(FILE, NEVER_ON), "");
 }
@@ -161,17 +172,6 @@ fn unsaved_edits_to_an_imported_file_count_however_its_uri_is_spelt() {
     assert_eq!(editor.label(FILE, 1), OUTDATED);
     assert!(editor.verify(FILE, 1).contains("fails"));
     editor.close(&lamp);
-    assert_eq!(editor.label(FILE, 1), OUTDATED);
-}
-
-#[test]
-fn a_change_on_disk_counts_without_any_notice() {
-    let (mut editor, _) = importing();
-    editor.heard.clear();
-    editor.save("the modèl/lamp.xta", LAMP.replace("= 5", "= 60"));
-    while !editor.heard.iter().any(|it| it["method"] == "workspace/inlayHint/refresh") {
-        editor.receive();
-    }
     assert_eq!(editor.label(FILE, 1), OUTDATED);
 }
 

@@ -8,14 +8,8 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, Command};
 use tokio::sync::mpsc::{self, UnboundedSender};
 
-use super::job::{Job, Reply};
 use crate::inbox::Event;
-
-pub struct WorkerEvent {
-    pub(super) process: u32,
-    /// Or, once the process has ended, what it wrote to standard error.
-    pub(super) reply: Result<Reply, String>,
-}
+use crate::job::{Job, WorkerEvent};
 
 pub struct Process {
     pub id: u32,

@@ -3,9 +3,8 @@
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::ProgressToken;
 
-use super::ledger::{Entry, State};
 use crate::client::Client;
-use crate::workspace::Workspace;
+use crate::workspace::{Entry, State, Workspace};
 
 /// A client that leaves this many requests for a display unanswered is not asked again.
 const MOST_UNANSWERED: usize = 16;

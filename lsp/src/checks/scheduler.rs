@@ -9,13 +9,12 @@ use tokio::sync::mpsc::UnboundedSender;
 use tokio::task::JoinSet;
 
 use super::history::History;
-use super::job::{Answer, Job, Snapshot, Task};
-use super::ledger::{Entry, State, Subject};
-use super::process::{Process, WorkerEvent};
+use super::process::Process;
 use crate::inbox::Event;
+use crate::job::{Answer, Job, Snapshot, Task, WorkerEvent};
 use crate::settings::Settings;
 use crate::system;
-use crate::workspace::{Analysed, Document, Workspace};
+use crate::workspace::{Analysed, Document, Entry, State, Subject, Workspace};
 
 /// How long a worker keeps what it explored, in case only a spec changes.
 const LONGEST_IDLE: Duration = Duration::from_secs(600);

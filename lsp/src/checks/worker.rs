@@ -10,8 +10,8 @@ use ananke_checker::{Budget, Checker};
 use ananke_lang::Analysis;
 use ananke_lang::report::{self, Checked, HealthReport};
 
-use super::job::{Answer, Job, Key, Reply, Task};
-use crate::session::describe_panic;
+use crate::job::{Answer, Job, Key, Reply, Task};
+use crate::system::describe_panic;
 
 pub fn run() -> io::Result<()> {
     let (sender, jobs) = mpsc::channel();

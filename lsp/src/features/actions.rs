@@ -7,9 +7,10 @@ use tower_lsp_server::ls_types::{
 };
 
 use super::commands::{CHECK_HEALTH, STOP, VERIFY, command};
-use super::{View, diagnostics, lenses};
-use crate::checks::Status;
+use super::view::View;
+use super::{diagnostics, lenses};
 use crate::session::Session;
+use crate::workspace::Status;
 
 pub fn actions(session: &Session, params: CodeActionParams) -> Option<CodeActionResponse> {
     let view = View::of(session, &params.text_document.uri)?;

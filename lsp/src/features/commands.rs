@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Uri};
 
-use super::View;
-use crate::checks::{Mode, Subject};
+use super::view::View;
+use crate::job::Mode;
 use crate::session::Session;
+use crate::workspace::Subject;
 
 pub const VERIFY: &str = "ananke.verify";
 pub const STOP: &str = "ananke.stop";
@@ -32,7 +33,7 @@ pub fn command(view: View, title: impl Into<String>, name: &str, mut arguments: 
     Command::new(title.into(), name.to_owned(), Some(vec![arguments]))
 }
 
-pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<Option<Value>> {
+pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()> {
     let arguments = params.arguments.into_iter().next().filter(|it| !it.is_null());
     let arguments = arguments.map(serde_json::from_value).transpose();
     let Arguments { uri, spec, mode } =
@@ -50,7 +51,7 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<Op
             let message = match name {
                 EXPLAIN => Some((MessageType::INFO, explanation(view, spec)?)),
                 VERIFY => obstacle(view, &specs).map(|it| (MessageType::WARNING, it)),
-                CHECK_HEALTH => model_obstacle(view).map(|it| (MessageType::WARNING, it)),
+                CHECK_HEALTH => health_obstacle(view).map(|it| (MessageType::WARNING, it)),
                 _ => None,
             };
             message.into_iter().for_each(|(kind, message)| session.client.show(kind, &message));
@@ -67,8 +68,7 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<Op
             }
         }
     }
-    session.settle();
-    Ok(None)
+    Ok(())
 }
 
 fn explanation(view: View, spec: Option<usize>) -> Result<String> {
@@ -81,13 +81,21 @@ fn obstacle(view: View, specs: &[usize]) -> Option<String> {
     if specs.is_empty() {
         return Some("There is no spec to verify in this file.".to_owned());
     }
-    specs.iter().map(|&index| &view.analysis.specs[index]).find_map(|spec| match &spec.query {
-        Err(Blocked::Error(error)) => {
-            Some(format!("`{}` cannot be verified: {}", spec.name, error.message))
+    specs.iter().find_map(|&index| {
+        let spec = &view.analysis.specs[index];
+        match &spec.query {
+            Err(Blocked::Error(error)) => {
+                Some(format!("`{}` cannot be verified: {}", spec.name, error.message))
+            }
+            Err(Blocked::Model) => model_obstacle(view),
+            _ => view.document.reload_advice().filter(|_| view.analysed.keys()[index].is_none()),
         }
-        Err(Blocked::Model) => model_obstacle(view),
-        _ => None,
     })
+}
+
+fn health_obstacle(view: View) -> Option<String> {
+    let advice = view.document.reload_advice().filter(|_| view.analysed.health_key().is_none());
+    model_obstacle(view).or(advice)
 }
 
 fn model_obstacle(view: View) -> Option<String> {

@@ -8,9 +8,9 @@ use tower_lsp_server::ls_types::{
     SignatureHelp, SignatureHelpParams, SignatureInformation, TextEdit,
 };
 
-use super::View;
+use super::view::View;
+use crate::disk;
 use crate::session::Session;
-use crate::workspace::disk;
 
 pub fn complete(session: &Session, params: CompletionParams) -> Option<CompletionResponse> {
     let (view, offset) = View::at(session, &params.text_document_position)?;

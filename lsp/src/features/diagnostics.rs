@@ -7,7 +7,7 @@ use tower_lsp_server::ls_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
 
-use super::View;
+use super::view::View;
 
 /// Editors list related information in a tooltip, which has no room for more.
 const MOST_STEPS: usize = 200;

@@ -6,7 +6,7 @@ use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::{DocumentFormattingParams, MessageType, TextEdit};
 
 use super::pictures::DocumentParams;
-use super::{View, refusal};
+use super::view::{View, refusal};
 use crate::session::Session;
 
 pub fn format(session: &Session, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {

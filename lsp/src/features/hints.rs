@@ -4,9 +4,9 @@ use ananke_lang::ide::Markup;
 use ananke_lang::report::{SpecReport, VerdictKind};
 use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
 
-use super::View;
-use crate::checks::Status;
+use super::view::View;
 use crate::session::Session;
+use crate::workspace::Status;
 
 pub fn hints(session: &Session, params: InlayHintParams) -> Option<Vec<InlayHint>> {
     // Neovim keeps the hints that it has if the answer is `null`.
@@ -40,7 +40,7 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
         Status::Queued { quiet: false } => ("… waiting", "Other checks come first."),
         Status::Running { quiet: false } => ("… checking", "The check is running."),
         Status::Outdated | Status::Queued { .. } | Status::Running { .. } => {
-            ("↻ outdated", "The text has changed since this spec was checked.")
+            ("↻ outdated", "This spec or its model has changed since it was checked.")
         }
         Status::Done(_) | Status::Unsupported => {
             let report = view.report(spec)?;

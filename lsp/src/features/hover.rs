@@ -3,7 +3,8 @@
 use ananke_lang::ide;
 use tower_lsp_server::ls_types::{Hover, HoverContents, HoverParams};
 
-use super::{View, hints};
+use super::hints;
+use super::view::View;
 use crate::session::Session;
 
 pub fn hover(session: &Session, params: HoverParams) -> Option<Hover> {

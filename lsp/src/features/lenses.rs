@@ -7,10 +7,11 @@ use ananke_lang::{FileId, Span, Spec};
 use serde_json::json;
 use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
 
-use super::View;
 use super::commands::{CHECK_HEALTH, EXPLAIN, SHOW_TRACE, STOP, VERIFY, command};
-use crate::checks::{Mode, Status, Subject};
+use super::view::View;
+use crate::job::Mode;
 use crate::session::Session;
+use crate::workspace::{Status, Subject};
 
 pub fn lenses(session: &Session, params: CodeLensParams) -> Option<Vec<CodeLens>> {
     let view = View::of(session, &params.text_document.uri)?;

@@ -15,11 +15,4 @@ pub mod structure;
 pub mod tokens;
 mod view;
 
-use tower_lsp_server::jsonrpc::{Error, ErrorCode};
-
 pub use view::View;
-
-/// LSP's `RequestFailed`: the request was understood, and cannot be granted.
-fn refusal(message: impl Into<String>) -> Error {
-    Error { code: ErrorCode::ServerError(-32803), message: message.into().into(), data: None }
-}

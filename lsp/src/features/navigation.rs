@@ -3,7 +3,7 @@
 use ananke_lang::{Access, Analysis, FileId, Files, Format, Request, Span, SymbolId, ide};
 use tower_lsp_server::ls_types::*;
 
-use super::View;
+use super::view::View;
 use crate::session::Session;
 
 pub fn definition(

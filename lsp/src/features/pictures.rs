@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::Uri;
 
-use super::{View, refusal};
+use super::view::{View, refusal};
 use crate::session::Session;
 
 const BROKEN: &str = "The model has errors.";

@@ -7,8 +7,7 @@ use tower_lsp_server::ls_types::{
 };
 
 use super::navigation::{distinct, for_each_user};
-use super::view::workspace_edit;
-use super::{View, refusal};
+use super::view::{View, refusal, workspace_edit};
 use crate::session::Session;
 
 pub fn prepare(
@@ -36,6 +35,9 @@ pub fn rename(session: &Session, params: RenameParams) -> Result<Option<Workspac
             Err(reason) => objection = objection.take().or(Some(reason)),
         }
     });
+    // The places in a newer file would be applied to the editor's old text.
+    let mut open = locations.iter().filter_map(|it| view.workspace.get(&it.uri));
+    let objection = open.find_map(|document| document.reload_advice()).or(objection);
     let edits = distinct(locations).into_iter().map(|location| (location, params.new_name.clone()));
     objection.map_or_else(|| Ok(Some(workspace_edit(edits))), |reason| Err(refusal(reason)))
 }

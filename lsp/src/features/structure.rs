@@ -4,7 +4,7 @@ use ananke_lang::ide::{self, Heading, HeadingKind};
 use ananke_lang::{Source, formats};
 use tower_lsp_server::ls_types::*;
 
-use super::View;
+use super::view::View;
 use crate::position::Encoding;
 use crate::session::Session;
 

@@ -4,7 +4,7 @@ use ananke_lang::ide::{self, HighlightKind};
 use ananke_lang::{Span, SymbolKind};
 use tower_lsp_server::ls_types::*;
 
-use super::View;
+use super::view::View;
 use crate::session::Session;
 
 const TYPES: [&str; 16] = [

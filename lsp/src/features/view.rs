@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use ananke_lang::report::{self, Checked, HealthReport, SpecReport};
 use ananke_lang::{Analysis, Edit, FileId, Import, Source, Span, Spec};
-use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::*;
 
-use crate::checks::{Answer, Status, Subject};
 use crate::client::Abilities;
+use crate::job::Answer;
 use crate::session::Session;
-use crate::workspace::{Analysed, Document, Workspace};
+use crate::workspace::{Analysed, Document, Status, Subject, Workspace};
 
 #[derive(Clone, Copy)]
 pub struct View<'a> {
@@ -136,4 +136,9 @@ pub fn workspace_edit(edits: impl Iterator<Item = (Location, String)>) -> Worksp
         changes.entry(location.uri).or_default().push(TextEdit::new(location.range, text));
     }
     WorkspaceEdit::new(changes)
+}
+
+/// LSP's `RequestFailed`: the request was understood, and cannot be granted.
+pub fn refusal(message: impl Into<String>) -> Error {
+    Error { code: ErrorCode::ServerError(-32803), message: message.into().into(), data: None }
 }

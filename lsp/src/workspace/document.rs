@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use ananke_lang::{Format, Source};
 use ropey::Rope;
+use serde_json::Value;
 use tower_lsp_server::ls_types::{Position, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
-use super::{Analysed, disk};
-use crate::checks::Ledger;
+use super::analysed::Analysed;
+use super::disk_file::DiskFile;
+use super::ledger::Ledger;
+use crate::disk;
 use crate::position::Encoding;
-use crate::publish::Published;
 
 pub struct Document {
     /// As the client spells it.
@@ -21,11 +23,36 @@ pub struct Document {
     pub(super) revision: u64,
     format: Format,
     text: Rope,
+    /// There is none for a buffer that is no file.
+    pub(super) file: Option<DiskFile>,
+    /// There is none until the text has been compared with the file.
+    agreement: Option<Agreement>,
     /// There is none for an XML file that is no UPPAAL model.
     pub analysed: Option<Analysed>,
     pub(super) needs_analysis: bool,
     pub ledger: Ledger,
     pub published: Published,
+}
+
+/// LSP does not say whether a text has unsaved edits, so that is told by comparing it with its file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Agreement {
+    Unsaved,
+    Saved,
+    /// It was saved, and then the file changed. Editors reload a hidden text late, or never.
+    Behind,
+}
+
+/// What the client was last told about a document.
+#[derive(Clone, Default)]
+pub struct Published {
+    /// Of the ledger, which changes with the analysis too.
+    pub revision: u64,
+    pub version: Option<i32>,
+    pub analysis: Option<u64>,
+    pub diagnostics: Value,
+    /// A digest of what lenses and hints say about checks.
+    pub verdicts: Option<u64>,
 }
 
 impl Document {
@@ -40,6 +67,8 @@ impl Document {
         Document {
             uri: item.uri,
             identity: disk::identity(&path),
+            file: path.is_absolute().then(|| DiskFile::read(&path)),
+            agreement: None,
             path,
             version: item.version,
             revision,
@@ -62,8 +91,49 @@ impl Document {
         is_model(&source).then_some(source)
     }
 
+    /// Whether the editor has yet to load what another program has done to the file.
+    pub fn is_behind(&self) -> bool {
+        self.agreement == Some(Agreement::Behind)
+    }
+
+    /// What to tell someone who wants to work with a text that is behind.
+    pub fn reload_advice(&self) -> Option<String> {
+        let name = self.path.file_name().filter(|_| self.is_behind())?.display();
+        Some(format!("`{name}` has changed on disk, and the editor has its old text. Reload it."))
+    }
+
+    /// The file's text, if that is the newer one. A text whose file is gone is all that there is.
+    pub(super) fn newer_source(&self) -> Option<Source> {
+        let text = self.file.as_ref().filter(|_| self.is_behind())?.text.clone().ok()?;
+        Some(Source::new(&self.path, text).with_format(self.format))
+    }
+
+    pub(super) fn compare_with_file(&mut self) {
+        if self.agreement.is_none() {
+            // With the file as it was last seen, since it may have changed again by now.
+            let is_saved = self.matches_file();
+            self.agreement = Some(if is_saved { Agreement::Saved } else { Agreement::Unsaved });
+        }
+        if self.file.as_ref().is_some_and(DiskFile::has_changed) {
+            let was_behind = self.is_behind();
+            self.file = Some(DiskFile::read(&self.path));
+            self.identity = disk::identity(&self.path);
+            self.agreement = Some(match self.agreement {
+                _ if self.matches_file() => Agreement::Saved,
+                Some(Agreement::Saved | Agreement::Behind) => Agreement::Behind,
+                _ => Agreement::Unsaved,
+            });
+            self.needs_analysis |= was_behind || self.is_behind();
+        }
+    }
+
+    fn matches_file(&self) -> bool {
+        let on_disk = self.file.as_ref().and_then(|file| file.text.as_deref().ok());
+        on_disk.is_some_and(|on_disk| is_same_once_loaded(on_disk, &self.text()))
+    }
+
     pub(super) fn edit(&mut self, change: TextDocumentContentChangeEvent, encoding: Encoding) {
-        self.needs_analysis = true;
+        (self.needs_analysis, self.agreement) = (true, None);
         let Some(range) = change.range else {
             self.text = Rope::from(change.text);
             return;
@@ -79,6 +149,20 @@ impl Document {
             self.text.line_to_char(line) + encoding.before(position.character, text.chars()).count()
         })
     }
+}
+
+/// Leaves out what editors change as they load a file: line ends, the byte-order mark, and the
+/// characters that depend on which encoding they guess.
+fn is_same_once_loaded(one: &str, other: &str) -> bool {
+    fn lines(text: &str) -> impl Iterator<Item = &str> {
+        text.trim_start_matches('\u{feff}').split(['\r', '\n']).filter(|line| !line.is_empty())
+    }
+    let mut others = lines(other);
+    let is_same = |one: &str, other: &str| {
+        one == other || one.bytes().filter(u8::is_ascii).eq(other.bytes().filter(u8::is_ascii))
+    };
+    lines(one).all(|line| others.next().is_some_and(|other| is_same(line, other)))
+        && others.next().is_none()
 }
 
 /// Whether the text is anything but XML with another root element than UPPAAL's.

@@ -1,20 +1,24 @@
 //! The open documents, laid over the files on disk, each with an analysis that is kept current.
 
 mod analysed;
-pub mod disk;
+mod disk_file;
 mod document;
+mod inputs;
+mod ledger;
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use ananke_lang::{Files, Source};
 use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
 
 pub use analysed::Analysed;
-pub use document::Document;
+pub use document::{Document, Published};
+use inputs::Overlay;
+pub use ledger::{Entry, State, Status, Subject};
 
+use crate::disk;
 use crate::position::Encoding;
 
 #[derive(Default)]
@@ -25,13 +29,6 @@ pub struct Workspace {
     /// Freeing an analysis takes a good part of the time that making it does, so that waits
     /// until the client has heard of the new one.
     pub superseded: Vec<Analysed>,
-}
-
-/// Changes whenever what a path leads to does.
-#[derive(PartialEq, Eq)]
-enum Stamp {
-    Open(u64),
-    Disk(Option<(SystemTime, u64)>),
 }
 
 impl Workspace {
@@ -77,26 +74,31 @@ impl Workspace {
     /// The paths of the documents that read this file.
     pub fn readers_of(&self, uri: &Uri) -> Vec<PathBuf> {
         let identity = disk::identity(&disk::path_of(uri));
-        let reads = |it: &&Document| it.analysed.as_ref().is_some_and(|a| a.reads(&identity, self));
+        let reads =
+            |it: &&Document| it.analysed.as_ref().is_some_and(|a| a.inputs.include(&identity));
         self.documents().filter(reads).map(|document| document.path.clone()).collect()
     }
 
-    /// For a change that time stamps may be too coarse to show.
-    pub fn file_changed(&mut self, uri: &Uri) {
-        let readers = self.readers_of(uri);
-        self.documents_mut().for_each(|it| it.needs_analysis |= readers.contains(&it.path));
+    /// Makes the next [`refresh`](Self::refresh) compare the texts of the files, not their stamps.
+    pub fn distrust_stamps(&self) {
+        for document in self.documents() {
+            document.file.iter().for_each(|file| file.distrust());
+            document.analysed.iter().for_each(|analysed| analysed.inputs.distrust_stamps());
+        }
     }
 
     /// Analyses what has changed, be it by an edit or on disk. Returns whether anything had.
     pub fn refresh(&mut self) -> bool {
+        self.documents_mut().for_each(Document::compare_with_file);
         let is_stale = |it: &&Document| {
-            it.needs_analysis || it.analysed.as_ref().is_some_and(|a| a.reads_have_changed(self))
+            it.needs_analysis || it.analysed.as_ref().is_some_and(|a| a.inputs.have_changed(self))
         };
         let stale: Vec<_> = self.documents().filter(is_stale).map(|it| it.path.clone()).collect();
         for path in &stale {
             self.revisions += 1;
-            let source = self.documents[path].source();
-            let analysed = source.map(|source| Analysed::new(source, self, self.revisions));
+            let document = &self.documents[path];
+            let (source, newer) = (document.source(), document.newer_source());
+            let analysed = source.map(|source| Analysed::new(source, newer, self, self.revisions));
             let document = self.documents.get_mut(path).expect("it was just listed");
             document.ledger.rebind(analysed.as_ref());
             self.superseded.extend(std::mem::replace(&mut document.analysed, analysed));
@@ -107,7 +109,7 @@ impl Workspace {
 
     /// The URI of a source, in the client's own spelling if it has the file open.
     pub fn uri_of(&self, path: &Path) -> Option<Uri> {
-        self.overlay(path).map(|document| document.uri.clone()).or_else(|| disk::uri_of(path))
+        self.document_of(path).map(|document| document.uri.clone()).or_else(|| disk::uri_of(path))
     }
 
     /// Every model and query file that is open, beside an open one, or in a workspace folder.
@@ -127,24 +129,32 @@ impl Workspace {
         self.documents().filter_map(Document::source).chain(closed)
     }
 
-    fn overlay(&self, path: &Path) -> Option<&Document> {
+    /// The open document that a path leads to, however it is spelt.
+    fn document_of(&self, path: &Path) -> Option<&Document> {
         self.at(path).or_else(|| {
             let identity = disk::identity(path);
             self.documents().find(|document| document.identity == identity)
         })
     }
 
-    fn stamp(&self, path: &Path) -> Stamp {
-        match self.overlay(path) {
-            Some(document) => Stamp::Open(document.revision),
-            None => Stamp::Disk(disk::stamp(path)),
-        }
+    fn overlay(&self, path: &Path) -> Option<&Document> {
+        self.document_of(path).filter(|document| !document.is_behind())
+    }
+}
+
+impl Overlay for Workspace {
+    fn revision(&self, path: &Path) -> Option<u64> {
+        self.overlay(path).map(|document| document.revision)
+    }
+
+    fn text(&self, path: &Path) -> Option<Arc<str>> {
+        self.overlay(path).map(|document| document.text().into())
     }
 }
 
 impl Files for Workspace {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
-        self.overlay(path).map_or_else(|| disk::read(path), |it| Ok(it.text())).map(Arc::from)
+        self.text(path).map_or_else(|| disk::read(path).map(Arc::from), Ok)
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

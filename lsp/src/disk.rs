@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
-use std::time::SystemTime;
 
 use ananke_lang::{Format, formats, limits};
 use tower_lsp_server::ls_types::Uri;
@@ -41,12 +40,6 @@ fn tidy(path: &Path) -> PathBuf {
         }
     }
     tidy
-}
-
-/// Changes when the file does.
-pub fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    let metadata = fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
 }
 
 pub fn read(path: &Path) -> Result<String, String> {

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use ananke_checker::{Limit, Options, Verdict};
 
-use super::job::{Answer, Key, Mode};
-use crate::workspace::Analysed;
+use super::analysed::Analysed;
+use crate::job::{Answer, Key, Mode};
 
 /// A spec that was decided in less than this is checked again when it is outdated.
 const QUICK: Duration = Duration::from_secs(1);
@@ -42,7 +42,7 @@ pub struct Ledger {
     pub revision: u64,
 }
 
-pub(super) struct Entry {
+pub struct Entry {
     /// Unique, and larger for later requests.
     pub ticket: u64,
     /// The spec's name, or none for the model's health.
@@ -60,7 +60,7 @@ pub(super) struct Entry {
     pub state: State,
 }
 
-pub(super) enum State {
+pub enum State {
     Queued,
     Running(Instant),
     Done {
@@ -212,11 +212,11 @@ impl Ledger {
         }
     }
 
-    pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.entries.iter()
     }
 
-    pub(super) fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
+    pub fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
         self.revision += 1;
         self.entries.iter_mut()
     }
@@ -253,6 +253,6 @@ impl Ledger {
 fn key_of(analysed: &Analysed, subject: Subject) -> Option<Key> {
     match subject {
         Subject::Spec(index) => analysed.keys()[index],
-        Subject::Health => Key::of_health(analysed.model()),
+        Subject::Health => analysed.health_key(),
     }
 }

@@ -12,7 +12,7 @@ use ananke_lang::report::{self, Checked};
 use ananke_lang::{Analysis, Blocked, FileId, Files, Format, Request, Source, Spec};
 use serde::{Deserialize, Serialize};
 
-use crate::workspace::disk;
+use crate::disk;
 
 /// A digest of all that an answer depends on. An answer is shown only while its key is that of
 /// the text on screen.
@@ -94,6 +94,12 @@ pub struct Reply {
     pub ticket: u64,
     /// Or what went wrong inside Ananke.
     pub answer: Result<Answer, String>,
+}
+
+pub struct WorkerEvent {
+    pub process: u32,
+    /// Or, once the process has ended, what it wrote to standard error.
+    pub reply: Result<Reply, String>,
 }
 
 /// It holds no places, so that it can be shown against a text that has moved.
