@@ -92,12 +92,13 @@ fn a_saved_trace_opens_only_on_its_own_model() {
     let (trace, _) = random_run(&lamp, 5, 0, &Budget::default()).unwrap();
     let saved = SavedTrace::new(lamp.network.as_ref().unwrap(), "run".into(), None, None, trace);
     let file = serde_json::to_string(&saved).unwrap();
-    assert_eq!(SavedTrace::open(&file, &lamp).as_ref(), Ok(&saved));
+    let open = |file: &str, model: &Analysis| SavedTrace::open(file, model, &Budget::default());
+    assert_eq!(open(&file, &lamp).as_ref(), Ok(&saved));
 
-    let moved = SavedTrace::open(&file, &analysed(&format!("// A lamp.\n{LAMP}"))).unwrap();
+    let moved = open(&file, &analysed(&format!("// A lamp.\n{LAMP}"))).unwrap();
     assert_eq!((moved.model, moved.trace.steps[0].edges[0].line), (saved.model, 7));
 
-    let refusal = |file: &str, model: &Analysis| SavedTrace::open(file, model).unwrap_err();
+    let refusal = |file: &str, model: &Analysis| open(file, model).unwrap_err();
     assert!(refusal(&file, &analysed(&LAMP.replace("Lamp", "Torch"))).contains("another model"));
     assert!(refusal(&file[..file.len() / 2], &lamp).contains("damaged"));
     assert!(refusal(&file.replace("\"delay\":\"", "\"delay\":\"9"), &lamp).contains("damaged"));

@@ -138,6 +138,34 @@ fn a_trace_can_be_saved_and_opened_only_on_its_model() {
 }
 
 #[test]
+fn a_saved_trace_opens_only_while_its_start_and_its_ending_are_right() {
+    let stuck = LAMP.replace("x >= 2", "x >= 7");
+    let faulty = format!("int[0,1] n; {}", LAMP.replace("x = 0", "x = 0, n++"));
+
+    for (model, spec, from, to, why) in [
+        (LAMP, "spec s: A<> Lamp.on;", "off,", "off { x <= 9 },", "cannot wait for ever"),
+        (&stuck, "@runs(maximal) spec s: Lamp.on --> Lamp.off;", ">= 7", ">= 5", "not stuck"),
+        (&faulty, "spec s: A[] n < 9;", "[0,1]", "[0,2]", "last edges are valid"),
+        (LAMP, "spec s: A[] Lamp.off;", "init off", "init on", "an initial state"),
+    ] {
+        let mut editor = opened(&format!("{model}{spec}"));
+        editor.verify(FILE, SPEC);
+        let saved = editor.request("ananke/trace", json!({"uri": editor.uri(FILE), "spec": "s"}));
+        let params = json!({"uri": editor.uri(FILE), "text": saved.to_string()});
+        editor.replace(FILE, &format!("int added = 3; clock late;\n{model}"));
+        let wider = editor.request("ananke/openTrace", params.clone());
+        assert_eq!(wider["trace"]["initial"]["variables"]["added"], 3);
+        assert_eq!(wider["savedModel"], saved["model"]);
+        assert_ne!(wider["model"], saved["model"]);
+
+        editor.replace(FILE, &model.replace(from, to));
+        let refusal = editor.call("ananke/openTrace", params);
+        let message = text(&refusal["error"]["message"]);
+        assert!(message.contains("model has changed") && message.contains(why), "{refusal}");
+    }
+}
+
+#[test]
 fn diagrams_and_the_simulator_follow_the_text() {
     let mut editor = opened(&lamp());
     let uri = editor.uri(FILE);

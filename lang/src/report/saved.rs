@@ -1,14 +1,15 @@
 //! Traces as files.
 
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use ananke_checker::Budget;
-use ananke_checker::evidence::Simulator;
-use ananke_checker::model::Network;
+use ananke_checker::evidence::{self, Simulator};
+use ananke_checker::model::{EdgeId, Network};
 use serde::{Deserialize, Serialize};
 
 use super::state::{Model, parse_time};
-use super::{End, Trace, VerdictKind};
+use super::{Edge, End, Named, State, Trace, VerdictKind};
 use crate::Analysis;
 
 const VERSION: u64 = 1;
@@ -45,8 +46,9 @@ impl SavedTrace {
     }
 
     /// Reads a trace file, replays it on the model, and points its edges at today's text. A trace
-    /// of another version of the model opens if it still replays, and keeps its own fingerprint.
-    pub fn open(json: &str, analysis: &Analysis) -> Result<SavedTrace, String> {
+    /// of another version of the model opens if its start, its steps and its ending are still
+    /// right, and keeps its own fingerprint.
+    pub fn open(json: &str, analysis: &Analysis, budget: &Budget) -> Result<SavedTrace, String> {
         #[derive(Deserialize)]
         struct Header {
             version: u64,
@@ -61,41 +63,78 @@ impl SavedTrace {
         }
         let mut saved: SavedTrace = serde_json::from_str(json).map_err(damaged)?;
         let model = Model::of(analysis)?;
-        match replay(model, &mut saved.trace) {
+        match replay(model, &mut saved.trace, budget) {
             Ok(()) => Ok(saved),
+            Err(_) if budget.check().is_err() => {
+                Err("replaying the trace takes too much time or memory".to_owned())
+            }
             Err(why) if saved.model == fingerprint(model.network) => {
                 Err(format!("the trace file is damaged: {why}"))
             }
-            Err(why) => Err(format!("the trace file belongs to another model: {why}")),
+            Err(why) => Err(format!(
+                "the model has changed since the trace was saved, or the trace belongs to another \
+                 model: {why}"
+            )),
         }
     }
 }
 
-fn replay(model: Model, trace: &mut Trace) -> Result<(), String> {
-    let loops = trace.loop_start.is_some_and(|start| start < trace.steps.len());
-    if loops != (trace.end == End::Loop) || trace.marks.iter().any(|it| it.step > trace.steps.len())
-    {
-        return Err("its loop or one of its marks is not at any step".to_owned());
+fn replay(model: Model, trace: &mut Trace, budget: &Budget) -> Result<(), String> {
+    if trace.marks.iter().any(|mark| mark.step > trace.steps.len()) {
+        return Err("one of its marks is not at any step".to_owned());
     }
-    let budget = Budget::default();
-    let simulator = Simulator::new(model.network, &budget);
-    let find_all = |edges: &[_]| edges.iter().map(|edge| model.find_edge(edge)).collect();
-    let mut state = model.find_state(&trace.initial)?;
-    trace.processes = model.process_names();
-    trace.initial = model.state(&state);
-    for (number, step) in (1..).zip(&mut trace.steps) {
-        let edges: Result<Vec<_>, String> = find_all(&step.edges);
+    let simulator = Simulator::new(model.network, budget);
+    let mut run = evidence::Trace::starting_in(initial_state(model, &trace.initial)?);
+    for (number, step) in (1..).zip(&trace.steps) {
         let taken = simulator
-            .step(&state, parse_time(&step.delay)?, &edges?)
+            .step(run.last_state(), parse_time(&step.delay)?, &find_edges(model, &step.edges)?)
             .map_err(|refusal| format!("step {number} is not possible: {refusal}"))?;
-        if taken.state != model.find_state(&step.state)? {
+        let reached = model.state(&taken.state);
+        if taken.state != model.find_state(&completed(&step.state, reached))? {
             return Err(format!("step {number} leads to another state"));
         }
-        *step = model.step(&taken);
-        state = taken.state;
+        run.steps.push(taken);
     }
-    trace.failing = model.edges(&find_all(&trace.failing)?);
+    run.end = match (trace.end, trace.loop_start) {
+        (End::Reached, None) => evidence::End::Reached,
+        (End::Waits, None) => evidence::End::Waits,
+        (End::Stuck, None) => evidence::End::Stuck,
+        (End::Error, None) => evidence::End::Error { edges: find_edges(model, &trace.failing)? },
+        (End::Loop, Some(start)) => evidence::End::Loop { start, zeno: trace.zeno },
+        (End::Loop, None) | (_, Some(_)) => return Err("its loop is not at any step".to_owned()),
+    };
+    simulator.replay(&run).map_err(|mismatch| mismatch.to_string())?;
+    let Trace { processes, initial, steps, failing, .. } = Trace::new(model.analysis, None, &run);
+    (trace.processes, trace.initial, trace.steps) = (processes, initial, steps);
+    trace.failing = failing;
     // The spec may have moved or gone.
     trace.marks.iter_mut().for_each(|mark| mark.place = None);
     Ok(())
+}
+
+fn find_edges(model: Model, edges: &[Edge]) -> Result<Vec<EdgeId>, String> {
+    edges.iter().map(|edge| model.find_edge(edge)).collect()
+}
+
+fn initial_state(model: Model, saved: &State) -> Result<evidence::State, String> {
+    let Network { cells, clocks, .. } = model.network;
+    let declared = evidence::State {
+        locations: Vec::new(),
+        cells: cells.iter().map(|cell| cell.initial).collect(),
+        clocks: vec![evidence::Time::ZERO; clocks.len()],
+    };
+    model.find_state(&completed(saved, model.state(&declared)))
+}
+
+/// The saved state, with the values in `today` of the variables and clocks that were added since.
+fn completed(saved: &State, today: State) -> State {
+    fn over<T: Clone>(saved: &Named<T>, today: Named<T>) -> Named<T> {
+        let values: HashMap<_, _> = today.0.into_iter().chain(saved.0.iter().cloned()).collect();
+        Named(values.into_iter().collect())
+    }
+    State {
+        locations: saved.locations.clone(),
+        variables: over(&saved.variables, today.variables),
+        clocks: over(&saved.clocks, today.clocks),
+    }
 }

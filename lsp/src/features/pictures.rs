@@ -1,5 +1,8 @@
 //! The data behind the trace viewer, the diagrams and the simulator.
 
+use std::time::Duration;
+
+use ananke_checker::Budget;
 use ananke_lang::report::{self, SavedTrace, SimulatorRequest, VerdictKind};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -10,6 +13,7 @@ use super::view::{View, refusal};
 use crate::session::Session;
 
 const BROKEN: &str = "The model has errors.";
+const LONGEST_REPLAY: Duration = Duration::from_secs(20);
 
 #[derive(Deserialize)]
 pub struct DocumentParams {
@@ -66,8 +70,10 @@ pub fn trace(session: &Session, params: TraceParams) -> Result<Value> {
 
 pub fn open_trace(session: &Session, params: OpenTraceParams) -> Result<Value> {
     let view = View::require(session, &params.uri)?;
-    let saved = SavedTrace::open(&params.text, view.analysis).map_err(refusal)?;
+    let budget = Budget::new(Some(LONGEST_REPLAY), None);
+    let saved = SavedTrace::open(&params.text, view.analysis, &budget).map_err(refusal)?;
     let mut answer = with_files(view, json!(saved));
+    answer["savedModel"] = json!(saved.model);
     // It has just been replayed on this model.
     answer["model"] = json!(view.analysed.model());
     Ok(answer)

@@ -11,7 +11,7 @@ export interface Model {
 
 export interface ShownTrace {
   file: TraceFile;
-  /** Whether it was opened from disk. Its spec may have changed since, so it shows no verdict. */
+  /** Whether it was opened from disk. Its verdict is then about the text of that time. */
   saved: boolean;
   /** The fingerprint of the model that the server replayed it on. */
   model: string;

@@ -7,6 +7,7 @@ import type { FromPanel, ShownTrace, ToPanel, View } from "../common/messages";
 import { page } from "../common/page";
 import type { TraceFile } from "../common/report";
 import { sibling } from "./files";
+import { isOpen } from "./languages";
 import { describe, reportFailure } from "./messages";
 import { type FileSpecs, requests, type TraceTarget } from "./protocol";
 import type { Server } from "./server";
@@ -50,7 +51,7 @@ export class Panel implements vscode.Disposable {
     const target = { ...spelled, uri: vscode.Uri.parse(spelled.uri).toString() };
     const file = await this.server.request(requests.trace, target);
     this.open(target.uri);
-    this.setTrace(file, target);
+    this.setTrace(file, file.model, target);
     await this.show(target.uri, "trace");
   }
 
@@ -61,11 +62,12 @@ export class Panel implements vscode.Disposable {
     const [chosen] = (await vscode.window.showOpenDialog(options)) ?? [];
     if (chosen === undefined) return;
     const text = decode(await vscode.workspace.fs.readFile(chosen));
-    const file = await this.server.request(requests.openTrace, { uri, text }).catch((error) => {
+    const answer = await this.server.request(requests.openTrace, { uri, text }).catch((error) => {
       throw new Error(`Cannot open ${path.posix.basename(chosen.path)}: ${describe(error)}`);
     });
+    const { savedModel = answer.model, ...file } = answer;
     this.open(uri);
-    this.setTrace(file);
+    this.setTrace({ ...file, model: savedModel }, answer.model);
     await this.show(uri, "trace");
   }
 
@@ -121,11 +123,10 @@ export class Panel implements vscode.Disposable {
     else void this.panel?.webview.postMessage(message);
   }
 
-  private setTrace(answer: TraceFile, target?: TraceTarget): void {
+  private setTrace(answer: TraceFile, model: string, target?: TraceTarget): void {
     // `files` belongs to this machine, and is not part of a saved trace.
     const file = { ...answer, files: undefined };
     const saved = target === undefined;
-    const model = (saved && this.specs.get(this.uri)?.model) || file.model;
     this.trace = { file, saved, model, target, outdated: false };
     this.post({ kind: "trace", trace: this.trace });
     this.markTrace();
@@ -155,7 +156,7 @@ export class Panel implements vscode.Disposable {
 
   private async fetchModel(): Promise<void> {
     const { revision, uri } = this;
-    if (!vscode.workspace.textDocuments.some((document) => document.uri.toString() === uri)) {
+    if (!isOpen(uri)) {
       return this.post({ kind: "broken", reason: "The file is closed." });
     }
     try {
@@ -174,7 +175,7 @@ export class Panel implements vscode.Disposable {
     if (!trace?.outdated || trace.target === undefined) return;
     const file = await this.server.request(requests.trace, trace.target).catch(() => undefined);
     if (file && revision === this.revision && trace === this.trace) {
-      this.setTrace(file, trace.target);
+      this.setTrace(file, file.model, trace.target);
     }
   }
 

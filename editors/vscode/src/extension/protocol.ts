@@ -47,7 +47,10 @@ export const specsChanged = new NotificationType<FileSpecs>("ananke/specs");
 
 export const requests = {
   trace: request<TraceTarget, TraceFile & { files?: Files }>("trace"),
-  openTrace: request<Document & { text: string }, TraceFile & { files?: Files }>("openTrace"),
+  openTrace: request<
+    Document & { text: string },
+    TraceFile & { files?: Files; savedModel?: string }
+  >("openTrace"),
   automata: request<Document, { model: string; automata: Automaton[]; files: Files }>("automata"),
   simulate: request<
     Document & { request: SimulationRequest },

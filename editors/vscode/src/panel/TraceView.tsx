@@ -22,7 +22,7 @@ const symbols: Record<string, string> = { holds: "✓ ", fails: "✗ " };
 export function TraceView(props: Props): VNode {
   const { file, saved, outdated, cursor, filter, onFilter } = props;
   const { trace, name } = file;
-  const verdict = saved ? "saved" : file.verdict;
+  const verdict = file.verdict && (symbols[file.verdict] ?? "") + file.verdict;
   const [choosing, setChoosing] = useState(false);
   const toggle = (process: string): void => {
     const hidden = new Set(filter.hidden);
@@ -36,10 +36,10 @@ export function TraceView(props: Props): VNode {
           <h1 title={name}>{name}</h1>
           {outdated ? (
             <span class="verdict outdated">outdated</span>
+          ) : saved ? (
+            <span class="verdict saved">{verdict ? `${verdict} when saved` : "saved"}</span>
           ) : (
-            verdict && (
-              <span class={`verdict ${verdict}`}>{(symbols[verdict] ?? "") + verdict}</span>
-            )
+            verdict && <span class={`verdict ${file.verdict}`}>{verdict}</span>
           )}
           <span class="spacer" />
           <Button icon="play" disabled={outdated} onClick={props.onSimulate}>
@@ -63,8 +63,8 @@ export function TraceView(props: Props): VNode {
       )}
       {!outdated && props.model !== file.model && (
         <Banner>
-          This trace was saved from another model, or another version of it. Its steps are possible
-          in this one too.
+          The model, or Ananke's version, has changed since this trace was saved. It is still a run
+          of the model, but may no longer show the verdict.
         </Banner>
       )}
       <div class="toolbar">
