@@ -9,4 +9,5 @@ mod files;
 mod models;
 mod neovim;
 mod protocol;
+mod released;
 mod staleness;
