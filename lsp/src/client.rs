@@ -81,6 +81,7 @@ impl Abilities {
     }
 }
 
+#[derive(Clone)]
 pub struct Client {
     pub can: Abilities,
     outbox: Outbox,

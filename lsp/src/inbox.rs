@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use serde_json::json;
 use tokio::sync::mpsc::UnboundedReceiver;
-use tower_lsp_server::jsonrpc::Request;
+use tower_lsp_server::jsonrpc::{Request, Response};
 
 use crate::job::WorkerEvent;
 use crate::transport::Incoming;
+use crate::workspace::Analysed;
 
 /// A cancellation further away than this is not looked for, so that a flood costs linear time.
 const LOOKAHEAD: usize = 1000;
@@ -17,27 +18,69 @@ const LOOKAHEAD: usize = 1000;
 pub enum Event {
     Client(Incoming),
     Worker(WorkerEvent),
+    /// With the revision that it was started as. There is none for XML that is no model.
+    Analysed(u64, Option<Box<Analysed>>),
+    /// To a request that ran on a thread.
+    Response(Response),
 }
 
 pub struct Inbox {
     arriving: UnboundedReceiver<Event>,
-    arrived: VecDeque<Event>,
+    from_client: VecDeque<Incoming>,
+    from_server: VecDeque<Event>,
 }
 
 impl Inbox {
     pub fn new(arriving: UnboundedReceiver<Event>) -> Inbox {
-        Inbox { arriving, arrived: VecDeque::new() }
+        Inbox { arriving, from_client: VecDeque::new(), from_server: VecDeque::new() }
     }
 
     pub async fn next(&mut self, patience: Duration) -> Option<Event> {
-        match self.arrived.pop_front() {
-            None => tokio::time::timeout(patience, self.arriving.recv()).await.ok().flatten(),
-            event => event,
+        let patience = Some(patience).filter(|_| self.from_client.is_empty());
+        self.receive(patience).await;
+        self.from_server.pop_front().or_else(|| self.from_client.pop_front().map(Event::Client))
+    }
+
+    /// Leaves the client's messages where they are, but stops waiting when one more comes.
+    pub async fn next_of_the_server(&mut self, patience: Duration) -> Option<Event> {
+        self.receive(Some(patience)).await;
+        self.from_server.pop_front()
+    }
+
+    async fn receive(&mut self, patience: Option<Duration>) {
+        match patience.filter(|_| self.from_server.is_empty()) {
+            Some(patience) => {
+                let event = tokio::time::timeout(patience, self.arriving.recv()).await;
+                event.into_iter().flatten().for_each(|event| self.sort(event));
+            }
+            // The tasks that bring results run on this thread too.
+            None => tokio::task::yield_now().await,
+        }
+        self.sort_arrivals();
+    }
+
+    fn sort_arrivals(&mut self) {
+        while let Ok(event) = self.arriving.try_recv() {
+            self.sort(event);
+        }
+    }
+
+    fn sort(&mut self, event: Event) {
+        match event {
+            Event::Client(incoming) => self.from_client.push_back(incoming),
+            event => self.from_server.push_back(event),
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.arrived.is_empty() && self.arriving.is_empty()
+        self.from_client.is_empty() && self.from_server.is_empty() && self.arriving.is_empty()
+    }
+
+    pub fn next_is_the_end(&self) -> bool {
+        match self.from_client.front() {
+            Some(Incoming::Call(call)) => matches!(call.method(), "shutdown" | "exit"),
+            next => matches!(next, Some(Incoming::Closed)),
+        }
     }
 
     /// Only questions about a text are given up, since other requests have effects.
@@ -46,10 +89,10 @@ impl Inbox {
         else {
             return false;
         };
-        self.arrived.extend(std::iter::from_fn(|| self.arriving.try_recv().ok()));
+        self.sort_arrivals();
         let id = json!(id);
-        self.arrived.iter().take(LOOKAHEAD).any(|event| match event {
-            Event::Client(Incoming::Call(call)) => {
+        self.from_client.iter().take(LOOKAHEAD).any(|incoming| match incoming {
+            Incoming::Call(call) => {
                 call.method() == "$/cancelRequest" && call.params().is_some_and(|it| it["id"] == id)
             }
             _ => false,

@@ -67,7 +67,7 @@ impl Mode {
 pub struct Job {
     pub ticket: u64,
     /// Left out when they are those of the job before.
-    pub sources: Option<Snapshot>,
+    pub sources: Option<Texts>,
     pub task: Task,
     /// The worker refuses the job unless its own analysis gives this key.
     pub key: Key,
@@ -127,15 +127,15 @@ impl Answer {
 
 /// The texts of an analysis, saved or not.
 #[derive(Serialize, Deserialize)]
-pub struct Snapshot {
+pub struct Texts {
     root: PathBuf,
     /// Which gives the format where the path does not.
     extension: String,
     texts: HashMap<PathBuf, String>,
 }
 
-impl Snapshot {
-    pub fn of(analysis: &Analysis) -> Snapshot {
+impl Texts {
+    pub fn of(analysis: &Analysis) -> Texts {
         let root = &analysis.sources[FileId::ROOT];
         let extension = match root.format {
             Format::Tas | Format::Formula => "tas",
@@ -145,7 +145,7 @@ impl Snapshot {
             Format::Queries => "q",
         };
         let texts = analysis.sources.iter().map(|(_, it)| (it.path.clone(), it.text.to_string()));
-        Snapshot { root: root.path.clone(), extension: extension.into(), texts: texts.collect() }
+        Texts { root: root.path.clone(), extension: extension.into(), texts: texts.collect() }
     }
 
     pub fn analyse(&self) -> Analysis {
@@ -159,7 +159,7 @@ impl Snapshot {
     }
 }
 
-impl Files for Snapshot {
+impl Files for Texts {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
         let identity = disk::identity(path);
         let text = self.texts.iter().find(|(known, _)| disk::identity(known) == identity);

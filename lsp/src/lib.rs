@@ -1,8 +1,10 @@
 //! Ananke's language server: the only crate that knows LSP.
 //!
-//! One thread owns all state and handles one message at a time, in order. Checks run in worker
-//! processes, so that ending one is instant, gives its memory back and cannot harm the server.
+//! One thread owns all state and takes one message at a time. Analyses and answers are worked out
+//! from snapshots, on other threads. Checks run in worker processes, so that ending one is instant,
+//! gives its memory back and cannot harm the server.
 
+mod analyst;
 mod capabilities;
 mod checks;
 mod client;
@@ -11,11 +13,13 @@ mod event_loop;
 mod features;
 mod inbox;
 mod job;
+mod pending;
 mod position;
 mod publish;
 mod router;
 mod session;
 mod settings;
+mod snapshot;
 mod system;
 mod transport;
 mod workspace;
@@ -26,11 +30,18 @@ use std::thread;
 
 use ananke_lang::report::STACK_SIZE;
 
+/// For analyses and answers. Work beyond that waits for one of them.
+const MOST_THREADS: usize = 64;
+
 /// Serves one client on standard input and output, until it says `exit` or goes away.
 pub fn serve() -> ExitCode {
     on_large_stack(|| {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        Ok(runtime.block_on(event_loop::run()))
+        let mut builder = tokio::runtime::Builder::new_current_thread();
+        builder.enable_all().thread_stack_size(STACK_SIZE).max_blocking_threads(MOST_THREADS);
+        let runtime = builder.build()?;
+        let status = runtime.block_on(event_loop::run());
+        runtime.shutdown_background();
+        Ok(status)
     })
 }
 

@@ -11,7 +11,7 @@ use crate::session::Session;
 use crate::workspace::{Document, Published, Status, Subject};
 
 pub fn changes(session: &mut Session) {
-    let is_new = |it: &&Document| it.published.revision != it.ledger.revision;
+    let is_new = |it: &&Document| it.is_current() && it.published.revision != it.ledger.revision;
     let changed: Vec<_> =
         session.workspace.documents().filter(is_new).map(|it| it.uri.clone()).collect();
     let (mut verdicts_changed, mut imports_changed) = (false, false);
@@ -21,18 +21,18 @@ pub fn changes(session: &mut Session) {
         let mut after = Published { revision: document.ledger.revision, ..Published::default() };
         let before = std::mem::replace(&mut document.published, after.clone());
         let version = document.version;
-        let view = View::of(session, &uri);
+        let view = View::new(&session.workspace, &session.client.can, &uri);
         if view.is_none() && before.version.is_none() {
             continue;
         }
         after.version = Some(version);
         after.analysis = view.map(|view| view.analysed.revision);
-        after.diagnostics = json!(view.map(diagnostics::diagnostics).unwrap_or_default());
+        after.diagnostics = json!(view.map(diagnostics::diagnostics).unwrap_or_default()).into();
         after.verdicts = view.and_then(digest);
         if (after.version, after.analysis, &after.diagnostics)
             != (before.version, before.analysis, &before.diagnostics)
         {
-            let params = json!({"uri": uri, "version": version, "diagnostics": after.diagnostics});
+            let params = json!({"uri": uri, "version": version, "diagnostics": *after.diagnostics});
             session.client.notify("textDocument/publishDiagnostics", params);
         }
         if session.client.can.spec_notifications {

@@ -1,4 +1,5 @@
-//! Which function answers which method. No handler awaits, so each sees every edit before it.
+//! Which function answers which method. What changes the session runs at once, and what only reads
+//! it runs on a thread, with a snapshot.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -12,6 +13,7 @@ use crate::features::{
     structure, tokens,
 };
 use crate::session::Session;
+use crate::snapshot::Snapshot;
 use crate::{capabilities, publish};
 
 pub struct Router(Mutex<Session>);
@@ -19,9 +21,7 @@ pub struct Router(Mutex<Session>);
 pub fn service(session: Session) -> LspService<Router> {
     macro_rules! custom {
         ($handler:path) => {
-            |router: &Router, params| {
-                std::future::ready(router.answer(|session| $handler(session, params)))
-            }
+            |router: &Router, params| router.answer(|snapshot| $handler(snapshot, params))
         };
     }
     let (service, _) = LspService::build(|_| Router(Mutex::new(session)))
@@ -44,6 +44,7 @@ pub fn settle(session: &mut Session) {
     if !session.is_shut_down {
         session.advance();
         publish::changes(session);
+        session.analyst.free_superseded();
     }
 }
 
@@ -60,20 +61,27 @@ impl Router {
     }
 
     /// Answers a request, about the texts as they are now.
-    fn answer<T>(&self, handler: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
-        self.guard(|session| {
-            settle(session);
-            handler(session)
-        })?
+    fn answer<T, F>(&self, handler: F) -> impl Future<Output = Result<T>> + use<T, F>
+    where
+        T: Send + 'static,
+        F: FnOnce(&Snapshot) -> Result<T> + Send + 'static,
+    {
+        let snapshot = self.session().snapshot();
+        let thread = tokio::task::spawn_blocking(move || without_panic(|| handler(&snapshot))?);
+        async { thread.await.map_err(|_| Error::internal_error())? }
     }
 
     fn guard<T>(&self, handler: impl FnOnce(&mut Session) -> T) -> Result<T> {
-        catch_unwind(AssertUnwindSafe(|| handler(&mut self.session()))).map_err(|panic| Error {
-            code: ErrorCode::InternalError,
-            message: crate::system::describe_panic(&*panic).into(),
-            data: None,
-        })
+        without_panic(|| handler(&mut self.session()))
     }
+}
+
+fn without_panic<T>(work: impl FnOnce() -> T) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| Error {
+        code: ErrorCode::InternalError,
+        message: crate::system::describe_panic(&*panic).into(),
+        data: None,
+    })
 }
 
 macro_rules! notifications {
@@ -88,7 +96,7 @@ macro_rules! notifications {
 macro_rules! queries {
     ($($method:ident($params:ty) -> $result:ty = $handler:path;)*) => {$(
         async fn $method(&self, params: $params) -> Result<Option<$result>> {
-            self.answer(|session| Ok($handler(session, params)))
+            self.answer(|snapshot| Ok($handler(snapshot, params))).await
         }
     )*};
 }
@@ -97,7 +105,7 @@ macro_rules! queries {
 macro_rules! requests {
     ($($method:ident($params:ty) -> $result:ty = $handler:path;)*) => {$(
         async fn $method(&self, params: $params) -> Result<Option<$result>> {
-            self.answer(|session| $handler(session, params))
+            self.answer(|snapshot| $handler(snapshot, params)).await
         }
     )*};
 }
@@ -119,10 +127,9 @@ impl LanguageServer for Router {
         self.guard(Session::shut_down)
     }
 
-    /// A check starts from what is on disk now, and the client hears of it before the answer.
+    /// The client hears that a check has started before it gets the answer.
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<LSPAny>> {
-        self.session().workspace.distrust_stamps();
-        self.answer(|session| commands::execute(session, params).map(|()| settle(session)))?;
+        self.guard(|session| commands::execute(session, params).map(|()| settle(session)))??;
         Ok(None)
     }
 
@@ -168,13 +175,13 @@ mod tests {
     use super::*;
     use crate::transport::Outbox;
 
-    #[test]
-    fn a_panic_in_a_handler_is_an_internal_error_and_the_next_one_runs() {
+    #[tokio::test]
+    async fn a_panic_in_a_handler_is_an_internal_error_and_the_next_one_runs() {
         let (events, _) = tokio::sync::mpsc::unbounded_channel();
         let router = Router(Mutex::new(Session::new(Outbox::to_nowhere(), events)));
-        let error = router.answer::<()>(|_| panic!("a slip")).unwrap_err();
+        let error = router.answer::<(), _>(|_| panic!("a slip")).await.unwrap_err();
         assert_eq!(error.code, ErrorCode::InternalError);
         assert_eq!(error.message, "internal error in Ananke: a slip");
-        assert_eq!(router.answer(|_| Ok(1)), Ok(1));
+        assert_eq!(router.answer(|_| Ok(1)).await, Ok(1));
     }
 }

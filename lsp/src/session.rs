@@ -1,19 +1,22 @@
 //! All that the server knows, and how notifications change it.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::*;
 
+use crate::analyst::Analyst;
 use crate::checks::{Progress, Scheduler};
 use crate::client::Client;
 use crate::disk;
 use crate::inbox::Event;
 use crate::job::{Mode, WorkerEvent};
 use crate::settings::Settings;
+use crate::snapshot::Snapshot;
 use crate::transport::Outbox;
-use crate::workspace::Workspace;
+use crate::workspace::{Analysed, Workspace};
 
 /// How long the user must pause before quick specs are checked again.
 const PAUSE: Duration = Duration::from_millis(750);
@@ -24,6 +27,7 @@ const IDLE_TICK: Duration = Duration::from_millis(500);
 pub struct Session {
     pub client: Client,
     pub workspace: Workspace,
+    pub analyst: Analyst,
     pub scheduler: Scheduler,
     pub progress: Progress,
     pub is_shut_down: bool,
@@ -33,6 +37,8 @@ pub struct Session {
     /// The id of the latest request for them.
     awaited_settings: Option<i64>,
     recheck_at: Option<Instant>,
+    /// The documents to verify once they are analysed.
+    saved: Vec<PathBuf>,
 }
 
 impl Session {
@@ -40,6 +46,7 @@ impl Session {
         Session {
             client: Client::new(outbox),
             workspace: Workspace::default(),
+            analyst: Analyst::new(events.clone()),
             scheduler: Scheduler::new(events),
             is_shut_down: false,
             settings: Settings::default(),
@@ -47,20 +54,37 @@ impl Session {
             awaited_settings: None,
             progress: Progress::default(),
             recheck_at: None,
+            saved: Vec::new(),
         }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { client: self.client.clone(), workspace: self.workspace.clone() }
     }
 
     /// Brings analyses and checks in line with the texts.
     pub fn advance(&mut self) {
-        if self.workspace.refresh() {
-            self.recheck_at = Some(Instant::now() + PAUSE);
-        }
-        if self.recheck_at.take_if(|at| *at <= Instant::now()).is_some() && self.settings.recheck {
-            for document in self.workspace.documents_mut() {
-                document.analysed.iter().for_each(|analysed| document.ledger.recheck(analysed));
+        self.workspace.refresh();
+        self.analyst.advance(&mut self.workspace, Instant::now());
+        let has_paused = self.recheck_at.take_if(|at| *at <= Instant::now()).is_some();
+        for document in self.workspace.documents_mut().filter(|it| it.is_current()) {
+            let was_saved = self.saved.extract_if(.., |path| *path == document.path).count() > 0;
+            let Some(analysed) = &document.analysed else { continue };
+            for spec in (0..analysed.analysis.specs.len()).take_while(|_| was_saved) {
+                if !document.ledger.covers(spec) {
+                    document.ledger.verify(analysed, spec, Mode::AsWritten);
+                }
+            }
+            if has_paused && self.settings.recheck {
+                document.ledger.recheck(analysed);
             }
         }
         self.scheduler.advance(&mut self.workspace, &self.settings);
+    }
+
+    pub fn analysed(&mut self, revision: u64, analysed: Option<Analysed>) {
+        self.analyst.hear(revision, analysed, &mut self.workspace);
+        self.recheck_at = Some(Instant::now() + PAUSE).filter(|_| !self.is_shut_down);
     }
 
     /// How long it may be until the next [`advance`](Self::advance).
@@ -114,20 +138,11 @@ impl Session {
     pub fn saved(&mut self, params: DidSaveTextDocumentParams) {
         // Now, while the text is still the one that was written.
         self.workspace.distrust_stamps();
-        self.advance();
-        if !self.settings.verify_on_save {
-            return;
-        }
+        self.workspace.refresh();
         let uri = params.text_document.uri;
-        let mut affected = self.workspace.readers_of(&uri);
-        affected.push(disk::path_of(&uri));
-        for document in self.workspace.documents_mut().filter(|it| affected.contains(&it.path)) {
-            let Some(analysed) = &document.analysed else { continue };
-            for spec in 0..analysed.analysis.specs.len() {
-                if !document.ledger.covers(spec) {
-                    document.ledger.verify(analysed, spec, Mode::AsWritten);
-                }
-            }
+        if self.settings.verify_on_save {
+            self.saved.extend(self.workspace.readers_of(&uri));
+            self.saved.extend(self.workspace.get(&uri).map(|document| document.path.clone()));
         }
     }
 

@@ -1,5 +1,6 @@
 //! An editor, reduced to what the tests need: it drives the real binary over stdio.
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
@@ -23,6 +24,7 @@ pub struct Editor {
     pub settings: Value,
     pub capabilities: Value,
     pub folder: TempDir,
+    opened: BTreeSet<String>,
     counter: i64,
 }
 
@@ -72,6 +74,7 @@ impl Editor {
             settings: Value::Null,
             capabilities: Value::Null,
             folder: tempfile::tempdir().unwrap(),
+            opened: BTreeSet::new(),
             counter: 0,
         }
     }
@@ -97,6 +100,7 @@ impl Editor {
     }
 
     pub fn open(&mut self, file: &str, text: &str) {
+        self.opened.insert(file.to_owned());
         self.counter += 1;
         let item = json!({"uri": self.uri(file), "languageId": "tas", "version": self.counter, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": item}));
@@ -138,10 +142,16 @@ impl Editor {
         self.write_frame(message.to_string().as_bytes());
     }
 
-    /// The whole response.
-    pub fn call(&mut self, method: &str, params: Value) -> Value {
+    /// Sends a request, and returns its id without waiting.
+    pub fn begin(&mut self, method: &str, params: Value) -> i64 {
         self.counter += 1;
         self.send(json!({"id": self.counter, "method": method, "params": params}));
+        self.counter
+    }
+
+    /// The whole response.
+    pub fn call(&mut self, method: &str, params: Value) -> Value {
+        self.begin(method, params);
         let response = self.response();
         assert_eq!(response["id"], self.counter, "{response}");
         response
@@ -180,7 +190,9 @@ impl Editor {
 
     /// Returns once the server has dealt with everything that was sent.
     pub fn sync(&mut self) {
-        self.ask("documentLink", "untitled:none", json!({}));
+        for file in self.opened.clone().iter().map(String::as_str).chain(["untitled:none"]) {
+            self.ask("documentLink", file, json!({}));
+        }
     }
 
     /// The parameters of every such message so far.

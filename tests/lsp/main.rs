@@ -10,4 +10,5 @@ mod models;
 mod neovim;
 mod protocol;
 mod released;
+mod responsiveness;
 mod staleness;

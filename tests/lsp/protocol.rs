@@ -91,8 +91,9 @@ fn a_cancelled_request_gets_one_answer_and_the_edit_before_it_counts() {
         editor.send(json!({"id": id, "method": "textDocument/codeLens", "params": document}));
         editor.notify("$/cancelRequest", json!({"id": id}));
     }
-    for id in 1000..1020 {
-        let response = editor.response();
+    let mut responses: Vec<_> = (0..20).map(|_| editor.response()).collect();
+    responses.sort_by_key(|response| response["id"].as_i64());
+    for (id, response) in (1000..).zip(responses) {
         assert_eq!(response["id"], id);
         assert!(response["result"][0].is_object() || code(&response) == -32800, "{response}");
     }

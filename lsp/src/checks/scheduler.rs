@@ -11,7 +11,7 @@ use tokio::task::JoinSet;
 use super::history::History;
 use super::process::Process;
 use crate::inbox::Event;
-use crate::job::{Answer, Job, Snapshot, Task, WorkerEvent};
+use crate::job::{Answer, Job, Task, Texts, WorkerEvent};
 use crate::settings::Settings;
 use crate::system;
 use crate::workspace::{Analysed, Document, Entry, State, Subject, Workspace};
@@ -71,13 +71,13 @@ impl Worker {
     }
 
     fn serves(&self, document: &Document) -> bool {
-        let model = document.analysed.as_ref().and_then(Analysed::model);
+        let model = document.analysed.as_deref().and_then(Analysed::model);
         self.document == document.path && model == Some(&self.model)
     }
 
     fn is_wanted(&self, workspace: &Workspace) -> bool {
         let Some(document) = workspace.at(&self.document) else { return false };
-        let model = document.analysed.as_ref().and_then(Analysed::model);
+        let model = document.analysed.as_deref().and_then(Analysed::model);
         let is_its_own = |it: &Entry| Some(it.ticket) == self.ticket() && it.is_active();
         if self.is_checking() {
             document.ledger.entries().any(is_its_own)
@@ -139,7 +139,7 @@ impl Scheduler {
             (Duty::FollowingUp { .. }, Some(entry))
                 if matches!(entry.state, State::Done { .. }) =>
             {
-                entry.state = State::Done { answer, followed_up: true };
+                entry.state = State::Done { answer: answer.into(), followed_up: true };
             }
             _ => {}
         }
@@ -307,7 +307,8 @@ impl Scheduler {
     /// Only idle workers take these, so they never keep a check waiting.
     fn start_follow_ups(&mut self, workspace: &Workspace, settings: &Settings) {
         for (document, entry) in entries(workspace) {
-            let State::Done { answer: Answer::Spec(checked), followed_up: false } = &entry.state
+            let (State::Done { followed_up: false, .. }, Some(checked)) =
+                (&entry.state, entry.checked())
             else {
                 continue;
             };
@@ -318,7 +319,7 @@ impl Scheduler {
             let is_taken = self.workers.iter().any(|it| it.ticket() == Some(entry.ticket));
             let idle = self.most_promising(document, entry, |it| it.duty == Duty::Idle);
             if let Some(index) = idle.filter(|_| !is_taken) {
-                let task = Task::FollowUp { spec, checked: checked.clone() };
+                let task = Task::FollowUp { spec, checked: Box::new(checked.clone()) };
                 let duty = Duty::FollowingUp { ticket: entry.ticket };
                 // The verdict stands without its notes.
                 let _ = assign(&mut self.workers[index], duty, task, entry, analysed, settings);
@@ -338,7 +339,7 @@ fn assign(
     let is_new = worker.revision != Some(analysed.revision);
     worker.process.send(&Job {
         ticket: entry.ticket,
-        sources: is_new.then(|| Snapshot::of(&analysed.analysis)),
+        sources: is_new.then(|| Texts::of(&analysed.analysis)),
         task,
         key: entry.key,
         timeout: settings.timeout,

@@ -9,11 +9,11 @@ use tower_lsp_server::ls_types::{
 use super::commands::{CHECK_HEALTH, STOP, VERIFY, command};
 use super::view::View;
 use super::{diagnostics, lenses};
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 use crate::workspace::Status;
 
-pub fn actions(session: &Session, params: CodeActionParams) -> Option<CodeActionResponse> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActionResponse> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let wanted = view.span(params.range);
     let is_hit =
         |it: Span| it.file == wanted.file && it.start <= wanted.end && wanted.start <= it.end;

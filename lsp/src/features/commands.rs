@@ -45,7 +45,8 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()
         }
         (_, None) => return Err(Error::invalid_params("the argument has no `uri`")),
         (name, Some(uri)) => {
-            let view = View::require(session, &uri)?;
+            let snapshot = session.snapshot();
+            let view = View::require(&snapshot, &uri)?;
             let spec = spec.map(|name| view.spec_named(&name)).transpose()?;
             let specs = spec.map_or_else(|| view.specs().map(|it| it.0).collect(), |it| vec![it]);
             let message = match name {

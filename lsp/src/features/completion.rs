@@ -10,10 +10,10 @@ use tower_lsp_server::ls_types::{
 
 use super::view::View;
 use crate::disk;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
-pub fn complete(session: &Session, params: CompletionParams) -> Option<CompletionResponse> {
-    let (view, offset) = View::at(session, &params.text_document_position)?;
+pub fn complete(snapshot: &Snapshot, params: CompletionParams) -> Option<CompletionResponse> {
+    let (view, offset) = View::at(snapshot, &params.text_document_position)?;
     let ide::Completions { replaces, mut items } =
         ide::complete(view.analysis, offset, &disk::entries)?;
     // `/` and `"` also start comments and end paths, where a list would be in the way.
@@ -41,8 +41,8 @@ pub fn complete(session: &Session, params: CompletionParams) -> Option<Completio
     Some(CompletionResponse::Array(items.collect()))
 }
 
-pub fn signature(session: &Session, params: SignatureHelpParams) -> Option<SignatureHelp> {
-    let (view, offset) = View::at(session, &params.text_document_position_params)?;
+pub fn signature(snapshot: &Snapshot, params: SignatureHelpParams) -> Option<SignatureHelp> {
+    let (view, offset) = View::at(snapshot, &params.text_document_position_params)?;
     let signature = ide::signature(view.analysis, offset)?;
     let column = |byte: usize| view.can.encoding.width(&signature.label[..byte]);
     let parameters = signature.parameters.iter().map(|bytes| {

@@ -7,10 +7,10 @@ use tower_lsp_server::ls_types::{DocumentFormattingParams, MessageType, TextEdit
 
 use super::pictures::DocumentParams;
 use super::view::{View, refusal};
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
-pub fn format(session: &Session, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn format(snapshot: &Snapshot, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let source = Some(view.source()).filter(|it| matches!(it.format, Format::Tas | Format::Xta))?;
     let (old, new) = (&*source.text, ananke_syntax::format(&source.text)?);
     if old == new {
@@ -32,8 +32,8 @@ fn common_length<'a>(
     old.zip(new).take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
 }
 
-pub fn convert(session: &Session, params: DocumentParams) -> Result<Value> {
-    let view = View::require(session, &params.uri)?;
+pub fn convert(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
     let request = Request { sibling_queries: true, ..Request::default() };
     let converted = formats::to_tas(&analyse(view.source().clone(), &request, view.workspace));
     let (errors, warnings): (Vec<_>, _) =
@@ -41,12 +41,14 @@ pub fn convert(session: &Session, params: DocumentParams) -> Result<Value> {
     let reason = errors.first().map_or("it is no UPPAAL model", |error| &error.message);
     let text =
         converted.text.ok_or_else(|| refusal(format!("It cannot be converted: {reason}")))?;
-    warnings.iter().for_each(|warning| session.client.show(MessageType::WARNING, &warning.message));
+    warnings
+        .iter()
+        .for_each(|warning| snapshot.client.show(MessageType::WARNING, &warning.message));
     Ok(json!({"text": text}))
 }
 
-pub fn new_spec_file(session: &Session, params: DocumentParams) -> Result<Value> {
-    let view = View::require(session, &params.uri)?;
+pub fn new_spec_file(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
     // The model of a `.q` file is the one that it is checked against.
     let mut sources = view.analysis.sources.iter().map(|(_, source)| source);
     let model = sources.find(|source| source.format != Format::Queries);

@@ -5,12 +5,12 @@ use ananke_lang::report::{SpecReport, VerdictKind};
 use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
 
 use super::view::View;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 use crate::workspace::Status;
 
-pub fn hints(session: &Session, params: InlayHintParams) -> Option<Vec<InlayHint>> {
+pub fn hints(snapshot: &Snapshot, params: InlayHintParams) -> Option<Vec<InlayHint>> {
     // Neovim keeps the hints that it has if the answer is `null`.
-    let Some(view) = View::of(session, &params.text_document.uri) else { return Some(Vec::new()) };
+    let Some(view) = View::of(snapshot, &params.text_document.uri) else { return Some(Vec::new()) };
     let wanted = view.span(params.range);
     let specs = view.specs().filter(|(_, spec)| wanted.touches(wanted.file, spec.span.end));
     let hints = specs.filter_map(|(index, spec)| {

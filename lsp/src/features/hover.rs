@@ -5,10 +5,10 @@ use tower_lsp_server::ls_types::{Hover, HoverContents, HoverParams};
 
 use super::hints;
 use super::view::View;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
-pub fn hover(session: &Session, params: HoverParams) -> Option<Hover> {
-    let (view, offset) = View::at(session, &params.text_document_position_params)?;
+pub fn hover(snapshot: &Snapshot, params: HoverParams) -> Option<Hover> {
+    let (view, offset) = View::at(snapshot, &params.text_document_position_params)?;
     let (span, markup) = ide::hover(view.analysis, offset)?;
     let mut content = view.can.render(&markup);
     // Not every editor shows the tooltip of an inlay hint.

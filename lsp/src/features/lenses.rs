@@ -10,11 +10,11 @@ use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
 use super::commands::{CHECK_HEALTH, EXPLAIN, SHOW_TRACE, STOP, VERIFY, command};
 use super::view::View;
 use crate::job::Mode;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 use crate::workspace::{Status, Subject};
 
-pub fn lenses(session: &Session, params: CodeLensParams) -> Option<Vec<CodeLens>> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn lenses(snapshot: &Snapshot, params: CodeLensParams) -> Option<Vec<CodeLens>> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let mut lenses = Vec::new();
     let mut add = |span: Span, commands: Vec<Command>| {
         // A lens belongs to one line.

@@ -4,18 +4,18 @@ use ananke_lang::{Access, Analysis, FileId, Files, Format, Request, Span, Symbol
 use tower_lsp_server::ls_types::*;
 
 use super::view::View;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
 pub fn definition(
-    session: &Session,
+    snapshot: &Snapshot,
     params: GotoDefinitionParams,
 ) -> Option<GotoDefinitionResponse> {
-    let (view, offset) = View::at(session, &params.text_document_position_params)?;
+    let (view, offset) = View::at(snapshot, &params.text_document_position_params)?;
     view.location(ide::definition(view.analysis, offset)?).map(GotoDefinitionResponse::Scalar)
 }
 
-pub fn references(session: &Session, params: ReferenceParams) -> Option<Vec<Location>> {
-    let (view, offset) = View::at(session, &params.text_document_position)?;
+pub fn references(snapshot: &Snapshot, params: ReferenceParams) -> Option<Vec<Location>> {
+    let (view, offset) = View::at(snapshot, &params.text_document_position)?;
     let (symbol, _) = view.analysis.index.symbol_at(FileId::ROOT, offset)?;
     let mut locations = Vec::new();
     for_each_user(view, symbol, |analysis, symbol| {
@@ -28,10 +28,10 @@ pub fn references(session: &Session, params: ReferenceParams) -> Option<Vec<Loca
 }
 
 pub fn highlights(
-    session: &Session,
+    snapshot: &Snapshot,
     params: DocumentHighlightParams,
 ) -> Option<Vec<DocumentHighlight>> {
-    let (view, offset) = View::at(session, &params.text_document_position_params)?;
+    let (view, offset) = View::at(snapshot, &params.text_document_position_params)?;
     let (symbol, _) = view.analysis.index.symbol_at(FileId::ROOT, offset)?;
     let found = ide::occurrences(view.analysis, symbol).into_iter();
     let highlights = found.filter(|it| it.span.file == FileId::ROOT).map(|occurrence| {
@@ -45,8 +45,8 @@ pub fn highlights(
     Some(highlights.collect())
 }
 
-pub fn links(session: &Session, params: DocumentLinkParams) -> Option<Vec<DocumentLink>> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn links(snapshot: &Snapshot, params: DocumentLinkParams) -> Option<Vec<DocumentLink>> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let imports = view.analysis.imports.iter().filter(|import| import.span.file == FileId::ROOT);
     let links = imports.filter_map(|import| {
         let target = view.workspace.uri_of(&view.analysis.sources[import.file?].path);

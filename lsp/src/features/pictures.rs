@@ -10,7 +10,7 @@ use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::Uri;
 
 use super::view::{View, refusal};
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
 const BROKEN: &str = "The model has errors.";
 const LONGEST_REPLAY: Duration = Duration::from_secs(20);
@@ -40,8 +40,8 @@ pub struct SimulateParams {
     request: SimulatorRequest,
 }
 
-pub fn trace(session: &Session, params: TraceParams) -> Result<Value> {
-    let view = View::require(session, &params.uri)?;
+pub fn trace(snapshot: &Snapshot, params: TraceParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
     let network = view.analysis.network.as_ref().ok_or_else(|| refusal(BROKEN))?;
     let saved = if let Some(name) = params.spec {
         let index = view.spec_named(&name)?;
@@ -68,8 +68,8 @@ pub fn trace(session: &Session, params: TraceParams) -> Result<Value> {
     Ok(with_files(view, json!(saved)))
 }
 
-pub fn open_trace(session: &Session, params: OpenTraceParams) -> Result<Value> {
-    let view = View::require(session, &params.uri)?;
+pub fn open_trace(snapshot: &Snapshot, params: OpenTraceParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
     let budget = Budget::new(Some(LONGEST_REPLAY), None);
     let saved = SavedTrace::open(&params.text, view.analysis, &budget).map_err(refusal)?;
     let mut answer = with_files(view, json!(saved));
@@ -79,8 +79,8 @@ pub fn open_trace(session: &Session, params: OpenTraceParams) -> Result<Value> {
     Ok(answer)
 }
 
-pub fn automata(session: &Session, params: DocumentParams) -> Result<Value> {
-    let view = View::require(session, &params.uri)?;
+pub fn automata(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
     let is_in_spec = |span| view.analysis.specs.iter().any(|spec| spec.span.contains(span));
     let mut errors = view.analysis.diagnostics.iter().filter(|it| it.is_error());
     if view.analysis.network.is_none() && errors.any(|error| !is_in_spec(error.span)) {
@@ -90,8 +90,8 @@ pub fn automata(session: &Session, params: DocumentParams) -> Result<Value> {
     Ok(with_files(view, json!({"model": view.analysed.model(), "automata": automata})))
 }
 
-pub fn simulate(session: &Session, params: SimulateParams) -> Result<Value> {
-    let view = View::require(session, &params.uri)?;
+pub fn simulate(snapshot: &Snapshot, params: SimulateParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
     let simulation = report::simulate(view.analysis, &params.request).map_err(refusal)?;
     Ok(with_files(view, json!({"model": view.analysed.model(), "simulation": simulation})))
 }

@@ -8,19 +8,19 @@ use tower_lsp_server::ls_types::{
 
 use super::navigation::{distinct, for_each_user};
 use super::view::{View, refusal, workspace_edit};
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
 pub fn prepare(
-    session: &Session,
+    snapshot: &Snapshot,
     params: TextDocumentPositionParams,
 ) -> Result<Option<PrepareRenameResponse>> {
-    let Some((view, offset)) = View::at(session, &params) else { return Ok(None) };
+    let Some((view, offset)) = View::at(snapshot, &params) else { return Ok(None) };
     let renamable = ide::renamable(view.analysis, offset).map_err(refusal)?;
     Ok(renamable.map(|(_, span)| PrepareRenameResponse::Range(view.range(span))))
 }
 
-pub fn rename(session: &Session, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-    let Some((view, offset)) = View::at(session, &params.text_document_position) else {
+pub fn rename(snapshot: &Snapshot, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+    let Some((view, offset)) = View::at(snapshot, &params.text_document_position) else {
         return Ok(None);
     };
     let Some((symbol, _)) = ide::renamable(view.analysis, offset).map_err(refusal)? else {

@@ -6,12 +6,15 @@ use tower_lsp_server::ls_types::*;
 
 use super::view::View;
 use crate::position::Encoding;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
 const MOST_WORKSPACE_SYMBOLS: usize = 1000;
 
-pub fn symbols(session: &Session, params: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn symbols(
+    snapshot: &Snapshot,
+    params: DocumentSymbolParams,
+) -> Option<DocumentSymbolResponse> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let outline = ide::outline(&view.source().tree);
     Some(if view.can.nested_symbols {
         DocumentSymbolResponse::Nested(nested(view, outline))
@@ -23,21 +26,21 @@ pub fn symbols(session: &Session, params: DocumentSymbolParams) -> Option<Docume
 }
 
 pub fn workspace_symbols(
-    session: &Session,
+    snapshot: &Snapshot,
     params: WorkspaceSymbolParams,
 ) -> Option<WorkspaceSymbolResponse> {
-    let (query, encoding) = (params.query.to_lowercase(), session.client.can.encoding);
+    let (query, encoding) = (params.query.to_lowercase(), snapshot.client.can.encoding);
     let of_file = |source: Source| {
-        let uri = &session.workspace.uri_of(&source.path)?;
+        let uri = &snapshot.workspace.uri_of(&source.path)?;
         let outline = ide::outline(&formats::read(source.format, &source.text).file);
         Some(Flat { source: &source, uri, encoding }.of(&outline, None, &query))
     };
-    let symbols = session.workspace.sources().filter_map(of_file).flatten();
+    let symbols = snapshot.workspace.sources().filter_map(of_file).flatten();
     Some(WorkspaceSymbolResponse::Flat(symbols.take(MOST_WORKSPACE_SYMBOLS).collect()))
 }
 
-pub fn folds(session: &Session, params: FoldingRangeParams) -> Option<Vec<FoldingRange>> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn folds(snapshot: &Snapshot, params: FoldingRangeParams) -> Option<Vec<FoldingRange>> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let folds = ide::folds(view.source()).into_iter().map(|fold| FoldingRange {
         start_line: fold.first as u32,
         end_line: fold.last as u32,
@@ -47,10 +50,13 @@ pub fn folds(session: &Session, params: FoldingRangeParams) -> Option<Vec<Foldin
     Some(folds.collect())
 }
 
-pub fn selections(session: &Session, params: SelectionRangeParams) -> Option<Vec<SelectionRange>> {
+pub fn selections(
+    snapshot: &Snapshot,
+    params: SelectionRangeParams,
+) -> Option<Vec<SelectionRange>> {
     // Each is an object inside the one before, and JSON readers limit nesting.
     const MOST_LEVELS: usize = 64;
-    let view = View::of(session, &params.text_document.uri)?;
+    let view = View::of(snapshot, &params.text_document.uri)?;
     let chain = |&position| {
         let spans = ide::selections(view.source(), view.offset(position));
         spans.into_iter().take(MOST_LEVELS).rfold(None, |parent: Option<SelectionRange>, span| {

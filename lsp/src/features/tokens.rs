@@ -5,7 +5,7 @@ use ananke_lang::{Span, SymbolKind};
 use tower_lsp_server::ls_types::*;
 
 use super::view::View;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 
 const TYPES: [&str; 16] = [
     "keyword",
@@ -34,16 +34,16 @@ pub fn legend() -> SemanticTokensLegend {
     }
 }
 
-pub fn full(session: &Session, params: SemanticTokensParams) -> Option<SemanticTokensResult> {
-    let view = View::of(session, &params.text_document.uri)?;
+pub fn full(snapshot: &Snapshot, params: SemanticTokensParams) -> Option<SemanticTokensResult> {
+    let view = View::of(snapshot, &params.text_document.uri)?;
     Some(encode(view, Span { end: u32::MAX, ..Span::default() }).into())
 }
 
 pub fn range(
-    session: &Session,
+    snapshot: &Snapshot,
     params: SemanticTokensRangeParams,
 ) -> Option<SemanticTokensRangeResult> {
-    let view = View::of(session, &params.text_document.uri)?;
+    let view = View::of(snapshot, &params.text_document.uri)?;
     Some(encode(view, view.span(params.range)).into())
 }
 

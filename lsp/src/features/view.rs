@@ -9,7 +9,7 @@ use tower_lsp_server::ls_types::*;
 
 use crate::client::Abilities;
 use crate::job::Answer;
-use crate::session::Session;
+use crate::snapshot::Snapshot;
 use crate::workspace::{Analysed, Document, Status, Subject, Workspace};
 
 #[derive(Clone, Copy)]
@@ -22,22 +22,25 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub fn of(session: &'a Session, uri: &Uri) -> Option<View<'a>> {
-        let document = session.workspace.get(uri)?;
-        let analysed = document.analysed.as_ref()?;
-        let (workspace, can) = (&session.workspace, &session.client.can);
+    pub fn of(snapshot: &'a Snapshot, uri: &Uri) -> Option<View<'a>> {
+        View::new(&snapshot.workspace, &snapshot.client.can, uri)
+    }
+
+    pub fn new(workspace: &'a Workspace, can: &'a Abilities, uri: &Uri) -> Option<View<'a>> {
+        let document = workspace.get(uri)?;
+        let analysed = document.analysed.as_deref()?;
         Some(View { workspace, document, analysed, analysis: &analysed.analysis, can })
     }
 
     /// For requests that have no empty answer.
-    pub fn require(session: &'a Session, uri: &Uri) -> Result<View<'a>> {
+    pub fn require(snapshot: &'a Snapshot, uri: &Uri) -> Result<View<'a>> {
         let missing = || Error::invalid_params(format!("{} is not an open model", uri.as_str()));
-        View::of(session, uri).ok_or_else(missing)
+        View::of(snapshot, uri).ok_or_else(missing)
     }
 
     /// The view, and the offset of the position in it.
-    pub fn at(session: &'a Session, at: &TextDocumentPositionParams) -> Option<(View<'a>, u32)> {
-        let view = View::of(session, &at.text_document.uri)?;
+    pub fn at(snapshot: &'a Snapshot, at: &TextDocumentPositionParams) -> Option<(View<'a>, u32)> {
+        let view = View::of(snapshot, &at.text_document.uri)?;
         Some((view, view.offset(at.position)))
     }
 

@@ -1,7 +1,7 @@
 //! An analysis, and what it was made from.
 
-use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use ananke_lang::{Analysis, Diagnostic, Files, Request, Source, Span, report};
 
@@ -13,61 +13,70 @@ pub struct Analysed {
     pub analysis: Analysis,
     /// Differs from that of every other analysis.
     pub revision: u64,
-    pub(super) inputs: Inputs,
-    /// The keys of the file on disk, if that is newer than the text. A verdict must fit both.
-    newer_keys: Option<Vec<Key>>,
-    model: OnceCell<Option<String>>,
-    keys: OnceCell<Vec<Option<Key>>>,
+    pub(super) inputs: Arc<Inputs>,
+    model: Option<String>,
+    keys: Vec<Option<Key>>,
+    health_key: Option<Key>,
 }
 
 impl Analysed {
+    /// `newer` is the file on disk, if that is newer than the text. A verdict must fit both.
     pub(super) fn new(
         root: Source,
         newer: Option<Source>,
         overlay: &dyn Overlay,
+        inputs: Arc<Inputs>,
         revision: u64,
     ) -> Analysed {
-        let ((analysis, newer_keys), inputs) = Inputs::record(overlay, |files| {
-            (analyse(root, files), newer.map(|newer| all_keys(&analyse(newer, files))))
-        });
-        let (model, keys) = Default::default();
-        Analysed { analysis, revision, inputs, newer_keys, model, keys }
+        let analyse = |root| {
+            let analysis = analyse(root, &inputs.recorder(overlay));
+            Analysed::of(analysis, inputs.clone(), revision)
+        };
+        let mut analysed = analyse(root);
+        if let Some(newer) = newer.map(analyse) {
+            analysed.health_key.take_if(|key| newer.health_key != Some(*key));
+            for key in analysed.keys.iter_mut().filter(|key| !newer.keys.contains(key)) {
+                *key = None;
+            }
+        }
+        analysed
+    }
+
+    pub fn given_up(root: Source, why: String, inputs: Arc<Inputs>, revision: u64) -> Analysed {
+        Analysed::of(failed(root, "limit_exceeded", why), inputs, revision)
+    }
+
+    fn of(analysis: Analysis, inputs: Arc<Inputs>, revision: u64) -> Analysed {
+        let model = analysis.network.as_deref().map(report::fingerprint);
+        let keys = analysis.specs.iter().map(|spec| Key::of_spec(model.as_deref(), spec)).collect();
+        let health_key = Key::of_health(model.as_deref());
+        Analysed { analysis, revision, inputs, model, keys, health_key }
     }
 
     /// The fingerprint of the network, if there is one.
     pub fn model(&self) -> Option<&str> {
-        let network = self.analysis.network.as_deref();
-        self.model.get_or_init(|| network.map(report::fingerprint)).as_deref()
+        self.model.as_deref()
     }
 
     /// For each spec that can have a verdict, all that the verdict depends on.
     pub fn keys(&self) -> &[Option<Key>] {
-        let keys = self.analysis.specs.iter().map(|spec| Key::of_spec(self.model(), spec));
-        self.keys.get_or_init(|| keys.map(|key| self.unless_superseded(key)).collect())
+        &self.keys
     }
 
     pub fn health_key(&self) -> Option<Key> {
-        self.unless_superseded(Key::of_health(self.model()))
-    }
-
-    fn unless_superseded(&self, key: Option<Key>) -> Option<Key> {
-        key.filter(|key| self.newer_keys.as_ref().is_none_or(|newer| newer.contains(key)))
+        self.health_key
     }
 }
 
 fn analyse(root: Source, files: &dyn Files) -> Analysis {
     let analyse = || ananke_lang::analyse(root.clone(), &Request::default(), files);
-    catch_unwind(AssertUnwindSafe(analyse)).unwrap_or_else(|panic| {
-        let mut analysis = Analysis::default();
-        analysis.sources.add(root.clone());
-        let message = describe_panic(&*panic);
-        analysis.diagnostics.push(Diagnostic::error("internal", Span::default(), message));
-        analysis
-    })
+    let analysis = catch_unwind(AssertUnwindSafe(analyse));
+    analysis.unwrap_or_else(|panic| failed(root, "internal", describe_panic(&*panic)))
 }
 
-fn all_keys(analysis: &Analysis) -> Vec<Key> {
-    let model = analysis.network.as_deref().map(report::fingerprint);
-    let specs = analysis.specs.iter().filter_map(|spec| Key::of_spec(model.as_deref(), spec));
-    specs.chain(Key::of_health(model.as_deref())).collect()
+fn failed(root: Source, code: &'static str, why: String) -> Analysis {
+    let mut analysis = Analysis::default();
+    analysis.sources.add(root);
+    analysis.diagnostics.push(Diagnostic::error(code, Span::default(), why));
+    analysis
 }

@@ -13,6 +13,7 @@ const TRUST: Duration = Duration::from_millis(400);
 /// Or, for a file that is slow to read, for this many times as long as reading it took.
 const TRUST_PER_READ: u32 = 20;
 
+#[derive(Clone)]
 pub struct DiskFile {
     pub path: PathBuf,
     /// Or why it cannot be read.

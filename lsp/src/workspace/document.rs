@@ -1,6 +1,7 @@
 //! One open text.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use ananke_lang::{Format, Source};
 use ropey::Rope;
@@ -13,6 +14,7 @@ use super::ledger::Ledger;
 use crate::disk;
 use crate::position::Encoding;
 
+#[derive(Clone)]
 pub struct Document {
     /// As the client spells it.
     pub uri: Uri,
@@ -28,10 +30,19 @@ pub struct Document {
     /// There is none until the text has been compared with the file.
     agreement: Option<Agreement>,
     /// There is none for an XML file that is no UPPAAL model.
-    pub analysed: Option<Analysed>,
-    pub(super) needs_analysis: bool,
+    pub analysed: Option<Arc<Analysed>>,
+    pub freshness: Freshness,
     pub ledger: Ledger,
     pub published: Published,
+}
+
+/// Whether the analysis is that of the text. Nothing is said about a document while it is not.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Freshness {
+    Current,
+    Stale,
+    /// The analysis with this revision will be.
+    Analysing(u64),
 }
 
 /// LSP does not say whether a text has unsaved edits, so that is told by comparing it with its file.
@@ -50,7 +61,7 @@ pub struct Published {
     pub revision: u64,
     pub version: Option<i32>,
     pub analysis: Option<u64>,
-    pub diagnostics: Value,
+    pub diagnostics: Arc<Value>,
     /// A digest of what lenses and hints say about checks.
     pub verdicts: Option<u64>,
 }
@@ -75,7 +86,7 @@ impl Document {
             format,
             text: Rope::from(item.text),
             analysed: None,
-            needs_analysis: true,
+            freshness: Freshness::Stale,
             ledger: Ledger::default(),
             published: Published::default(),
         }
@@ -85,8 +96,19 @@ impl Document {
         String::from(&self.text)
     }
 
+    pub fn is_current(&self) -> bool {
+        self.freshness == Freshness::Current
+    }
+
+    /// Returns the analysis before it.
+    pub fn install(&mut self, analysed: Option<Analysed>) -> Option<Arc<Analysed>> {
+        self.ledger.rebind(analysed.as_ref());
+        self.freshness = Freshness::Current;
+        std::mem::replace(&mut self.analysed, analysed.map(Arc::new))
+    }
+
     /// What to analyse, unless the file is none of Ananke's business.
-    pub(super) fn source(&self) -> Option<Source> {
+    pub fn source(&self) -> Option<Source> {
         let source = Source::new(&self.path, self.text()).with_format(self.format);
         is_model(&source).then_some(source)
     }
@@ -123,7 +145,9 @@ impl Document {
                 Some(Agreement::Saved | Agreement::Behind) => Agreement::Behind,
                 _ => Agreement::Unsaved,
             });
-            self.needs_analysis |= was_behind || self.is_behind();
+            if was_behind || self.is_behind() {
+                self.freshness = Freshness::Stale;
+            }
         }
     }
 
@@ -133,7 +157,7 @@ impl Document {
     }
 
     pub(super) fn edit(&mut self, change: TextDocumentContentChangeEvent, encoding: Encoding) {
-        (self.needs_analysis, self.agreement) = (true, None);
+        (self.freshness, self.agreement) = (Freshness::Stale, None);
         let Some(range) = change.range else {
             self.text = Rope::from(change.text);
             return;

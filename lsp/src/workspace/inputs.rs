@@ -1,8 +1,7 @@
 //! All that an analysis has asked about other files, so that it is made again when an answer changes.
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ananke_lang::Files;
 
@@ -16,7 +15,7 @@ pub trait Overlay {
 }
 
 #[derive(Default)]
-pub struct Inputs(Vec<Input>);
+pub struct Inputs(Mutex<Vec<Input>>);
 
 enum Input {
     Open {
@@ -33,13 +32,17 @@ enum Input {
 }
 
 impl Inputs {
-    pub fn record<T>(overlay: &dyn Overlay, work: impl FnOnce(&dyn Files) -> T) -> (T, Inputs) {
-        let recorder = Recorder { overlay, inputs: RefCell::default() };
-        (work(&recorder), recorder.inputs.into_inner())
+    /// The files for an analysis to read.
+    pub fn recorder<'a>(&'a self, overlay: &'a dyn Overlay) -> impl Files + 'a {
+        Recorder { overlay, inputs: self }
+    }
+
+    fn list(&self) -> MutexGuard<'_, Vec<Input>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn have_changed(&self, overlay: &dyn Overlay) -> bool {
-        self.0.iter().any(|input| match input {
+        self.list().iter().any(|input| match input {
             Input::Open { path, revision } => overlay.revision(path) != Some(*revision),
             Input::Disk(file) => overlay.revision(&file.path).is_some() || file.has_changed(),
             Input::Identity { path, identity } => disk::identity(path) != *identity,
@@ -47,7 +50,7 @@ impl Inputs {
     }
 
     pub fn include(&self, identity: &Path) -> bool {
-        self.0.iter().any(|input| match input {
+        self.list().iter().any(|input| match input {
             Input::Open { path, .. } | Input::Disk(DiskFile { path, .. }) => {
                 disk::identity(path) == identity
             }
@@ -56,7 +59,7 @@ impl Inputs {
     }
 
     pub fn distrust_stamps(&self) {
-        for input in &self.0 {
+        for input in self.list().iter() {
             if let Input::Disk(file) = input {
                 file.distrust();
             }
@@ -66,7 +69,7 @@ impl Inputs {
 
 struct Recorder<'a> {
     overlay: &'a dyn Overlay,
-    inputs: RefCell<Inputs>,
+    inputs: &'a Inputs,
 }
 
 impl Files for Recorder<'_> {
@@ -78,14 +81,14 @@ impl Files for Recorder<'_> {
                 (file.text.clone(), Input::Disk(file))
             }
         };
-        self.inputs.borrow_mut().0.push(input);
+        self.inputs.list().push(input);
         text
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
         let identity = disk::identity(path);
         let input = Input::Identity { path: path.to_owned(), identity: identity.clone() };
-        self.inputs.borrow_mut().0.push(input);
+        self.inputs.list().push(input);
         identity
     }
 }

@@ -1,9 +1,11 @@
 //! The checks that were asked for in one document, and what came of them.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ananke_checker::{Limit, Options, Verdict};
+use ananke_lang::report::Checked;
 
 use super::analysed::Analysed;
 use crate::job::{Answer, Key, Mode};
@@ -35,13 +37,14 @@ pub enum Status<'a> {
     Outdated,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Ledger {
     entries: Vec<Entry>,
     /// Grows with every change.
     pub revision: u64,
 }
 
+#[derive(Clone)]
 pub struct Entry {
     /// Unique, and larger for later requests.
     pub ticket: u64,
@@ -60,11 +63,12 @@ pub struct Entry {
     pub state: State,
 }
 
+#[derive(Clone)]
 pub enum State {
     Queued,
     Running(Instant),
     Done {
-        answer: Answer,
+        answer: Arc<Answer>,
         followed_up: bool,
     },
     Unsupported,
@@ -85,7 +89,15 @@ impl Entry {
 
     pub fn finish(&mut self, answer: Answer) {
         let decided = matches!(&answer, Answer::Spec(it) if is_decided(&it.outcome.verdict));
-        self.state = State::Done { answer, followed_up: !decided };
+        self.state = State::Done { answer: answer.into(), followed_up: !decided };
+    }
+
+    /// The answer, if it is a spec's.
+    pub fn checked(&self) -> Option<&Checked> {
+        match &self.state {
+            State::Done { answer, .. } if let Answer::Spec(checked) = &**answer => Some(checked),
+            _ => None,
+        }
     }
 
     /// Ends it with a verdict that does not come from the checker.
@@ -98,13 +110,11 @@ impl Entry {
     }
 
     fn is_quick(&self) -> bool {
-        match &self.state {
-            State::Done { answer: Answer::Spec(checked), .. } => {
-                checked.elapsed < QUICK && !matches!(checked.outcome.verdict, Verdict::Unknown(_))
-            }
-            State::Abandoned { quick } => *quick,
-            _ => false,
-        }
+        let is_quick = |checked: &Checked| {
+            checked.elapsed < QUICK && !matches!(checked.outcome.verdict, Verdict::Unknown(_))
+        };
+        matches!(self.state, State::Abandoned { quick: true })
+            || self.checked().is_some_and(is_quick)
     }
 
     fn is_current(&self) -> bool {
@@ -171,7 +181,7 @@ impl Ledger {
     /// What ran into a limit says nothing about other limits.
     pub fn limits_changed(&mut self) {
         for entry in self.entries_mut() {
-            if let State::Done { answer: Answer::Spec(checked), .. } = &entry.state
+            if let Some(checked) = entry.checked()
                 && matches!(checked.outcome.verdict, Verdict::Unknown(Limit::Time | Limit::Memory))
             {
                 entry.state = State::Abandoned { quick: false };

@@ -14,33 +14,34 @@ use ananke_lang::{Files, Source};
 use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
 
 pub use analysed::Analysed;
-pub use document::{Document, Published};
+pub use document::{Document, Freshness, Published};
+pub use inputs::Inputs;
 use inputs::Overlay;
 pub use ledger::{Entry, State, Status, Subject};
 
 use crate::disk;
 use crate::position::Encoding;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Workspace {
     pub folders: Vec<PathBuf>,
     documents: BTreeMap<PathBuf, Document>,
     revisions: u64,
-    /// Freeing an analysis takes a good part of the time that making it does, so that waits
-    /// until the client has heard of the new one.
-    pub superseded: Vec<Analysed>,
 }
 
 impl Workspace {
-    pub fn open(&mut self, item: TextDocumentItem) {
+    pub fn next_revision(&mut self) -> u64 {
         self.revisions += 1;
-        let document = Document::new(item, self.revisions);
+        self.revisions
+    }
+
+    pub fn open(&mut self, item: TextDocumentItem) {
+        let document = Document::new(item, self.next_revision());
         self.documents.insert(document.path.clone(), document);
     }
 
     pub fn edit(&mut self, params: DidChangeTextDocumentParams, encoding: Encoding) {
-        self.revisions += 1;
-        let revision = self.revisions;
+        let revision = self.next_revision();
         let Some(document) = self.get_mut(&params.text_document.uri) else { return };
         document.version = params.text_document.version;
         document.revision = revision;
@@ -61,6 +62,10 @@ impl Workspace {
 
     pub fn at(&self, path: &Path) -> Option<&Document> {
         self.documents.get(path)
+    }
+
+    pub fn at_mut(&mut self, path: &Path) -> Option<&mut Document> {
+        self.documents.get_mut(path)
     }
 
     pub fn documents(&self) -> impl Iterator<Item = &Document> {
@@ -87,24 +92,21 @@ impl Workspace {
         }
     }
 
-    /// Analyses what has changed, be it by an edit or on disk. Returns whether anything had.
-    pub fn refresh(&mut self) -> bool {
+    /// Finds the documents whose file, or a file that they read, has changed.
+    pub fn refresh(&mut self) {
         self.documents_mut().for_each(Document::compare_with_file);
         let is_stale = |it: &&Document| {
-            it.needs_analysis || it.analysed.as_ref().is_some_and(|a| a.inputs.have_changed(self))
+            it.is_current() && it.analysed.as_ref().is_some_and(|a| a.inputs.have_changed(self))
         };
         let stale: Vec<_> = self.documents().filter(is_stale).map(|it| it.path.clone()).collect();
-        for path in &stale {
-            self.revisions += 1;
-            let document = &self.documents[path];
-            let (source, newer) = (document.source(), document.newer_source());
-            let analysed = source.map(|source| Analysed::new(source, newer, self, self.revisions));
-            let document = self.documents.get_mut(path).expect("it was just listed");
-            document.ledger.rebind(analysed.as_ref());
-            self.superseded.extend(std::mem::replace(&mut document.analysed, analysed));
-            document.needs_analysis = false;
+        for document in self.documents_mut().filter(|it| stale.contains(&it.path)) {
+            document.freshness = Freshness::Stale;
         }
-        !stale.is_empty()
+    }
+
+    pub fn analyse(&self, path: &Path, inputs: Arc<Inputs>, revision: u64) -> Option<Analysed> {
+        let document = self.at(path)?;
+        Some(Analysed::new(document.source()?, document.newer_source(), self, inputs, revision))
     }
 
     /// The URI of a source, in the client's own spelling if it has the file open.

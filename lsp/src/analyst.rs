@@ -1,0 +1,129 @@
+//! Analyses the documents that have changed, each on a thread of its own.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc::UnboundedSender;
+use tokio::task;
+
+use crate::inbox::Event;
+use crate::workspace::{Analysed, Freshness, Inputs, Workspace};
+
+/// After this, a document gets an error in place of its analysis, and its requests their answers.
+const LONGEST: Duration = Duration::from_secs(30);
+/// How long the next analysis of a document waits for one that was cancelled to end.
+const LONGEST_ENDING: Duration = Duration::from_secs(1);
+
+pub struct Analyst {
+    events: UnboundedSender<Event>,
+    running: Vec<Running>,
+    /// Freeing an analysis takes a good part of the time that making it does, so that waits
+    /// until the client has heard of the new one.
+    superseded: Vec<Arc<Analysed>>,
+}
+
+struct Running {
+    document: PathBuf,
+    revision: u64,
+    inputs: Arc<Inputs>,
+    cancelled: Arc<AtomicBool>,
+    /// Of its start, or of its cancellation.
+    since: Instant,
+}
+
+impl Running {
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    fn cancel(&mut self, now: Instant) {
+        self.cancelled.store(true, Ordering::Relaxed);
+        self.since = now;
+    }
+}
+
+impl Analyst {
+    pub fn new(events: UnboundedSender<Event>) -> Analyst {
+        Analyst { events, running: Vec::new(), superseded: Vec::new() }
+    }
+
+    pub fn advance(&mut self, workspace: &mut Workspace, now: Instant) {
+        for running in self.running.iter_mut().filter(|running| !running.is_cancelled()) {
+            let wanted = Freshness::Analysing(running.revision);
+            match workspace.at_mut(&running.document).filter(|it| it.freshness == wanted) {
+                None => running.cancel(now),
+                Some(document) if now - running.since > LONGEST => {
+                    running.cancel(now);
+                    let message = format!("the analysis took more than {} s", LONGEST.as_secs());
+                    let (inputs, revision) = (running.inputs.clone(), running.revision);
+                    let given_up = |root| Analysed::given_up(root, message, inputs, revision);
+                    self.superseded.extend(document.install(document.source().map(given_up)));
+                }
+                Some(_) => {}
+            }
+        }
+        self.running.retain(|it| !it.is_cancelled() || now - it.since < LONGEST_ENDING);
+        let stale = workspace.documents().filter(|it| it.freshness == Freshness::Stale);
+        for path in stale.map(|document| document.path.clone()).collect::<Vec<_>>() {
+            if !self.running.iter().any(|running| running.document == path) {
+                self.start(path, workspace, now);
+            }
+        }
+    }
+
+    /// Takes the result of a thread, unless its document has changed again.
+    pub fn hear(&mut self, revision: u64, analysed: Option<Analysed>, workspace: &mut Workspace) {
+        self.running.retain(|running| running.revision != revision);
+        match workspace.documents_mut().find(|it| it.freshness == Freshness::Analysing(revision)) {
+            Some(document) => self.superseded.extend(document.install(analysed)),
+            None => self.superseded.extend(analysed.map(Arc::new)),
+        }
+    }
+
+    pub fn free_superseded(&mut self) {
+        if !self.superseded.is_empty() {
+            let superseded = std::mem::take(&mut self.superseded);
+            task::spawn_blocking(|| drop(superseded));
+        }
+    }
+
+    fn start(&mut self, path: PathBuf, workspace: &mut Workspace, since: Instant) {
+        let revision = workspace.next_revision();
+        let Some(document) = workspace.at_mut(&path) else { return };
+        document.freshness = Freshness::Analysing(revision);
+        let (inputs, cancelled) = (Arc::<Inputs>::default(), Arc::default());
+        let (document, snapshot, events) = (path.clone(), workspace.clone(), self.events.clone());
+        self.running.push(Running { document, revision, inputs: inputs.clone(), cancelled, since });
+        task::spawn_blocking(move || {
+            let analysed = snapshot.analyse(&path, inputs, revision).map(Box::new);
+            drop(snapshot);
+            let _ = events.send(Event::Analysed(revision, analysed));
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tower_lsp_server::ls_types::TextDocumentItem;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn an_analysis_that_does_not_end_becomes_an_error_that_its_result_does_not_replace() {
+        let (events, mut results) = tokio::sync::mpsc::unbounded_channel();
+        let (mut analyst, mut workspace) = (Analyst::new(events), Workspace::default());
+        let uri = "untitled:1".parse().unwrap();
+        workspace.open(TextDocumentItem::new(uri, "tas".to_owned(), 1, "int n;".to_owned()));
+        let start = Instant::now();
+        analyst.advance(&mut workspace, start);
+        analyst.advance(&mut workspace, start + 2 * LONGEST);
+        let Some(Event::Analysed(revision, late)) = results.recv().await else { panic!() };
+        analyst.hear(revision, late.map(|it| *it), &mut workspace);
+        let document = workspace.documents().next().unwrap();
+        assert!(document.is_current());
+        let diagnostics = &document.analysed.as_ref().unwrap().analysis.diagnostics;
+        assert_eq!(diagnostics[0].message, "the analysis took more than 30 s");
+    }
+}
