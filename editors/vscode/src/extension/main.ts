@@ -6,6 +6,7 @@ import { isModel, watchModels } from "./languages";
 import { reportFailure } from "./messages";
 import { Panel } from "./panel";
 import type { Spec, TraceTarget } from "./protocol";
+import { reloadHiddenModels } from "./reload";
 import { Server } from "./server";
 import { SpecStore, toRange } from "./specs";
 import { offerStarter } from "./starter";
@@ -70,6 +71,7 @@ export function activate(context: vscode.ExtensionContext): void {
     new SpecTests(server, specs),
     showStatus(server, specs),
     offerStarter(),
+    reloadHiddenModels(),
     watchModels(() => server.wake()),
     ...Object.entries(commands).map(([name, run]) =>
       vscode.commands.registerCommand(`ananke.${name}`, async (argument: never) => {

@@ -1,6 +1,7 @@
 // Specs in the Test Explorer and the gutter. They mirror the server, whoever started the check.
 
 import * as vscode from "vscode";
+import { isOpen } from "./languages";
 import { describe } from "./messages";
 import type { FileSpecs, Spec } from "./protocol";
 import type { Server } from "./server";
@@ -14,6 +15,8 @@ export class SpecTests implements vscode.Disposable {
   private readonly waiting = new Map<vscode.TestItem, vscode.TestRun>();
   /** What each spec last reported, so that one verdict is not reported twice. */
   private readonly reported = new WeakMap<vscode.TestItem, string>();
+  /** By URI. An item's id is never used again, since VS Code would give it the old results. */
+  private readonly files = new Map<string, vscode.TestItem>();
   private itemsMade = 0;
   private readonly subscriptions: vscode.Disposable;
 
@@ -29,7 +32,7 @@ export class SpecTests implements vscode.Disposable {
       controller,
       watcher,
       watcher.onDidCreate((uri) => this.fileItem(uri)),
-      watcher.onDidDelete((uri) => controller.items.delete(uri.toString())),
+      watcher.onDidDelete((uri) => this.forget(uri)),
       specs.onDidChange((file) => this.mirror(file)),
     );
   }
@@ -44,40 +47,58 @@ export class SpecTests implements vscode.Disposable {
 
   /** Opens a file, and waits until the server has listed its specs. */
   private async load(file: vscode.TestItem): Promise<void> {
-    const open = vscode.workspace.textDocuments.some(({ uri }) => uri.toString() === file.id);
-    if (open && this.specs.get(file.id) !== undefined) return;
-    await vscode.workspace.openTextDocument(vscode.Uri.parse(file.id));
+    const uri = String(file.uri);
+    if (isOpen(uri) && this.specs.get(uri) !== undefined) return;
+    await vscode.workspace.openTextDocument(vscode.Uri.parse(uri));
     // The server lists them before it answers a later request, and there is nothing to stop yet.
-    await this.server.execute("stop", { uri: file.id });
+    await this.server.execute("stop", { uri });
   }
 
   private fileItem(uri: vscode.Uri): vscode.TestItem {
-    let item = this.controller.items.get(uri.toString());
+    let item = this.files.get(uri.toString());
     if (item === undefined) {
       const label = vscode.workspace.asRelativePath(uri).replace(/^untitled:/, "");
-      item = this.controller.createTestItem(uri.toString(), label, uri);
+      item = this.controller.createTestItem(String(++this.itemsMade), label, uri);
       item.canResolveChildren = true;
       this.controller.items.add(item);
+      this.files.set(uri.toString(), item);
     }
     return item;
   }
 
+  private forget(uri: vscode.Uri): void {
+    const file = this.files.get(uri.toString());
+    if (file === undefined) return;
+    this.withdraw(children(file));
+    this.files.delete(uri.toString());
+    this.controller.items.delete(file.id);
+  }
+
+  /** VS Code can only dim an old result, so a spec that loses its verdict loses its item. */
+  private withdraw(items: vscode.TestItem[]): void {
+    // The summary above the list and the colour of the file are those of the latest run.
+    const shown = items.filter((item) => this.reported.has(item) && !this.waiting.has(item));
+    if (shown.length > 0) this.begin(new vscode.TestRunRequest(shown), shown);
+    for (const item of items) this.settle(item, (run) => run.skipped(item));
+    for (const item of items) item.parent?.children.delete(item.id);
+  }
+
   private mirror({ uri, specs }: FileSpecs): void {
-    if (specs.length === 0 && this.controller.items.get(uri) === undefined) return;
     const location = vscode.Uri.parse(uri);
+    if (specs.length === 0) {
+      if (!this.files.get(uri)?.children.size) return;
+      this.forget(location);
+      if (vscode.workspace.getWorkspaceFolder(location) !== undefined) this.fileItem(location);
+      return;
+    }
     const file = this.fileItem(location);
     const byName = new Map(specs.map((spec) => [spec.name, spec]));
-    const kept = new Map<string, vscode.TestItem>();
-    for (const item of children(file)) {
-      const spec = byName.get(item.label);
-      // VS Code can only dim an old result, so a spec that loses its verdict gets a new item.
-      if (spec === undefined || (spec.state === "idle" && this.reported.has(item))) {
-        this.settle(item, (run) => run.skipped(item));
-        file.children.delete(item.id);
-      } else {
-        kept.set(item.label, item);
-      }
-    }
+    const isLost = (item: vscode.TestItem): boolean => {
+      const state = byName.get(item.label)?.state;
+      return state === undefined || (state === "idle" && this.reported.has(item));
+    };
+    this.withdraw(children(file).filter(isLost));
+    const kept = new Map(children(file).map((item) => [item.label, item]));
     const changed = new Map<vscode.TestItem, Spec>();
     [...byName.values()].forEach((spec, index) => {
       let item = kept.get(spec.name);
@@ -89,13 +110,11 @@ export class SpecTests implements vscode.Disposable {
       item.sortText = String(index).padStart(6, "0");
       item.description = spec.outdated ? "outdated" : spec.values?.join(", ") || spec.verdict;
       if (spec.state === "idle") return;
-      const news = JSON.stringify([spec.state, spec.verdict, spec.seconds]);
+      const news = JSON.stringify([spec.state, spec.verdict, spec.expected, spec.seconds]);
       if (this.reported.get(item) !== news) changed.set(item, spec);
       this.reported.set(item, news);
     });
     this.report(changed);
-    const inWorkspace = vscode.workspace.getWorkspaceFolder(location) !== undefined;
-    if (specs.length === 0 && !inWorkspace) this.controller.items.delete(uri);
   }
 
   /** Checks that start together are one run, whose summary VS Code shows above the list. */
@@ -144,14 +163,16 @@ export class SpecTests implements vscode.Disposable {
 
   private async verify(item: vscode.TestItem): Promise<void> {
     const { uri, spec: name } = target(item);
-    let problem = "The model has errors, so nothing was verified.";
+    let problem = "Nothing was verified: the text has errors, or its file has changed on disk.";
     try {
-      if (this.specs.get(uri)?.model) await this.server.execute("verify", target(item));
+      await this.server.execute("verify", target(item));
     } catch (error) {
       problem = describe(error);
     }
     const spec = this.specs.find(uri, name);
     if (spec !== undefined && isBusy(spec)) return;
+    // So that the failure is withdrawn when the text changes.
+    if (!this.reported.has(item)) this.reported.set(item, problem);
     this.settle(item, (run) => {
       if (spec?.state === "done") reportVerdict(run, item, spec);
       else run.errored(item, new vscode.TestMessage(problem));

@@ -3,20 +3,19 @@
 import assert from "node:assert/strict";
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { after, before, test } from "node:test";
+import { after, before } from "node:test";
 import type { Browser } from "playwright-core";
 import { launchBrowser } from "./browser";
 import { Host } from "./host";
-import { briefly, eventually, Workbench } from "./workbench";
+import { steps } from "./steps";
+import { briefly, eventually, verifyLens, Workbench } from "./workbench";
 
 const host = new Host();
 const inWorkspace = (name: string): string => path.join(host.workspace, name);
 const gone = { state: "hidden" } as const;
-const verifyLens = /Verify(?! with| all)/;
 const verdictIcons = ".codicon-testing-passed-icon, .codicon-testing-failed-icon";
 let browser: Browser;
 let code: Workbench;
-let failed = false;
 
 before(async () => {
   await host.start(process.env.ANANKE_VSIX ?? "ananke.vsix", "ask");
@@ -36,23 +35,7 @@ after(async () => {
   host.stop();
 });
 
-/** Each step starts where the last one ended, so the first failure ends the run, with a picture. */
-function step(name: string, body: () => Promise<void>): void {
-  test(name, async (context) => {
-    if (failed) return context.skip("an earlier step failed");
-    try {
-      await body();
-    } catch (error) {
-      failed = true;
-      await code.page.screenshot({ path: path.join(__dirname, "../../.screenshots/failure.png") });
-      throw error;
-    }
-  });
-}
-
-async function verify(spec: string, verdict: string): Promise<void> {
-  await code.clickLens(`spec ${spec}`, verifyLens, code.line(new RegExp(`${spec}.*${verdict}`)));
-}
+const step = steps(() => code);
 
 step("an untrusted workspace gets the bundled server, not the one that it asks for", async () => {
   await code.lens("spec turns_off", /Verify/);
@@ -84,7 +67,7 @@ step("an error gets a squiggle as it is typed", async () => {
 });
 
 step("Verify shows the verdict as a hint, in the gutter and in the status bar", async () => {
-  await verify("turns_off", "✓\\sholds");
+  await code.verify("turns_off", "✓\\sholds");
   await code.editor.locator(".codicon-testing-passed-icon").waitFor();
   await code.status("1 holds").waitFor();
 });
@@ -202,7 +185,7 @@ step("a crashed server is restarted, and no old verdict stays", async () => {
   await code.panel.locator(".verdict.outdated").waitFor();
   await code.editor.locator(verdictIcons).first().waitFor(gone);
   assert.ok(!host.servers().includes(crashing));
-  await verify("settles", "fails");
+  await code.verify("settles", "fails");
   await code.panel.locator(".verdict.fails").waitFor();
   await code.command("View: Close Editors in Other Groups");
 });

@@ -4,7 +4,7 @@ import type { Browser, BrowserContextOptions, FrameLocator, Locator, Page } from
 import type { Host } from "./host";
 
 /** Generous, because only a failing test waits this long. */
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = Number(process.env.ANANKE_PATIENCE_MS ?? 90_000);
 
 /** Retries until `attempt` stops throwing. */
 export async function eventually<T>(attempt: () => T | Promise<T>): Promise<T> {
@@ -22,6 +22,8 @@ export async function eventually<T>(attempt: () => T | Promise<T>): Promise<T> {
 /** For the inside of `eventually`, where the whole attempt is repeated. */
 export const briefly = { timeout: 4000 };
 
+export const verifyLens = /Verify(?! with| all)/;
+
 export class Workbench {
   private constructor(
     readonly page: Page,
@@ -32,12 +34,14 @@ export class Workbench {
     browser: Browser,
     host: Host,
     file: string,
-    options: BrowserContextOptions = {},
+    { folder = true, ...options }: BrowserContextOptions & { folder?: boolean } = {},
   ): Promise<Workbench> {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...options });
     page.setDefaultTimeout(PATIENCE_MS);
     const payload = JSON.stringify([["openFile", `vscode-remote://${host.address}${file}`]]);
-    const query = new URLSearchParams({ folder: host.workspace, payload });
+    const query = new URLSearchParams({ payload });
+    if (folder) query.set("folder", host.workspace);
+    else query.set("ew", "true");
     await page.goto(`http://${host.address}/?${query}`);
     const workbench = new Workbench(page, host);
     await workbench.editor.locator(".view-line").first().waitFor();
@@ -87,6 +91,10 @@ export class Workbench {
       await (await this.lens(text, title)).click(briefly);
       await effect.waitFor({ timeout: PATIENCE_MS / 4 });
     });
+  }
+
+  async verify(spec: string, verdict: string): Promise<void> {
+    await this.clickLens(`spec ${spec}`, verifyLens, this.line(new RegExp(`${spec}.*${verdict}`)));
   }
 
   async hover(target: Locator, expected: RegExp): Promise<void> {
