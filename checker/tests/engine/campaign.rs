@@ -1,5 +1,6 @@
 //! Runs a property on many seeds, and reports its first failures in their smallest form.
 
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,21 +9,28 @@ use ananke_checker::model::Query;
 use ananke_checker::{Budget, Checker, Options, Outcome};
 
 use crate::case::Case;
-use crate::oracle::{NoGraph, Oracle};
-use crate::shrink::shrink;
+use crate::oracle::{Oracle, TooLarge, Validity};
+use crate::shrink::{Shrink, shrink};
 
 const MOST_REPORTS: usize = 3;
+/// A campaign fails if a smaller share of its cases, in percent, says anything about its property.
+const LEAST_COMPARED: u64 = 75;
+/// Shares of fewer cases than this mean little.
+pub const ENOUGH_CASES: u64 = 30;
 
+#[derive(Debug)]
 pub enum Failure {
     /// The case says nothing about the property.
     Skipped,
+    /// The front end refuses the text.
+    Malformed(String),
     Wrong(String),
 }
 
 pub type Checked = Result<(), Failure>;
 
-impl From<NoGraph> for Failure {
-    fn from(_: NoGraph) -> Failure {
+impl From<TooLarge> for Failure {
+    fn from(_: TooLarge) -> Failure {
         Failure::Skipped
     }
 }
@@ -47,18 +55,25 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|text| text.parse().expect("the setting is a number"))
 }
 
-pub fn campaign(cases: u64, make: impl Fn(u64) -> Case, property: impl Fn(&Case, u64) -> Checked) {
+pub fn campaign<C: Shrink + Display>(
+    cases: u64,
+    make: impl Fn(u64) -> C,
+    property: impl Fn(&C, u64) -> Checked,
+) {
     let (first, cases) =
         (setting("ANANKE_SEED").unwrap_or(0), setting("ANANKE_CASES").unwrap_or(cases));
     let (mut reports, mut checked) = (Vec::new(), 0);
     for seed in first..first + cases {
-        let check = |case: &Case| {
+        let check = |case: &C| {
             catch_unwind(AssertUnwindSafe(|| property(case, seed)))
                 .unwrap_or(Err("a panic".to_owned().into()))
         };
         match check(&make(seed)) {
             Ok(()) => checked += 1,
             Err(Failure::Skipped) => {}
+            Err(Failure::Malformed(why)) => {
+                reports.push(format!("--- seed {seed}\n{}\n{why}\n", make(seed)));
+            }
             Err(Failure::Wrong(first_message)) => {
                 let case = shrink(make(seed), |case| matches!(check(case), Err(Failure::Wrong(_))));
                 let message = if let Err(Failure::Wrong(message)) = check(&case) {
@@ -73,14 +88,18 @@ pub fn campaign(cases: u64, make: impl Fn(u64) -> Case, property: impl Fn(&Case,
             break;
         }
     }
-    println!("{checked} of {cases} cases passed");
+    println!("{checked} of {cases} cases were compared, and passed");
     assert!(reports.is_empty(), "\n{}", reports.concat());
-    assert!(cases < 50 || checked * 4 >= cases, "most cases were skipped");
+    assert!(
+        cases < ENOUGH_CASES || checked * 100 >= cases * LEAST_COMPARED,
+        "only {checked} of {cases} cases were compared"
+    );
 }
 
-/// The oracle for a case that has an initial state and no fault.
-pub fn oracle(case: &Case) -> Result<Oracle, Failure> {
-    Some(Oracle::new(case)?).filter(|oracle| !oracle.initial.is_empty()).ok_or(Failure::Skipped)
+/// The oracle, if it has an initial state and no invalid transition.
+pub fn faultless(oracle: Oracle) -> Result<Oracle, Failure> {
+    let is_faultless = !oracle.initial.is_empty() && oracle.worst_validity() == Validity::Valid;
+    if is_faultless { Ok(oracle) } else { Err(Failure::Skipped) }
 }
 
 /// Far more than any case needs; it only turns a hang into a report.

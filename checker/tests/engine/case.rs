@@ -63,6 +63,10 @@ fn each_statement(statements: &mut [Statement], visit: &mut dyn FnMut(&mut Expr)
 }
 
 impl Case {
+    pub fn new(network: &Network, formula: Formula) -> Case {
+        Case { network: network.clone(), formula }
+    }
+
     pub fn each_condition(&mut self, visit: &mut dyn FnMut(&mut Condition)) {
         for process in &mut self.network.processes {
             process.locations.iter_mut().for_each(|at| each_part(&mut at.invariant, visit));

@@ -6,7 +6,7 @@ use ananke_checker::evidence::{End, Time, Warning};
 use ananke_checker::model::*;
 use ananke_checker::{Options, Runs};
 
-use crate::campaign::{Failure, budget, campaign, checker, ensure};
+use crate::campaign::{budget, campaign, checker, ensure, faultless};
 use crate::case::Case;
 use crate::generate::build::*;
 use crate::oracle::{Follower, Oracle};
@@ -15,11 +15,9 @@ use crate::simulator::{network_only, one_process};
 #[test]
 fn health_is_the_oracles() {
     campaign(100, network_only, |case, _| {
-        let oracle = Oracle::with_tick(case)?;
-        if oracle.initial.is_empty() {
-            return Err(Failure::Skipped);
-        }
+        let oracle = faultless(Oracle::with_tick(case)?)?;
         let health = checker(case).health(&budget());
+        let deadlock: Vec<bool> = oracle.deadlock.iter().map(|it| *it == Some(true)).collect();
         let diverges = oracle.label(
             &Formula::PotentiallyAlways(Formula::All(Vec::new()).into(), HERE),
             Runs::Divergent,
@@ -27,7 +25,7 @@ fn health_is_the_oracles() {
         let timelock: Vec<bool> = diverges.iter().map(|can| !can).collect();
         let zeno = vec![oracle.has_zeno_cycle(); oracle.nodes.len()];
         for (name, finding, states) in [
-            ("deadlock", health.deadlock, &oracle.deadlock),
+            ("deadlock", health.deadlock, &deadlock),
             ("timelock", health.timelock, &timelock),
             ("Zeno cycle", health.zeno_cycle, &zeno),
         ] {

@@ -5,6 +5,8 @@
 
 mod campaign;
 mod case;
+mod compare;
+mod errors;
 mod generate;
 mod health;
 mod oracle;
@@ -15,3 +17,5 @@ mod simulator;
 mod traces;
 mod values;
 mod verdicts;
+mod write;
+mod written;

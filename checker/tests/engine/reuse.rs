@@ -4,13 +4,14 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 use ananke_checker::model::*;
-use ananke_checker::{Options, Reduction, Verdict};
+use ananke_checker::{Options, Reduction};
 
-use crate::campaign::{Checked, Failure, budget, campaign, check, checker, ensure, oracle};
+use crate::campaign::{Checked, Failure, campaign, check, checker};
 use crate::case::{Case, LARGEST_CONSTANT};
+use crate::compare::{RUNS, compare_with};
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator, coded, loosely_coupled};
-use crate::verdicts::RUNS;
+use crate::oracle::Oracle;
 
 /// What the specs that were answered with reuse asked about.
 #[derive(Default)]
@@ -31,16 +32,11 @@ fn each_agrees(case: &Case, seed: u64, reused: &Reused) -> Checked {
     let often = dice.pick(&[0, 0, 15]);
     for (index, formula) in formulas.iter().enumerate() {
         let runs = dice.pick(&RUNS);
-        let oracle = oracle(&Case { formula: formula.clone(), ..case.clone() })?;
-        let expected = if oracle.holds(formula, runs) { Verdict::Holds } else { Verdict::Fails };
+        let oracle = Oracle::new(&Case { formula: formula.clone(), ..case.clone() })?;
         let without = Reduction::ALL.into_iter().filter(|_| dice.percent(often)).collect();
         let options = Options { runs, without, trace: dice.percent(often), ..Options::default() };
-        let found = checker.check(&Query::Holds(formula.clone()), &options, &budget());
-        ensure!(
-            found.verdict == expected,
-            "spec {index}: expected {expected:?}, found {:?} with {options:?}",
-            found.verdict
-        );
+        let found = compare_with(&oracle.expected(formula, runs), &checker, formula, &options)
+            .map_err(|why| format!("spec {index}: {why}"))?;
         if found.statistics.reused_exploration {
             reused.note(formula);
         }

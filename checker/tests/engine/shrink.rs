@@ -4,13 +4,22 @@ use ananke_checker::model::*;
 
 use crate::case::{Case, each_formula};
 
-pub fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
-    while let Some(smaller) =
-        simpler(&case).into_iter().find(|other| *other != case && fails(other))
-    {
+pub trait Shrink: PartialEq + Sized {
+    /// Those with one part less, the boldest cuts first.
+    fn simpler(&self) -> Vec<Self>;
+}
+
+pub fn shrink<C: Shrink>(mut case: C, fails: impl Fn(&C) -> bool) -> C {
+    while let Some(smaller) = case.simpler().into_iter().find(|it| *it != case && fails(it)) {
         case = smaller;
     }
     case
+}
+
+impl Shrink for Case {
+    fn simpler(&self) -> Vec<Case> {
+        simpler(self)
+    }
 }
 
 fn simpler(case: &Case) -> Vec<Case> {

@@ -8,7 +8,7 @@ use ananke_checker::evidence::{
 use ananke_checker::model::*;
 use ananke_checker::{Budget, FaultKind};
 
-use crate::campaign::{campaign, ensure};
+use crate::campaign::{campaign, ensure, faultless};
 use crate::case::Case;
 use crate::generate::Generator;
 use crate::generate::build::*;
@@ -21,7 +21,7 @@ pub fn network_only(seed: u64) -> Case {
 #[test]
 fn random_runs_and_their_moves_are_those_of_the_region_graph() {
     campaign(120, network_only, |case, seed| {
-        let (oracle, budget) = (Oracle::new(case)?, Budget::default());
+        let (oracle, budget) = (faultless(Oracle::new(case)?)?, Budget::default());
         let simulator = Simulator::new(&case.network, &budget);
         let refused = |refusal: Refusal| refusal.to_string();
         let starts = simulator.initial_states(usize::MAX).map_err(refused)?;

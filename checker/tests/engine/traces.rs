@@ -6,13 +6,14 @@ use ananke_checker::model::Comparison::*;
 use ananke_checker::model::*;
 use ananke_checker::{Abstraction, Options, Reduction, Runs, Verdict};
 
-use crate::campaign::{Checked, Failure, campaign, check, ensure, oracle};
+use crate::campaign::{Checked, Failure, campaign, check, ensure, faultless};
 use crate::case::Case;
+use crate::compare::RUNS;
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator, coded};
-use crate::oracle::{Follower, is_temporal};
+use crate::oracle::{Answer, Follower, Oracle, is_temporal};
 use crate::simulator::one_process;
-use crate::verdicts::{RUNS, any_case};
+use crate::verdicts::any_case;
 
 /// Whether every path quantifier is `E` once `formula` is negated as `truth` says.
 fn is_existential(formula: &Formula, truth: bool) -> bool {
@@ -38,10 +39,14 @@ fn traced(runs: Runs, dice: &mut Dice) -> Options {
 }
 
 fn is_shown(case: &Case, seed: u64) -> Checked {
-    let (oracle, mut dice) = (oracle(case)?, Dice::new(seed));
+    let (oracle, mut dice) = (faultless(Oracle::new(case)?)?, Dice::new(seed));
+    if !oracle.is_defined(&case.formula) {
+        return Err(Failure::Skipped);
+    }
     for runs in RUNS {
         let options = traced(runs, &mut dice);
-        let (holds, outcome) = (oracle.holds(&case.formula, runs), check(case, &options));
+        let holds = oracle.expected(&case.formula, runs).answer == Answer::Holds;
+        let outcome = check(case, &options);
         let expected = if holds { Verdict::Holds } else { Verdict::Fails };
         ensure!(
             outcome.verdict == expected,

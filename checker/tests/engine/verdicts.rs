@@ -3,54 +3,26 @@
 use std::cell::Cell;
 
 use ananke_checker::model::*;
-use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, Technique, Verdict};
+use ananke_checker::{Options, Runs, Technique};
 
-use crate::campaign::{Checked, Failure, campaign, check, ensure, oracle};
+use crate::campaign::{Checked, Failure, campaign, checker};
 use crate::case::{Case, LARGEST_CONSTANT};
+use crate::compare::{RUNS, approximate_options, compare_with, exact_options};
 use crate::generate::build::HERE;
 use crate::generate::{Dice, Generator, loosely_coupled};
-use crate::oracle::{NoGraph, Oracle};
-
-pub const RUNS: [Runs; 2] = [Runs::Divergent, Runs::Maximal];
+use crate::oracle::Oracle;
 
 pub fn any_case(seed: u64) -> Case {
     Generator::any(seed).case()
 }
 
-fn verdict(holds: bool) -> Verdict {
-    if holds { Verdict::Holds } else { Verdict::Fails }
-}
-
-/// The defaults, no reduction at all, and a random mix of everything that must not matter.
-fn exact_options(runs: Runs, dice: &mut Dice) -> [Options; 3] {
-    let defaults = Options { runs, ..Options::default() };
-    let bare =
-        Options { without: Reduction::ALL.to_vec(), early_decision: false, ..defaults.clone() };
-    let amount = dice.between(1, 6) as u32;
-    let mixed = Options {
-        without: Reduction::ALL.into_iter().filter(|_| dice.percent(35)).collect(),
-        early_decision: dice.percent(50),
-        progress: dice.pick(&[
-            Progress::Auto,
-            Progress::AtLeast(amount),
-            Progress::MoreThan(amount - 1),
-        ]),
-        threads: dice.pick(&[1, 2]),
-        ..defaults.clone()
-    };
-    [defaults, bare, mixed]
-}
-
 /// Gives the engine `given`, and expects what the oracle says of `case`.
 fn agrees(case: &Case, given: &Case, seed: u64) -> Checked {
-    let oracle = Oracle::new(case)?;
-    let mut dice = Dice::new(seed);
+    let (oracle, mut dice) = (Oracle::new(case)?, Dice::new(seed));
     for runs in RUNS {
-        let holds = verdict(oracle.holds(&case.formula, runs));
-        let expected = if oracle.initial.is_empty() { Verdict::NoInitialState } else { holds };
+        let expected = oracle.expected(&case.formula, runs);
         for options in exact_options(runs, &mut dice) {
-            let found = check(given, &options).verdict;
-            ensure!(found == expected, "expected {expected:?}, found {found:?} with {options:?}");
+            compare_with(&expected, &checker(given), &given.formula, &options)?;
         }
     }
     Ok(())
@@ -81,14 +53,12 @@ fn large_constants() {
         // These straddle the sizes at which zones need wider entries.
         let factors = [25, 1_000, 4_000, 8_000, 100_000_000, i32::MAX / (LARGEST_CONSTANT + 1)];
         let given = case.scaled(Dice::new(seed).pick(&factors));
-        let oracle = oracle(case)?;
+        let oracle = Oracle::new(case)?;
         for runs in RUNS {
-            let expected = verdict(oracle.holds(&case.formula, runs));
-            let found = check(&given, &Options { runs, ..Options::default() }).verdict;
-            ensure!(
-                found == expected,
-                "expected {expected:?}, found {found:?} on {runs:?} runs of\n{given}"
-            );
+            let (expected, options) =
+                (oracle.expected(&case.formula, runs), Options { runs, ..Options::default() });
+            compare_with(&expected, &checker(&given), &given.formula, &options)
+                .map_err(|why| format!("{why} of\n{given}"))?;
         }
         Ok(())
     });
@@ -99,12 +69,10 @@ fn local_time_proves_only_what_is_unreachable() {
     let proofs = Cell::new(0);
     campaign(60, loosely_coupled, |case, _| {
         let Formula::All(questions) = &case.formula else { return Err(Failure::Skipped) };
-        let oracle = oracle(case)?;
+        let oracle = Oracle::new(case)?;
         for formula in questions {
-            let expected = verdict(oracle.holds(formula, Runs::Divergent));
-            let question = Case { formula: formula.clone(), ..case.clone() };
-            let found = check(&question, &Options::default());
-            ensure!(found.verdict == expected, "expected {expected:?} of\n{question}");
+            let expected = oracle.expected(formula, Runs::Divergent);
+            let found = compare_with(&expected, &checker(case), formula, &Options::default())?;
             proofs
                 .set(proofs.get() + u32::from(found.statistics.technique == Technique::LocalTime));
         }
@@ -115,31 +83,12 @@ fn local_time_proves_only_what_is_unreachable() {
 
 #[test]
 fn approximations_are_never_wrong() {
-    use Abstraction::*;
     campaign(200, any_case, |case, seed| {
-        let (oracle, mut dice) = (oracle(case)?, Dice::new(seed));
+        let (oracle, mut dice) = (Oracle::new(case)?, Dice::new(seed));
         for runs in RUNS {
-            let expected = verdict(oracle.holds(&case.formula, runs));
-            for abstraction in [None, Game, GameDiscrete, GameMagnitude, Auto] {
-                let tolerate_zeno = abstraction == None || dice.percent(20);
-                let players =
-                    (0..case.network.processes.len()).filter(|_| dice.percent(20)).collect();
-                let without =
-                    dice.percent(50).then_some(Reduction::Lookahead).into_iter().collect();
-                let options = Options {
-                    runs,
-                    abstraction,
-                    players,
-                    tolerate_zeno,
-                    without,
-                    ..Options::default()
-                };
-                let found = check(case, &options).verdict;
-                let may_give_up = abstraction != Auto || tolerate_zeno;
-                ensure!(
-                    found == expected || (found == Verdict::Maybe && may_give_up),
-                    "expected {expected:?}, found {found:?} with {options:?}"
-                );
+            let expected = oracle.expected(&case.formula, runs);
+            for options in approximate_options(runs, &case.network, &mut dice) {
+                compare_with(&expected, &checker(case), &case.formula, &options)?;
             }
         }
         Ok(())
@@ -157,26 +106,7 @@ pub fn exhaustive(seed: u64) -> Case {
 
 #[test]
 fn reachable_faults_are_reported() {
-    campaign(300, exhaustive, |case, seed| {
-        if !matches!(&case.formula, Formula::Possibly(goal, _) if **goal == Formula::State(Condition::FALSE))
-        {
-            return Err(Failure::Skipped);
-        }
-        let expected = match Oracle::new(case) {
-            Ok(_) => false,
-            Err(NoGraph::Fault) => true,
-            Err(NoGraph::TooLarge | NoGraph::DoubtfulFault) => return Err(Failure::Skipped),
-        };
-        for options in exact_options(Runs::Divergent, &mut Dice::new(seed)) {
-            let found = check(case, &options).verdict;
-            let is_fault = matches!(found, Verdict::Fault(_));
-            ensure!(
-                is_fault == expected,
-                "a fault is reachable: {expected}; found {found:?} with {options:?}"
-            );
-        }
-        Ok(())
-    });
+    campaign(300, exhaustive, |case, seed| agrees(case, case, seed));
 }
 
 /// An engine that misread one comparison would answer as it does for a case with that one changed.

@@ -76,7 +76,7 @@ impl<'a> Follower<'a> {
 
     /// Whether nothing urgent stops time.
     fn may_wait(&self, id: usize) -> bool {
-        self.oracle.semantics.moves(&self.oracle.nodes[id]).is_ok_and(|(may_wait, _)| may_wait)
+        self.oracle.semantics.moves(&self.oracle.nodes[id]).may_wait
     }
 
     /// Checks that the trace is a run from an initial state, and ends as it says.
@@ -89,7 +89,7 @@ impl<'a> Follower<'a> {
         match self.trace.end {
             End::Reached | End::Error { .. } => {}
             End::Waits => ensure!(waits, "it cannot wait for ever"),
-            End::Stuck => ensure!(oracle.deadlock[last] && !waits, "it is not stuck"),
+            End::Stuck => ensure!(oracle.deadlock[last] == Some(true) && !waits, "it is not stuck"),
             End::Loop { start, zeno } => self.repeats(start, zeno)?,
         }
         Ok(())

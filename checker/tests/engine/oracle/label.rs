@@ -1,59 +1,125 @@
-//! Labels each region with the formulas that are true in it.
+//! Labels each region with the formulas that are true in it, in Kleene's three values.
 
 use ananke_checker::Runs;
 use ananke_checker::model::Formula;
 
-use super::{Arc, Oracle};
+use super::{Arc, Oracle, Validity, is_temporal};
 
 /// One truth value for each node.
 pub type Labels = Vec<bool>;
 
-fn not(labels: Labels) -> Labels {
-    labels.into_iter().map(|truth| !truth).collect()
+/// A formula is undefined where it is possibly true, and not certainly.
+#[derive(Clone)]
+pub struct Truths {
+    pub certainly: Labels,
+    pub possibly: Labels,
 }
 
-fn zip(a: Labels, b: &Labels, op: fn(bool, bool) -> bool) -> Labels {
-    a.into_iter().zip(b).map(|(a, &b)| op(a, b)).collect()
+/// What may follow an invalid transition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Beyond {
+    Anything,
+    Nothing,
+}
+
+fn zip(a: &Labels, b: &Labels, op: fn(bool, bool) -> bool) -> Labels {
+    a.iter().zip(b).map(|(&a, &b)| op(a, b)).collect()
+}
+
+impl Truths {
+    fn not(self) -> Truths {
+        let not = |labels: Labels| labels.into_iter().map(|truth| !truth).collect();
+        Truths { certainly: not(self.possibly), possibly: not(self.certainly) }
+    }
+
+    fn and(self, other: Truths) -> Truths {
+        Truths {
+            certainly: zip(&self.certainly, &other.certainly, |a, b| a && b),
+            possibly: zip(&self.possibly, &other.possibly, |a, b| a && b),
+        }
+    }
+
+    /// Like `and`, but undefined wherever the left side is.
+    fn and_then(self, other: Truths) -> Truths {
+        let undefined = zip(&self.possibly, &self.certainly, |a, b| a && !b);
+        let both = self.and(other);
+        Truths { possibly: zip(&both.possibly, &undefined, |a, b| a || b), ..both }
+    }
+
+    pub fn is_defined(&self) -> bool {
+        self.certainly == self.possibly
+    }
 }
 
 impl Oracle {
-    pub fn holds(&self, formula: &Formula, runs: Runs) -> bool {
-        let labels = self.label(formula, runs);
-        self.initial.iter().all(|&id| labels[id])
+    /// Where the formula is certainly true.
+    pub fn label(&self, formula: &Formula, runs: Runs) -> Labels {
+        self.truths(formula, runs, Beyond::Anything).certainly
     }
 
-    pub fn label(&self, formula: &Formula, runs: Runs) -> Labels {
-        let label = |formula: &Formula| self.label(formula, runs);
-        let all = |truth: bool| vec![truth; self.nodes.len()];
-        match formula {
-            Formula::State(condition) => (self.nodes.iter().zip(&self.deadlock))
-                .map(|(node, &deadlock)| self.semantics.at(node).holds(condition, deadlock).ok())
-                .map(|truth| truth.expect("generated formulas do not fault"))
-                .collect(),
-            Formula::Not(f) => not(label(f)),
-            Formula::All(parts) => {
-                parts.iter().fold(all(true), |a, f| zip(a, &label(f), |a, b| a && b))
+    /// Whether each condition in the formula has a value in every node.
+    pub fn is_defined(&self, formula: &Formula) -> bool {
+        if is_temporal(formula) {
+            return formula.operands().into_iter().all(|operand| self.is_defined(operand));
+        }
+        self.truths(formula, Runs::Divergent, Beyond::Anything).is_defined()
+    }
+
+    pub fn truths(&self, formula: &Formula, runs: Runs, beyond: Beyond) -> Truths {
+        let of = |formula: &Formula| self.truths(formula, runs, beyond);
+        let everywhere = || {
+            let all = vec![true; self.nodes.len()];
+            Truths { certainly: all.clone(), possibly: all }
+        };
+        let and = || if is_temporal(formula) { Truths::and } else { Truths::and_then };
+        let escapes = |stay: &Truths, mut labels: Labels| {
+            for (id, &validity) in self.validity.iter().enumerate() {
+                labels[id] |= beyond == Beyond::Anything
+                    && validity == Validity::Invalid
+                    && stay.possibly[id];
             }
+            labels
+        };
+        let until = |stay: Truths, goal: Truths| Truths {
+            certainly: self.until(&stay.certainly, goal.certainly),
+            possibly: self.until(&stay.possibly, escapes(&stay, goal.possibly)),
+        };
+        let always = |stay: Truths| {
+            let ends = self.ends(&stay.certainly, runs);
+            let possible =
+                if stay.is_defined() { ends.clone() } else { self.ends(&stay.possibly, runs) };
+            until(stay, Truths { certainly: ends, possibly: possible })
+        };
+        match formula {
+            Formula::State(condition) => {
+                let values = (self.nodes.iter().zip(&self.deadlock)).map(|(node, &deadlock)| {
+                    self.semantics.at(node).holds(condition, deadlock).ok()
+                });
+                let (certainly, possibly) =
+                    values.map(|value| (value == Some(true), value != Some(false))).unzip();
+                Truths { certainly, possibly }
+            }
+            Formula::Not(f) => of(f).not(),
+            Formula::All(parts) => parts.iter().map(of).fold(everywhere(), and()),
             Formula::Any(parts) => {
-                parts.iter().fold(all(false), |a, f| zip(a, &label(f), |a, b| a || b))
+                parts.iter().map(|f| of(f).not()).fold(everywhere(), and()).not()
             }
             Formula::Freeze(clock, f) => {
-                let inner = label(f);
-                self.nodes
-                    .iter()
-                    .map(|node| inner[self.index[&self.frozen(node, *clock)]])
-                    .collect()
+                let inner = of(f);
+                let frozen = self.freezes.iter().map(|to| to[clock - self.frozen_clocks().start]);
+                let (certainly, possibly) =
+                    frozen.map(|id| (inner.certainly[id], inner.possibly[id])).unzip();
+                Truths { certainly, possibly }
             }
-            Formula::Possibly(f, _) => self.until(&all(true), label(f)),
-            Formula::Invariantly(f, _) => not(self.until(&all(true), not(label(f)))),
-            Formula::PotentiallyAlways(f, _) => self.always(&label(f), runs),
-            Formula::Inevitably(f, _) => not(self.always(&not(label(f)), runs)),
-            Formula::ExistsUntil(f, g, _) => self.until(&label(f), label(g)),
+            Formula::Possibly(f, _) => until(everywhere(), of(f)),
+            Formula::Invariantly(f, _) => until(everywhere(), of(f).not()).not(),
+            Formula::PotentiallyAlways(f, _) => always(of(f)),
+            Formula::Inevitably(f, _) => always(of(f).not()).not(),
+            Formula::ExistsUntil(f, g, _) => until(of(f), of(g)),
             Formula::AlwaysUntil(f, g, _) => {
-                let pending = not(label(g));
-                let broken =
-                    self.until(&pending, zip(label(f), &pending, |f, pending| !f && pending));
-                zip(broken, &self.always(&pending, runs), |a, b| !(a || b))
+                let pending = of(g).not();
+                let broken = until(pending.clone(), of(f).not().and(pending.clone()));
+                broken.not().and(always(pending).not())
             }
         }
     }
@@ -70,17 +136,18 @@ impl Oracle {
         reached
     }
 
-    /// The nodes with a path, inside `stay`, to where a run of the right kind can remain or end.
-    fn always(&self, stay: &Labels, runs: Runs) -> Labels {
+    /// The nodes of `stay` where a run of the right kind can remain inside it, or end.
+    fn ends(&self, stay: &Labels, runs: Runs) -> Labels {
+        let is_stuck = |id: usize| self.arcs[id].is_empty() && self.deadlock[id] == Some(true);
         let mut ends = vec![false; stay.len()];
         for (members, inner) in self.components(stay, |_| true) {
             let lasts = match runs {
                 Runs::Divergent => self.lets_time_diverge(members[0], &inner),
-                Runs::Maximal => !inner.is_empty() || self.arcs[members[0]].is_empty(),
+                Runs::Maximal => !inner.is_empty() || is_stuck(members[0]),
             };
             members.into_iter().for_each(|id| ends[id] = lasts);
         }
-        self.until(stay, ends)
+        ends
     }
 
     /// Alur and Dill's condition: time passes, and each clock is reset or beyond its ceiling.
@@ -122,6 +189,9 @@ impl Oracle {
         let mut component = vec![None; stay.len()];
         let mut components = Vec::new();
         for root in finished.into_iter().rev() {
+            if component[root].is_some() {
+                continue;
+            }
             let (mut members, mut pending) = (Vec::new(), vec![root]);
             while let Some(id) = pending.pop() {
                 if stay[id] && component[id].is_none() {
@@ -136,7 +206,7 @@ impl Oracle {
             let arcs = members.iter().flat_map(|&id| &self.arcs[id]);
             let inner =
                 arcs.filter(|arc| follows(arc) && component[arc.to] == Some(root)).collect();
-            components.extend((!members.is_empty()).then_some((members, inner)));
+            components.push((members, inner));
         }
         components
     }

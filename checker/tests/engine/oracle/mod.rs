@@ -1,8 +1,10 @@
 //! A TCTL checker on the explicit region graph. It is slow and plain, and shares no algorithm with
 //! the engine: no zones, no extrapolation and no progress clock.
 
+mod answer;
 mod follow;
 mod label;
+mod moves;
 mod region;
 mod semantics;
 
@@ -11,10 +13,12 @@ use std::collections::HashMap;
 
 use ananke_checker::model::*;
 
+pub use answer::{Answer, Expected};
 pub use follow::{Follower, is_temporal};
+pub use moves::Validity;
 use region::Ceilings;
 pub use semantics::Node;
-use semantics::{Jump, Semantics};
+use semantics::Semantics;
 
 use crate::case::Case;
 
@@ -23,20 +27,8 @@ const MOST_NODES: usize = 10_000;
 /// The value of a frozen clock outside its `freeze`, far beyond every ceiling.
 pub const UNFROZEN: i128 = 1 << 40;
 
-#[derive(Debug, PartialEq, Eq)]
-pub enum NoGraph {
-    TooLarge,
-    /// Some evaluation in a reachable state is invalid.
-    Fault,
-    /// One is, but a checker may rightly never make it.
-    DoubtfulFault,
-}
-
-impl From<Jump> for NoGraph {
-    fn from(jump: Jump) -> NoGraph {
-        if matches!(jump, Jump::Doubtful) { NoGraph::DoubtfulFault } else { NoGraph::Fault }
-    }
-}
+#[derive(Debug)]
+pub struct TooLarge;
 
 pub struct Arc {
     pub to: usize,
@@ -52,47 +44,70 @@ pub struct Oracle {
     pub nodes: Vec<Node>,
     pub index: HashMap<Node, usize, rustc_hash::FxBuildHasher>,
     pub initial: Vec<usize>,
+    /// Whether it takes an invalid evaluation to tell if some state is initial.
+    has_invalid_start: bool,
+    /// The valid transitions and delays.
     pub arcs: Vec<Vec<Arc>>,
     predecessors: Vec<Vec<usize>>,
-    pub deadlock: Vec<bool>,
+    /// By node and frozen clock: the node in which that clock reads 0.
+    freezes: Vec<Vec<usize>>,
+    validity: Vec<Validity>,
+    /// It is undefined where the only way on is invalid.
+    pub deadlock: Vec<Option<bool>>,
 }
 
 impl Oracle {
-    pub fn new(case: &Case) -> Result<Oracle, NoGraph> {
-        Oracle::with(case, Ceilings::of(case))
+    pub fn new(case: &Case) -> Result<Oracle, TooLarge> {
+        Oracle::within(case, MOST_NODES)
     }
 
-    pub fn with_tick(case: &Case) -> Result<Oracle, NoGraph> {
-        Oracle::with(case, Ceilings::of(case).with_tick())
+    pub fn within(case: &Case, most_nodes: usize) -> Result<Oracle, TooLarge> {
+        Oracle::with(case, Ceilings::of(case), most_nodes)
     }
 
-    fn with(case: &Case, ceilings: Ceilings) -> Result<Oracle, NoGraph> {
+    pub fn with_tick(case: &Case) -> Result<Oracle, TooLarge> {
+        Oracle::with(case, Ceilings::of(case).with_tick(), MOST_NODES)
+    }
+
+    fn with(case: &Case, ceilings: Ceilings, most_nodes: usize) -> Result<Oracle, TooLarge> {
         let compared = RefCell::new(Ceilings { clocks: ceilings.clocks, ..Ceilings::default() });
         let mut oracle = Oracle {
             semantics: Semantics { network: case.network.clone(), ceilings, compared },
             nodes: Vec::new(),
             index: HashMap::default(),
             initial: Vec::new(),
+            has_invalid_start: false,
             arcs: Vec::new(),
             predecessors: Vec::new(),
+            freezes: Vec::new(),
+            validity: Vec::new(),
             deadlock: Vec::new(),
         };
-        for node in oracle.initial_nodes()? {
+        for node in oracle.initial_nodes() {
             let id = oracle.intern(node);
             oracle.initial.push(id);
         }
         while oracle.arcs.len() < oracle.nodes.len() {
-            if oracle.nodes.len() > MOST_NODES {
-                return Err(NoGraph::TooLarge);
+            if oracle.nodes.len() > most_nodes {
+                return Err(TooLarge);
             }
-            oracle.expand(oracle.arcs.len())?;
+            oracle.expand(oracle.arcs.len());
         }
-        oracle.deadlock = (0..oracle.nodes.len())
-            .map(|id| {
-                oracle.waiting(id).all(|id| oracle.arcs[id].iter().all(|arc| arc.edges.is_empty()))
-            })
-            .collect();
+        oracle.deadlock = (0..oracle.nodes.len()).map(|id| oracle.is_deadlock(id)).collect();
         Ok(oracle)
+    }
+
+    fn is_deadlock(&self, id: usize) -> Option<bool> {
+        if self.waiting(id).any(|id| self.arcs[id].iter().any(|arc| !arc.edges.is_empty())) {
+            return Some(false);
+        }
+        self.waiting(id).all(|id| self.validity[id] != Validity::Invalid).then_some(true)
+    }
+
+    /// That of the worst reachable state.
+    pub fn worst_validity(&self) -> Validity {
+        let start = if self.has_invalid_start { Validity::Invalid } else { Validity::Valid };
+        self.validity.iter().copied().fold(start, Validity::max)
     }
 
     /// A node and those that it reaches by waiting; a last one that waits for ever may repeat.
@@ -119,40 +134,44 @@ impl Oracle {
         self.semantics.network.clocks.len()..ceilings.tick.unwrap_or(ceilings.clocks)
     }
 
-    fn frozen(&self, node: &Node, clock: ClockId) -> Node {
-        Node { region: self.semantics.ceilings.set(&node.region, clock, None, 0), ..node.clone() }
-    }
-
-    fn expand(&mut self, id: usize) -> Result<(), Jump> {
+    fn expand(&mut self, id: usize) {
         let node = self.nodes[id].clone();
-        let (may_wait, transitions) = self.semantics.moves(&node)?;
+        let mut moves = self.semantics.moves(&node);
         let mut arcs = Vec::new();
-        for transition in transitions {
+        for transition in moves.transitions {
             let to = self.intern(transition.target);
             arcs.push(Arc { to, edges: transition.edges, resets: transition.resets });
         }
-        let (region, wrapped) = self.semantics.ceilings.later(&node.region);
-        let later = Node { region, ..node.clone() };
-        if may_wait && self.semantics.at(&later).keeps_invariants()? {
-            let resets = self.semantics.ceilings.tick.map_or(0, |tick| u8::from(wrapped) << tick);
-            arcs.push(Arc { to: self.intern(later), edges: Vec::new(), resets });
+        if moves.may_wait {
+            let (region, wrapped) = self.semantics.ceilings.later(&node.region);
+            let later = Node { region, ..node.clone() };
+            match self.semantics.at(&later).keeps_invariants() {
+                Ok(true) => {
+                    let tick = self.semantics.ceilings.tick;
+                    let resets = tick.map_or(0, |tick| u8::from(wrapped) << tick);
+                    arcs.push(Arc { to: self.intern(later), edges: Vec::new(), resets });
+                }
+                Ok(false) => {}
+                Err(_) => moves.validity = Validity::Invalid,
+            }
         }
-        for clock in self.frozen_clocks() {
-            self.intern(self.frozen(&node, clock));
-        }
+        let freezes = self.frozen_clocks().map(|clock| {
+            let region = self.semantics.ceilings.set(&node.region, clock, None, 0);
+            self.intern(Node { region, ..node.clone() })
+        });
+        let freezes = freezes.collect();
+        self.freezes.push(freezes);
         arcs.iter().for_each(|arc| self.predecessors[arc.to].push(id));
         self.arcs.push(arcs);
-        Ok(())
+        self.validity.push(moves.validity);
     }
 
-    fn initial_nodes(&self) -> Result<Vec<Node>, Jump> {
+    fn initial_nodes(&mut self) -> Vec<Node> {
         let Semantics { network, ceilings, .. } = &self.semantics;
         let mut open = Vec::new();
         let alone = Network { initially: network.initially.clone(), ..Network::default() };
         Case { network: alone, formula: Formula::All(Vec::new()) }.each_constraint(|constraint| {
-            open.extend(
-                constraint.minus.iter().chain([&constraint.clock]).flat_map(region::may_name),
-            );
+            open.extend(constraint.clocks().flat_map(Place::numbers));
         });
         open.sort_unstable();
         open.dedup();
@@ -172,14 +191,16 @@ impl Oracle {
                 let region = ceilings.region(valuation, grid);
                 let node = Node { locations: locations.clone(), cells: cells.clone(), region };
                 let mut start = self.semantics.at(&node);
-                if start.holds(network.initially.as_ref().unwrap_or(&Condition::TRUE), false)?
-                    && start.keeps_invariants()?
-                {
-                    nodes.push(node);
+                let is_chosen =
+                    start.holds(network.initially.as_ref().unwrap_or(&Condition::TRUE), None);
+                match is_chosen.and_then(|is_chosen| Ok(is_chosen && start.keeps_invariants()?)) {
+                    Ok(true) => nodes.push(node),
+                    Ok(false) => {}
+                    Err(_) => self.has_invalid_start = true,
                 }
             }
         }
-        Ok(nodes)
+        nodes
     }
 }
 

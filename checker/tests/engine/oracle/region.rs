@@ -26,15 +26,15 @@ pub struct Ceilings {
     pub tick: Option<ClockId>,
 }
 
-pub fn may_name(place: &Place) -> std::ops::RangeInclusive<usize> {
-    let span: usize = place.indices.iter().map(|index| (index.len - 1) * index.stride).sum();
-    place.base..=place.base + span
-}
-
 impl Ceilings {
     pub fn of(case: &Case) -> Ceilings {
+        let cells = &case.network.cells;
         let size = |time: &Expr| match time {
             Expr::Constant(value) => value.abs(),
+            Expr::Read(place) if place.reference.is_none() => {
+                let sizes = place.numbers().map(|id| cells[id].max.max(-cells[id].min));
+                sizes.fold(0, i32::max).min(LARGEST_CONSTANT)
+            }
             _ => LARGEST_CONSTANT,
         };
         let mut case = case.clone();
@@ -53,9 +53,9 @@ impl Ceilings {
         });
         case.each_constraint(|constraint| {
             let bound = size(&constraint.bound);
-            for x in may_name(&constraint.clock) {
+            for x in constraint.clock.numbers() {
                 ceilings.note(x, None, bound);
-                for y in constraint.minus.iter().flat_map(may_name) {
+                for y in constraint.minus.iter().flat_map(Place::numbers) {
                     ceilings.note(x, Some(y), bound);
                     ceilings.note(x, None, bound + largest_reset);
                     ceilings.note(y, None, bound + largest_reset);

@@ -1,10 +1,11 @@
-//! What one state of the region graph satisfies, and where it leads.
+//! Evaluates conditions and code in one state of the region graph.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 
 use ananke_checker::model::*;
 
-use super::region::{Ceilings, Region, may_name};
+use super::region::{Ceilings, Region};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Node {
@@ -23,32 +24,31 @@ pub struct Semantics {
 /// Why an evaluation does not go on to what follows it.
 pub enum Jump {
     Fault,
-    /// A fault in the guard of an edge that need not be looked at.
-    Doubtful,
     Disabled,
     Break,
     Continue,
     Return(Option<i32>),
 }
 
-pub struct Transition {
-    pub edges: Vec<EdgeId>,
-    pub target: Node,
+pub struct Evaluation<'a> {
+    semantics: &'a Semantics,
+    pub node: Cow<'a, Node>,
     /// One bit for each clock.
     pub resets: u8,
 }
 
-pub struct Evaluation<'a> {
-    semantics: &'a Semantics,
-    node: Node,
-    resets: u8,
+impl Semantics {
+    pub fn at<'a>(&'a self, node: &'a Node) -> Evaluation<'a> {
+        Evaluation { semantics: self, node: Cow::Borrowed(node), resets: 0 }
+    }
 }
 
 impl Evaluation<'_> {
-    pub fn holds(&mut self, condition: &Condition, deadlock: bool) -> Result<bool, Jump> {
+    /// `deadlock` is undefined where it is `None`.
+    pub fn holds(&mut self, condition: &Condition, deadlock: Option<bool>) -> Result<bool, Jump> {
         Ok(match condition {
             Condition::Data(expr) => self.value(expr)? != 0,
-            Condition::Deadlock => deadlock,
+            Condition::Deadlock => deadlock.ok_or(Jump::Fault)?,
             Condition::Not(inner) => !self.holds(inner, deadlock)?,
             Condition::All(parts) => {
                 parts.iter().try_fold(true, |all, part| Ok(all && self.holds(part, deadlock)?))?
@@ -77,10 +77,11 @@ impl Evaluation<'_> {
         })
     }
 
-    fn number(&mut self, place: &Place) -> Result<usize, Jump> {
+    pub fn number(&mut self, place: &Place) -> Result<usize, Jump> {
         let start = place.base + place.reference.map_or(0, |cell| self.node.cells[cell] as usize);
         place.indices.iter().try_fold(start, |number, index| {
-            let offset = usize::try_from(self.value(&index.value)? - index.first).ok();
+            let offset = i64::from(self.value(&index.value)?) - i64::from(index.first);
+            let offset = usize::try_from(offset).ok();
             Ok(number + index.stride * offset.filter(|&at| at < index.len).ok_or(Jump::Fault)?)
         })
     }
@@ -96,7 +97,7 @@ impl Evaluation<'_> {
                 Jump::Fault
             });
         }
-        self.node.cells[id] = value;
+        self.node.to_mut().cells[id] = value;
         Ok(())
     }
 
@@ -106,9 +107,9 @@ impl Evaluation<'_> {
             Expr::Constant(value) => *value,
             Expr::Read(place) => self.number(place).map(|id| self.node.cells[id])?,
             Expr::At(process, location) => (self.node.locations[*process] == *location).into(),
-            Expr::Unary(UnaryOp::Negate, operand, _) => -self.value(operand)?,
-            Expr::Unary(UnaryOp::Abs, operand, _) => self.value(operand)?.abs(),
-            Expr::Unary(UnaryOp::Not, operand, _) => (self.value(operand)? == 0).into(),
+            Expr::Unary(op, operand, _) => {
+                op.apply(self.value(operand)?).map_err(|_| Jump::Fault)?
+            }
             Expr::Binary(op, a, b, _) => apply(*op, self.value(a)?, self.value(b)?)?,
             Expr::All(parts) => {
                 parts.iter().try_fold(true, |all, part| Ok(all && self.value(part)? != 0))?.into()
@@ -116,9 +117,9 @@ impl Evaluation<'_> {
             Expr::Any(parts) => {
                 parts.iter().try_fold(false, |any, part| Ok(any || self.value(part)? != 0))?.into()
             }
-            Expr::Sum(parts, _) => {
-                parts.iter().map(|part| self.value(part)).sum::<Result<_, _>>()?
-            }
+            Expr::Sum(parts, _) => parts
+                .iter()
+                .try_fold(0, |sum, part| apply(BinaryOp::Add, sum, self.value(part)?))?,
             Expr::Sequence(parts) => parts.iter().try_fold(0, |_, part| self.value(part))?,
             Expr::If(test, then, _) if self.value(test)? != 0 => self.value(then)?,
             Expr::If(_, _, otherwise) => self.value(otherwise)?,
@@ -142,7 +143,8 @@ impl Evaluation<'_> {
                 let from = from.as_ref().map(|place| self.number(place)).transpose()?;
                 let value =
                     Some(self.value(value)?).filter(|&value| value >= 0).ok_or(Jump::Fault)?;
-                self.node.region = self.semantics.ceilings.set(&self.node.region, x, from, value);
+                let region = self.semantics.ceilings.set(&self.node.region, x, from, value);
+                self.node.to_mut().region = region;
                 self.resets |= 1 << x;
                 0
             }
@@ -199,137 +201,16 @@ impl Evaluation<'_> {
         })
     }
 
+    /// Kleene's `and` of the invariants: one that is false decides, whatever is invalid.
     pub fn keeps_invariants(&mut self) -> Result<bool, Jump> {
-        let mut processes = self.semantics.network.processes.iter().enumerate();
-        processes.try_fold(true, |all, (id, process)| {
-            Ok(all && self.holds(&process.locations[self.node.locations[id]].invariant, false)?)
-        })
-    }
-}
-
-/// Edges whose guards are true and that fit together, with their channel.
-type Group = (Vec<EdgeId>, Option<ChannelId>);
-
-impl Semantics {
-    pub fn at(&self, node: &Node) -> Evaluation<'_> {
-        Evaluation { semantics: self, node: node.clone(), resets: 0 }
-    }
-
-    fn edge(&self, id: EdgeId) -> &Edge {
-        &self.network.processes[id.process].edges[id.edge]
-    }
-
-    fn urgency(&self, node: &Node, process: ProcessId) -> Urgency {
-        self.network.processes[process].locations[node.locations[process]].urgency
-    }
-
-    /// Whether time may pass, and the transitions.
-    pub fn moves(&self, node: &Node) -> Result<(bool, Vec<Transition>), Jump> {
-        let network = &self.network;
-        let most_urgent = (0..network.processes.len()).map(|id| self.urgency(node, id)).max();
-        let may_skip_guards =
-            most_urgent == Some(Urgency::Committed) || !network.sync_vectors.is_empty();
-        let groups = self
-            .groups(node)
-            .map_err(|jump| if may_skip_guards { Jump::Doubtful } else { jump })?;
-        let may_wait = most_urgent == Some(Urgency::Normal)
-            && !groups.iter().filter_map(|group| group.1).any(|id| network.channels[id].urgent);
-        let mut ranked = Vec::new();
-        for (edges, channel) in groups {
-            let urgency = edges.iter().map(|id| self.urgency(node, id.process)).max();
-            if most_urgent == Some(Urgency::Committed) && urgency != most_urgent {
-                continue;
-            }
-            let priority = (
-                channel.map_or(network.default_priority, |id| network.channels[id].priority),
-                edges.iter().map(|id| network.processes[id.process].priority).max(),
-            );
-            match self.take(node, edges) {
-                Err(Jump::Disabled) => {}
-                taken => ranked.push((priority, taken)),
+        let mut all = Ok(true);
+        for (id, process) in self.semantics.network.processes.iter().enumerate() {
+            match self.holds(&process.locations[self.node.locations[id]].invariant, None) {
+                Ok(true) => {}
+                Ok(false) => return Ok(false),
+                invalid => all = invalid,
             }
         }
-        let highest = ranked.iter().map(|(priority, _)| *priority).max();
-        ranked.retain(|(priority, _)| Some(*priority) == highest);
-        Ok((may_wait, ranked.into_iter().map(|(_, taken)| taken).collect::<Result<_, _>>()?))
-    }
-
-    fn take(&self, node: &Node, edges: Vec<EdgeId>) -> Result<Transition, Jump> {
-        let mut after = self.at(node);
-        for &id in &edges {
-            self.edge(id).updates.iter().try_for_each(|update| after.value(update).map(drop))?;
-            after.node.locations[id.process] = self.edge(id).target;
-        }
-        if !after.keeps_invariants()? {
-            return Err(Jump::Disabled);
-        }
-        for (value, cell) in after.node.cells.iter_mut().zip(&self.network.cells) {
-            *value = if cell.kind == CellKind::Scratch { cell.initial } else { *value };
-        }
-        Ok(Transition { edges, target: after.node, resets: after.resets })
-    }
-
-    fn groups(&self, node: &Node) -> Result<Vec<Group>, Jump> {
-        let mut now = self.at(node);
-        let processes = 0..self.network.processes.len();
-        let leaving = |process: ProcessId| {
-            let edges = self.network.processes[process].edges.iter().enumerate();
-            let edges = edges.filter(move |(_, edge)| edge.source == node.locations[process]);
-            edges.map(move |(index, edge)| (EdgeId { process, edge: index }, edge))
-        };
-        let extended = |groups: &[Vec<EdgeId>], options: &[EdgeId]| -> Vec<Vec<EdgeId>> {
-            let pairs = groups.iter().flat_map(|group| options.iter().map(move |id| (group, id)));
-            pairs.map(|(group, id)| group.iter().chain([id]).copied().collect()).collect()
-        };
-        let mut groups = Vec::new();
-        for (id, edge) in processes.clone().flat_map(leaving) {
-            match &edge.action {
-                Action::Internal if now.holds(&edge.guard, false)? => groups.push((vec![id], None)),
-                Action::Send(place) if now.holds(&edge.guard, false)? => {
-                    let channel = now.number(place)?;
-                    let broadcast = self.network.channels[channel].broadcast;
-                    let mut found = if broadcast { vec![vec![id]] } else { Vec::new() };
-                    for other in processes.clone().filter(|&other| other != id.process) {
-                        let mut ready = Vec::new();
-                        for (receiver, edge) in leaving(other) {
-                            if let Action::Receive(place) = &edge.action
-                                && may_name(place).contains(&channel)
-                                && now.holds(&edge.guard, false)?
-                                && now.number(place)? == channel
-                            {
-                                ready.push(receiver);
-                            }
-                        }
-                        if !broadcast {
-                            found.extend(extended(&[vec![id]], &ready));
-                        } else if !ready.is_empty() {
-                            found = extended(&found, &ready);
-                        }
-                    }
-                    groups.extend(found.into_iter().map(|edges| (edges, Some(channel))));
-                }
-                _ => {}
-            }
-        }
-        for vector in &self.network.sync_vectors {
-            let mut found = vec![Vec::new()];
-            for participant in &vector.participants {
-                let mut ready = Vec::new();
-                for (id, edge) in leaving(participant.process) {
-                    if edge.action == Action::Event(participant.event)
-                        && now.holds(&edge.guard, false)?
-                    {
-                        ready.push(id);
-                    }
-                }
-                if !(participant.weak && ready.is_empty()) {
-                    found = extended(&found, &ready);
-                }
-            }
-            groups.extend(
-                found.into_iter().filter(|edges| !edges.is_empty()).map(|edges| (edges, None)),
-            );
-        }
-        Ok(groups)
+        all
     }
 }

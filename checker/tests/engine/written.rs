@@ -1,0 +1,222 @@
+//! Whole models, from their text to their verdicts, against the oracle.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use ananke_checker::model::{Formula, Measure, Network, Query};
+use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Runs};
+
+use crate::campaign::{Checked, Failure, campaign, ensure};
+use crate::case::Case;
+use crate::compare::{RUNS, approximate_options, bare_options, compare_with, mixed_options};
+use crate::generate::Dice;
+use crate::oracle::{Answer, Expected, Oracle, TooLarge};
+use crate::write::{Family, Lowered, Model};
+
+fn contains(formula: &Formula, test: fn(&Formula) -> bool) -> bool {
+    test(formula) || formula.operands().into_iter().any(|operand| contains(operand, test))
+}
+
+fn freezes(formula: &Formula) -> bool {
+    contains(formula, |part| matches!(part, Formula::Freeze(..)))
+}
+
+fn depends_on_runs(formula: &Formula) -> bool {
+    use Formula::{AlwaysUntil, Inevitably, PotentiallyAlways};
+    contains(formula, |part| {
+        matches!(part, PotentiallyAlways(..) | Inevitably(..) | AlwaysUntil(..))
+    })
+}
+
+fn formulas(lowered: &Lowered) -> impl Iterator<Item = &Formula> {
+    lowered.queries.iter().map(|query| match query {
+        Query::Holds(formula) => formula,
+        _ => unreachable!("these specs ask for no values"),
+    })
+}
+
+/// One graph for the specs that freeze a clock, or one for the others.
+fn graph(lowered: &Lowered, with_freezes: bool) -> Result<Oracle, TooLarge> {
+    let specs = formulas(lowered).filter(|formula| freezes(formula) == with_freezes);
+    let formula = Formula::All(specs.cloned().collect());
+    Oracle::new(&Case { network: Network::clone(&lowered.network), formula })
+}
+
+/// Specs about the observed values that are hardest to reach, and about some that no run reaches.
+/// A random spec seldom notices that a few runs were lost or added.
+fn probes(model: &Model, lowered: &Lowered, oracle: &Oracle, dice: &mut Dice) -> Vec<String> {
+    let Some(Query::Supremum { measures, .. }) = &lowered.observed else { return Vec::new() };
+    let mut reached: Vec<Vec<i32>> = Vec::new();
+    for node in &oracle.nodes {
+        let value = |measure: &Measure| match measure {
+            Measure::Integer(expr) => oracle.semantics.at(node).value(expr).ok(),
+            Measure::Clock(_) => None,
+        };
+        let values: Vec<i32> = measures.iter().filter_map(value).collect();
+        if !reached.contains(&values) {
+            reached.push(values);
+        }
+    }
+    let Some(last) = reached.last() else { return Vec::new() };
+    let text = |values: &[i32]| {
+        let tests = model.observed.iter().zip(values).map(|(it, value)| format!("{it} == {value}"));
+        format!("({})", tests.collect::<Vec<_>>().join(" && "))
+    };
+    let (last, any) = (text(last), text(&dice.pick(&reached)));
+    let blend: Vec<i32> = (0..measures.len()).map(|at| dice.pick(&reached)[at]).collect();
+    let all = reached.iter().map(|values| text(values)).collect::<Vec<_>>().join(" || ");
+    vec![
+        format!("A[] !{last}"),
+        format!("A[] !{}", text(&blend)),
+        format!("A[] {all}"),
+        format!("A[] {any} imply E<> {last}"),
+        format!("E<> {last} && E[] true"),
+    ]
+}
+
+#[derive(Default)]
+struct Tally {
+    comparisons: u64,
+}
+
+/// The checks of one model.
+struct Trial<'a> {
+    network: &'a Arc<Network>,
+    /// Answers every spec in turn, as the command line's does.
+    shared: Checker,
+    tally: &'a RefCell<Tally>,
+    /// How often, in percent, each approximation is tried.
+    approximations: usize,
+}
+
+impl Trial<'_> {
+    fn compare(
+        &self,
+        expected: &Expected,
+        checker: Option<&Checker>,
+        formula: &Formula,
+        options: &Options,
+    ) -> Result<Outcome, String> {
+        let fresh = Checker::new(Arc::clone(self.network));
+        let found = compare_with(expected, checker.unwrap_or(&fresh), formula, options)?;
+        self.tally.borrow_mut().comparisons += 1;
+        Ok(found)
+    }
+
+    fn spec(&self, oracle: &Oracle, formula: &Formula, dice: &mut Dice) -> Result<(), String> {
+        for runs in RUNS.into_iter().filter(|&it| it == Runs::Divergent || depends_on_runs(formula))
+        {
+            let expected = oracle.expected(formula, runs);
+            let defaults = Options { runs, trace: dice.percent(20), ..Options::default() };
+            self.compare(&expected, Some(&self.shared), formula, &defaults)?;
+            self.compare(&expected, None, formula, &mixed_options(runs, dice))?;
+            if dice.percent(20) {
+                self.compare(&expected, None, formula, &bare_options(runs))?;
+            }
+            for options in approximate_options(runs, self.network, dice) {
+                if dice.percent(self.approximations) && is_universal(formula, true) {
+                    self.approximation(&expected, formula, options)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Where a reduction loses runs of an abstraction, the network seldom has those runs too. So
+    /// what is proved with reductions must also be proved without.
+    fn approximation(
+        &self,
+        expected: &Expected,
+        formula: &Formula,
+        options: Options,
+    ) -> Result<(), String> {
+        let found = self.compare(expected, None, formula, &options)?;
+        let is_a_network =
+            matches!(options.abstraction, Abstraction::Game | Abstraction::GameDiscrete);
+        if is_a_network
+            && !expected.may_meet_a_fault
+            && Answer::of(&found.verdict) == Some(Answer::Holds)
+        {
+            let without = Reduction::ALL.into_iter();
+            let without =
+                without.filter(|it| *it != Reduction::Lookahead || options.without.contains(it));
+            let bare = Options { without: without.collect(), ..options.clone() };
+            let again = self.compare(expected, None, formula, &bare)?.verdict;
+            ensure!(
+                again == found.verdict,
+                "it holds with {options:?}, and is {again:?} with {bare:?}"
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Whether every path quantifier is `A` once `formula` is negated as `truth` says.
+pub fn is_universal(formula: &Formula, truth: bool) -> bool {
+    use Formula::*;
+    let inside = || formula.operands().into_iter().all(|operand| is_universal(operand, truth));
+    match formula {
+        Not(inner) => is_universal(inner, !truth),
+        Possibly(..) | PotentiallyAlways(..) | ExistsUntil(..) => !truth && inside(),
+        Invariantly(..) | Inevitably(..) | AlwaysUntil(..) => truth && inside(),
+        State(_) | All(_) | Any(_) | Freeze(..) => inside(),
+    }
+}
+
+fn agrees(model: &Model, seed: u64, approximations: usize, tally: &RefCell<Tally>) -> Checked {
+    let lowered = model.lower()?;
+    let plain = graph(&lowered, false)?;
+    let frozen = formulas(&lowered).any(freezes).then(|| graph(&lowered, true)).transpose()?;
+    let specs = probes(model, &lowered, &plain, &mut Dice::new(seed));
+    let probing = Model { specs, observed: Vec::new(), ..model.clone() };
+    let probes = probing.lower()?;
+    let network = &lowered.network;
+    let trial = Trial { network, shared: Checker::new(Arc::clone(network)), tally, approximations };
+    trial.shared.expect_more(seed.is_multiple_of(2));
+    let texts = model.specs.iter().chain(&probing.specs);
+    for (text, formula) in texts.zip(formulas(&lowered).chain(formulas(&probes))) {
+        let oracle = frozen.as_ref().filter(|_| freezes(formula)).unwrap_or(&plain);
+        // A spec keeps its options while the model shrinks.
+        let own = text.bytes().take(8).fold(seed, |own, byte| own.rotate_left(7) ^ u64::from(byte));
+        let compared = trial.spec(oracle, formula, &mut Dice::new(own));
+        compared.map_err(|why| Failure::Wrong(format!("spec wrong: {text};\n{why}")))?;
+    }
+    Ok(())
+}
+
+fn run(family: Family, cases: u64) {
+    let tally = RefCell::default();
+    let approximations = if family == Family::Twins { 70 } else { 15 };
+    campaign(
+        cases,
+        |seed| family.model(seed),
+        |model, seed| agrees(model, seed, approximations, &tally),
+    );
+    println!("{} comparisons", tally.borrow().comparisons);
+}
+
+#[test]
+fn protocols() {
+    run(Family::Protocols, 40);
+}
+
+#[test]
+fn tables() {
+    run(Family::Tables, 40);
+}
+
+#[test]
+fn twins() {
+    run(Family::Twins, 40);
+}
+
+#[test]
+fn loose() {
+    run(Family::Loose, 20);
+}
+
+#[test]
+#[ignore = "the engine reports conditions on which the truth does not depend"]
+fn partial() {
+    run(Family::Partial, 40);
+}
