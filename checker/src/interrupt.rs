@@ -17,6 +17,8 @@ pub(crate) enum Interrupt {
     },
     /// A constant does not fit in narrow zones: start again with wide ones.
     TooWide,
+    /// Two parts of the engine disagree, so neither can be believed.
+    Internal(&'static str),
 }
 
 pub(crate) struct FaultSite {
@@ -46,6 +48,7 @@ impl Interrupt {
             Interrupt::Unsupported { construct, origin } => {
                 Verdict::Unsupported { construct: construct.to_owned(), origin }
             }
+            Interrupt::Internal(why) => Verdict::Internal(why.to_owned()),
             Interrupt::TooWide => Verdict::Internal("clock values outgrew 64 bits".to_owned()),
         }
     }

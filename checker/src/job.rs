@@ -21,6 +21,8 @@ use crate::zone::Bound;
 pub(crate) struct Explored {
     pub space: Arc<Space>,
     pub states: Arc<StateSet>,
+    /// If they are known to hold every run that stays within some condition: that one.
+    pub closed_within: Option<Arc<Condition>>,
 }
 
 pub(crate) struct Job<'a> {

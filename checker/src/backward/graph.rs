@@ -11,7 +11,7 @@ use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::{Explored, Job};
 use crate::model::ClockId;
-use crate::semantics::{Evaluator, Fired, Moves};
+use crate::semantics::{Evaluator, Fired, Guard, Moves};
 use crate::space::{InitialState, Landing};
 use crate::tctl::Tctl;
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};
@@ -87,6 +87,9 @@ pub(crate) struct Graph<B> {
     pub explored: Explored,
     pub bounds: ClockBounds,
     pub initial: Vec<(usize, Zone<B>)>,
+    /// Nodes, each with a guard under which a move leads to a state that ought to be a node and is
+    /// none. No run may get there.
+    pub dead_ends: Vec<(usize, Vec<Constraint<B>>)>,
     timing_of: Vec<u32>,
     timings: Vec<Timing<B>>,
     transfers: Vec<Transfer<B>>,
@@ -122,8 +125,10 @@ impl<B: Bound> Graph<B> {
         let (mut timing_of, mut outgoing) = (Vec::with_capacity(nodes), Adjacency::default());
         let pieces: Vec<_> = pieces.into_iter().collect::<Result<_, _>>()?;
         outgoing.links.reserve_exact(pieces.iter().map(|piece| piece.outgoing.links.len()).sum());
-        for piece in pieces {
+        let mut dead_ends = Vec::new();
+        for mut piece in pieces {
             job.budget.check()?;
+            dead_ends.append(&mut piece.dead_ends);
             let timing: Vec<u32> =
                 piece.timings.into_values().iter().map(|timing| timings.intern(timing)).collect();
             let transfer: Vec<u32> = piece
@@ -146,7 +151,8 @@ impl<B: Bound> Graph<B> {
         }
         outgoing.starts.push(outgoing.links.len());
         Ok(Graph {
-            initial: Builder::new(job, &explored, &bounds).initial(initial),
+            initial: Builder::new(job, &explored, &bounds).initial(initial)?,
+            dead_ends,
             incoming: outgoing.reversed(job.budget)?,
             timings: timings.into_values(),
             transfers: transfers.into_values(),
@@ -260,9 +266,12 @@ struct Piece<B> {
     timings: Interner<Timing<B>>,
     transfers: Interner<Transfer<B>>,
     outgoing: Adjacency,
+    dead_ends: Vec<(usize, Vec<Constraint<B>>)>,
 }
 
 struct Builder<'a, B> {
+    /// Where a missing successor is a dead end, if it can be one.
+    closed_within: Option<Guard>,
     explored: &'a Explored,
     bounds: &'a ClockBounds,
     eval: Evaluator<'a, B>,
@@ -273,11 +282,17 @@ struct Builder<'a, B> {
 impl<'a, B: Bound> Builder<'a, B> {
     fn new(job: &'a Job<'a>, explored: &'a Explored, bounds: &'a ClockBounds) -> Self {
         let eval = Evaluator::new(&job.program, bounds.largest_dim(), job.budget);
-        Builder { explored, bounds, eval, landing: Landing::default(), packed: Vec::new() }
+        // Without symmetry, the search and the graph apply one function to each discrete state.
+        let is_in_doubt = cfg!(debug_assertions) || !explored.space.symmetry.is_trivial();
+        let closed_within = explored.closed_within.as_ref();
+        let closed_within = closed_within.filter(|_| is_in_doubt && job.blurred.is_empty());
+        let closed_within = closed_within.map(|condition| job.program.guard(condition));
+        let (landing, packed) = (Landing::default(), Vec::new());
+        Builder { closed_within, explored, bounds, eval, landing, packed }
     }
 
-    fn initial(mut self, initial: &[InitialState<B>]) -> Vec<(usize, Zone<B>)> {
-        let Explored { space, states } = self.explored;
+    fn initial(mut self, initial: &[InitialState<B>]) -> Result<Vec<(usize, Zone<B>)>, Interrupt> {
+        let Explored { space, states, closed_within } = self.explored;
         let mut found = Vec::new();
         for start in initial {
             start.load(&mut self.eval);
@@ -287,14 +302,17 @@ impl<'a, B: Bound> Builder<'a, B> {
                 found.extend(
                     start.zones.zones().iter().map(|zone| (node, zone.image(&self.landing.map))),
                 );
+            } else if closed_within.is_some() {
+                return Err(Interrupt::Internal("an initial state was not explored"));
             }
         }
-        found
+        Ok(found)
     }
 
     fn piece(self, nodes: Range<usize>) -> Result<Piece<B>, Interrupt> {
         let Builder {
-            explored: Explored { space, states },
+            closed_within,
+            explored: Explored { space, states, .. },
             bounds,
             mut eval,
             mut landing,
@@ -306,6 +324,7 @@ impl<'a, B: Bound> Builder<'a, B> {
             timings: Interner::default(),
             transfers: Interner::default(),
             outgoing: Adjacency::default(),
+            dead_ends: Vec::new(),
         };
         let (mut moves, mut shape, mut links) = (Moves::new(), ActiveClocks::default(), Vec::new());
         let mut transfer =
@@ -345,6 +364,15 @@ impl<'a, B: Bound> Builder<'a, B> {
                             node: target as u32,
                             transfer: piece.transfers.intern(&transfer),
                         });
+                    } else if let Some(within) = &closed_within {
+                        // Landing has rearranged the target, but not its clocks.
+                        eval.undo();
+                        eval.fire(step.edges);
+                        for valid in eval.valid_part(step.zone) {
+                            let zones = eval.restrict(within, &valid).into_iter();
+                            let guards = zones.map(|zone| zone.constraints_within(&hull).to_vec());
+                            piece.dead_ends.extend(guards.map(|guard| (node, guard)));
+                        }
                     }
                 }
                 eval.undo();

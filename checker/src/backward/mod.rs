@@ -6,6 +6,7 @@
 //! the nodes cannot change an answer.
 
 mod always;
+mod closure;
 mod corridor;
 mod cycles;
 mod graph;

@@ -206,7 +206,9 @@ impl<'a, B: Bound> Decider<'a, B> {
 
     fn holds_on(&self, explored: &Explored) -> Result<bool, Interrupt> {
         let graph = Graph::new(self.job, explored.clone(), self.formula, &self.initial)?;
-        Solver { job: self.job, graph: &graph }.is_satisfiable(self.formula)
+        let solver = Solver { job: self.job, graph: &graph };
+        solver.check_closure()?;
+        solver.is_satisfiable(self.formula)
     }
 
     /// How long the forward search follows an `E[]`, at each try, before it leaves the matter to

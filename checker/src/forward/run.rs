@@ -11,6 +11,7 @@ use super::search::{Conclusion, Ending, Search};
 use super::store::Store;
 use crate::interrupt::Interrupt;
 use crate::job::Explored;
+use crate::model::Condition;
 use crate::options::Reduction;
 use crate::outcome::Technique;
 use crate::zone::Bound;
@@ -201,7 +202,8 @@ impl<'a, B: Bound> Run<'a, B> {
 
     /// The states so far, of a plan with one phase.
     fn explored(&self) -> Explored {
-        Explored { space: Arc::clone(self.search.space), states: Arc::new(self.store.state_set()) }
+        let states = Arc::new(self.store.state_set());
+        Explored { space: Arc::clone(self.search.space), states, closed_within: None }
     }
 
     pub fn exhausted(&self) -> Ending {
@@ -213,6 +215,9 @@ impl<'a, B: Bound> Run<'a, B> {
             let pairs = fired.iter_mut().flatten().zip(expander.fired.iter().flatten());
             pairs.for_each(|(any, own)| *any |= own);
         }
-        Ending::Exhausted(self.explored(), fired)
+        let plan = self.search.plan;
+        let stay =
+            plan.phases[0].stay.map_or(Condition::TRUE, |it| plan.tests[it].condition.clone());
+        Ending::Exhausted(Explored { closed_within: Some(stay.into()), ..self.explored() }, fired)
     }
 }

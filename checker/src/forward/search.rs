@@ -179,6 +179,6 @@ impl<'a, B: Bound> Search<'a, B> {
     pub(super) fn explored<'s>(&self, states: impl Iterator<Item = &'s [u64]>) -> Explored {
         let words = self.space.words();
         let states = StateSet::from_states(words, states.map(|state| &state[..words]));
-        Explored { space: Arc::clone(self.space), states: Arc::new(states) }
+        Explored { space: Arc::clone(self.space), states: Arc::new(states), closed_within: None }
     }
 }

@@ -12,6 +12,7 @@ use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds, Diagonal};
 use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
 use crate::job::Explored;
+use crate::model::Condition;
 use crate::space::{Space, StateSet, hash_words};
 use crate::zone::{Bound, LuBounds, Source, Zone};
 
@@ -108,7 +109,8 @@ impl Visited {
                 StateSet::from_states(self.space.words(), states)
             }
         };
-        Explored { space: Arc::clone(&self.space), states: Arc::new(states) }
+        let closed_within = self.is_exhaustive().then(|| Condition::TRUE.into());
+        Explored { space: Arc::clone(&self.space), states: Arc::new(states), closed_within }
     }
 
     pub(super) fn assumptions(&self) -> Assumptions {

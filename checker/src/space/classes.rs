@@ -56,7 +56,8 @@ impl ValueClasses {
             };
             by_cell.insert(cell, merges(&tests, runs));
         }
-        symmetry.keep_only_what_swaps_preserve(program, &mut by_cell);
+        by_cell.retain(|&cell, _| !symmetry.renames(program.memory.address(cell)));
+        symmetry.retain_symmetric(&mut by_cell, |merges, _| merges.clone());
         let cells = by_cell.into_iter().filter(|(_, merges)| !merges.is_empty());
         let merged =
             |(cell, merges)| MergedCell { cell, address: program.memory.address(cell), merges };

@@ -71,21 +71,30 @@ impl Landing {
         state: &mut [i32],
         break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
     ) {
+        let is_checked =
+            cfg!(debug_assertions) && !space.symmetry.is_trivial() && space.symmetry.is_canonical();
+        let twin = is_checked.then(|| state[..space.program.memory.state_len].to_vec());
+        self.represent(space, state, break_tie);
+        if let Some(mut twin) = twin {
+            space.symmetry.rotate(&mut twin);
+            Landing::default().represent(space, &mut twin, |_, _, _, _| Ordering::Equal);
+            assert_eq!(twin, state[..twin.len()], "equivalent states have one representative");
+        }
+    }
+
+    #[inline]
+    fn represent(
+        &mut self,
+        space: &Space,
+        state: &mut [i32],
+        break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
+    ) {
         space.classes.apply(state);
         if !space.symmetry.is_trivial() {
             space.overwrite_dead(state, |_| DEAD);
             space.symmetry.sort(state, &mut self.arrangement, break_tie);
         }
         space.overwrite_dead(state, |address| space.program.memory.initial[address]);
-        if !space.symmetry.is_trivial() {
-            // A cell that was dead for one member is so for all, even where that is not known.
-            for perishable in &space.perishable {
-                let address = space.program.memory.address(perishable.cell);
-                if state[address] == DEAD && space.program.memory.ranges[address].0 != DEAD {
-                    state[address] = space.program.memory.initial[address];
-                }
-            }
-        }
     }
 }
 

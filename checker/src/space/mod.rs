@@ -6,6 +6,7 @@ mod initial;
 mod landing;
 mod states;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use chunks::Chunks;
@@ -217,12 +218,15 @@ fn forgettable(
         candidates.extend((!relevant[cell]).then_some(DeadVariable { cell, readers: Vec::new() }));
     }
     candidates.extend(cell_use.perishable.iter().filter(|it| relevant[it.cell]).cloned());
-    let mut is_perishable = vec![false; relevant.len()];
-    candidates.iter().for_each(|candidate| is_perishable[candidate.cell] = true);
-    ids(&reads).for_each(|cell| is_perishable[cell] = false);
-    symmetry.keep_only_if_all_members_agree(&mut is_perishable);
-    candidates.retain(|candidate| is_perishable[candidate.cell]);
-    (candidates, relevant)
+    let mut by_cell: BTreeMap<_, _> =
+        candidates.into_iter().map(|it| (it.cell, it.readers)).collect();
+    ids(&reads).for_each(|cell| _ = by_cell.remove(&cell));
+    symmetry.retain_symmetric(&mut by_cell, |readers, swap| {
+        let mut swapped = Vec::from_iter(readers.iter().map(|it| (swap(it.0), it.1.clone())));
+        swapped.sort_unstable();
+        swapped
+    });
+    (by_cell.into_iter().map(|(cell, readers)| Perishable { cell, readers }).collect(), relevant)
 }
 
 fn observed(program: &Program, formula: &Tctl) -> Effects {

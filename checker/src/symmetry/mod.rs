@@ -10,7 +10,7 @@ mod form;
 mod guess;
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 pub(crate) use detect::Interchangeable;
 use form::TermInterner;
@@ -152,40 +152,43 @@ impl Symmetry {
             .copied()
     }
 
-    /// Clears the flag of each member's cell unless the other members' like cells have it too.
-    pub fn keep_only_if_all_members_agree(&self, flags: &mut [bool]) {
-        for class in &self.classes {
-            for position in 0..class.members[0].items.len() {
-                let cells = class.members.iter().filter_map(|member| member.items[position].cell());
-                if cells.clone().any(|cell| !flags[cell]) {
-                    cells.for_each(|cell: CellId| flags[cell] = false);
-                }
+    /// Whether sorting renames the value at this address.
+    pub fn renames(&self, address: usize) -> bool {
+        self.classes.iter().flat_map(|class| &class.pointers).any(|it| it.0 == address)
+    }
+
+    /// Removes entries until every swap maps the table to itself. A reduction that treated twins
+    /// differently would give their states different representatives.
+    ///
+    /// `swapped` gives an entry as it reads after a swap of processes.
+    pub fn retain_symmetric<T: PartialEq>(
+        &self,
+        by_cell: &mut BTreeMap<CellId, T>,
+        swapped: impl Fn(&T, &dyn Fn(ProcessId) -> ProcessId) -> T,
+    ) {
+        let pairs = self.classes.iter().flat_map(|class| class.members.windows(2));
+        let swaps: Vec<Swap> = pairs.map(|pair| Swap::between(&pair[0], &pair[1])).collect();
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, by_cell.len()) != by_cell.len() {
+            for swap in swaps.iter().chain(swaps.iter().rev()) {
+                let image = |item| swap.apply(item).number() as usize;
+                let is_lopsided = |&(&cell, entry): &(&CellId, &T)| {
+                    by_cell.get(&image(Item::Cell(cell)))
+                        != Some(&swapped(entry, &|process| image(Item::Process(process))))
+                };
+                let lopsided = Vec::from_iter(by_cell.iter().filter(is_lopsided).map(|it| *it.0));
+                lopsided.iter().for_each(|cell| _ = by_cell.remove(cell));
             }
         }
     }
 
-    /// Removes the cells that can name a member, and each member's cell unless the other members'
-    /// like cells have the same entry.
-    pub fn keep_only_what_swaps_preserve<T: PartialEq>(
-        &self,
-        program: &Program,
-        by_cell: &mut BTreeMap<CellId, T>,
-    ) {
-        let pointers = self.classes.iter().flat_map(|class| &class.pointers);
-        let pointers: BTreeSet<usize> = pointers.map(|&(address, _)| address).collect();
-        by_cell.retain(|&cell, _| !pointers.contains(&program.memory.address(cell)));
-        // A cell can belong to members of two classes, so one removal can call for more.
-        let mut before = usize::MAX;
-        while std::mem::replace(&mut before, by_cell.len()) != by_cell.len() {
-            for Class { members, .. } in &self.classes {
-                for position in 0..members[0].items.len() {
-                    let cells = members.iter().filter_map(|member| member.items[position].cell());
-                    let entries: Vec<_> = cells.clone().map(|cell| by_cell.get(&cell)).collect();
-                    if entries.windows(2).any(|pair| pair[0] != pair[1]) {
-                        cells.for_each(|cell| _ = by_cell.remove(&cell));
-                    }
-                }
-            }
+    /// Rotates each class's members by one, which gives an equivalent state.
+    pub fn rotate(&self, state: &mut [i32]) {
+        for class in &self.classes {
+            let count = class.members.len();
+            let order = (1..count).chain([0]).collect();
+            let ranks = vec![0; count];
+            class.rearrange(state, &mut Arrangement { order, ranks, ..Arrangement::default() });
         }
     }
 

@@ -1,0 +1,30 @@
+//! Whether a graph really holds every run that its search vouched for.
+//!
+//! A node's moves are found for all its valuations, so some lead to states that were never stored.
+//! Such a move must be out of every run's reach. If it is not, the search and the graph have picked
+//! different representatives, and the fixpoints would miss runs.
+
+use super::Solver;
+use crate::interrupt::Interrupt;
+use crate::zone::{Bound, Federation};
+
+impl<B: Bound> Solver<'_, B> {
+    pub fn check_closure(&self) -> Result<(), Interrupt> {
+        let graph = self.graph;
+        let within = graph.explored.closed_within.as_ref();
+        let Some(within) = within.filter(|_| !graph.dead_ends.is_empty()) else { return Ok(()) };
+        let scope = self.scope(&self.initial_context(), within)?;
+        let mut dead_ends = vec![Federation::default(); graph.len()];
+        for (node, guard) in &graph.dead_ends {
+            dead_ends[*node].extend(scope[*node].as_ref().and_then(|it| it.constrained(guard)));
+        }
+        if dead_ends.iter().all(Federation::is_empty) {
+            return Ok(());
+        }
+        let leading = self.reach(self.valid(self.condition(within, &scope)?)?, dead_ends, None)?;
+        match graph.initial.iter().any(|(node, zone)| leading[*node].meets(zone)) {
+            true => Err(Interrupt::Internal("a reachable state was not explored")),
+            false => Ok(()),
+        }
+    }
+}
