@@ -68,7 +68,7 @@ pub enum Query {
     Supremum { filter: Condition, measures: Vec<Measure> },
     /// The greatest lower bound, likewise.
     Infimum { filter: Condition, measures: Vec<Measure> },
-    /// The least `b` for which `A<>[<=b] goal`, or `premise -->[<=b] goal`, holds on divergent runs.
+    /// The least `b` for which `A<>[<=b] goal`, or `premise -->[<=b] goal`, holds.
     TightestBound { premise: Option<Formula>, goal: Formula, origin: Origin },
 }
 

@@ -11,4 +11,5 @@ mod search;
 mod terminal;
 mod tools;
 mod traces;
+mod values;
 mod verdicts;

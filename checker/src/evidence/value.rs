@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ask::{Inquiry, NOWHERE, compare, not, spare_clock};
+use super::ask::{Inquiry, NOWHERE, can_go_on, compare, not, spare_clock};
 use crate::model::concrete::Extent;
 use crate::model::{
     BinaryOp, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
 };
-use crate::{Budget, Checker, Options, Outcome, Verdict};
+use crate::{Budget, Checker, Options, Outcome, Runs, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Value {
@@ -15,11 +15,13 @@ pub enum Value {
     Attained(i64),
     /// The bound is not reached: `< 5`, or `> 5` for `inf`.
     Approached(i64),
+    /// Only for the tightest bound: this one is too tight, and every larger one holds.
+    After(i64),
     /// Only for `sup`: the clock grows without bound.
     Unbounded,
     /// Only for the tightest bound: on some run the goal never comes.
     Never,
-    /// No reachable state satisfies the filter, or no divergent run meets the premise.
+    /// No reachable state satisfies the filter, or no run meets the premise.
     Empty,
 }
 
@@ -32,6 +34,7 @@ impl Checker {
             Query::Supremum { filter, measures } => inquiry.extremes(filter, measures, true),
             Query::Infimum { filter, measures } => inquiry.extremes(filter, measures, false),
             Query::TightestBound { premise, goal, origin } => {
+                inquiry.options.runs = options.runs;
                 inquiry.tightest_bound(premise.as_ref(), goal, *origin).map(|value| vec![value])
             }
         };
@@ -122,37 +125,32 @@ impl Inquiry<'_> {
         })
     }
 
-    /// A clock is unbounded if a run can go on for ever without resetting it, or if it may start
-    /// as high as one likes. One that only takes an unbounded value from another is not noticed.
+    /// A clock is unbounded if its value can date from ever longer ago, or from a start that may be
+    /// as high as one likes.
     fn is_unbounded(&mut self, filter: &Condition, clock: ClockId) -> Result<bool, Verdict> {
         let network = self.checker.network();
         let extent = Extent::of(network, vec![filter]);
-        let above = |bound| compare(clock, None, Comparison::Greater, bound);
         // Most clocks stay below their ceilings, which a plain search shows.
-        if !self.meets(filter, above(extent.ceiling(clock)))? {
+        if !self.meets(filter, compare(clock, None, Comparison::Greater, extent.ceiling(clock)))? {
             return Ok(false);
         }
-        // A reset would bring the clock this close to one that was frozen before.
         let frozen = network.clocks.len();
-        let unreset =
-            compare(clock, Some(frozen), Comparison::Greater, extent.largest_reset(clock));
-        let goal = Formula::State(Condition::All(vec![filter.clone(), unreset.clone()]));
-        let in_reach = Formula::ExistsUntil(Formula::State(unreset).into(), goal.into(), NOWHERE);
+        // A way to the filter on which the clock ends this far ahead of a frozen one. Once behind,
+        // it gets ahead again only by a copy.
+        let gets_ahead = |lead| {
+            let ahead = compare(clock, Some(frozen), Comparison::Greater, lead);
+            let goal = Formula::State(Condition::All(vec![filter.clone(), ahead.clone()]));
+            let hold = if extent.is_copy(clock) { Condition::TRUE } else { ahead };
+            Formula::ExistsUntil(Formula::State(hold).into(), goal.into(), NOWHERE)
+        };
         if network.initially.is_some()
-            && let Some(far) = extent.out_of_touch()
+            && let Some(far) = extent.out_of_touch(clock)
+            && !self.holds(not(Formula::Freeze(frozen, gets_ahead(far).into())))?
         {
-            let starts_far = Formula::All(vec![
-                Formula::State(above(far)),
-                Formula::Freeze(frozen, in_reach.clone().into()),
-            ]);
-            if !self.holds(not(starts_far))? {
-                return Ok(true);
-            }
+            return Ok(true);
         }
-        self.reaches(Formula::Freeze(
-            frozen,
-            Formula::PotentiallyAlways(in_reach.into(), NOWHERE).into(),
-        ))
+        let for_ever = gets_ahead(extent.largest_reset(clock)).into();
+        self.reaches(Formula::Freeze(frozen, Formula::PotentiallyAlways(for_ever, NOWHERE).into()))
     }
 
     fn tightest_bound(
@@ -185,10 +183,23 @@ impl Inquiry<'_> {
         };
         let bound =
             least(|bound| holds(Comparison::LessEqual, bound))?.ok_or_else(|| too_large(origin))?;
-        Ok(match holds(Comparison::Less, bound)? {
-            false => Value::Attained(bound.into()),
-            true if bound == 0 => Value::Empty,
-            true => Value::Approached(bound.into()),
+        if !holds(Comparison::Less, bound)? {
+            return Ok(Value::Attained(bound.into()));
+        } else if bound == 0 {
+            return Ok(Value::Empty);
+        }
+        // The worst case lies between two integers, at one end. It is the upper one if some run is
+        // still waiting after the lower one.
+        let mut late = vec![
+            Formula::State(compare(clock, None, Comparison::Greater, bound - 1)),
+            not(goal.clone()),
+        ];
+        late.extend((self.options.runs == Runs::Divergent).then(can_go_on));
+        let waits =
+            Formula::ExistsUntil(not(goal.clone()).into(), Formula::All(late).into(), origin);
+        Ok(match self.holds(spec(Formula::Freeze(clock, not(waits).into())))? {
+            true => Value::After((bound - 1).into()),
+            false => Value::Approached(bound.into()),
         })
     }
 }

@@ -102,11 +102,17 @@ impl Extent {
         before.0 != self.ceilings || before.1 != self.differences
     }
 
-    /// A value above which a clock is so far from 0 that some gap among the clocks' values exceeds
-    /// every constant, and could be widened at will.
-    pub fn out_of_touch(&self) -> Option<i32> {
+    /// A lead over the time since the start that the clock can only owe to an initial value so far
+    /// from 0 that some gap among the clocks exceeds every constant, and could be widened at will.
+    pub fn out_of_touch(&self, clock: ClockId) -> Option<i32> {
         let largest = self.ceilings.values().chain(self.wide.values()).chain(&self.resets).max()?;
-        ((2 * largest + 1) * self.resets.len() as i64).try_into().ok()
+        let added_by_copies = if self.is_copy(clock) { self.resets.iter().sum() } else { 0 };
+        ((2 * largest + 1) * self.resets.len() as i64 + added_by_copies).try_into().ok()
+    }
+
+    /// Whether the clock is ever set from another.
+    pub fn is_copy(&self, clock: ClockId) -> bool {
+        self.copies.iter().any(|&(to, _)| to == clock)
     }
 
     fn raise(&mut self, clock: ClockId, bound: i64) {
