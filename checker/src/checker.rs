@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use crate::decide::Starts;
-use crate::evidence::{Stop, Tracer};
+use crate::evidence::{Stop, Trace, Tracer};
 use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::model::{Formula, Network, Query};
 use crate::semantics::Program;
-use crate::tctl::{RunKind, Tctl};
-use crate::{Budget, Limit, Options, Outcome, Runs, Statistics, Verdict};
+use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total};
+use crate::{Budget, Limit, Note, Options, Outcome, Runs, Statistics, Verdict};
 
 /// Checks queries against one network. Queries share what earlier ones explored, and may run on
 /// several threads at once.
@@ -55,48 +55,71 @@ impl Checker {
     }
 
     fn holds(&self, written: &Formula, options: &Options, budget: &Budget) -> Outcome {
-        let job = self.job(options, budget);
+        let (job, mut notes, mut statistics) = (self.job(options, budget), Vec::new(), None);
+        let (verdict, trace) = self
+            .verdict(&job, written, &mut notes, &mut statistics)
+            .unwrap_or_else(|stop| (stop.into_verdict(), None));
+        let statistics = statistics.unwrap_or_else(|| job.record(std::mem::take));
+        Outcome { verdict, trace, notes, statistics }
+    }
+
+    /// `statistics` are set before a trace adds to the job's.
+    fn verdict(
+        &self,
+        job: &Job<'_>,
+        written: &Formula,
+        notes: &mut Vec<Note>,
+        statistics: &mut Option<Statistics>,
+    ) -> Result<(Verdict, Option<Trace>), Stop> {
+        let (network, options) = (&*self.network, job.options);
         let runs = match options.runs {
             Runs::Divergent => RunKind::Divergent,
             Runs::Maximal => RunKind::Maximal,
         };
-        let formula = match Tctl::new(written, runs, self.network.clocks.len()) {
-            Ok(formula) => formula,
-            Err(interrupt) => return bare(interrupt.into_verdict()),
-        };
-        let mut notes = Vec::new();
-        let judged = job.starts().and_then(|starts| match starts {
-            Starts::None => Ok((starts, None)),
-            _ => Ok((starts, job.judge(formula.clone(), starts, &mut notes)?)),
-        });
-        let statistics = job.record(|statistics| statistics.clone());
-
-        let tracer = options.trace.then(|| Tracer::new(&job, Some(written)));
-        let (verdict, trace) = match judged {
-            Ok((Starts::None, _)) => (Verdict::NoInitialState, None),
-            Ok((_, None)) => (Verdict::Maybe, None),
-            Ok((starts, Some(decision))) => {
-                let verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
-                (
-                    verdict,
-                    tracer.and_then(|it| it.of_decision(formula, decision, starts).transpose()),
-                )
-            }
-            Err(Interrupt::Fault(mut site)) => {
-                let trace = tracer.map(|it| it.of_fault(&formula, &mut site));
-                (Verdict::Fault(site.fault), trace)
-            }
-            Err(interrupt) => (interrupt.into_verdict(), None),
-        };
-        let (verdict, trace) = match trace {
-            Some(Err(Stop::Lost(why))) => (Verdict::Internal(why), None),
-            // The verdict stands when only its trace does not fit in the budget.
-            trace => (verdict, trace.and_then(Result::ok)),
-        };
-        Outcome { verdict, trace, notes, statistics }
+        let read = |reading| Tctl::new(written, reading, runs, network).map(|it| (reading, it));
+        let mut readings = vec![read(Reading::Certainly)?];
+        if !is_total(written, network) {
+            // A search that finds nothing costs most, so it should be the only one.
+            let at = usize::from(!readings[0].1.is_existential());
+            readings.insert(at, read(Reading::Possibly)?);
+        }
+        let is_total = readings.len() == 1;
+        let tracer = options.trace.then(|| Tracer::new(job, Some(written)));
+        for (reading, formula) in readings {
+            notes.clear();
+            let judged = job.starts().and_then(|starts| match starts {
+                Starts::None => Ok((starts, None)),
+                _ => Ok((starts, job.judge(formula.clone(), starts, notes)?)),
+            });
+            *statistics = Some(job.record(|statistics| statistics.clone()));
+            let (verdict, trace) = match judged {
+                Ok((Starts::None, _)) => (Verdict::NoInitialState, None),
+                Ok((_, None)) => (Verdict::Maybe, None),
+                Ok((_, Some(it))) if !is_total && it.holds != (reading == Reading::Certainly) => {
+                    continue;
+                }
+                Ok((starts, Some(decision))) => {
+                    let verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
+                    let trace = tracer.map(|it| it.of_decision(formula, decision, starts));
+                    (verdict, trace.and_then(Result::transpose))
+                }
+                Err(Interrupt::Fault(mut site)) => {
+                    let trace = tracer.map(|it| it.of_fault(&formula, &mut site));
+                    (Verdict::Fault(site.fault), trace)
+                }
+                Err(interrupt) => return Err(interrupt.into()),
+            };
+            return match trace {
+                Some(Err(lost @ Stop::Lost(_))) => Err(lost),
+                // The verdict stands when only its trace does not fit in the budget.
+                trace => Ok((verdict, trace.and_then(Result::ok))),
+            };
+        }
+        // It takes a run to say which evaluation is invalid.
+        let tracing = Options { trace: true, ..options.clone() };
+        let undefined = Undefined::new(written, runs, network)?;
+        let job = self.job(&tracing, job.budget);
+        let (fault, trace) = Tracer::new(&job, None).of_undefined(&undefined)?;
+        Ok((Verdict::Fault(fault), options.trace.then_some(trace)))
     }
-}
-
-fn bare(verdict: Verdict) -> Outcome {
-    Outcome { verdict, trace: None, notes: Vec::new(), statistics: Statistics::default() }
 }

@@ -1,8 +1,8 @@
 //! Formulas as the engine sees them: two temporal operators, both existential, with negations
-//! only directly above them.
+//! only directly above them, and conditions that are never undefined.
 
 use crate::interrupt::Interrupt;
-use crate::model::{ClockId, Condition, Expr, Formula, Origin, Place};
+use crate::model::{ClockId, Condition, Expr, Formula, Network, Origin, Place};
 
 /// `A[f U g]` mentions `g` three times, so nesting multiplies a formula's size.
 const MOST_NODES: usize = 2_000_000;
@@ -17,10 +17,54 @@ pub(crate) enum RunKind {
     Maximal,
 }
 
+/// Which way an undefined condition counts. A formula has Kleene's three values: it is true if it
+/// is certainly true, false unless it is possibly true, and otherwise undefined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Possibly,
+    Certainly,
+}
+
+impl Reading {
+    pub fn of(self, network: &Network, condition: &Condition) -> Condition {
+        match self {
+            Reading::Possibly => condition.possibly(network, true),
+            Reading::Certainly => condition.certainly(network, true),
+        }
+    }
+
+    fn dual(self) -> Reading {
+        if self == Reading::Possibly { Reading::Certainly } else { Reading::Possibly }
+    }
+}
+
+/// Why a formula is undefined.
+pub(crate) struct Undefined {
+    /// True where that one is undefined. A run that shows it ends where one of the `conditions`
+    /// is undefined, and matters.
+    pub formula: Tctl,
+    pub conditions: Vec<Condition>,
+}
+
+impl Undefined {
+    pub fn new(formula: &Formula, runs: RunKind, network: &Network) -> Result<Self, Interrupt> {
+        let mut conditions = Vec::new();
+        let formula = Normaliser::new(runs, network).cause(formula, &mut conditions)?;
+        Ok(Undefined { formula, conditions })
+    }
+}
+
+pub(crate) fn is_total(formula: &Formula, network: &Network) -> bool {
+    match formula {
+        Formula::State(condition) => condition.is_total(network),
+        other => other.operands().into_iter().all(|operand| is_total(operand, network)),
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Tctl {
     State(Condition),
-    /// Only above `Until` and `Always`.
+    /// Only above a temporal formula.
     Not(Box<Tctl>),
     All(Vec<Tctl>),
     Any(Vec<Tctl>),
@@ -43,15 +87,20 @@ pub(crate) enum Tctl {
 impl Tctl {
     pub const TRUE: Tctl = Tctl::State(Condition::TRUE);
 
-    pub fn new(formula: &Formula, runs: RunKind, network_clocks: usize) -> Result<Tctl, Interrupt> {
-        Normaliser { runs, network_clocks, frozen: Vec::new(), nodes: 0 }.formula(formula)
+    pub fn new(
+        formula: &Formula,
+        reading: Reading,
+        runs: RunKind,
+        network: &Network,
+    ) -> Result<Tctl, Interrupt> {
+        Normaliser::new(runs, network).formula(formula, reading)
     }
 
     pub fn possibly(goal: Tctl, origin: Origin) -> Tctl {
         Tctl::Until { hold: Box::new(Tctl::TRUE), goal: Box::new(goal), origin }
     }
 
-    /// Joins neighbouring conditions into one, which keeps their order of evaluation.
+    /// Joins neighbouring conditions into one.
     pub fn junction(is_all: bool, parts: impl IntoIterator<Item = Tctl>) -> Tctl {
         let join = if is_all { Condition::All } else { Condition::Any };
         let mut flat: Vec<Tctl> = Vec::new();
@@ -82,8 +131,7 @@ impl Tctl {
 
     pub fn negated(self) -> Tctl {
         match self {
-            Tctl::State(Condition::Not(condition)) => Tctl::State(*condition),
-            Tctl::State(condition) => Tctl::State(Condition::Not(Box::new(condition))),
+            Tctl::State(condition) => Tctl::State(!condition),
             Tctl::Not(inner) => *inner,
             Tctl::All(parts) => Tctl::Any(parts.into_iter().map(Tctl::negated).collect()),
             Tctl::Any(parts) => Tctl::All(parts.into_iter().map(Tctl::negated).collect()),
@@ -189,95 +237,137 @@ pub(crate) fn weaken(
     }
 }
 
-struct Normaliser {
+struct Normaliser<'a> {
     runs: RunKind,
-    network_clocks: usize,
+    network: &'a Network,
     frozen: Vec<ClockId>,
     nodes: usize,
 }
 
-impl Normaliser {
-    fn formula(&mut self, formula: &Formula) -> Result<Tctl, Interrupt> {
+impl Normaliser<'_> {
+    fn new(runs: RunKind, network: &Network) -> Normaliser<'_> {
+        Normaliser { runs, network, frozen: Vec::new(), nodes: 0 }
+    }
+
+    fn formula(&mut self, formula: &Formula, reading: Reading) -> Result<Tctl, Interrupt> {
         self.nodes += 1;
-        Ok(match formula {
+        let (runs, is_huge) = (self.runs, self.nodes > MOST_NODES);
+        let always = |hold: Tctl, origin| Tctl::Always { hold: hold.into(), runs, origin };
+        let mut of = |operand| self.formula(operand, reading);
+        Ok(match *formula {
             Formula::State(Condition::Data(Expr::Constant(1))) => Tctl::TRUE,
-            Formula::State(condition) => Tctl::State(self.condition(condition)),
-            Formula::Not(inner) => self.formula(inner)?.negated(),
-            Formula::All(parts) | Formula::Any(parts) => {
-                let parts: Result<Vec<_>, _> =
-                    parts.iter().map(|part| self.formula(part)).collect();
-                Tctl::junction(matches!(formula, Formula::All(_)), parts?)
+            Formula::State(ref condition) => {
+                Tctl::State(reading.of(self.network, &self.renumbered(condition)))
             }
-            Formula::Freeze(clock, body) => {
-                self.frozen.push(*clock);
-                let body = self.formula(body)?;
-                self.frozen.pop();
-                Tctl::Freeze(Box::new(body))
+            Formula::Not(ref inner) => self.formula(inner, reading.dual())?.negated(),
+            Formula::All(ref parts) | Formula::Any(ref parts) => {
+                let parts: Vec<_> = parts.iter().map(of).collect::<Result<_, _>>()?;
+                Tctl::junction(matches!(formula, Formula::All(_)), parts)
             }
-            Formula::Possibly(goal, origin) => Tctl::possibly(self.formula(goal)?, *origin),
-            Formula::Invariantly(safe, origin) => {
-                Tctl::possibly(self.formula(safe)?.negated(), *origin).negated()
+            Formula::Freeze(clock, ref body) => {
+                self.freeze(clock, |it| it.formula(body, reading))?
             }
-            Formula::PotentiallyAlways(hold, origin) => self.always(hold, true, *origin)?,
-            Formula::Inevitably(goal, origin) => self.always(goal, false, *origin)?.negated(),
-            Formula::ExistsUntil(hold, goal, origin) => Tctl::Until {
-                hold: Box::new(self.formula(hold)?),
-                goal: Box::new(self.formula(goal)?),
-                origin: *origin,
-            },
-            Formula::AlwaysUntil(hold, goal, origin) => {
-                if self.nodes > MOST_NODES {
-                    return Err(Interrupt::unsupported(
-                        "so many `A[ U ]` inside one another",
-                        *origin,
-                    ));
-                }
-                let neither =
-                    Tctl::junction(false, [self.formula(hold)?, self.formula(goal)?]).negated();
-                let not_yet = Box::new(self.formula(goal)?.negated());
+            Formula::Possibly(ref goal, origin) => Tctl::possibly(of(goal)?, origin),
+            Formula::Invariantly(ref safe, origin) => {
+                Tctl::possibly(of(safe)?.negated(), origin).negated()
+            }
+            Formula::PotentiallyAlways(ref hold, origin) => always(of(hold)?, origin),
+            Formula::Inevitably(ref goal, origin) => always(of(goal)?.negated(), origin).negated(),
+            Formula::ExistsUntil(ref hold, ref goal, origin) => {
+                Tctl::Until { hold: of(hold)?.into(), goal: of(goal)?.into(), origin }
+            }
+            Formula::AlwaysUntil(.., origin) if is_huge => {
+                return Err(Interrupt::unsupported("so many `A[ U ]` inside one another", origin));
+            }
+            Formula::AlwaysUntil(ref hold, ref goal, origin) => {
+                let neither = Tctl::junction(false, [of(hold)?, of(goal)?]).negated().into();
                 let breaks =
-                    Tctl::Until { hold: not_yet, goal: Box::new(neither), origin: *origin };
-                Tctl::Any(vec![breaks, self.always(goal, false, *origin)?]).negated()
+                    Tctl::Until { hold: of(goal)?.negated().into(), goal: neither, origin };
+                Tctl::Any(vec![breaks, always(of(goal)?.negated(), origin)]).negated()
             }
         })
     }
 
-    fn always(
+    /// A formula that leads from a state where this one is undefined to a condition that is to
+    /// blame. Those that may be are added to `conditions`.
+    fn cause(
         &mut self,
-        operand: &Formula,
-        wanted: bool,
-        origin: Origin,
+        formula: &Formula,
+        conditions: &mut Vec<Condition>,
     ) -> Result<Tctl, Interrupt> {
-        let operand = self.formula(operand)?;
-        Ok(Tctl::Always {
-            hold: Box::new(if wanted { operand } else { operand.negated() }),
-            runs: self.runs,
-            origin,
-        })
+        let (hold, origin) = match *formula {
+            Formula::State(ref condition) => {
+                let condition = self.renumbered(condition);
+                let either = [true, false].map(|value| condition.possibly(self.network, value));
+                conditions.push(condition);
+                return Ok(Tctl::State(Condition::All(either.into())));
+            }
+            Formula::Not(ref inner) => return self.cause(inner, conditions),
+            Formula::Freeze(clock, ref body) => {
+                return self.freeze(clock, |it| it.cause(body, conditions));
+            }
+            Formula::All(_) | Formula::Any(_) => {
+                return self.undefined_operand(formula, conditions);
+            }
+            Formula::Possibly(_, origin) | Formula::Invariantly(_, origin) => (Tctl::TRUE, origin),
+            Formula::PotentiallyAlways(ref hold, origin)
+            | Formula::ExistsUntil(ref hold, _, origin) => {
+                (self.formula(hold, Reading::Possibly)?, origin)
+            }
+            Formula::Inevitably(ref goal, origin) | Formula::AlwaysUntil(_, ref goal, origin) => {
+                (self.formula(goal, Reading::Certainly)?.negated(), origin)
+            }
+        };
+        let goal = self.undefined_operand(formula, conditions)?.into();
+        Ok(Tctl::Until { hold: hold.into(), goal, origin })
     }
 
-    fn condition(&mut self, condition: &Condition) -> Condition {
-        self.nodes += 1;
-        match condition {
-            Condition::Clock(constraint) => {
-                let mut constraint = constraint.clone();
-                for clock in std::iter::once(&mut constraint.clock).chain(&mut constraint.minus) {
-                    if let Some(depth) =
-                        self.frozen.iter().rposition(|&frozen| Some(frozen) == clock.as_fixed())
-                    {
-                        *clock = Place::fixed(self.network_clocks + depth);
+    fn undefined_operand(
+        &mut self,
+        formula: &Formula,
+        conditions: &mut Vec<Condition>,
+    ) -> Result<Tctl, Interrupt> {
+        let (network, mut causes) = (self.network, Vec::new());
+        for operand in formula.operands().into_iter().filter(|it| !is_total(it, network)) {
+            let cause = self.cause(operand, conditions)?;
+            let is_false = self.formula(operand, Reading::Possibly)?.negated();
+            let is_defined =
+                Tctl::junction(false, [is_false, self.formula(operand, Reading::Certainly)?]);
+            // Under a negation, no run sets out to show it.
+            let is_undefined = match is_defined.is_temporal() {
+                true => Tctl::Not(is_defined.into()),
+                false => is_defined.negated(),
+            };
+            causes.push(Tctl::junction(true, [cause, is_undefined]));
+        }
+        Ok(Tctl::junction(false, causes))
+    }
+
+    fn freeze(
+        &mut self,
+        clock: ClockId,
+        body: impl FnOnce(&mut Self) -> Result<Tctl, Interrupt>,
+    ) -> Result<Tctl, Interrupt> {
+        self.frozen.push(clock);
+        let body = body(self)?;
+        self.frozen.pop();
+        Ok(Tctl::Freeze(body.into()))
+    }
+
+    /// Numbers the frozen clocks by their depth.
+    fn renumbered(&mut self, condition: &Condition) -> Condition {
+        condition.map_atoms(true, &mut |atom, _| {
+            self.nodes += 1;
+            let mut atom = atom.clone();
+            if let Condition::Clock(test) = &mut atom {
+                for clock in std::iter::once(&mut test.clock).chain(&mut test.minus) {
+                    let is_own = |&frozen: &ClockId| Some(frozen) == clock.as_fixed();
+                    if let Some(depth) = self.frozen.iter().rposition(is_own) {
+                        *clock = Place::fixed(self.network.clocks.len() + depth);
                     }
                 }
-                Condition::Clock(constraint)
             }
-            Condition::Not(inner) => Condition::Not(Box::new(self.condition(inner))),
-            Condition::All(parts) => {
-                Condition::All(parts.iter().map(|part| self.condition(part)).collect())
-            }
-            Condition::Any(parts) => {
-                Condition::Any(parts.iter().map(|part| self.condition(part)).collect())
-            }
-            Condition::Data(_) | Condition::Deadlock => condition.clone(),
-        }
+            atom
+        })
     }
 }

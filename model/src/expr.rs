@@ -93,6 +93,9 @@ pub enum UnaryOp {
     Negate,
     Not,
     Abs,
+    /// 1 if the operand is valid and not zero, otherwise 0. No source has it: it makes a condition
+    /// [total](crate::Condition::certainly).
+    IsTrue,
 }
 
 /// As in C: division truncates, and comparisons yield 0 or 1.

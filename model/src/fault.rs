@@ -78,6 +78,7 @@ impl UnaryOp {
         match self {
             UnaryOp::Negate => value.checked_neg().ok_or(FaultKind::Overflow),
             UnaryOp::Not => Ok(i32::from(value == 0)),
+            UnaryOp::IsTrue => Ok(i32::from(value != 0)),
             UnaryOp::Abs => value.checked_abs().ok_or(FaultKind::Overflow),
         }
     }

@@ -136,6 +136,17 @@ impl Condition {
     }
 }
 
+impl std::ops::Not for Condition {
+    type Output = Condition;
+
+    fn not(self) -> Condition {
+        match self {
+            Condition::Not(inner) => *inner,
+            other => Condition::Not(other.into()),
+        }
+    }
+}
+
 impl ClockConstraint {
     /// `clock`, and then `minus` if there is one.
     pub fn clocks(&self) -> impl Iterator<Item = &Place> {

@@ -50,6 +50,7 @@ impl Interval {
                 let negated = Interval::ZERO.apply(BinaryOp::Subtract, value);
                 match op {
                     UnaryOp::Not => Interval::BOOLEAN.harmless_if(value.is_harmless),
+                    UnaryOp::IsTrue => Interval::BOOLEAN,
                     UnaryOp::Negate => negated,
                     UnaryOp::Abs => value.hull(negated).apply(BinaryOp::Max, Interval::ZERO),
                 }

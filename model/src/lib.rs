@@ -6,6 +6,7 @@
 
 mod budget;
 pub mod concrete;
+mod defined;
 mod expr;
 mod fault;
 mod formula;

@@ -11,5 +11,6 @@ mod search;
 mod terminal;
 mod tools;
 mod traces;
+mod undefined;
 mod values;
 mod verdicts;

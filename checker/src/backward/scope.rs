@@ -72,9 +72,7 @@ impl<B: Bound> Solver<'_, B> {
         })?;
         let Some(along) = along else { return Some(entry) };
         self.load(node, &entry, eval);
-        let admitted = eval.restrict(along, &entry).hull();
-        // The formula itself is evaluated later, and then reports the fault if it is real.
-        if eval.fault.take().is_some() { Some(entry) } else { admitted }
+        eval.restrict(along, &entry).hull()
     }
 
     /// The node's next zone, unless the old one includes `entry`.

@@ -155,15 +155,7 @@ impl<'a, B: Bound> Solver<'a, B> {
                     Federation::default()
                 };
                 let truth = guard.restrict(eval, zone, &deadlocks);
-                eval.finish()?;
-                let Some(fault) = eval.fault.take() else { return Ok(truth) };
-                let explored = &self.graph.explored;
-                Err(Interrupt::fault(
-                    *fault,
-                    &self.graph.timing(node).clocks,
-                    explored.states.get(node),
-                    explored.clone(),
-                ))
+                eval.finish().map(|()| truth)
             },
         )
     }

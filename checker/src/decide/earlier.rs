@@ -80,11 +80,7 @@ impl<B: Bound> Decider<'_, B> {
             return Ok(false);
         }
         let before = job.record(|statistics| statistics.clone());
-        let holds = match self.holds_on(path) {
-            // It may lie in a state that no run has.
-            Err(Interrupt::Fault(_)) => false,
-            holds => holds?,
-        };
+        let holds = self.holds_on(path)?;
         if !holds || plan.is_exact {
             job.record(|statistics| *statistics = before);
         }

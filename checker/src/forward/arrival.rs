@@ -106,13 +106,10 @@ impl<'a, B: Bound> Arrival<'a, B> {
         let arrives = self.settle(eval, store, phase);
         std::mem::swap(&mut eval.frame, &mut self.frame);
         if was_sound && let Some(fault) = &mut eval.fault {
-            // The target's invariant faults, at once or else after a delay.
-            let source = |target: &Zone<B>| {
-                target.preimage(&self.landing.map, guarded.dim())?.intersection(guarded)
-            };
-            let at_once = source(&fault.1);
-            fault.1.down();
-            fault.1 = at_once.or_else(|| source(&fault.1)).unwrap_or_else(|| guarded.clone());
+            // The target's invariant is undefined.
+            let source = fault.1.preimage(&self.landing.map, guarded.dim());
+            let source = source.and_then(|source| source.intersection(guarded));
+            fault.1 = source.unwrap_or_else(|| guarded.clone());
         }
         arrives
     }
@@ -150,6 +147,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
                     return false;
                 }
                 let (entry, delays) = (self.zone.clone(), eval.can_delay());
+                eval.look_for_undefined_invariant(&entry, delays);
                 let mut future = entry.clone();
                 if delays {
                     future.up();

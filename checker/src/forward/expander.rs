@@ -261,10 +261,8 @@ impl<'a, B: Bound> Expander<'a, B> {
                 let stuck = test.guard.restrict(eval, &universe, &universe.clone().into());
                 live.includes(&stuck) && stuck.includes(&live)
             };
-            let earlier_fault = eval.fault.take();
             self.has_doubt |=
                 !deadlocks.includes(&eval.valid_part(&universe)) && !same_either_way(eval);
-            eval.fault = earlier_fault;
         }
         let deadlocks = self.moves.deadlocks(eval, zone);
         test.guard.restrict(eval, zone, &deadlocks)

@@ -194,8 +194,7 @@ impl<B: Bound> Expander<'_, B> {
                 let universe = Zone::universe(1 + self.shape.clocks.len() + plan.formula_clocks);
                 let deadlocks = self.moves.deadlocks(&mut self.eval, &universe);
                 let passed = test.guard.restrict(&mut self.eval, &universe, &deadlocks);
-                let may_fault = self.eval.fault.take().is_some();
-                if passed.is_empty() && !may_fault { Outlook::Nothing } else { Outlook::Depends }
+                if passed.is_empty() { Outlook::Nothing } else { Outlook::Depends }
             }
             Collected::Convex | Collected::Complex => Outlook::Depends,
         }

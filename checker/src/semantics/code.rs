@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 
 use super::machine::{ClockAssignment, Machine, Memory, Trap};
 use crate::FaultKind;
-use crate::model::{Argument, BinaryOp, Expr, Function, Network, Origin, Place, Statement};
+use crate::model::{
+    Argument, BinaryOp, Expr, Function, Network, Origin, Place, Statement, UnaryOp,
+};
 
 pub(crate) type Code<T = i32> = Box<dyn Fn(&mut Machine) -> Result<T, Trap> + Send + Sync>;
 
@@ -66,6 +68,10 @@ impl Compiler {
             },
             Expr::At(process, location) => {
                 Box::new(move |m| Ok((m.values[process] as usize == location).into()))
+            }
+            Expr::Unary(UnaryOp::IsTrue, ref operand, _) => {
+                let operand = self.expr(operand);
+                Box::new(move |m| Ok(operand(m).is_ok_and(|value| value != 0).into()))
             }
             Expr::Unary(op, ref operand, origin) => {
                 let operand = self.expr(operand);

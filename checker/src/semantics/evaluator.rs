@@ -7,6 +7,7 @@ use crate::Budget;
 use crate::Fault;
 use crate::interrupt::Interrupt;
 use crate::model::{ChannelId, ClockId, EdgeId, Urgency};
+use crate::tctl::Reading;
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};
 
 /// The budget is looked at once in this many steps of evaluation.
@@ -162,30 +163,53 @@ impl<'a, B: Bound> Evaluator<'a, B> {
 
     /// The part of `zone` that satisfies the invariants.
     pub fn valid_part(&mut self, zone: &Zone<B>) -> Federation<B> {
-        let mut constraints = std::mem::take(&mut self.scratch);
+        self.invariant_part(zone, Reading::Certainly)
+    }
+
+    /// One invariant that is false settles it, even if another is undefined.
+    fn invariant_part(&mut self, zone: &Zone<B>, reading: Reading) -> Federation<B> {
+        let (program, mut constraints) = (self.program, std::mem::take(&mut self.scratch));
         constraints.clear();
         let valid = match self.collect_invariant(&mut constraints) {
             Collected::False => Federation::default(),
             Collected::Convex => zone.constrained(&constraints).into_iter().collect(),
             Collected::Complex => {
-                let program = self.program;
-                let mut valid = Federation::from(zone.clone());
-                for process in 0..program.processes.len() {
-                    if let Some(invariant) =
-                        &program.location(process, &self.machine.values).invariant
-                    {
-                        valid = valid
-                            .zones()
-                            .iter()
-                            .flat_map(|zone| self.restrict(invariant, zone))
-                            .collect();
-                    }
-                }
-                valid
+                (0..program.processes.len()).fold(zone.clone().into(), |valid, id| {
+                    let invariant = program.total_invariant(id, &self.machine.values, reading);
+                    Federation::into_iter(valid)
+                        .flat_map(|zone| self.restrict(invariant, &zone))
+                        .collect()
+                })
             }
         };
         self.scratch = constraints;
         valid
+    }
+
+    /// Keeps a fault if the invariants are undefined somewhere in `entry` or, if time may pass,
+    /// where waiting leads from there. The fault's zone is part of `entry`.
+    pub fn look_for_undefined_invariant(&mut self, entry: &Zone<B>, delays: bool) {
+        let program = self.program;
+        if !program.has_partial_invariants || self.fault.is_some() {
+            return;
+        }
+        let mut future = entry.clone();
+        if delays {
+            future.up();
+        }
+        let possible = self.invariant_part(&future, Reading::Possibly);
+        for undefined in possible.minus(&self.valid_part(&future)) {
+            let before = match delays {
+                true => possible.complement_in(&future).avoided_before(undefined.clone()),
+                false => undefined.clone().into(),
+            };
+            let Some(start) = before.within(entry).into_iter().next() else { continue };
+            for id in 0..program.processes.len() {
+                let invariant = &program.location(id, &self.machine.values).invariant;
+                invariant.iter().for_each(|invariant| _ = self.restrict(invariant, &undefined));
+            }
+            return self.fault.iter_mut().for_each(|fault| fault.1.clone_from(&start));
+        }
     }
 
     pub fn is_committed(&self) -> bool {
@@ -283,14 +307,12 @@ impl<'a, B: Bound> Evaluator<'a, B> {
 
     /// The part of `zone` from which the edges lead to a state. Edges that fault count as enabled.
     pub(super) fn enabling(&mut self, edges: &[EdgeId], zone: &Zone<B>) -> Federation<B> {
-        let earlier_fault = self.fault.take();
-        let mut enabling = match self.fire(edges) {
-            Fired::Done => self.valid_part(zone),
+        let enabling = match self.fire(edges) {
+            Fired::Done => self.invariant_part(zone, Reading::Possibly),
             Fired::Disabled => Federation::default(),
             Fired::Faulted => zone.clone().into(),
         };
         self.undo();
-        enabling.extend(std::mem::replace(&mut self.fault, earlier_fault).map(|fault| fault.1));
         enabling
     }
 }

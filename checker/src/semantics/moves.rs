@@ -64,7 +64,8 @@ impl<B: Bound> Moves<B> {
         };
     }
 
-    /// The valid part of `zone` from which no move is possible, now or after a delay.
+    /// The valid part of `zone` from which no move is possible, now or after a delay. A move whose
+    /// evaluation is invalid counts as possible, so that a search goes on to meet it.
     pub fn deadlocks(&mut self, eval: &mut Evaluator<'_, B>, zone: &Zone<B>) -> Federation<B> {
         let earlier_fault = eval.fault.take();
         let delays = eval.can_delay();
@@ -74,20 +75,32 @@ impl<B: Bound> Moves<B> {
         }
         let valid = eval.valid_part(&future);
         let mut stuck = valid.within(zone);
-        if let Some(hull) = valid.hull() {
-            let holes = valid.complement_in(&hull);
+        let mut open = Vec::from_iter(valid.hull());
+        let holes = open.first().map(|hull| valid.complement_in(hull)).unwrap_or_default();
+        let free = |stuck: &mut Federation<B>, enabling: Federation<B>| {
+            for enabled in if holes.is_empty() { enabling } else { enabling.minus(&holes) } {
+                *stuck = stuck.minus(&if delays {
+                    holes.avoided_before(enabled)
+                } else {
+                    enabled.into()
+                });
+            }
+            if stuck.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        while let Some(zone) = open.pop() {
             // If anything is enabled, then so is something that nothing blocks.
-            let _ = self.ignoring_priorities(eval, &hull, &mut |eval, step| {
-                let enabling = eval.enabling(step.edges, step.zone);
-                for enabled in if holes.is_empty() { enabling } else { enabling.minus(&holes) } {
-                    stuck = stuck.minus(&if delays {
-                        holes.avoided_before(enabled)
-                    } else {
-                        enabled.into()
-                    });
-                }
-                if stuck.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            let mut flow = self.ignoring_priorities(eval, &zone, &mut |eval, step| {
+                free(&mut stuck, eval.enabling(step.edges, step.zone))
             });
+            // Only the first invalid guard is kept, so the rest of the zone is looked at again.
+            if let Some(fault) = eval.fault.take() {
+                let invalid = Federation::from(fault.1);
+                open.extend(invalid.complement_in(&zone));
+                flow = free(&mut stuck, invalid);
+            }
+            if flow.is_break() {
+                break;
+            }
         }
         eval.fault = earlier_fault;
         stuck
@@ -187,14 +200,12 @@ impl<B: Bound> Moves<B> {
         if edge.channel.is_some() {
             let was_sound = eval.fault.is_none();
             let is_ready = self.find_receivers(eval, id, needs_committed_partner, zone);
-            if was_sound && let Some(mut fault) = eval.fault.take() {
+            if was_sound && eval.fault.take().is_some() {
                 // Channels and receivers are looked at only where the sender's guard holds.
-                let senders = &self.choices[self.groups[0].clone()];
-                let mut ready =
-                    senders.iter().map(|choice| &self.constraints[choice.constraints.clone()]);
-                if let Some(zone) = ready.find_map(|constraints| fault.1.constrained(constraints)) {
-                    fault.1 = zone;
-                    eval.fault = Some(fault);
+                for ready in eval.restrict(&edge.guard, zone) {
+                    let mut again = Moves::new();
+                    again.offer(eval, id, &ready);
+                    again.find_receivers(eval, id, needs_committed_partner, &ready);
                 }
             }
             if !is_ready {

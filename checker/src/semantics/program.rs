@@ -15,6 +15,7 @@ use crate::model::{
     Action, ChannelId, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
 };
 use crate::symmetry::Interchangeable;
+use crate::tctl::Reading;
 
 pub(crate) struct Program {
     pub network: Arc<Network>,
@@ -28,6 +29,7 @@ pub(crate) struct Program {
     /// The sync vectors that have no strong participant.
     pub(super) leaderless_vectors: Vec<usize>,
     pub(super) has_urgent_channels: bool,
+    pub(super) has_partial_invariants: bool,
     compiler: Compiler,
     comparisons: OnceLock<Comparisons>,
     spinning: OnceLock<Vec<Vec<bool>>>,
@@ -41,6 +43,8 @@ pub(super) struct ProcessCode {
 
 pub(super) struct LocationCode {
     pub invariant: Option<Guard>,
+    /// Where the invariant is possibly true, and where it is certainly so.
+    total_invariants: OnceLock<[Guard; 2]>,
     pub urgency: Urgency,
     /// Committed, and on no cycle of committed locations.
     pub is_passage: bool,
@@ -81,6 +85,8 @@ impl Program {
             receivers: vec![Vec::new(); network.channels.len()],
             leaderless_vectors: Vec::new(),
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
+            has_partial_invariants: (network.processes.iter().flat_map(|it| &it.locations))
+                .any(|location| !location.invariant.is_total(&network)),
             compiler: Compiler::new(&network, &memory),
             comparisons: OnceLock::new(),
             spinning: OnceLock::new(),
@@ -99,6 +105,14 @@ impl Program {
 
     pub fn guard(&self, condition: &Condition) -> Guard {
         Guard::compile(&self.compiler, condition, true)
+    }
+
+    /// The invariant of a process in a state, as a guard that never faults.
+    pub(super) fn total_invariant(&self, id: ProcessId, state: &[i32], reading: Reading) -> &Guard {
+        let invariant = &self.network.processes[id].locations[state[id] as usize].invariant;
+        let read = |reading: Reading| self.guard(&reading.of(&self.network, invariant));
+        let guards = &self.location(id, state).total_invariants;
+        &guards.get_or_init(|| [Reading::Possibly, Reading::Certainly].map(read))[reading as usize]
     }
 
     pub fn guard_of(&self, id: EdgeId) -> &Guard {
@@ -169,6 +183,7 @@ impl Program {
                 LocationCode {
                     invariant: Some(self.guard(&location.invariant))
                         .filter(|invariant| !invariant.is_true()),
+                    total_invariants: OnceLock::new(),
                     urgency: location.urgency,
                     is_passage,
                     starters: Vec::new(),

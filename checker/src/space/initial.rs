@@ -48,6 +48,7 @@ pub(crate) fn initial_states<B: Bound>(
         if let Some(initially) = &initially {
             candidate.zones = eval.restrict(initially, &start);
         }
+        candidate.zones.zones().iter().for_each(|it| eval.look_for_undefined_invariant(it, false));
         candidate.zones =
             candidate.zones.zones().iter().flat_map(|zone| eval.valid_part(zone)).collect();
         eval.finish()?;

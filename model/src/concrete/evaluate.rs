@@ -90,8 +90,10 @@ impl Moment<'_> {
             Expr::Read(place) => self.locate(place).map(|cell| self.cells[cell]),
             Expr::At(process, location) => Ok((self.locations[*process] == *location).into()),
             Expr::Unary(op, operand, origin) => {
-                let value = self.value(operand)?;
+                let value = self.value(operand);
+                let value = if *op == UnaryOp::IsTrue { value.unwrap_or(0) } else { value? };
                 match op {
+                    UnaryOp::IsTrue => Ok((value != 0).into()),
                     UnaryOp::Not => Ok((value == 0).into()),
                     UnaryOp::Abs if value >= 0 => Ok(value),
                     UnaryOp::Abs | UnaryOp::Negate => {

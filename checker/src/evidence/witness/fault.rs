@@ -24,10 +24,10 @@ impl Tracer<'_> {
             let starts = solver.reach(allowed.clone(), goal.clone(), None)?;
             Ok((starts, move |walk: &mut Walk| {
                 walk.reach(&allowed, &goal, &Condition::TRUE)?;
-                let (edges, met) = match walk.fault_here(formula, fault) {
+                let (edges, met) = match walk.fault_here(fault) {
                     Err(Stop::Lost(_)) => {
                         walk.enter_faulty_invariant()?;
-                        walk.fault_here(formula, fault)?
+                        walk.fault_here(fault)?
                     }
                     found => found?,
                 };
@@ -71,13 +71,7 @@ fn faulty_states(
         .filter_map(|it| Some(Constraint::new(slot(it.left)?, slot(it.right)?, it.bound)));
     let zone = Zone::universe(active.len() + 1).constrained(&constraints.collect::<Vec<_>>());
     let mut sets = vec![Federation::default(); allowed.len()];
-    if let Some(mut zone) = zone {
-        // An invariant does not hold where it faults, so the run stops before.
-        if !allowed[node].meets(&zone) {
-            zone.down();
-        }
-        sets[node] = allowed[node].within(&zone);
-    }
+    sets[node] = zone.map(|zone| allowed[node].within(&zone)).unwrap_or_default();
     Ok(sets)
 }
 
@@ -97,26 +91,17 @@ impl Walk<'_> {
 
     /// What is invalid in the last state, with the edges that it is in, and as like `expected` as
     /// can be.
-    fn fault_here(&self, formula: &Tctl, expected: &Fault) -> Result<(Vec<EdgeId>, Fault), Stop> {
+    fn fault_here(&self, expected: &Fault) -> Result<(Vec<EdgeId>, Fault), Stop> {
         let attempts = Moment::new(self.rules, self.state(), Time::ZERO).attempts()?;
         let halts =
             attempts.into_iter().filter_map(|attempt| Some((attempt.edges, attempt.result.err()?)));
         let halts = halts.chain(self.rules.wait(self.state()).end.map(|halt| (Vec::new(), halt)));
-        let mut faults: Vec<_> = halts
-            .filter_map(|(edges, halt)| match halt {
-                Halt::Fault(fault) => Some((edges, fault)),
-                Halt::Blocked(_) => None,
-            })
-            .collect();
-        for condition in formula.conditions() {
-            let now = self.rules.course(self.state(), condition)?.swap_remove(0).1;
-            faults.extend(now.err().map(|fault| (Vec::new(), fault)));
-        }
-        let likest = faults
-            .into_iter()
-            .min_by_key(|(_, fault)| (fault != expected, fault.origin != expected.origin));
-        // Whether the spec faults may depend on when its clocks were frozen, which a run does not say.
-        let in_spec = (formula.frozen_clocks() > 0).then(|| (Vec::new(), expected.clone()));
-        likest.or(in_spec).ok_or_else(|| lost("nothing is invalid in its last state"))
+        let faults = halts.filter_map(|(edges, halt)| match halt {
+            Halt::Fault(fault) => Some((edges, fault)),
+            Halt::Blocked(_) => None,
+        });
+        let likest =
+            faults.min_by_key(|(_, fault)| (fault != expected, fault.origin != expected.origin));
+        likest.ok_or_else(|| lost("nothing is invalid in its last state"))
     }
 }

@@ -7,6 +7,7 @@ mod claims;
 mod fault;
 mod guide;
 mod lasso;
+mod undefined;
 mod walk;
 
 use claims::{Proof, proof};
