@@ -55,11 +55,12 @@ impl Checker {
     }
 
     fn holds(&self, written: &Formula, options: &Options, budget: &Budget) -> Outcome {
-        let (job, mut notes, mut statistics) = (self.job(options, budget), Vec::new(), None);
-        let (verdict, trace) = self
-            .verdict(&job, written, &mut notes, &mut statistics)
+        let (mut notes, mut statistics) = (Vec::new(), Statistics::default());
+        let (verdict, trace) = budget
+            .enforce(|| {
+                self.verdict(&self.job(options, budget), written, &mut notes, &mut statistics)
+            })
             .unwrap_or_else(|stop| (stop.into_verdict(), None));
-        let statistics = statistics.unwrap_or_else(|| job.record(std::mem::take));
         Outcome { verdict, trace, notes, statistics }
     }
 
@@ -69,7 +70,7 @@ impl Checker {
         job: &Job<'_>,
         written: &Formula,
         notes: &mut Vec<Note>,
-        statistics: &mut Option<Statistics>,
+        statistics: &mut Statistics,
     ) -> Result<(Verdict, Option<Trace>), Stop> {
         let (network, options) = (&*self.network, job.options);
         let runs = match options.runs {
@@ -91,7 +92,7 @@ impl Checker {
                 Starts::None => Ok((starts, None)),
                 _ => Ok((starts, job.judge(formula.clone(), starts, notes)?)),
             });
-            *statistics = Some(job.record(|statistics| statistics.clone()));
+            *statistics = job.record(|statistics| statistics.clone());
             let (verdict, trace) = match judged {
                 Ok((Starts::None, _)) => (Verdict::NoInitialState, None),
                 Ok((_, None)) => (Verdict::Maybe, None),
@@ -100,11 +101,13 @@ impl Checker {
                 }
                 Ok((starts, Some(decision))) => {
                     let verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
-                    let trace = tracer.map(|it| it.of_decision(formula, decision, starts));
+                    let trace = tracer
+                        .map(|it| job.budget.enforce(|| it.of_decision(formula, decision, starts)));
                     (verdict, trace.and_then(Result::transpose))
                 }
                 Err(Interrupt::Fault(mut site)) => {
-                    let trace = tracer.map(|it| it.of_fault(&formula, &mut site));
+                    let trace =
+                        tracer.map(|it| job.budget.enforce(|| it.of_fault(&formula, &mut site)));
                     (Verdict::Fault(site.fault), trace)
                 }
                 Err(interrupt) => return Err(interrupt.into()),

@@ -1,5 +1,7 @@
 //! Strongly connected components, by Tarjan's algorithm without recursion.
 
+use crate::Budget;
+
 /// Each node's component, numbered so that no edge leads to a higher number.
 pub(crate) fn strongly_connected<I: Iterator<Item = usize>>(
     nodes: usize,
@@ -31,6 +33,7 @@ pub(crate) fn each_component<I: Iterator<Item = usize>>(
         let mut entering = (numbers[root] == UNSEEN).then_some(root);
         loop {
             if let Some(node) = entering {
+                Budget::spend(16);
                 unassigned.push(node);
                 numbers[node] = unassigned.len() as u32;
                 path.push((numbers[node], numbers[node], successors(node)));

@@ -1,12 +1,12 @@
 //! Why the engine stopped before it had an answer.
 
 use crate::Fault;
-use crate::Limit;
 use crate::job::Explored;
 use crate::model::{ClockId, Origin};
 use crate::outcome::Verdict;
 use crate::semantics::Difference;
 use crate::zone::{Bound, Zone};
+use crate::{Budget, Limit};
 
 pub(crate) enum Interrupt {
     Limit(Limit),
@@ -87,11 +87,12 @@ impl From<Limit> for Interrupt {
 
 /// Runs `narrow`, and then `wide` if the constants turn out to need it.
 pub(crate) fn narrow_or_wide<R>(
+    budget: &Budget,
     narrow: impl FnOnce() -> Result<R, Interrupt>,
     wide: impl FnOnce() -> Result<R, Interrupt>,
 ) -> Result<R, Interrupt> {
-    match narrow() {
+    budget.enforce(|| match narrow() {
         Err(Interrupt::TooWide) => wide(),
         other => other,
-    }
+    })
 }

@@ -45,7 +45,7 @@ impl<'a> Job<'a> {
             program: Arc::clone(program),
             options,
             budget,
-            workers: Workers::new(options.threads),
+            workers: Workers::new(options.threads, budget),
             explorations: explorations.filter(|_| options.uses(Reduction::Reuse)),
             statistics: Mutex::default(),
         }

@@ -37,6 +37,12 @@ pub enum Verdict {
     Internal(String),
 }
 
+impl From<Limit> for Verdict {
+    fn from(limit: Limit) -> Verdict {
+        Verdict::Unknown(limit)
+    }
+}
+
 /// Something about the verdict that the user should be told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Note {

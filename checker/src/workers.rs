@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
+use crate::Budget;
+
 /// Compiled expressions call each other as deeply as the source nests.
 pub(crate) const STACK_SIZE: usize = 64 << 20;
 /// Waking a thread costs about as much as this many small tasks.
@@ -22,6 +24,7 @@ type Piece<R, E> = (usize, Result<Vec<R>, E>);
 
 pub(crate) struct Workers {
     threads: usize,
+    budget: Budget,
     pool: OnceLock<Option<ThreadPool>>,
     /// How many threads are looking for work instead of sleeping.
     alert: Arc<AtomicUsize>,
@@ -30,8 +33,9 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub fn new(threads: usize) -> Workers {
+    pub fn new(threads: usize, budget: &Budget) -> Workers {
         Workers {
+            budget: budget.clone(),
             threads: threads.clamp(1, 256),
             pool: OnceLock::new(),
             alert: Arc::default(),
@@ -48,7 +52,9 @@ impl Workers {
             return None;
         }
         let build = || {
-            ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_SIZE).build().ok()
+            let budget = self.budget.clone();
+            let pool = ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_SIZE);
+            pool.start_handler(move |_| _ = budget.enforce_on_this_thread()).build().ok()
         };
         self.pool.get_or_init(build).as_ref()
     }
@@ -205,7 +211,7 @@ mod tests {
     use super::*;
 
     fn map(threads: usize, fails: impl Fn(usize) -> bool + Sync) -> Result<Vec<usize>, usize> {
-        let workers = Workers::new(threads);
+        let workers = Workers::new(threads, &Budget::default());
         workers.is_busy.store(true, Relaxed);
         let double = |_: &mut (), item| if fails(item) { Err(item) } else { Ok(2 * item) };
         workers.map((0..20_000).collect(), || (), double)

@@ -1,5 +1,7 @@
 //! The time and memory that a check may use, and the way to stop it from outside.
 
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -8,6 +10,14 @@ use serde::{Deserialize, Serialize};
 
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_SAMPLE_MICROS: u64 = 2_000;
+
+/// How much work is [spent](Budget::spend) between two looks at the budget.
+const CREDIT: usize = 8192;
+
+thread_local! {
+    static ENFORCED: RefCell<Option<Budget>> = const { RefCell::new(None) };
+    static LEFT: Cell<usize> = const { Cell::new(0) };
+}
 
 /// Why a check stopped without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -118,6 +128,46 @@ impl Budget {
             }
         }
         if shared.out_of_memory.load(Relaxed) { Err(Limit::Memory) } else { Ok(()) }
+    }
+
+    /// Runs `work`, and ends it wherever it [spends](Budget::spend) what it does not have.
+    pub fn enforce<R, E: From<Limit>>(&self, work: impl FnOnce() -> Result<R, E>) -> Result<R, E> {
+        let outer = self.enforce_on_this_thread();
+        let result = panic::catch_unwind(AssertUnwindSafe(work));
+        ENFORCED.set(outer);
+        result.unwrap_or_else(|payload| match payload.downcast::<Limit>() {
+            Ok(limit) => Err((*limit).into()),
+            Err(other) => panic::resume_unwind(other),
+        })
+    }
+
+    /// For a thread that works for [`Budget::enforce`], and passes an unwinding on to it. Returns
+    /// the budget that was enforced before.
+    pub fn enforce_on_this_thread(&self) -> Option<Budget> {
+        LEFT.set(0);
+        ENFORCED.replace(Some(self.clone()))
+    }
+
+    /// Counts work, in units of a few nanoseconds, against the budget that is being enforced.
+    ///
+    /// Once that is spent this unwinds, as a cancelled query of rust-analyzer does. So the loops
+    /// that can run away need no error of their own, and no half-made result can be used.
+    #[inline]
+    pub fn spend(work: usize) {
+        match LEFT.get().checked_sub(work) {
+            Some(left) => LEFT.set(left),
+            None => Budget::renew_credit(),
+        }
+    }
+
+    #[cold]
+    fn renew_credit() {
+        LEFT.set(CREDIT);
+        if let Some(Err(limit)) = ENFORCED.with_borrow(|budget| budget.as_ref().map(Budget::check))
+            && cfg!(panic = "unwind")
+        {
+            panic::resume_unwind(Box::new(limit));
+        }
     }
 
     /// Whether the process has had more than half of the memory that it may have.

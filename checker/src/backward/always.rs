@@ -104,9 +104,6 @@ impl<B: Bound> Solver<'_, B> {
                 .iter()
                 .filter_map(|zone| self.before_move(node, transfer, zone))
             {
-                if self.must_abandon(&exits) {
-                    return exits;
-                }
                 corridor.before(before, |zone| exits.add(zone));
             }
         }

@@ -104,9 +104,6 @@ impl<B: Bound> Component<'_, B> {
                         .iter()
                         .filter_map(|zone| solver.before_move(node, transfer, zone))
                     {
-                        if solver.must_abandon(&new) {
-                            return None;
-                        }
                         corridor.before(before, |zone| new.add(zone));
                     }
                 }

@@ -6,6 +6,7 @@ use std::ops::{ControlFlow, Range};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::Budget;
 use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds};
 use crate::analysis::seen::SeenValues;
 use crate::interrupt::Interrupt;
@@ -15,10 +16,6 @@ use crate::semantics::{Evaluator, Fired, Guard, Moves};
 use crate::space::{InitialState, Landing};
 use crate::tctl::Tctl;
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};
-use crate::{Budget, Limit};
-
-/// How many nodes or links are handled between two looks at the budget.
-const BETWEEN_CHECKS: usize = 4096;
 
 /// What a node says about clocks. Many nodes share one.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -127,7 +124,7 @@ impl<B: Bound> Graph<B> {
         outgoing.links.reserve_exact(pieces.iter().map(|piece| piece.outgoing.links.len()).sum());
         let mut dead_ends = Vec::new();
         for mut piece in pieces {
-            job.budget.check()?;
+            Budget::spend(piece.outgoing.links.len());
             dead_ends.append(&mut piece.dead_ends);
             let timing: Vec<u32> =
                 piece.timings.into_values().iter().map(|timing| timings.intern(timing)).collect();
@@ -153,7 +150,7 @@ impl<B: Bound> Graph<B> {
         Ok(Graph {
             initial: Builder::new(job, &explored, &bounds).initial(initial)?,
             dead_ends,
-            incoming: outgoing.reversed(job.budget)?,
+            incoming: outgoing.reversed(),
             timings: timings.into_values(),
             transfers: transfers.into_values(),
             explored,
@@ -214,12 +211,12 @@ impl Adjacency {
         &self.links[self.starts[node]..self.starts[node + 1]]
     }
 
-    fn reversed(&self, budget: &Budget) -> Result<Adjacency, Limit> {
+    fn reversed(&self) -> Adjacency {
         let mut starts = vec![0; self.starts.len()];
         // The links can be most of the process's memory, so their copy grows under the limit.
         let mut links = Vec::with_capacity(self.links.len());
-        for some in self.links.chunks(BETWEEN_CHECKS) {
-            budget.check()?;
+        for some in self.links.chunks(4096) {
+            Budget::spend(some.len());
             some.iter().for_each(|link| starts[link.node as usize] += 1);
             links.resize(links.len() + some.len(), Link::default());
         }
@@ -227,15 +224,13 @@ impl Adjacency {
             starts[node] += starts[node - 1];
         }
         for node in 0..starts.len() - 1 {
-            if node % BETWEEN_CHECKS == 0 {
-                budget.check()?;
-            }
+            Budget::spend(16);
             for link in self.of(node) {
                 starts[link.node as usize] -= 1;
                 links[starts[link.node as usize]] = Link { node: node as u32, ..*link };
             }
         }
-        Ok(Adjacency { starts, links })
+        Adjacency { starts, links }
     }
 }
 
@@ -281,7 +276,7 @@ struct Builder<'a, B> {
 
 impl<'a, B: Bound> Builder<'a, B> {
     fn new(job: &'a Job<'a>, explored: &'a Explored, bounds: &'a ClockBounds) -> Self {
-        let eval = Evaluator::new(&job.program, bounds.largest_dim(), job.budget);
+        let eval = Evaluator::new(&job.program, bounds.largest_dim());
         // Without symmetry, the search and the graph apply one function to each discrete state.
         let is_in_doubt = cfg!(debug_assertions) || !explored.space.symmetry.is_trivial();
         let closed_within = explored.closed_within.as_ref();

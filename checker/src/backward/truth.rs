@@ -2,6 +2,7 @@
 
 use super::graph::Graph;
 use super::{Sets, Zones};
+use crate::Budget;
 use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::model::Condition;
@@ -9,9 +10,6 @@ use crate::outcome::Technique;
 use crate::semantics::{Evaluator, Moves};
 use crate::tctl::Tctl;
 use crate::zone::{Bound, Federation, Zone};
-
-/// Adding to a set of this many takes about as long as a look at the budget.
-const FEW_ZONES: usize = 4;
 
 pub(crate) struct Solver<'a, B> {
     pub job: &'a Job<'a>,
@@ -202,32 +200,17 @@ impl<'a, B: Bound> Solver<'a, B> {
         items: Vec<T>,
         task: impl Fn(T) -> R + Sync + Send,
     ) -> Result<Vec<R>, Interrupt> {
-        let budget = self.job.budget;
         self.job.make_room();
-        budget.count_zones(items.len() as u64);
-        let results = self.job.workers.map(
-            items,
-            || 0_u32,
-            |done, item| {
-                *done += 1;
-                if *done % 16 == 0 {
-                    budget.check()?;
-                }
-                Ok::<_, Interrupt>(task(item))
-            },
-        )?;
-        // A task that found the budget spent has given up half way.
-        budget.check()?;
-        Ok(results)
-    }
-
-    /// Whether a task of [`Solver::map`] should give up on a set that is slow to add to.
-    pub(super) fn must_abandon(&self, set: &Federation<B>) -> bool {
-        set.zones().len() > FEW_ZONES && self.job.budget.check().is_err()
+        self.job.budget.count_zones(items.len() as u64);
+        let task = |(): &mut (), item| {
+            Budget::spend(64);
+            Ok(task(item))
+        };
+        self.job.workers.map(items, || (), task)
     }
 
     pub(super) fn evaluator(&self) -> Evaluator<'a, B> {
-        Evaluator::new(&self.job.program, self.graph.bounds.largest_dim(), self.job.budget)
+        Evaluator::new(&self.job.program, self.graph.bounds.largest_dim())
     }
 
     /// Makes the node the evaluator's state, with the formula's clocks that `zone` has.

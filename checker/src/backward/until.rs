@@ -115,9 +115,7 @@ impl<B: Bound> Solver<'_, B> {
         for (target, transfer) in self.graph.successors(node) {
             let Some(target) = part.position(target) else { continue };
             for zone in fresh[target].zones() {
-                if known.zones().first().is_some_and(|zone| zone.includes(&corridor.hull))
-                    || self.job.budget.check().is_err()
-                {
+                if known.zones().first().is_some_and(|zone| zone.includes(&corridor.hull)) {
                     return new;
                 }
                 let Some(before) = self.before_move(node, transfer, zone) else { continue };

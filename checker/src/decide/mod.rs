@@ -48,7 +48,7 @@ impl Job<'_> {
             .clocks
             .reads
             .is_empty();
-        Ok(match initial_states::<i64>(&self.program, self.budget)?.len() {
+        Ok(match initial_states::<i64>(&self.program)?.len() {
             0 => Starts::None,
             1 if !has_free_clock => Starts::One,
             _ => Starts::Many,
@@ -85,6 +85,7 @@ impl Job<'_> {
     /// the states that are returned, provided that a trace was asked for.
     pub fn satisfy(&self, formula: &Tctl) -> Result<Option<Explored>, Interrupt> {
         narrow_or_wide(
+            self.budget,
             || Decider::<i32>::new(self, formula)?.satisfy(),
             || Decider::<i64>::new(self, formula)?.satisfy(),
         )
@@ -108,7 +109,11 @@ impl Job<'_> {
                 }
             }
         }
-        narrow_or_wide(|| explore::<i32>(self, formula), || explore::<i64>(self, formula))
+        narrow_or_wide(
+            self.budget,
+            || explore::<i32>(self, formula),
+            || explore::<i64>(self, formula),
+        )
     }
 }
 
@@ -128,7 +133,7 @@ struct Decider<'a, B> {
 
 impl<'a, B: Bound> Decider<'a, B> {
     fn new(job: &'a Job<'a>, formula: &'a Tctl) -> Result<Self, Interrupt> {
-        Ok(Decider { job, formula, initial: initial_states(&job.program, job.budget)? })
+        Ok(Decider { job, formula, initial: initial_states(&job.program)? })
     }
 
     fn satisfy(&self) -> Result<Option<Explored>, Interrupt> {

@@ -33,13 +33,13 @@ impl Checker {
     /// Each finding takes a check of its own; those that do not fit in `budget` say so.
     pub fn health(&self, budget: &Budget) -> Health {
         let stays = |hold, runs| Tctl::Always { hold: Box::new(hold), runs, origin: NOWHERE };
-        let deadlock = self.way_to(Tctl::State(Condition::Deadlock), budget);
-        let used = self.used(budget);
-        let timelock = self.way_to(stays(Tctl::TRUE, RunKind::Divergent).negated(), budget);
+        let way_to = |goal| budget.enforce(|| self.way_to(goal, budget));
+        let deadlock = way_to(Tctl::State(Condition::Deadlock));
+        let used = budget.enforce(|| self.used(budget));
+        let timelock = way_to(stays(Tctl::TRUE, RunKind::Divergent).negated());
         // A Zeno run ends up inside one time unit.
         let briefly = Tctl::State(compare(self.network().clocks.len(), None, Comparison::Less, 1));
-        let zeno_cycle =
-            self.way_to(Tctl::Freeze(stays(briefly, RunKind::Infinite).into()), budget);
+        let zeno_cycle = way_to(Tctl::Freeze(stays(briefly, RunKind::Infinite).into()));
         let (unused_locations, unused_edges) = match used {
             Ok((locations, edges)) => {
                 let edges = unused(edges).map(|(process, edge)| EdgeId { process, edge });
@@ -70,8 +70,7 @@ impl Checker {
     fn used(&self, budget: &Budget) -> Finding<(Flags, Flags)> {
         let options = Options { without: vec![Reduction::Symmetry], ..Options::default() };
         let job = self.job(&options, budget);
-        let starts =
-            initial_states::<i64>(&job.program, budget).map_err(Interrupt::into_verdict)?;
+        let starts = initial_states::<i64>(&job.program).map_err(Interrupt::into_verdict)?;
         if starts.is_empty() {
             return Err(Verdict::NoInitialState);
         }

@@ -4,6 +4,7 @@ use super::candidates::Candidates;
 use super::expander::Setting;
 use super::local::LocalZones;
 use super::store::{NodeId, Store};
+use crate::Budget;
 use crate::analysis::clock_bounds::Diagonal;
 use crate::model::ProcessId;
 use crate::semantics::{Collected, Evaluator, Frame};
@@ -192,7 +193,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
             self.offer_piece(store, hash);
         } else {
             self.find_cuts(eval, &bounds.diagonals);
-            for piece in self.split(eval) {
+            for piece in self.split() {
                 self.zone = piece;
                 self.offer_piece(store, hash);
             }
@@ -269,11 +270,12 @@ impl<'a, B: Bound> Arrival<'a, B> {
     }
 
     /// Pieces of the zone in each of which every diagonal has one truth value.
-    fn split(&self, eval: &mut Evaluator<'_, B>) -> Vec<Zone<B>> {
+    fn split(&self) -> Vec<Zone<B>> {
         let mut pieces = vec![self.zone.clone()];
         for cut in &self.cuts {
             for mut rest in std::mem::take(&mut pieces) {
-                while !eval.must_stop() {
+                loop {
+                    Budget::spend(rest.dim().pow(2));
                     let bound = cut.first.max(2 - rest.get(cut.right, cut.left).raw());
                     let below = Constraint::new(cut.left, cut.right, B::from_raw(bound));
                     if bound > cut.last || rest.implies(below) {

@@ -71,7 +71,7 @@ impl<'a, B: Bound> Expander<'a, B> {
         let program = &*setting.job.program;
         Expander {
             setting,
-            eval: Evaluator::new(program, setting.bounds.largest_dim(), setting.job.budget),
+            eval: Evaluator::new(program, setting.bounds.largest_dim()),
             arrival: Arrival::new(setting),
             fired: program
                 .network

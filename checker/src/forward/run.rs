@@ -187,8 +187,11 @@ impl<'a, B: Bound> Run<'a, B> {
     /// Without `with_moves`, it only looks whether some zone is accepted.
     fn expand_batch(&mut self, with_moves: bool, errand: Option<Errand<'_>>) -> Found<B> {
         let (store, batch) = (&self.store, &self.frontier.batch);
-        let found = self.crew.work(batch.len(), errand, |expander, index| {
-            expander.expand(store, batch[index].node, batch[index].zone(), with_moves)
+        // Caught here, a time limit leaves a search that a later check can resume.
+        let found = self.search.job.budget.enforce(|| {
+            self.crew.work(batch.len(), errand, |expander, index| {
+                expander.expand(store, batch[index].node, batch[index].zone(), with_moves)
+            })
         });
         match found {
             Ok(None | Some(Event::Faulted { .. })) => {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::machine::{ClockAssignment, Machine, Memory, Trap};
-use crate::FaultKind;
 use crate::model::{
     Argument, BinaryOp, Expr, Function, Network, Origin, Place, Statement, UnaryOp,
 };
+use crate::{Budget, FaultKind};
 
 pub(crate) type Code<T = i32> = Box<dyn Fn(&mut Machine) -> Result<T, Trap> + Send + Sync>;
 
@@ -113,7 +113,7 @@ impl Compiler {
                 let (to, from) = (self.cell(to), self.cell(from));
                 Box::new(move |m| {
                     let (to, from) = (to.find(m)?, from.find(m)?);
-                    m.steps += len as u64 / 16;
+                    Budget::spend(len);
                     (0..len).try_for_each(|offset| {
                         m.store(to + offset, m.values[from + offset], origin)
                     })?;

@@ -10,8 +10,6 @@ use crate::model::{ChannelId, ClockId, EdgeId, Urgency};
 use crate::tctl::Reading;
 use crate::zone::{Bound, Constraint, Federation, Source, Zone};
 
-/// The budget is looked at once in this many steps of evaluation.
-const STEPS_BETWEEN_CHECKS: u64 = 4096;
 const INACTIVE: Source = Source { slot: u16::MAX, offset: 0 };
 
 /// Where each clock's value is found in a zone.
@@ -50,9 +48,7 @@ pub(crate) struct Evaluator<'a, B> {
     pub frame: Frame,
     /// The first fault since this was last taken, and valuations in which it happens.
     pub fault: Option<Box<(Fault, Zone<B>)>>,
-    budget: &'a Budget,
-    next_check: u64,
-    interrupt: Option<Interrupt>,
+    is_too_wide: bool,
     largest_raw: i64,
     state_before: Vec<i32>,
     frame_before: Vec<(ClockId, Source)>,
@@ -60,15 +56,13 @@ pub(crate) struct Evaluator<'a, B> {
 }
 
 impl<'a, B: Bound> Evaluator<'a, B> {
-    pub fn new(program: &'a Program, largest_dim: usize, budget: &'a Budget) -> Self {
+    pub fn new(program: &'a Program, largest_dim: usize) -> Self {
         Evaluator {
             program,
             machine: Machine::new(&program.memory),
             frame: Frame::default(),
             fault: None,
-            budget,
-            next_check: 0,
-            interrupt: None,
+            is_too_wide: false,
             largest_raw: B::HEADROOM / (largest_dim as i64 + 1).pow(2),
             state_before: Vec::new(),
             frame_before: Vec::new(),
@@ -86,24 +80,11 @@ impl<'a, B: Bound> Evaluator<'a, B> {
         &mut self.machine.values[..self.program.memory.state_len]
     }
 
-    /// Counts a little work. Once it says true, results mean nothing until [`Self::finish`].
-    #[inline]
-    pub fn must_stop(&mut self) -> bool {
-        self.machine.steps += 16;
-        if self.machine.steps >= self.next_check {
-            self.next_check = self.machine.steps + STEPS_BETWEEN_CHECKS;
-            if let Err(limit) = self.budget.check() {
-                self.interrupt = Some(limit.into());
-            }
-        }
-        self.interrupt.is_some()
-    }
-
     /// Says whether what was worked out since the last call can be used.
     #[inline]
     pub fn finish(&mut self) -> Result<(), Interrupt> {
-        self.must_stop();
-        self.interrupt.take().map_or(Ok(()), Err)
+        Budget::spend(16);
+        if std::mem::take(&mut self.is_too_wide) { Err(Interrupt::TooWide) } else { Ok(()) }
     }
 
     /// Takes the machine's fault, which happens throughout `zone`.
@@ -130,7 +111,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
             return if raw >= B::ZERO.raw() { Collected::Convex } else { Collected::False };
         }
         if raw.abs() > self.largest_raw {
-            self.interrupt = Some(Interrupt::TooWide);
+            self.is_too_wide = true;
             return Collected::False;
         }
         constraints.push(Constraint {
@@ -288,7 +269,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
             let mut source = assignment.from.map_or(Source::ZERO, |from| self.frame.0[from]);
             source.offset += i64::from(assignment.value);
             if 2 * source.offset > self.largest_raw {
-                self.interrupt = Some(Interrupt::TooWide);
+                self.is_too_wide = true;
                 return Fired::Disabled;
             }
             let old = std::mem::replace(&mut self.frame.0[assignment.clock], source);

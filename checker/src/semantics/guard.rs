@@ -3,6 +3,7 @@
 use super::code::{Address, Code, Compiler};
 use super::evaluator::Evaluator;
 use super::machine::{Machine, Trap};
+use crate::Budget;
 use crate::model::{ClockConstraint, ClockId, Comparison, Condition, Expr, Origin};
 use crate::zone::{Bound, Constraint, Federation, Zone, encode};
 
@@ -215,11 +216,11 @@ impl Guard {
         zone: &Zone<B>,
         deadlocks: &Federation<B>,
     ) -> Federation<B> {
+        Budget::spend(16);
         let mut constraints = Vec::new();
         match (self.collect(eval, &mut constraints), self) {
             (Collected::False, _) => Federation::default(),
             (Collected::Convex, _) => zone.constrained(&constraints).into_iter().collect(),
-            _ if eval.must_stop() => Federation::default(),
             (_, Guard::Deadlock { wanted: true }) => deadlocks.within(zone),
             (_, Guard::Deadlock { wanted: false }) => deadlocks.complement_in(zone),
             (_, Guard::All(parts)) => {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::analysis::seen::SeenValues;
 use crate::model::{CellId, CellKind, ClockId, Network, Origin, OutOfRange};
-use crate::{Fault, FaultKind, STEP_LIMIT};
+use crate::{Budget, Fault, FaultKind, STEP_LIMIT};
 
 /// Where everything lives: each process's location, then the state cells, then the other cells.
 /// A discrete state is the first [`Memory::state_len`] values. Cells of one kind keep their order,
@@ -73,9 +73,8 @@ pub(crate) struct Machine {
     pub assignments: Vec<ClockAssignment>,
     pub fault: Option<Fault>,
     pub seen: SeenValues,
-    /// Every loop iteration and call so far.
-    pub steps: u64,
-    last_step: u64,
+    /// The loop iterations and calls since the outermost call began.
+    steps: u64,
 }
 
 impl Machine {
@@ -87,7 +86,6 @@ impl Machine {
             fault: None,
             seen: SeenValues::default(),
             steps: 0,
-            last_step: 0,
         }
     }
 
@@ -137,13 +135,14 @@ impl Machine {
     /// Starts counting the steps of a call that is not inside another.
     #[inline]
     pub fn start_call(&mut self) {
-        self.last_step = self.steps + STEP_LIMIT;
+        self.steps = 0;
     }
 
     #[inline]
     pub fn step(&mut self, origin: Origin) -> Result<(), Trap> {
         self.steps += 1;
-        if self.steps > self.last_step {
+        Budget::spend(2);
+        if self.steps > STEP_LIMIT {
             Err(self.trap(FaultKind::TooManySteps, origin))
         } else {
             Ok(())

@@ -5,6 +5,7 @@ use std::ops::{ControlFlow, Range};
 use super::evaluator::Evaluator;
 use super::guard::Collected;
 use super::machine::Trap;
+use crate::Budget;
 use crate::model::{ChannelId, EdgeId, SyncVector};
 use crate::zone::{Bound, Constraint, Federation, Zone};
 
@@ -322,11 +323,8 @@ impl<B: Bound> Moves<B> {
     fn offer(&mut self, eval: &mut Evaluator<'_, B>, id: EdgeId, zone: &Zone<B>) -> bool {
         let guard = &eval.program.edge(id).guard;
         let start = self.constraints.len();
-        let collected = if eval.must_stop() {
-            Collected::False
-        } else {
-            guard.collect(eval, &mut self.constraints)
-        };
+        Budget::spend(16);
+        let collected = guard.collect(eval, &mut self.constraints);
         if collected == Collected::Convex
             && self.constraints[start..].iter().all(|&constraint| zone.meets(constraint))
         {
@@ -381,10 +379,8 @@ impl<B: Bound> Moves<B> {
         zone: &Zone<B>,
         visit: &mut Visit<'_, 'a, B>,
     ) -> ControlFlow<()> {
+        Budget::spend(16);
         let Some(group) = self.groups.get(level).cloned() else {
-            if eval.must_stop() {
-                return ControlFlow::Break(());
-            }
             let is_allowed = self
                 .taken
                 .iter()

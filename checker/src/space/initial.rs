@@ -1,6 +1,5 @@
 //! The states in which a network starts.
 
-use crate::Budget;
 use crate::analysis::effects::ids;
 use crate::interrupt::{FaultSite, Interrupt};
 use crate::semantics::{Evaluator, Program};
@@ -23,7 +22,6 @@ impl<B: Bound> InitialState<B> {
 
 pub(crate) fn initial_states<B: Bound>(
     program: &Program,
-    budget: &Budget,
 ) -> Result<Vec<InitialState<B>>, Interrupt> {
     let network = &*program.network;
     let dim = network.clocks.len() + 1;
@@ -33,7 +31,7 @@ pub(crate) fn initial_states<B: Bound>(
     }
     let start = Zone::<B>::universe(dim).image(&map);
     let initially = network.initially.as_ref().map(|condition| program.guard(condition));
-    let mut eval = Evaluator::new(program, dim, budget);
+    let mut eval = Evaluator::new(program, dim);
     let mut found = Vec::new();
     let mut choice = vec![0; network.processes.len()];
     while network.processes.iter().all(|process| !process.initial.is_empty()) {

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::kernels::{self, LANE, Lane};
 use super::{Bound, Constraint};
+use crate::Budget;
 
 pub(crate) type Constraints<B> = SmallVec<[Constraint<B>; 64]>;
 
@@ -41,6 +42,7 @@ impl<B: Bound> Zone<B> {
 
     /// Leaves every entry infinite, for the caller to fill.
     pub(super) fn reshape(&mut self, dim: usize) {
+        Budget::spend(dim * dim / LANE);
         self.dim = dim;
         self.lanes.clear();
         self.lanes.resize(dim * dim.div_ceil(LANE), [B::INFINITY; LANE]);
@@ -189,6 +191,7 @@ impl<B: Bound> Zone<B> {
     }
 
     pub fn intersection(&self, other: &Self) -> Option<Self> {
+        Budget::spend(self.lanes.len());
         if !self.may_meet(other) {
             return None;
         }

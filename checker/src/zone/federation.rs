@@ -1,6 +1,7 @@
 //! Unions of zones.
 
 use super::{Bound, Zone};
+use crate::Budget;
 
 /// A union of zones of one dimension. No zone includes another.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -58,6 +59,7 @@ impl<B: Bound> Federation<B> {
 
     /// Adds a zone, and joins it with any with which it forms a convex set.
     pub fn add(&mut self, mut zone: Zone<B>) {
+        Budget::spend(zone.lanes.len() * self.0.len());
         if self.0.iter().any(|other| other.includes(&zone)) {
             return;
         }

@@ -161,12 +161,7 @@ impl<'a> Tracer<'a> {
         plan: impl FnOnce(&Solver<i64>) -> Result<(Sets<i64>, Go), Stop>,
     ) -> Result<Trace, Stop> {
         let (job, rules) = (self.job, self.rules());
-        let graph = &Graph::new(
-            job,
-            explored.clone(),
-            formula,
-            &initial_states(&job.program, job.budget)?,
-        )?;
+        let graph = &Graph::new(job, explored.clone(), formula, &initial_states(&job.program)?)?;
         let solver = &Solver { job, graph };
         let (starts, go) = plan(solver)?;
         for point in rules.starting_points() {
