@@ -60,6 +60,12 @@ impl<'a> Job<'a> {
         change(&mut self.statistics.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
+    pub fn note_fired(&self, reduction: Reduction, condition: bool) {
+        if condition && self.options.uses(reduction) {
+            self.record(|statistics| statistics.fired.add_if(reduction, true));
+        }
+    }
+
     /// Whether it is known that later checks could use what this one explores.
     pub fn expects_more(&self) -> bool {
         self.explorations.is_some_and(|it| it.are_awaited.load(Ordering::Relaxed))

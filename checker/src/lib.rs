@@ -23,5 +23,5 @@ mod zone;
 
 pub use ananke_model::{self as model, Budget, Fault, FaultKind, Limit, STEP_LIMIT};
 pub use checker::Checker;
-pub use options::{Abstraction, Options, Progress, Reduction, Runs};
+pub use options::{Abstraction, Options, Progress, Reduction, Reductions, Runs};
 pub use outcome::{Note, Outcome, Statistics, Technique, Verdict, WhyExact};

@@ -106,6 +106,25 @@ pub enum Reduction {
     Reuse,
 }
 
+/// A set of reductions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Reductions(u16);
+
+impl Reductions {
+    pub fn contains(self, reduction: Reduction) -> bool {
+        self.0 >> reduction as u16 & 1 == 1
+    }
+
+    #[inline]
+    pub(crate) fn add_if(&mut self, reduction: Reduction, condition: bool) {
+        self.0 |= u16::from(condition) << reduction as u16;
+    }
+
+    pub(crate) fn add_all(&mut self, others: Reductions) {
+        self.0 |= others.0;
+    }
+}
+
 impl Reduction {
     pub const ALL: [Reduction; 11] = [
         Reduction::LowerUpper,

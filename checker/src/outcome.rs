@@ -6,7 +6,7 @@ use crate::Fault;
 use crate::Limit;
 use crate::evidence::{Trace, Value};
 use crate::model::{Origin, ProcessId};
-use crate::options::{Abstraction, Progress};
+use crate::options::{Abstraction, Progress, Reductions};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
@@ -86,6 +86,8 @@ pub struct Statistics {
     /// How many processes were found to be interchangeable with another.
     pub symmetric_processes: usize,
     pub reused_exploration: bool,
+    /// The reductions that really changed the work.
+    pub fired: Reductions,
     /// The most resident memory that the process had during the check, in bytes.
     pub peak_memory: u64,
 }

@@ -26,6 +26,8 @@ impl<B: Bound> Component<'_, B> {
         let Component { solver, part, .. } = self;
         let uses_structure = solver.job.options.uses(Reduction::Components);
         let may_be_zeno = !uses_structure || self.has_zeno_edges();
+        let is_proper_part = part.nodes.len() < self.corridors.len();
+        solver.job.note_fired(Reduction::Components, is_proper_part || !may_be_zeno);
         if uses_structure && (runs == RunKind::Divergent || !may_be_zeno) && self.runs_out_of_time()
         {
             return solver.reach_within(part, self.exits, None);

@@ -280,7 +280,8 @@ impl<'a, B: Bound> Builder<'a, B> {
         // Without symmetry, the search and the graph apply one function to each discrete state.
         let is_in_doubt = cfg!(debug_assertions) || !explored.space.symmetry.is_trivial();
         let closed_within = explored.closed_within.as_ref();
-        let closed_within = closed_within.filter(|_| is_in_doubt && job.blurred.is_empty());
+        let closed_within =
+            closed_within.filter(|_| is_in_doubt && job.program.network.blurred.is_empty());
         let closed_within = closed_within.map(|condition| job.program.guard(condition));
         let (landing, packed) = (Landing::default(), Vec::new());
         Builder { closed_within, explored, bounds, eval, landing, packed }

@@ -6,6 +6,7 @@ use super::Decider;
 use crate::forward::{Ending, Plan, Recalled, Search, Visited};
 use crate::interrupt::Interrupt;
 use crate::job::Explored;
+use crate::options::Reduction;
 use crate::zone::Bound;
 
 /// A smaller search is made again for a trace, which is then the shortest, and the same whatever was
@@ -18,6 +19,7 @@ impl<B: Bound> Decider<'_, B> {
         let suiting = self.job.explorations?.suiting(self.formula, true);
         let explored = suiting.iter().find(|visited| visited.is_exhaustive())?.explored();
         self.job.record(|statistics| statistics.reused_exploration = true);
+        self.job.note_fired(Reduction::Reuse, true);
         Some(explored)
     }
 
@@ -88,6 +90,7 @@ impl<B: Bound> Decider<'_, B> {
     }
 
     fn record_reuse(&self, visited: &Visited) {
+        self.job.note_fired(Reduction::Reuse, true);
         self.job.record(|statistics| {
             statistics.reused_exploration = true;
             statistics.discrete_states = statistics.discrete_states.max(visited.states() as u64);

@@ -139,6 +139,8 @@ impl<'a, B: Bound> Decider<'a, B> {
     fn satisfy(&self) -> Result<Option<Explored>, Interrupt> {
         let Decider { job, formula, .. } = *self;
         if let Some(answer) = self.answer_forwards()? {
+            let is_exact = Plan::for_formula(&job.program, formula, Progress::Auto).is_exact;
+            job.note_fired(Reduction::Lookahead, !is_exact);
             return Ok(answer);
         }
         let explored = match self.earlier_states() {

@@ -36,9 +36,12 @@ impl<'a> Inquiry<'a> {
     pub fn holds(&mut self, formula: Formula) -> Result<bool, Verdict> {
         let Outcome { verdict, statistics, .. } = self.outcome(formula.clone(), &self.options);
         self.last_check = Some(formula);
+        let mut fired = self.statistics.fired;
+        fired.add_all(statistics.fired);
         if statistics.zones_stored >= self.statistics.zones_stored {
             self.statistics = statistics;
         }
+        self.statistics.fired = fired;
         match verdict {
             Verdict::Holds => Ok(true),
             Verdict::Fails => Ok(false),

@@ -7,6 +7,7 @@ use super::store::{NodeId, Store};
 use crate::Budget;
 use crate::analysis::clock_bounds::Diagonal;
 use crate::model::ProcessId;
+use crate::options::Reduction;
 use crate::semantics::{Collected, Evaluator, Frame};
 use crate::space::{Landing, hash_words};
 use crate::zone::{Bound, Constraint, Federation, Key, Zone};
@@ -202,6 +203,7 @@ impl<'a, B: Bound> Arrival<'a, B> {
 
     fn pass(&mut self, store: &Store, hash: u64) {
         self.passes_left -= 1;
+        self.landing.fired.add_if(Reduction::CommittedChains, true);
         // The store drops those that it has. Looking them up here too would wait for memory twice.
         if store.lists_passages {
             self.candidates.push((hash, None), (self.parent, self.mover), &self.state, &[], &[]);

@@ -15,6 +15,7 @@ pub(super) struct Frontier {
     waiting: VecDeque<Waiting>,
     pub batch: Vec<Waiting>,
     batch_overtakes: bool,
+    pub has_overtaken: bool,
     /// How much has been worked on, the batch included.
     pub expanded: usize,
 }
@@ -48,6 +49,7 @@ impl Frontier {
             }
             if !self.batch.is_empty() {
                 self.batch_overtakes = overtakes;
+                self.has_overtaken |= overtakes;
                 self.expanded += self.batch.len();
                 return true;
             }

@@ -127,6 +127,7 @@ impl<'a, B: Bound> Run<'a, B> {
             }
             if !run.fill_batch() {
                 job.record(|statistics| statistics.technique = Technique::LocalTime);
+                job.note_fired(Reduction::LocalTime, true);
                 self.has_true_clocks &= run.kept_true_clocks();
                 (self.store, self.is_local) = (run.store, true);
                 return Ok(Some(Ok(None)));
@@ -140,7 +141,12 @@ impl<'a, B: Bound> Run<'a, B> {
 
     /// Notes what the search took.
     pub fn record(&self) {
+        self.search.job.note_fired(Reduction::SearchOrder, self.frontier.has_overtaken);
         self.search.job.record(|statistics| {
+            self.crew
+                .expanders
+                .iter()
+                .for_each(|it| statistics.fired.add_all(it.arrival.landing.fired));
             statistics.discrete_states = statistics.discrete_states.max(self.store.states() as u64);
             statistics.zones_stored = statistics.zones_stored.max(self.store.zones() as u64);
             statistics.symmetric_processes = self.search.space.symmetry.processes();

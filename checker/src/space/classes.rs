@@ -64,15 +64,18 @@ impl ValueClasses {
         ValueClasses(cells.map(merged).collect())
     }
 
+    /// Says whether that changed the state.
     #[inline]
-    pub fn apply(&self, state: &mut [i32]) {
+    pub fn apply(&self, state: &mut [i32]) -> bool {
+        let mut has_changed = false;
         for MergedCell { address, merges, .. } in &self.0 {
             let value = &mut state[*address];
             let first_not_below = merges.partition_point(|merge| merge.most < *value);
             if let Some(merge) = merges.get(first_not_below).filter(|it| it.least <= *value) {
-                *value = merge.into;
+                has_changed |= std::mem::replace(value, merge.into) != merge.into;
             }
         }
+        has_changed
     }
 
     /// The cells in which `formula` tells merged values apart.

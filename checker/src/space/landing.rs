@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::Space;
 use crate::analysis::clock_bounds::{ActiveClocks, ClockBounds};
 use crate::model::{ClockId, ProcessId};
+use crate::options::{Reduction, Reductions};
 use crate::semantics::{Evaluator, Frame};
 use crate::symmetry::Arrangement;
 use crate::zone::{Bound, Source, Zone};
@@ -20,6 +21,7 @@ pub(crate) struct Landing {
     pub arrangement: Arrangement,
     /// Whether a dead clock has ever been given a value that it did not have.
     pub has_made_up_a_value: bool,
+    pub fired: Reductions,
 }
 
 impl Landing {
@@ -49,6 +51,11 @@ impl Landing {
         self.reduce(space, &mut eval.machine.values, older_first);
         bounds.shape(&eval.machine.values, formula_clocks, &mut self.shape);
         let network_clocks = space.program.network.clocks.len();
+        self.fired.add_if(Reduction::InactiveClocks, self.shape.clocks.len() < network_clocks);
+        if !self.fired.contains(Reduction::LowerUpper) {
+            let differs = self.shape.limits.iter().any(|limits| limits.lower != limits.upper);
+            self.fired.add_if(Reduction::LowerUpper, differs);
+        }
         let clocks = self.shape.clocks.iter().map(|&clock| self.arrangement.original(clock));
         self.map.clear();
         self.map.push(Source::ZERO);
@@ -89,12 +96,17 @@ impl Landing {
         state: &mut [i32],
         break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
     ) {
-        space.classes.apply(state);
-        if !space.symmetry.is_trivial() {
-            space.overwrite_dead(state, |_| DEAD);
-            space.symmetry.sort(state, &mut self.arrangement, break_tie);
+        self.fired.add_if(Reduction::ValueClasses, space.classes.apply(state));
+        let initial = |address| space.program.memory.initial[address];
+        if space.symmetry.is_trivial() {
+            return self
+                .fired
+                .add_if(Reduction::DeadVariables, space.overwrite_dead(state, initial));
         }
-        space.overwrite_dead(state, |address| space.program.memory.initial[address]);
+        self.fired.add_if(Reduction::DeadVariables, space.overwrite_dead(state, |_| DEAD));
+        let has_moved = space.symmetry.sort(state, &mut self.arrangement, break_tie);
+        self.fired.add_if(Reduction::Symmetry, has_moved);
+        space.overwrite_dead(state, initial);
     }
 }
 

@@ -192,15 +192,18 @@ impl Space {
         }
     }
 
-    /// Sets each dead cell to `value(its address)`.
+    /// Sets each dead cell to `value(its address)`, and says whether one had left its initial value.
     #[inline]
-    fn overwrite_dead(&self, state: &mut [i32], value: impl Fn(usize) -> i32) {
+    fn overwrite_dead(&self, state: &mut [i32], value: impl Fn(usize) -> i32) -> bool {
+        let mut has_forgotten = false;
         for DeadVariable { cell, readers } in &self.perishable {
             if !readers.iter().any(|(process, needed)| needed[state[*process] as usize]) {
                 let address = self.program.memory.address(*cell);
+                has_forgotten |= state[address] != self.program.memory.initial[address];
                 state[address] = value(address);
             }
         }
+        has_forgotten
     }
 }
 
@@ -226,7 +229,7 @@ fn forgettable(
         swapped.sort_unstable();
         swapped
     });
-    (by_cell.into_iter().map(|(cell, readers)| Perishable { cell, readers }).collect(), relevant)
+    (by_cell.into_iter().map(|(cell, readers)| DeadVariable { cell, readers }).collect(), relevant)
 }
 
 fn observed(program: &Program, formula: &Tctl) -> Effects {

@@ -193,13 +193,14 @@ impl Symmetry {
     }
 
     /// Puts each class's members in order. `break_tie` is given a member, its location, its clocks
-    /// and those of a member in the same discrete state.
+    /// and those of a member in the same discrete state. Says whether any member moved.
     pub fn sort(
         &self,
         state: &mut [i32],
         arrangement: &mut Arrangement,
         break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
-    ) {
+    ) -> bool {
+        let mut has_moved = false;
         arrangement.originals.clear();
         for class in &self.classes {
             let Arrangement { order, ranks, originals, .. } = arrangement;
@@ -230,8 +231,10 @@ impl Symmetry {
             }
             if !order.is_sorted() {
                 class.rearrange(state, arrangement);
+                has_moved = true;
             }
         }
+        has_moved
     }
 }
 

@@ -113,6 +113,7 @@ fn tightest(
             vec![bounded(LessEqual, bound, true), bounded(Less, bound, false)]
         }
         Value::Approached(bound) => vec![bounded(Less, bound, true), and_a_half(bound - 1, false)],
+        Value::After(bound) => vec![bounded(LessEqual, bound, false), and_a_half(bound, true)],
         Value::Never => {
             let case = spec(Formula::Inevitably(goal.clone().into(), HERE));
             vec![Claim { case, holds: false, is_small: true }]
