@@ -1,9 +1,12 @@
 //! Expressions and formulas.
 
+use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
 use super::cursor::Cursor;
-use super::rule::{Boxed, Rule, always, attempt, expect, new_name, token, token_when, when};
+use super::rule::{
+    Boxed, Rule, always, attempt, expect, new_name, next_is, repair, token, token_when, when,
+};
 use super::types;
 use crate::TokenKind::{self, *};
 use crate::tree::{
@@ -58,22 +61,33 @@ fn chain(first: Expr, links: Vec<Link>) -> Expr {
     Expr::new(ExprKind::Chain(Box::new(first), links), span)
 }
 
-/// Groups a flat run of operators by precedence, taking those above `floor`.
-fn group(
-    mut left: Expr,
-    links: &mut std::iter::Peekable<std::vec::IntoIter<Link>>,
-    floor: u8,
-) -> Expr {
-    while let Some(level) =
-        links.peek().map(|link| link.op.precedence()).filter(|&level| level > floor)
-    {
-        let mut same_level = Vec::with_capacity(1);
-        while let Some(link) = links.next_if(|link| link.op.precedence() == level) {
-            same_level.push(Link { operand: group(link.operand, links, level), ..link });
+/// Joins the operands with binary operators, by UPPAAL's precedence.
+fn binary<'t>(operand: Boxed<'t, Expr>) -> Boxed<'t, Expr> {
+    let level = |precedence: u8| {
+        let operator = next_is(move |kind| match kind {
+            Operator(op) => op.precedence() == precedence,
+            Name => BinaryOp::Xor.precedence() == precedence,
+            _ => false,
+        })
+        .ignore_then(attempt(binary_operator));
+        infix(left(precedence.into()), operator, |left, (op, op_span), operand, _| {
+            extend(left, Link { op, op_span, operand })
+        })
+    };
+    let levels = BinaryOp::Or.precedence()..=BinaryOp::Power.precedence();
+    operand.pratt(levels.map(level).collect::<Vec<_>>()).boxed()
+}
+
+/// Operators of one precedence make one flat chain, so that its length is not its depth.
+fn extend(mut left: Expr, link: Link) -> Expr {
+    match &mut left.kind {
+        ExprKind::Chain(_, links) if links[0].op.precedence() == link.op.precedence() => {
+            left.span = left.span.to(link.operand.span);
+            links.push(link);
+            left
         }
-        left = chain(left, same_level);
+        _ => chain(left, vec![link]),
     }
-    left
 }
 
 fn skipped(cursor: &mut Cursor) -> Expr {
@@ -95,13 +109,7 @@ fn assignment<'t>(
 ) -> Boxed<'t, Expr> {
     recursive(|assignment| {
         let inner = assignment.nested(skipped);
-        let operand = operand(expression, inner.clone(), bound);
-        let link = attempt(binary_operator)
-            .then(operand.clone())
-            .map(|((op, op_span), operand)| Link { op, op_span, operand });
-        let binary = operand
-            .then(link.repeated().collect())
-            .map(|(first, links): (_, Vec<_>)| group(first, &mut links.into_iter().peekable(), 0));
+        let binary = binary(operand(expression, inner.clone(), bound));
         // A `?` that ends a clause receives on a channel.
         let question = token_when(|cursor| {
             cursor.at(Question)
@@ -197,17 +205,17 @@ fn operand<'t>(
     );
     let binder = binder(expression.clone(), body, bound.clone());
     let suffixed = with_suffixes(attempt(leaf).or(paren).boxed(), expression, bound);
-    let missing = always(|cursor| {
+    let missing = |cursor: &mut Cursor| {
         cursor.fail(cursor.expected(if cursor.in_formula { "a formula" } else { "an expression" }));
         Expr::new(ExprKind::Error, cursor.here())
-    });
+    };
     recursive(|operand| {
         let unary = attempt(prefix_operator).then(operand.nested(skipped)).node(
             |((op, op_span), operand), span| {
                 Expr::new(ExprKind::Unary { op, op_span, operand: Box::new(operand) }, span)
             },
         );
-        choice((suffixed, unary, binder, missing))
+        choice((suffixed, unary, binder)).recover_with(repair(missing))
     })
     .boxed()
 }

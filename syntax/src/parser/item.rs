@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::expr::{arguments, expression};
 use super::query::{in_formula, query};
 use super::rule::{
-    Boxed, Rule, always, attempt, expect, keyword, name, new_name, token, token_when, when,
+    Boxed, Rule, always, attempt, expect, keyword, name, new_name, repair, token, token_when, when,
 };
 use super::types::{Types, skip_braces};
 use super::{process, statement};
@@ -24,7 +24,7 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
     let preamble = preamble(types.expression.clone());
     let declaration =
         initially(&types).or(statement::declaration(&types, preamble.clone())).boxed();
-    let local = attempt(library).or(declaration.clone()).or(always(local_junk)).boxed();
+    let local = attempt(library).or(declaration.clone()).recover_with(repair(local_junk)).boxed();
     let kind = choice((
         process::template(&types, preamble.clone(), local).map(ItemKind::Process),
         formulas(&types),
@@ -33,8 +33,8 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
         attempt(unchecked),
         instance(&types),
         declaration,
-        always(junk),
-    ));
+    ))
+    .recover_with(repair(junk));
     all(item(preamble, kind))
 }
 
@@ -43,7 +43,7 @@ pub(super) fn locals<'t>() -> Boxed<'t, Vec<Item>> {
     let types = Types::new(expression());
     let preamble = preamble(types.expression.clone());
     let declaration = statement::declaration(&types, preamble.clone());
-    all(item(preamble, attempt(library).or(declaration).or(always(junk))))
+    all(item(preamble, attempt(library).or(declaration).recover_with(repair(junk))))
 }
 
 fn all<'t>(item: Boxed<'t, Item>) -> Boxed<'t, Vec<Item>> {
@@ -231,7 +231,7 @@ fn system<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
 }
 
 fn instance<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
-    let no_arguments = always(|cursor| {
+    let no_arguments = repair(|cursor| {
         cursor.expect(OpenParen, "and the arguments of the process");
         Vec::new()
     });
@@ -246,7 +246,7 @@ fn instance<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
             types.parameters().inside(OpenParen, CloseParen).or_not(),
             expect(Equals, "and the process to instantiate"),
             name("the process to instantiate"),
-            arguments(types.expression.clone()).or(no_arguments),
+            arguments(types.expression.clone()).recover_with(no_arguments),
         )))
         .map(|(name, parameters, _, template, arguments)| {
             ItemKind::Instance(Instance {

@@ -3,6 +3,12 @@
 //! A rule either declines at its first token, having reported nothing, or succeeds: whatever it
 //! then misses, it reports and replaces by an error node. So nothing is parsed twice, and each
 //! message is written where the grammar knows what the modeller was in the middle of.
+//!
+//! chumsky combines the rules, orders the binary operators (`pratt`), and starts the recovery where
+//! no alternative fits (`recover_with`). The rest is our own. Its errors list the tokens that could
+//! come, and have no fix; its skipping sees neither line starts nor which words are names here, and
+//! recurses on brackets. Prefix operators, `?:` and `=` stay out of `pratt`, whose recursion cannot
+//! be stopped at the limit on nesting.
 
 mod attribute;
 mod cursor;

@@ -6,7 +6,9 @@ use super::attribute::Preamble;
 use super::cursor::Cursor;
 use super::expr::conjunction;
 use super::lookahead::resembles;
-use super::rule::{Boxed, Rule, always, attempt, keyword, name, new_name, token, token_when, when};
+use super::rule::{
+    Boxed, Rule, always, attempt, keyword, name, new_name, repair, token, token_when, when,
+};
 use super::types::{self, Types};
 use crate::TokenKind::*;
 use crate::tree::{self, Binding, Edge, Expr, Item, ItemKind, Location};
@@ -343,7 +345,7 @@ fn clause<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, (Clause, Span)> {
         })
     };
     let select = select(expression.clone()).map(Clause::Select);
-    let junk = always(|cursor| {
+    let junk = repair(|cursor| {
         let mut error =
             cursor.found_instead("`select`, `guard`, `sync`, `assign` or the end of the edge");
         if cursor.at(Name)
@@ -376,8 +378,8 @@ fn clause<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, (Clause, Span)> {
             .ignore_then(expression)
             .map(Clause::Probability)
             .terminated("the probability"),
-        junk,
     ))
+    .recover_with(junk)
     .node(|clause, span| (clause, span))
 }
 

@@ -2,6 +2,7 @@
 
 use chumsky::extra::{Full, SimpleState};
 use chumsky::prelude::*;
+use chumsky::recovery::ViaParser;
 
 use super::cursor::Cursor;
 use crate::tree::Name;
@@ -107,6 +108,21 @@ pub(super) fn always<'t, O: 't>(
     step: impl Fn(&mut Cursor<'t>) -> O + Clone + 't,
 ) -> impl Rule<'t, O> {
     attempt(move |cursor| Some(step(cursor)))
+}
+
+/// The recovery from a rule that declined: `step` says what is missing, and stands in for it.
+pub(super) fn repair<'t, O: 't>(
+    step: impl Fn(&mut Cursor<'t>) -> O + Clone + 't,
+) -> ViaParser<impl Rule<'t, O>> {
+    via_parser(always(step))
+}
+
+/// Like [`when`], and cheaper, for a test of the next token's kind alone.
+pub(super) fn next_is<'t>(test: impl Fn(TokenKind) -> bool + Clone + 't) -> impl Rule<'t, ()> {
+    custom(move |input| match input.peek_ref() {
+        Some(&Token { kind, .. }) if test(kind) => Ok(()),
+        _ => Err(EmptyErr::default()),
+    })
 }
 
 /// Reads nothing, and declines unless `test` passes.

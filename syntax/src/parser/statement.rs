@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::attribute::{Preamble, item};
 use super::cursor::Cursor;
 use super::rule::{
-    Boxed, Rule, always, attempt, expect, keyword, new_name, token, token_when, when,
+    Boxed, Rule, always, attempt, expect, keyword, new_name, repair, token, token_when, when,
 };
 use super::types::{self, Types, skip_braces};
 use crate::SyntaxError;
@@ -19,7 +19,7 @@ pub(super) fn declaration<'t>(
     types: &Types<'t>,
     preamble: Boxed<'t, Preamble>,
 ) -> Boxed<'t, ItemKind> {
-    let missing_body = always(|cursor| {
+    let missing_body = repair(|cursor| {
         cursor.fail(cursor.expected("`{` and the body of the function"));
         if cursor.eat(Semicolon).is_none() {
             cursor.skip_to_brace(|cursor| cursor.at_section() || cursor.at_function());
@@ -30,7 +30,7 @@ pub(super) fn declaration<'t>(
     let function = when(|cursor| cursor.at(Name) && cursor.kind(1) == OpenParen)
         .ignore_then(new_name("a name for the function"))
         .then(types.parameters().inside(OpenParen, CloseParen))
-        .then(block(statement(types, preamble)).or(missing_body))
+        .then(block(statement(types, preamble)).recover_with(missing_body))
         .finish(|function, cursor| {
             cursor.dialect.new = true;
             Ok(function)
@@ -88,14 +88,14 @@ fn statement<'t>(types: &Types<'t>, preamble: Boxed<'t, Preamble>) -> Boxed<'t, 
         .then(types.declarators())
         .map(|(ty, declarators)| ItemKind::Variables(Variables { ty, declarators }))
         .terminated("the declaration");
-    let no_declaration = always(|cursor| {
+    let no_declaration = repair(|cursor| {
         cursor.fail(cursor.expected("a declaration"));
         ItemKind::Error
     });
     let local = when(|cursor| matches!(cursor.kind(0), At | Typedef) || cursor.at_declaration())
         .ignore_then(item(
             preamble,
-            choice((types.typedef_or_old_constants(), variables, no_declaration)),
+            types.typedef_or_old_constants().or(variables).recover_with(no_declaration),
         ))
         .map(|item| StatementKind::Declaration(Box::new(item)));
     let simple = simple_statement(expression.clone(), sequence.clone());
@@ -116,7 +116,8 @@ fn statement<'t>(types: &Types<'t>, preamble: Boxed<'t, Preamble>) -> Boxed<'t, 
             )
             .map(StatementKind::Block);
         let control = control(statement.nested(too_deep), expression, sequence);
-        choice((block, control, simple, local, evaluate, always(junk)))
+        choice((block, control, simple, local, evaluate))
+            .recover_with(repair(junk))
             .node(|kind, span| Statement { kind, span })
     })
     .boxed()
