@@ -133,10 +133,9 @@ pub struct Technique {
     /// The time that one round of the divergence fixpoint must let pass
     #[arg(long, value_name = "auto|>=D|>D", value_parser = progress)]
     pub progress: Option<Progress>,
-    /// Switch a reduction off; may be repeated
-    #[arg(long, value_name = "REDUCTION", value_delimiter = ',')]
-    #[arg(value_parser = one_of(Reduction::ALL.map(|it| (it.name(), it))))]
-    pub without: Vec<Reduction>,
+    /// Switch a reduction off, or all of them; may be repeated
+    #[arg(long, value_name = "REDUCTION", value_delimiter = ',', value_parser = one_of(reductions()))]
+    pub without: Vec<&'static [Reduction]>,
 }
 
 #[derive(Args)]
@@ -257,10 +256,16 @@ const ABSTRACTIONS: [(&str, Abstraction); 5] = [
     ("auto", Abstraction::Auto),
 ];
 
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    choices: [(&'static str, T); N],
+fn reductions() -> impl Iterator<Item = (&'static str, &'static [Reduction])> {
+    let all: &[Reduction] = &Reduction::ALL;
+    all.chunks(1).map(|one| (one[0].name(), one)).chain([("all", all)])
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |given| {
+    let choices = Vec::from_iter(choices);
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |given| {
         let found = choices.iter().find(|(name, _)| *name == given);
         found.map(|&(_, value)| value).ok_or("not one of the possible values")
     })

@@ -27,7 +27,7 @@ pub struct Request {
     /// With `formulas` or `queries`, these are the specs, in this order, and not the file's own.
     pub formulas: Vec<String>,
     pub queries: Option<Source>,
-    /// Whether a `.xta` or `.ta` with no specs takes those of the `.q` with the same name.
+    /// Whether a `.xta`, `.ta` or `.xml` with no specs takes those of the `.q` with the same name.
     pub sibling_queries: bool,
     /// Overrides `@abstraction`.
     pub abstraction: Option<Abstraction>,

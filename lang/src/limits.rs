@@ -16,6 +16,8 @@ pub const CLOCKS: usize = 1_000;
 pub const PROCESSES: usize = 10_000;
 /// Operations that templates, `select`, quantifiers and props add to the model, or to its specs.
 pub const EXPANSION: usize = 10_000_000;
+/// How often `==`, `!=`, `xor` and `?:` may double a formula or a condition on clocks.
+pub const DOUBLINGS: usize = 8;
 /// Operations that computing the constants of the model, or of its specs, may take.
 pub const CONSTANT_STEPS: u64 = 20_000_000;
 /// Diagnostics that one analysis reports.

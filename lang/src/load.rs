@@ -8,7 +8,8 @@ use ananke_syntax::{Parse, SyntaxError};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Diagnostic, FileId, Files, Format, Import, Request, Source, Sources, Span, formats, limits,
+    Diagnostic, FileId, Files, Format, Import, Request, Severity, Source, Sources, Span, formats,
+    limits,
 };
 
 /// An item of a file, by its position there.
@@ -25,7 +26,7 @@ pub struct Loaded {
     pub spec_errors: FxHashMap<ItemId, Diagnostic>,
     /// Those that spoil the model.
     pub errors: Vec<Diagnostic>,
-    /// Those that spoil one spec.
+    /// Those that spoil one spec, and warnings.
     pub lesser_errors: Vec<Diagnostic>,
     pub imports: Vec<Import>,
     pub dependencies: Vec<PathBuf>,
@@ -62,7 +63,7 @@ pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
     }
     if own_specs
         && request.sibling_queries
-        && format == Format::Xta
+        && matches!(format, Format::Xta | Format::Xml)
         && loader.loaded.specs.is_empty()
         && let Some(queries) = loader.sibling(&path, &["q"])
     {
@@ -74,7 +75,7 @@ pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
 impl Loader<'_> {
     fn add(&mut self, mut source: Source, with_specs: bool) -> FileId {
         let too_large = source.text.len() > limits::FILE_SIZE;
-        let Parse { file: tree, errors } =
+        let Parse { file: tree, errors, warnings } =
             if too_large { Parse::default() } else { formats::read(source.format, &source.text) };
         let tree = Arc::new(tree);
         source.tree = Arc::clone(&tree);
@@ -86,6 +87,9 @@ impl Loader<'_> {
             let start = Span { file, start: 0, end: 0 };
             self.loaded.errors.push(limits::exceeded(start, "the file size is too large", limit));
         }
+        let warnings = warnings.into_iter().map(|warning| diagnostic(file, warning));
+        let warnings = warnings.map(|it| Diagnostic { severity: Severity::Warning, ..it });
+        self.loaded.lesser_errors.extend(warnings);
         for error in errors {
             match error.spec {
                 None => self.loaded.errors.push(diagnostic(file, error)),

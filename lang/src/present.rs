@@ -16,6 +16,7 @@ pub fn arrange(
     let mut seen = FxHashSet::default();
     diagnostics
         .retain(|it| is_wanted(it, sources) && seen.insert((it.code, it.span, it.message.clone())));
+    drop_lesser(&mut diagnostics);
     drop_echoes(&mut diagnostics, loaded);
     drop_guesses(&mut diagnostics, loaded);
     blame_imports(&mut diagnostics, loaded);
@@ -42,7 +43,20 @@ fn is_wanted(diagnostic: &Diagnostic, sources: &Sources) -> bool {
         Format::Tck => false,
         Format::Tas | Format::Xta | Format::Xml => file == FileId::ROOT,
     };
-    is_own || !lints::NAMES.contains(&diagnostic.code)
+    is_own
+        || !lints::NAMES.contains(&diagnostic.code)
+        || lints::MISREADINGS.contains(&diagnostic.code)
+}
+
+/// One `not` gets one warning, with the fixes of both.
+fn drop_lesser(diagnostics: &mut Vec<Diagnostic>) {
+    let old = diagnostics.iter().enumerate().filter(|(_, it)| it.code == "old_precedence");
+    let old: FxHashMap<_, _> = old.map(|(position, it)| (it.span, position)).collect();
+    let is_lesser = |it: &Diagnostic| it.code == "negated_operand" && old.contains_key(&it.span);
+    for lesser in diagnostics.iter().filter(|it| is_lesser(it)).cloned().collect::<Vec<_>>() {
+        diagnostics[old[&lesser.span]].fixes.extend(lesser.fixes);
+    }
+    diagnostics.retain(|it| !is_lesser(it));
 }
 
 /// A syntax error can cost a declaration, and each use of its name would then be one more error.

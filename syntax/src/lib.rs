@@ -7,6 +7,7 @@ mod parser;
 mod span;
 mod token;
 pub mod tree;
+pub mod walk;
 
 pub use error::{Fix, SyntaxError};
 pub use format::format;
@@ -27,4 +28,6 @@ pub struct Parse {
     pub file: tree::File,
     /// In the order of the text.
     pub errors: Vec<SyntaxError>,
+    /// What was passed over, and is probably not meant to be.
+    pub warnings: Vec<SyntaxError>,
 }

@@ -88,6 +88,19 @@ fn what_is_past_a_limit_is_refused_under_a_cap() {
 }
 
 #[test]
+fn loading_keeps_the_limits() {
+    let sandbox = Sandbox::with(
+        "int n; process P() { state s; init s; trans s -> s {
+           select i : int[0, 799], j : int[0, 799]; assign n = i + j; }; }
+         system P; spec s: true;",
+    );
+    let run = sandbox.verify("m.tas --memory-limit 64M");
+    assert_eq!(run.status, 3);
+    let warning = &run.diagnostics("warning")[0];
+    assert_eq!(warning["message"], "`m.tas` was not loaded: the memory limit was reached");
+}
+
+#[test]
 fn a_file_past_the_size_limit_is_refused() {
     let sandbox = Sandbox::with("import \"big.tas\";");
     File::create(sandbox.path("big.tas")).unwrap().set_len((64 << 20) + 1).unwrap();

@@ -281,6 +281,7 @@ fn values_that_no_comparison_tells_apart_are_stored_as_one() {
     };
     assert_eq!(states("level > 50", ""), 4);
     assert_eq!(states("level > 50", "--without value-classes"), 149);
+    assert_eq!(states("level > 50", "--without all"), 149);
     assert_eq!(states("is_odd(level)", ""), 150);
 }
 

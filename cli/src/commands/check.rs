@@ -3,27 +3,30 @@
 use std::collections::HashSet;
 
 use ananke_lang::report::missing_initial_state;
-use ananke_lang::{Files, Request, Severity, analyse};
+use ananke_lang::{Files, Request, Severity};
 
 use super::input;
 use crate::args::Check;
 use crate::files::Disk;
+use crate::limits::Limits;
 use crate::output::terminal::{DIM, complain, count, paint};
 use crate::output::{Output, Problem, is_shown};
 
 pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
-    let mut seen = HashSet::new();
+    let (mut seen, limits) = (HashSet::new(), Limits::default());
     let (mut errors, mut warnings) = (0, 0);
     for path in &arguments.files {
-        let source = match input::source(path) {
-            Ok(source) => source,
+        let analysis = input::source(path)
+            .and_then(|source| input::within(&limits, source, Request::default(), output));
+        let analysis = match analysis {
+            Ok(analysis) => analysis,
+            Err(problem) if problem.is_warning() => return Err(problem),
             Err(problem) => {
                 output.problem(problem);
                 errors += 1;
                 continue;
             }
         };
-        let analysis = analyse(source, &Request::default(), &Disk);
         let no_initial_state = missing_initial_state(&analysis);
         // A file that several of the others import is reported once.
         let new: Vec<_> = (analysis.diagnostics.iter().chain(&no_initial_state))

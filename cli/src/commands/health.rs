@@ -14,11 +14,12 @@ use crate::output::{Output, Problem, Progress, Status, print_trace};
 use crate::schedule::in_order;
 
 pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
-    let analysis = input::load(&arguments.model, Request::default(), Severity::Warning, output)?;
+    let limits = Limits::start(&arguments.limits);
+    let analysis = input::analysed(&arguments.model, Request::default(), &limits, output)?;
+    output.diagnostics(analysis, &analysis.diagnostics, Severity::Warning);
     let Some(network) = input::network(analysis, output) else { return Ok(()) };
     let checker = &*Box::leak(Box::new(Checker::new(network.clone())));
-    let (budget, progress) =
-        (Limits::start(&arguments.limits).budget(Duration::ZERO, None), Progress::default());
+    let (budget, progress) = (limits.budget(Duration::ZERO, None), Progress::default());
     let work =
         |_: &()| progress.during("health", &budget, || HealthReport::check(checker, &budget));
     in_order(&[()], 1, &progress, work, |_, health| {

@@ -4,10 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ananke_checker::model::Network;
+use ananke_lang::report::describe_limit;
 use ananke_lang::{Analysis, Diagnostic, Format, Request, Severity, Source, Spec, analyse};
 
 use crate::args::{Model, Selection};
 use crate::files::{self, Disk};
+use crate::limits::Limits;
 use crate::output::{Output, Problem, Status};
 
 /// The most names that a message lists.
@@ -22,9 +24,29 @@ pub fn queries(path: Option<&Path>) -> Result<Option<Source>, Problem> {
 }
 
 /// The analysis is never freed, which would only delay the exit.
-fn analysed(model: &Model, request: Request) -> Result<&'static Analysis, Problem> {
+pub fn analysed(
+    model: &Model,
+    request: Request,
+    limits: &Limits,
+    output: &mut Output,
+) -> Result<&'static Analysis, Problem> {
     let request = Request { constants: model.constants.clone(), ..request };
-    Ok(Box::leak(Box::new(analyse(source(&model.file)?, &request, &Disk))))
+    Ok(Box::leak(Box::new(within(limits, source(&model.file)?, request, output)?)))
+}
+
+/// The analysis, unless it runs into a limit. Then it still runs, so the command has to end.
+pub fn within(
+    limits: &Limits,
+    source: Source,
+    request: Request,
+    output: &mut Output,
+) -> Result<Analysis, Problem> {
+    let path = source.path.clone();
+    limits.abandoning(move || analyse(source, &request, &Disk)).map_err(|limit| {
+        output.raise(Status::Undecided);
+        let message = format!("`{}` was not loaded: {}", path.display(), describe_limit(limit).1);
+        Problem::new("not_loaded", message).about(&path).into_warning()
+    })
 }
 
 /// Analyses a model and reports its diagnostics.
@@ -34,7 +56,7 @@ pub fn load(
     least: Severity,
     output: &mut Output,
 ) -> Result<&'static Analysis, Problem> {
-    let analysis = analysed(model, request)?;
+    let analysis = analysed(model, request, &Limits::default(), output)?;
     output.diagnostics(analysis, &analysis.diagnostics, least);
     Ok(analysis)
 }
@@ -72,10 +94,10 @@ impl Selection {
         &self,
         model: &Model,
         request: Request,
-        least: Severity,
+        limits: &Limits,
         output: &mut Output,
     ) -> Result<&'static Analysis, Problem> {
-        let analysis = analysed(model, request)?;
+        let analysis = analysed(model, request, limits, output)?;
         let is_left_out = |spec: &Spec| !self.specs.is_empty() && !self.specs.contains(&spec.name);
         let matters = |it: &&Diagnostic| {
             it.is_error()
@@ -84,7 +106,11 @@ impl Selection {
                     .iter()
                     .any(|spec| spec.span.contains(it.span) && is_left_out(spec))
         };
-        output.diagnostics(analysis, analysis.diagnostics.iter().filter(matters), least);
+        output.diagnostics(
+            analysis,
+            analysis.diagnostics.iter().filter(matters),
+            Severity::Warning,
+        );
         Ok(analysis)
     }
 

@@ -75,6 +75,10 @@ impl Problem {
         Problem { help: Some(help.into()), ..self }
     }
 
+    pub fn is_warning(&self) -> bool {
+        self.severity == Severity::Warning
+    }
+
     pub fn into_warning(self) -> Problem {
         Problem { severity: Severity::Warning, ..self }
     }

@@ -35,7 +35,7 @@ pub struct Program {
     pub allowed: Vec<(Span, String)>,
     /// Whether part of the model comes from a `.tck` file.
     pub has_tck: bool,
-    /// Whether there is an error outside the props and specs.
+    /// Whether there is an error outside the templates, functions, props and specs.
     pub faulty: bool,
 }
 
@@ -50,6 +50,7 @@ pub enum Meaning {
     Type {
         ty: Ty,
         constant: bool,
+        meta: bool,
     },
     Field(usize),
     Function(Rc<Signature>),
@@ -114,6 +115,7 @@ pub struct Variable {
     pub symbol: SymbolId,
     pub ty: Rc<TypeExpr>,
     pub constant: bool,
+    pub meta: bool,
     pub initializer: Option<Initializer>,
     pub span: Span,
 }
@@ -133,6 +135,8 @@ pub struct Function {
     pub result: Rc<TypeExpr>,
     pub constant_result: bool,
     pub body: Vec<Statement>,
+    /// Whether it has an error, which spoils only what calls it.
+    pub faulty: bool,
     pub span: Span,
 }
 
@@ -160,6 +164,8 @@ pub struct Template {
     pub initially: Vec<Expr>,
     /// What spoils its instances.
     pub unsupported: Option<Unsupported>,
+    /// Whether it has an error, which spoils its instances likewise.
+    pub faulty: bool,
     pub span: Span,
 }
 

@@ -1,11 +1,11 @@
 //! What each word is, for colouring. It is complete, so an editor needs no grammar.
 
 use ananke_syntax::tree::ExprKind;
+use ananke_syntax::walk::{self, Node};
 use ananke_syntax::{TokenKind, lex};
 
 use super::in_root;
 use super::vocabulary::CONTEXTUAL_WORDS;
-use super::walk::{self, Node};
 use crate::{Analysis, FileId, Format, Source, Span, SymbolKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

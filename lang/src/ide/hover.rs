@@ -2,9 +2,9 @@
 
 use ananke_checker::Runs;
 use ananke_syntax::tree::{Expr, ExprKind};
+use ananke_syntax::walk::{self, Node};
 
 use super::vocabulary::{ATTRIBUTES, TEMPORAL, meaning};
-use super::walk::{self, Node};
 use super::{Markup, in_root};
 use crate::{Access, Analysis, FileId, Span, Spec, Symbol, SymbolId, SymbolKind};
 

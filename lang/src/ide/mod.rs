@@ -12,7 +12,6 @@ mod refactor;
 mod rename;
 mod signature;
 mod vocabulary;
-mod walk;
 
 pub use completion::{Completion, CompletionKind, Completions, complete};
 pub use highlight::{Highlight, HighlightKind, highlights};

@@ -1,9 +1,9 @@
 //! The shape of one file: its declarations, what can be folded, and what a selection grows to.
 
 use ananke_syntax::tree::{File, Item, ItemKind, Name, StatementKind, TypeKind, Variables};
+use ananke_syntax::walk::{self, Node};
 
 use super::in_root;
-use super::walk::{self, Node};
 use crate::{Source, Span, SymbolKind};
 
 pub struct Heading {

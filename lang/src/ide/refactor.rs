@@ -39,9 +39,14 @@ pub fn tightest_bound(analysis: &Analysis, spec: &Spec) -> Option<TightestBound>
     let numbered = (2..).map(|number| format!("{}_bound_{number}", spec.name));
     let mut names = std::iter::once(format!("{}_bound", spec.name)).chain(numbered);
     let name = names.find(|name| analysis.index.member(ScopeId::SPECS, name).is_none())?;
-    let line_end = line_end(source);
-    let text = format!("{line_end}{line_end}spec {name}: {formula};");
-    let end = end_with_comment(source, spec.span.end);
+    let line_end = source.line_end();
+    // A value is exact and has no expected verdict, so the other attributes do not apply.
+    let kept = item.attributes.iter().filter(|attribute| {
+        matches!(&*attribute.name.text, "runs" | "progress" | "early_decision" | "allow")
+    });
+    let kept: String = kept.map(|attribute| text(attribute.span) + line_end).collect();
+    let text = format!("{line_end}{line_end}{kept}spec {name}: {formula};");
+    let end = source.after_comment(spec.span.end);
     Some(TightestBound { name, edit: Edit { span: Span { start: end, end, ..spec.span }, text } })
 }
 
@@ -52,16 +57,6 @@ fn inevitable(formula: &Expr) -> Option<&Expr> {
         }
         _ => None,
     }
-}
-
-fn line_end(source: &Source) -> &'static str {
-    if source.text.contains("\r\n") { "\r\n" } else { "\n" }
-}
-
-/// A comment on the rest of the line belongs to what ends at `offset`.
-fn end_with_comment(source: &Source, offset: u32) -> u32 {
-    let rest = source.text[offset as usize..].split(['\r', '\n']).next().unwrap_or_default();
-    offset + if rest.trim_start().starts_with("//") { rest.len() as u32 } else { 0 }
 }
 
 /// A `.tas` file to be saved beside the model. There is none for a name that cannot be quoted.

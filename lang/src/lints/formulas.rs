@@ -1,17 +1,56 @@
-//! `possible_implication` and `negated_operator`.
+//! `possible_implication`, `swallowed_operator` and `negated_operator`.
 
+use ananke_syntax::TokenKind;
 use ananke_syntax::tree::TemporalOp;
 
-use super::{formulas, has_comment};
+use super::{formulas, has_comment, parenthesize};
 use crate::hir::{Expr, Kind, Operator, Ty};
 use crate::logic::{self, Setting};
 use crate::{Diagnostic, Span};
 
 pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
     for formula in formulas(setting.program) {
-        formula.walk(&mut |expr| found.extend(possible_implication(setting, expr)));
+        formula.walk(&mut |expr| {
+            found.extend(
+                swallowed_operator(setting, expr).or_else(|| possible_implication(setting, expr)),
+            );
+        });
         negated_operators(setting, formula, true, found);
     }
+}
+
+/// `A<> p imply A<> q` looks like two formulas side by side, and is one inside the other.
+fn swallowed_operator(Setting { sources, .. }: Setting, expr: &Expr) -> Option<Diagnostic> {
+    let Kind::Temporal(temporal) = &expr.kind else { return None };
+    let (Operator::Unary(outer), operand) = (temporal.op, &temporal.right) else { return None };
+    let is_connective = matches!(
+        operand.kind,
+        Kind::And(_) | Kind::Or(_) | Kind::Imply(..) | Kind::Iff { .. } | Kind::Conditional(..)
+    );
+    if !is_connective || operand.span.end != expr.span.end {
+        return None;
+    }
+    let mut parts = Vec::new();
+    operand.for_each_child(&mut |part| parts.push(part));
+    let &[before, swallowed] = parts.array_windows().find(|[_, it]| it.ty == Ty::Temporal)?;
+    // Between two operands there are only their parentheses, comments and the connective.
+    let between = Span { start: before.span.end, end: swallowed.span.start, ..expr.span };
+    let tokens = ananke_syntax::lex(sources.text(between));
+    let closing = tokens.iter().rfind(|it| it.kind == TokenKind::CloseParen);
+    let end = between.start + closing.map_or(0, |it| it.span.end);
+    let connective = sources.snippet(between);
+    let (outer, connective) = (outer.symbol(), connective.trim_matches(['(', ')', ' ']));
+    let message = format!(
+        "`{outer}` reaches over `{connective}`, so `{}` is part of its operand",
+        sources.excerpt(swallowed.span)
+    );
+    let mut lint = Diagnostic::warning("swallowed_operator", temporal.op_span, message)
+        .with_help("a temporal operator reaches as far right as it can; parentheses say how far");
+    lint.fixes = vec![
+        parenthesize("Keep this reading with parentheses", operand.span),
+        parenthesize(format!("End `{outer}` before `{connective}`"), Span { end, ..expr.span }),
+    ];
+    Some(lint)
 }
 
 /// `E<> (p imply q)` is true as soon as `p` can be false.

@@ -4,7 +4,11 @@ use crate::Diagnostic;
 use crate::logic::Setting;
 
 pub fn check(Setting { program, index, .. }: Setting, found: &mut Vec<Diagnostic>) {
-    for template in program.templates.iter().filter(|template| template.unsupported.is_none()) {
+    for template in program
+        .templates
+        .iter()
+        .filter(|template| template.unsupported.is_none() && !template.faulty)
+    {
         let mut has_way_in: Vec<_> = template.locations.iter().map(|it| it.initial).collect();
         template
             .edges

@@ -7,7 +7,9 @@ mod expressions;
 mod false_guard;
 mod formulas;
 mod locations;
+mod meta;
 pub mod negated_operand;
+mod old_precedence;
 mod shadowing;
 mod unused;
 mod zero_time_cycle;
@@ -16,8 +18,8 @@ pub use abstraction::check_abstraction;
 
 use crate::hir::{Declaration, Expr, Program, Query, Statement};
 use crate::logic::Setting;
-use crate::lower::Model;
-use crate::{Diagnostic, Format, Sources, Span};
+use crate::lower::{LoweredSpec, Model};
+use crate::{Diagnostic, Edit, Fix, Format, Sources, Span};
 
 /// What `@allow` can silence.
 pub const NAMES: &[&str] = &[
@@ -26,14 +28,18 @@ pub const NAMES: &[&str] = &[
     "comparison_chain",
     "false_guard",
     "implicit_initial_value",
+    "location_hides_global",
     "missing_player",
     "negated_operand",
     "negated_operator",
     "no_effect",
     "no_opponents",
+    "old_precedence",
     "outside_tctl_forall",
     "possible_implication",
     "shadowing",
+    "stale_meta",
+    "swallowed_operator",
     "unmatched_channel",
     "unreachable_location",
     "unread_clock",
@@ -42,9 +48,19 @@ pub const NAMES: &[&str] = &[
     "zero_time_cycle",
 ];
 
+/// The lints which say that a verdict may be about another model than its author's. They are shown
+/// for imported files too.
+pub const MISREADINGS: &[&str] = &["location_hides_global", "old_precedence", "stale_meta"];
+
 /// `is_whole` tells whether every use of every name has been seen.
-pub fn check(setting: Setting, model: Option<&Model>, is_whole: bool) -> Vec<Diagnostic> {
+pub fn check(
+    setting: Setting,
+    model: Option<&Model>,
+    specs: &[LoweredSpec],
+    is_whole: bool,
+) -> Vec<Diagnostic> {
     let mut found = Vec::new();
+    old_precedence::check(setting, &mut found);
     expressions::check(setting, &mut found);
     formulas::check(setting, &mut found);
     shadowing::check(setting, &mut found);
@@ -57,6 +73,7 @@ pub fn check(setting: Setting, model: Option<&Model>, is_whole: bool) -> Vec<Dia
     if let Some(model) = model {
         channels::check(setting, model, &mut found);
         false_guard::check(setting, model, &mut found);
+        meta::check(setting, model, specs, &mut found);
         zero_time_cycle::check(setting, model, &mut found);
     }
     found
@@ -79,6 +96,12 @@ fn formulas(program: &Program) -> impl Iterator<Item = &Expr> {
         Query::Formula(formula) if spec.error.is_none() => Some(formula),
         _ => None,
     }))
+}
+
+fn parenthesize(title: impl Into<String>, span: Span) -> Fix {
+    let insert =
+        |at, text: &str| Edit { span: Span { start: at, end: at, ..span }, text: text.to_owned() };
+    Fix { title: title.into(), edits: vec![insert(span.start, "("), insert(span.end, ")")] }
 }
 
 /// Whether declarations there are plain text, which a fix can add and remove.

@@ -6,8 +6,8 @@ use ananke_syntax::tree::Quantifier;
 use super::fold::{self, Junction, Logic};
 use super::layout::{Integer, Space};
 use super::{Lower, Lowerer, Stop, Value, unsupported};
-use crate::Span;
 use crate::hir::{Expr, Kind, Term, Ty};
+use crate::{Span, limits};
 
 /// A longer sum is one flat operation, so that its length is not its depth.
 const LONGEST_NESTED_SUM: usize = 4;
@@ -170,7 +170,7 @@ impl Lowerer<'_> {
                 .for_each_value(binding, &mut |this, _| Ok(junction.push(operand(this, body)?)))?,
             Kind::Conditional(test, then, otherwise) => {
                 for (wanted, value) in [(true, then), (false, otherwise)] {
-                    let test = operand(self, test)?;
+                    let test = self.doubled(expr.span, |this| operand(this, test))?;
                     let mut case = Junction::new(true);
                     if case.push(if wanted { test } else { test.negated(origin) }) {
                         case.push(operand(self, value)?);
@@ -180,19 +180,69 @@ impl Lowerer<'_> {
                     }
                 }
             }
-            Kind::Iff { equal, left, right, .. } => {
-                for wanted in [true, false] {
-                    let (left, right) = (operand(self, left)?, operand(self, right)?);
-                    let left = if wanted { left } else { left.negated(origin) };
-                    let right = if wanted == *equal { right } else { right.negated(origin) };
-                    if !junction.push(Junction::of(true, [left, right])) {
-                        break;
-                    }
-                }
+            Kind::Iff { .. } => {
+                let mut terms = Vec::new();
+                let is_odd = parity_terms(expr, &expr.ty, &mut terms);
+                return self.parity(&terms, is_odd, expr.span, operand);
             }
             Kind::Unsupported(construct) => return Err(unsupported(construct, expr.span)),
             _ => return Err(Stop::Reported),
         }
         Ok(junction.finish())
+    }
+
+    /// Whether the number of true terms is odd, or even. Each halving doubles the terms, so the
+    /// whole grows with the square of their number.
+    fn parity<T: Logic>(
+        &mut self,
+        terms: &[&Expr],
+        is_odd: bool,
+        span: Span,
+        operand: fn(&mut Self, &Expr) -> Lower<T>,
+    ) -> Lower<T> {
+        let origin = self.origin(span);
+        if let [only] = terms {
+            return operand(self, only).map(|it| if is_odd { it } else { it.negated(origin) });
+        }
+        let (left, right) = terms.split_at(terms.len() / 2);
+        self.doubled(span, |this| {
+            let mut cases = Junction::new(false);
+            for left_is_odd in [true, false] {
+                let left = this.parity(left, left_is_odd, span, operand)?;
+                let right = this.parity(right, left_is_odd != is_odd, span, operand)?;
+                if !cases.push(Junction::of(true, [left, right])) {
+                    break;
+                }
+            }
+            Ok(cases.finish())
+        })
+    }
+
+    /// Lowers something that is needed both as it is and negated.
+    fn doubled<T>(&mut self, span: Span, part: impl FnOnce(&mut Self) -> Lower<T>) -> Lower<T> {
+        if self.doublings == limits::DOUBLINGS {
+            let what = "`==`, `!=`, `xor` and `?:` need too many copies of the formulas here";
+            let limit = format!("{} of each", 1 << limits::DOUBLINGS);
+            return Err(self.report(limits::exceeded(span, what, limit)));
+        }
+        self.doublings += 1;
+        let result = part(self);
+        self.doublings -= 1;
+        result
+    }
+}
+
+/// Adds the terms of a chain of `==`, `!=` and `xor`, and gives whether it is true when an odd
+/// number of them are.
+fn parity_terms<'a>(expr: &'a Expr, ty: &Ty, terms: &mut Vec<&'a Expr>) -> bool {
+    match &expr.kind {
+        Kind::Iff { equal, left, right, .. } if expr.ty == *ty => {
+            let sides = [left, right].map(|side| parity_terms(side, ty, terms));
+            (sides[0] == sides[1]) != *equal
+        }
+        _ => {
+            terms.push(expr);
+            true
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::calls::{Callable, Passing};
 use super::fold::{self, Junction, Logic};
 use super::layout::{Integer, Layout, Space};
 use super::places::Located;
-use super::{Lower, Lowerer, Value, unsupported};
+use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{self, Binding, Declaration, Expr, Parameter, Ty, Variable};
 use crate::{Span, SymbolId};
 
@@ -25,6 +25,9 @@ struct Frame {
 impl Lowerer<'_> {
     pub(super) fn function(&mut self, function: &hir::Function) -> Lower<Value> {
         let hir::Function { symbol, span, constant_result, ref signature, .. } = *function;
+        if function.faulty {
+            return Err(Stop::Reported);
+        }
         let (result, is_pure) = (self.layout(&function.result)?, signature.is_pure());
         let (mut parameters, mut cells, mut body) = (Vec::new(), Vec::new(), Vec::new());
         for parameter in &signature.parameters {

@@ -18,10 +18,11 @@ mod system;
 mod variables;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::rc::Rc;
 
 use ananke_checker::FaultKind;
-use ananke_checker::model::{self, LocationId, Network, Origin, OutOfRange, ProcessId};
+use ananke_checker::model::{self, CellId, LocationId, Network, Origin, OutOfRange, ProcessId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use formulas::LoweredSpec;
@@ -53,6 +54,8 @@ pub struct Model {
     pub instances: Vec<Instance>,
     /// The declaration of each channel.
     pub channels: Vec<SymbolId>,
+    /// The `meta` variables with their cells, in the order of those.
+    pub meta: Vec<(SymbolId, Range<CellId>)>,
 }
 
 /// What is learnt about symbols. `None` marks what differs between instances.
@@ -106,6 +109,7 @@ struct Lowerer<'a> {
     instances: Vec<Instance>,
     clocks: Vec<SymbolId>,
     channels: Vec<SymbolId>,
+    meta: Vec<(SymbolId, Range<CellId>)>,
     /// The processes of each name on the `system` line, by their arguments.
     families: FxHashMap<SymbolId, Rc<BTreeMap<Vec<i32>, ProcessId>>>,
     /// What each process's own symbols stand for.
@@ -127,12 +131,16 @@ struct Lowerer<'a> {
     /// The first error since this was last taken.
     first_error: Option<Diagnostic>,
     unsupported: Option<Unsupported>,
+    /// Whether the resolver found an error in something that the network needs.
+    is_faulty: bool,
     is_incomplete: bool,
     facts: Facts,
     /// For each assignment and index that is constant, the fault that every copy of it has.
     faults: FxHashMap<Span, Option<FaultKind>>,
     /// How many copies the binders around here make between them.
     copies: usize,
+    /// How many of the operands around here are lowered twice, as they are and negated.
+    doublings: usize,
 }
 
 #[derive(Default)]
@@ -158,6 +166,7 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         instances: Vec::new(),
         clocks: Vec::new(),
         channels: Vec::new(),
+        meta: Vec::new(),
         families: FxHashMap::default(),
         members: Vec::new(),
         labels: FxHashMap::default(),
@@ -171,15 +180,17 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         reported: FxHashSet::default(),
         first_error: None,
         unsupported: None,
-        is_incomplete: program.faulty || program.system.is_none(),
+        is_faulty: program.faulty,
+        is_incomplete: program.system.is_none(),
         facts: Facts::default(),
         faults: FxHashMap::default(),
         copies: 1,
+        doublings: 0,
     };
     lowerer.accept_overrides(&request.constants);
     lowerer.model();
     let origins = std::mem::take(&mut lowerer.origins).spans;
-    let is_faulty = program.faulty || lowerer.first_error.take().is_some();
+    let is_faulty = lowerer.is_faulty || lowerer.first_error.take().is_some();
     let is_complete = !is_faulty && !lowerer.is_incomplete;
     let unsupported = lowerer.unsupported.take().filter(|_| !is_faulty);
     lowerer.fuel = Some(fuel);
@@ -190,8 +201,8 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
     });
     let specs = specs.collect();
     lowerer.warn_of_faults();
-    let Lowerer { network, instances, channels, diagnostics, facts, .. } = lowerer;
-    let model = is_complete.then_some(Model { network, origins, instances, channels });
+    let Lowerer { network, instances, channels, meta, diagnostics, facts, .. } = lowerer;
+    let model = is_complete.then_some(Model { network, origins, instances, channels, meta });
     Lowered { model, unsupported, specs, diagnostics, facts }
 }
 

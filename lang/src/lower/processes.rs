@@ -15,6 +15,7 @@ impl Lowerer<'_> {
     pub(super) fn process(&mut self, automaton: usize, priority: u32) -> Lower<ProcessId> {
         let (template, id) = (&self.program.templates[automaton], self.network.processes.len());
         self.spend(template.declarations.len() + template.locations.len(), template.span)?;
+        self.is_faulty |= template.faulty;
         if let Some(unsupported) = &template.unsupported {
             self.attempt(|_| Err::<(), _>(Stop::Unsupported(unsupported.clone())));
         }

@@ -23,7 +23,13 @@ impl Lowerer<'_> {
     pub(super) fn declare_all(&mut self, declarations: &[Declaration]) {
         for declaration in declarations {
             let (symbol, value) = match declaration {
-                Declaration::Variable(variable) => (variable.symbol, self.variable(variable)),
+                Declaration::Variable(variable) => {
+                    let (first, value) = (self.network.cells.len(), self.variable(variable));
+                    if variable.meta {
+                        self.meta.push((variable.symbol, first..self.network.cells.len()));
+                    }
+                    (variable.symbol, value)
+                }
                 Declaration::Type(symbol, ty) => (*symbol, self.typedef(*symbol, ty)),
                 Declaration::Function(function) => (function.symbol, self.function(function)),
             };

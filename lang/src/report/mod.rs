@@ -26,7 +26,7 @@ pub use diagram::{Diagram, DiagramEdge, DiagramLocation, automata};
 pub use health::{Finding, FindingKind, HealthReport, Status, UnusedEdge, UnusedLocation};
 pub use note::Note;
 pub use place::Place;
-pub use result::{SpecReport, VerdictKind};
+pub use result::{SpecReport, VerdictKind, describe_limit};
 pub use saved::{SavedTrace, fingerprint};
 pub use settings::{Settings, default_memory_limit};
 pub use simulator::{

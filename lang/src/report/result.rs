@@ -234,7 +234,7 @@ pub(super) fn not_checked(construct: &str) -> String {
 }
 
 /// Its name in JSON, and its sentence.
-fn describe_limit(limit: Limit) -> (&'static str, &'static str) {
+pub fn describe_limit(limit: Limit) -> (&'static str, &'static str) {
     match limit {
         Limit::Time => ("time", "the time limit was reached"),
         Limit::Memory => ("memory", "the memory limit was reached"),

@@ -42,11 +42,11 @@ impl Resolver<'_> {
             let symbol = self.builtin(name, SymbolKind::Constant, meaning, "const int ", "");
             let initializer = Some(Initializer::Value(Expr::int(value, span)));
             let ty = Rc::new(TypeExpr::Int);
-            let variable = Variable { symbol, ty, constant: true, initializer, span };
+            let variable = Variable { symbol, ty, constant: true, meta: false, initializer, span };
             self.program.declarations.push(Declaration::Variable(variable));
         }
         for (name, min, max) in TYPES {
-            let meaning = Meaning::Type { ty: Ty::Int, constant: false };
+            let meaning = Meaning::Type { ty: Ty::Int, constant: false, meta: false };
             let before = format!("typedef int[{min}, {max}] ");
             let symbol = self.builtin(name, SymbolKind::Type, meaning, &before, "");
             let range = TypeExpr::Range(Expr::int(min, span), Expr::int(max, span));

@@ -85,7 +85,8 @@ impl Resolver<'_> {
         else {
             let message = "only one clock, or the difference of two, can be compared";
             let help = "write it as `x <= 5` or `x - y < 2`";
-            return self.fail(Diagnostic::error("clock_misuse", span, message).with_help(help));
+            let error = Diagnostic::error("clock_misuse", span, message).with_help(help);
+            return self.clock_arithmetic(span).unwrap_or_else(|| self.fail(error));
         };
         let (negated, bound) = (op == BinaryOp::NotEqual, total(sum.integers, span));
         let test = ClockTest { clock, minus, comparison, negated, bound };
@@ -104,11 +105,18 @@ impl Resolver<'_> {
         sum.add(if value.ty.is_timed() { value } else { self.as_integer(value) }, false);
         if sum.added.len() > 1 || !sum.subtracted.is_empty() {
             let message = "a clock can only be set to an integer, or to a clock plus an integer";
-            return self.fail(Diagnostic::error("clock_misuse", value_span, message));
+            let error = Diagnostic::error("clock_misuse", value_span, message);
+            return self.clock_arithmetic(value_span).unwrap_or_else(|| self.fail(error));
         }
         let (from, value) = (sum.added.pop().map(Box::new), total(sum.integers, value_span));
         let (clock, value) = (Box::new(clock), Box::new(value));
         Expr::new(Kind::SetClock { clock, op_span, from, value }, Ty::Void, span)
+    }
+
+    /// UPPAAL's statistical engine reads a clock as a number, so in its files that is no error.
+    pub(super) fn clock_arithmetic(&self, span: Span) -> Option<Expr> {
+        let is_valid = self.sources[span.file].format.is_uppaal();
+        is_valid.then(|| Expr::unsupported("clocks that are used as numbers", span))
     }
 
     pub(super) fn misplaced_rate(&mut self, span: Span) -> Expr {

@@ -4,7 +4,7 @@ use ananke_syntax::tree::{self, ExprKind, Quantifier};
 
 use super::{Resolver, Site};
 use crate::hir::{Expr, Kind, Meaning, Storage, Ty};
-use crate::{Access, Diagnostic, Span, limits};
+use crate::{Access, Diagnostic, ScopeId, Span, limits};
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &tree::Expr) -> Expr {
@@ -211,8 +211,25 @@ impl Resolver<'_> {
     }
 
     pub(super) fn as_condition(&mut self, expr: Expr) -> Expr {
+        let expr = self.label_first(expr);
         let fits = expr.ty.is_integer() || expr.ty.is_symbolic();
         if fits { expr } else { self.mismatch(expr, "a condition") }
+    }
+
+    /// A name that is both a variable and a label of a `.tck` model is the label where it stands
+    /// alone as a condition, and the variable wherever it is computed with.
+    fn label_first(&mut self, expr: Expr) -> Expr {
+        let Kind::Name(variable) = expr.kind else { return expr };
+        let symbol = self.index.symbol(variable);
+        let mut homonyms = self.homonyms.get(&symbol.name).into_iter().flatten();
+        let label = homonyms.find(|&&it| matches!(self.program.meaning(it), Meaning::Label));
+        let is_global = symbol.scope == ScopeId::GLOBAL;
+        let Some(&label) = label.filter(|_| is_global && self.sees_processes()) else {
+            return expr;
+        };
+        let mut references = self.index.references.iter_mut().rev();
+        references.find(|it| it.span == expr.span).into_iter().for_each(|it| it.symbol = label);
+        self.symbol_value(label, expr.span)
     }
 
     pub(super) fn as_type(&mut self, expr: Expr, ty: &Ty) -> Expr {
@@ -230,6 +247,13 @@ impl Resolver<'_> {
     pub(super) fn mismatch(&mut self, found: Expr, wanted: &str) -> Expr {
         if found.ty.is_opaque() {
             return found;
+        }
+        if found.ty == Ty::Constraint
+            && [Ty::Int, Ty::Bool].iter().any(|ty| ty.describe() == wanted)
+            && matches!(self.context.site, Site::Declaration | Site::Edge)
+            && self.sources[found.span.file].format.is_uppaal()
+        {
+            return Expr::unsupported("tests of clocks in functions and updates", found.span);
         }
         let text = self.quote(found.span);
         let (code, help) = match &found.ty {

@@ -28,6 +28,7 @@ impl Resolver<'_> {
             &item.docs,
         );
         self.symbol_mut(symbol).members = fields_of(&result.ty);
+        let outer_error = self.first_error.take();
         let (parameters, body) = self.scoped(item.span, |this| {
             this.context.owner = Some(symbol);
             this.context.result = result.ty.clone();
@@ -36,6 +37,7 @@ impl Resolver<'_> {
             });
             (parameters, this.block(&function.body))
         });
+        let faulty = std::mem::replace(&mut self.first_error, outer_error).is_some();
         let mut signature = Signature {
             written_parameters: vec![false; parameters.len()],
             parameters,
@@ -49,7 +51,7 @@ impl Resolver<'_> {
         self.set_meaning(symbol, Meaning::Function(Rc::clone(&signature)));
         let span = self.span(function.name.span);
         let (result, constant_result) = (result.written, result.constant);
-        Function { symbol, signature, result, constant_result, body, span }
+        Function { symbol, signature, result, constant_result, body, faulty, span }
     }
 
     fn block(&mut self, block: &tree::Block) -> Vec<Statement> {

@@ -204,7 +204,7 @@ impl<'a> Resolver<'a> {
             ItemKind::Function(function) => {
                 let is_hook = matches!(&*function.name.text, "__ON_CONSTRUCT__" | "__ON_BEGIN__");
                 let function = self.function(item, function);
-                let matters = is_hook && !function.signature.is_pure();
+                let matters = is_hook && (function.faulty || !function.signature.is_pure());
                 into.push(Declaration::Function(function));
                 return matters.then(|| Unsupported::new("start-up functions", span));
             }

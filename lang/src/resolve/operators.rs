@@ -123,6 +123,12 @@ impl Resolver<'_> {
         if compares && (left.ty.is_timed() || right.ty.is_timed()) {
             return self.clock_test(left, op, right, span);
         }
+        if matches!(op, BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Min | BinaryOp::Max)
+            && (left.ty.is_timed() || right.ty.is_timed())
+            && let Some(unsupported) = self.clock_arithmetic(span)
+        {
+            return unsupported;
+        }
         if is_equality && left.ty.is_aggregate() {
             return self.same(left, op == BinaryOp::Equal, op_span, right, span);
         }

@@ -23,12 +23,14 @@ impl Resolver<'_> {
     pub(super) fn template(&mut self, item: &tree::Item, process: &tree::Process) {
         let symbol = self.declare(&process.name, SymbolKind::Template, Meaning::Unknown, item.span);
         self.describe(symbol, format!("process {}", process.name.text), &item.docs);
-        let template = self.scoped(item.span, |this| {
+        let outer_error = self.first_error.take();
+        let mut template = self.scoped(item.span, |this| {
             this.context.owner = Some(symbol);
             let inside = this.span(ananke_syntax::Span::at(process.body.start + 1));
             this.context.local_anchor = this.context.global_anchor.map(|_| inside);
             this.template_body(symbol, process, this.span(item.span))
         });
+        template.faulty = std::mem::replace(&mut self.first_error, outer_error).is_some();
         self.symbol_mut(symbol).members = Some(template.scope);
         self.set_meaning(symbol, Meaning::Template(self.program.templates.len()));
         self.program.templates.push(template);
@@ -44,6 +46,7 @@ impl Resolver<'_> {
             edges: Vec::new(),
             initially: Vec::new(),
             unsupported: None,
+            faulty: false,
             span,
         };
         for item in &process.items {

@@ -17,11 +17,12 @@ pub(super) struct Type {
     pub ty: Ty,
     pub written: Rc<TypeExpr>,
     pub constant: bool,
+    pub meta: bool,
 }
 
 impl Type {
     fn new(ty: Ty, written: TypeExpr) -> Type {
-        Type { ty, written: Rc::new(written), constant: false }
+        Type { ty, written: Rc::new(written), constant: false, meta: false }
     }
 
     fn unknown() -> Type {
@@ -76,6 +77,7 @@ impl Resolver<'_> {
         }
         self.check_qualifiers(written, &result.ty);
         result.constant |= constant;
+        result.meta |= written.qualifiers.meta;
         result
     }
 
@@ -91,8 +93,8 @@ impl Resolver<'_> {
             return Type::unknown();
         };
         match self.program.meaning(symbol).clone() {
-            Meaning::Type { ty, constant } => {
-                Type { constant, ..Type::new(ty, TypeExpr::Named(symbol)) }
+            Meaning::Type { ty, constant, meta } => {
+                Type { constant, meta, ..Type::new(ty, TypeExpr::Named(symbol)) }
             }
             _ => {
                 self.wrong_kind(name, symbol, "type");
@@ -183,7 +185,7 @@ impl Resolver<'_> {
             let (index, dimension, span) = self.dimension(dimension);
             let ty = Ty::Array(Rc::new(ArrayTy { element: result.ty, index }));
             let array = Type::new(ty, TypeExpr::Array(result.written, dimension, span));
-            result = Type { constant: base.constant, ..self.shallow(array, span) };
+            result = Type { constant: base.constant, meta: base.meta, ..self.shallow(array, span) };
         }
         result
     }
@@ -240,8 +242,8 @@ impl Resolver<'_> {
     ) {
         let base = self.ty(&names.ty);
         for tree::Declarator { name, dimensions, .. } in &names.declarators {
-            let Type { ty, written, constant } = self.with_dimensions(&base, dimensions);
-            let meaning = Meaning::Type { ty, constant };
+            let Type { ty, written, constant, meta } = self.with_dimensions(&base, dimensions);
+            let meaning = Meaning::Type { ty, constant, meta };
             let symbol = self.declare(name, SymbolKind::Type, meaning, item.span);
             let signature = format!("typedef {}", self.signature(&names.ty, "", name, dimensions));
             self.describe(symbol, signature, &item.docs);
@@ -291,7 +293,7 @@ impl Resolver<'_> {
         let base = self.value_type(&parameter.ty);
         let full = self.with_dimensions(&base, dimensions);
         let (kind, span) = (full.symbol_kind(), self.span(parameter.span));
-        let Type { ty, written, constant } = full;
+        let Type { ty, written, constant, .. } = full;
         if let Some(resource) = ty.resource().filter(|_| !parameter.by_reference) {
             let message = format!("{} can only be passed by reference", resource.describe());
             let at = self.span(ananke_syntax::Span::at(name.span.start));

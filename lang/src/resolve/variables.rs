@@ -25,7 +25,7 @@ impl Resolver<'_> {
             let tree::Declarator { name, dimensions, .. } = declarator;
             let full = self.with_dimensions(&base, dimensions);
             let (kind, span) = (full.symbol_kind(), self.span(declarator.span));
-            let Type { ty, written, constant } = full;
+            let Type { ty, written, constant, meta } = full;
             let mut initializer = declarator.initializer.as_ref().map(|it| self.first(it, &ty));
             if constant && initializer.is_none() && !ty.is_opaque() {
                 let message = format!("the constant `{}` has no value", name.text);
@@ -54,7 +54,7 @@ impl Resolver<'_> {
             let symbol = self.declare(name, kind, meaning, item.span);
             self.describe(symbol, self.signature(&variables.ty, "", name, dimensions), &item.docs);
             self.adopt_fields(symbol, &variables.ty);
-            let variable = Variable { symbol, ty: written, constant, initializer, span };
+            let variable = Variable { symbol, ty: written, constant, meta, initializer, span };
             into.push(Declaration::Variable(variable));
         }
     }

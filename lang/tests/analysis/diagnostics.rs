@@ -64,6 +64,17 @@ fn report(analysis: &Analysis) -> String {
     text
 }
 
+/// Whether it lies in a function, template or prop that nothing else names.
+fn is_unused(analysis: &Analysis, span: Span) -> bool {
+    use ananke_lang::SymbolKind::{Function, Prop, Template};
+    analysis.index.iter().any(|(id, symbol)| {
+        let is_inside = |span| symbol.extent.is_some_and(|extent| extent.contains(span));
+        matches!(symbol.kind, Function | Template | Prop)
+            && is_inside(span)
+            && analysis.index.references_to(id).all(|it| is_inside(it.span))
+    })
+}
+
 #[test]
 fn each_case_reports_its_code() {
     for (code, models) in cases() {
@@ -72,10 +83,8 @@ fn each_case_reports_its_code() {
             assert!(codes(analysis).contains(&&*code), "no {code} in\n{model}{}", report(analysis));
             let spoils_something =
                 analysis.network.is_none() || analysis.specs.iter().any(|spec| spec.query.is_err());
-            assert!(
-                spoils_something || !analysis.has_errors() || model.contains("prop "),
-                "{model}"
-            );
+            let mut errors = analysis.diagnostics.iter().filter(|it| it.is_error());
+            assert!(spoils_something || errors.all(|it| is_unused(analysis, it.span)), "{model}");
         }
         insta::assert_snapshot!(
             code,

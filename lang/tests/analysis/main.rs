@@ -7,5 +7,6 @@ mod imports;
 mod index;
 mod limits;
 mod meaning;
+mod misreadings;
 mod robustness;
 mod stability;

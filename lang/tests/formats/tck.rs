@@ -46,6 +46,51 @@ fn statements_loop_and_locals_start_afresh() {
     );
 }
 
+const SMALL: &str = "system:s\nevent:e\nint:1:0:9:0:n\nprocess:P\n\
+    location:P:a{initial:}\nlocation:P:b{labels:n}\n";
+
+#[test]
+fn a_local_belongs_to_its_loop() {
+    let loops = "while n<2 do local i=1;n=n+i end;while n<5 do local i=2;n=n+i end";
+    check(&format!("{SMALL}edge:P:a:b:e{{do:{loops}}}"), &[("E<> n == 6", "holds")]);
+    for faulty in ["while n<2 do local i=1;n=2 end;n=i", "local i;while n<2 do local i;n=2 end"] {
+        let text = format!("{SMALL}edge:P:a:b:e{{do:{faulty}}}");
+        assert!(crate::Folder(&[("m.tck", &text)]).analyse(&[]).network.is_none(), "{faulty}");
+    }
+}
+
+#[test]
+fn a_label_does_not_lose_to_a_variable() {
+    check(
+        &format!("{SMALL}edge:P:a:b:e"),
+        &[
+            ("E<> n", "holds"),
+            ("A[] !n", "fails"),
+            ("E<> (n) && n == 0", "holds"),
+            ("A[] (P.b imply n)", "holds"),
+            ("P.b --> n", "holds"),
+            ("E<> n == 1", "fails"),
+        ],
+    );
+}
+
+#[test]
+fn an_unknown_attribute_is_named_once() {
+    let lines = "location:P:c{invarient:n<1}\nedge:P:a:b:e{guard:n>2}\nedge:P:b:c:e{guard:n>2}\n\
+        event:f{colour:red}";
+    let files = [("m.tas", "import \"m.tck\";"), ("m.tck", &format!("{SMALL}{lines}"))];
+    let analysis = crate::Folder(&files).analyse(&[]);
+    assert!(analysis.network.is_some());
+    assert_eq!(
+        crate::messages(&analysis, &analysis.diagnostics),
+        "warning at `invarient`: `location` has no attribute `invarient`, so it is ignored; \
+         did you mean `invariant`?\n\
+         warning at `guard`: `edge` has no attribute `guard`, so it is ignored; \
+         did you mean `provided`?\n\
+         warning at `colour`: `event` has no attribute `colour`, so it is ignored\n"
+    );
+}
+
 #[test]
 fn an_assignment_out_of_range_disables_its_edge() {
     check(&RELAY.replace("n=n*2", "n=n*3"), &[("E<> First.done", "fails")]);

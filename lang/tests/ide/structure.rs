@@ -61,6 +61,16 @@ fn words_are_told_apart_by_what_they_name() {
 }
 
 #[test]
+fn the_tightest_bound_is_about_the_same_runs() {
+    let attributes = "@expect(fails) @runs(maximal) @abstraction(game) @progress(>= 3)";
+    let analysis = analyse(&format!("{MODEL}{attributes} spec s: A<> Gate.up;"));
+    assert_eq!(
+        ide::tightest_bound(&analysis, &analysis.specs[0]).unwrap().edit.text.trim(),
+        "@runs(maximal)\n@progress(>= 3)\nspec s_bound: A<>[<=?] Gate.up;"
+    );
+}
+
+#[test]
 fn the_tightest_bound_is_offered_for_unbounded_inevitabilities() {
     let offered = |formula: &str| {
         let analysis = analyse(&format!("{MODEL}spec s: {formula}; spec s_bound: true;"));

@@ -131,7 +131,11 @@ impl Fragments {
                 spec.faulty = true;
             }
         }
-        Parse { file: File { items, comments: self.comments }, errors: self.errors }
+        Parse {
+            file: File { items, comments: self.comments },
+            errors: self.errors,
+            warnings: Vec::new(),
+        }
     }
 
     fn query_of(&mut self, fragment: Fragment, mut tokens: Vec<Token>) -> Option<Item> {

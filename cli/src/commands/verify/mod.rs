@@ -9,6 +9,7 @@ use ananke_lang::report::{Settings, SpecReport, Trace, VerdictKind, missing_init
 use ananke_lang::{Request, Severity};
 
 use crate::args::Verify;
+use crate::limits::Limits;
 use crate::output::{Output, Problem, Status};
 use listing::Listing;
 use session::Session;
@@ -20,7 +21,8 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         tolerate_zeno: technique.tolerate_zeno,
         ..selection.request()?
     };
-    let analysis = selection.load(model, request, Severity::Warning, output)?;
+    let limits = Limits::start(&arguments.limits);
+    let analysis = selection.load(model, request, &limits, output)?;
     let specs = selection.choose(model, analysis, output)?;
     if specs.is_empty() {
         output.diagnostics(analysis, &missing_initial_state(analysis), Severity::Error);
@@ -32,11 +34,11 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         tolerate_zeno: technique.tolerate_zeno.then_some(true),
         early_decision: technique.no_early_decision.then_some(false),
         progress: technique.progress,
-        without: technique.without.clone(),
+        without: technique.without.concat(),
         threads: None,
         trace: arguments.trace,
     };
-    let session = Session::new(analysis, &settings, arguments, specs.len());
+    let session = Session::new(analysis, &settings, limits, arguments.threads, specs.len());
     let listing = output.is_human().then(|| Listing::new(arguments, &specs));
 
     let (mut reports, mut finished, mut errors) = (Vec::new(), Vec::new(), HashSet::new());

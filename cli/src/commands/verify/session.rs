@@ -10,7 +10,6 @@ use ananke_checker::{Checker, Limit, Options, Verdict};
 use ananke_lang::report::{Checked, Settings};
 use ananke_lang::{Analysis, Blocked, Spec};
 
-use crate::args::Verify;
 use crate::limits::Limits;
 use crate::output::Progress;
 use crate::schedule::in_order;
@@ -36,16 +35,17 @@ impl<'a> Session<'a> {
     pub fn new(
         analysis: &Analysis,
         settings: &'a Settings,
-        arguments: &Verify,
+        limits: Limits,
+        threads: Option<NonZeroUsize>,
         specs: usize,
     ) -> Session<'a> {
-        let threads = arguments.threads.or_else(|| std::thread::available_parallelism().ok());
+        let threads = threads.or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, NonZeroUsize::get);
         let side_by_side = threads.min(specs).max(1);
         Session {
             checker: analysis.network.clone().map(|it| &*Box::leak(Box::new(Checker::new(it)))),
             settings,
-            limits: Limits::start(&arguments.limits),
+            limits,
             side_by_side,
             threads,
             machine: RwLock::new(()),

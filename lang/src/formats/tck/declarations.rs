@@ -10,6 +10,7 @@ use ananke_syntax::{MAX_ERRORS, Span, SyntaxError};
 
 use super::scanner::{Result, Scanner, invalid};
 use super::statement::plain_type;
+use crate::spelling::closest;
 
 /// Attributes are not parsed yet, as they may name variables that are declared further down.
 #[derive(Default)]
@@ -21,6 +22,9 @@ pub(super) struct Declarations {
     pub vectors: Vec<(SyncVector, Span)>,
     pub comments: Vec<Span>,
     pub errors: Vec<SyntaxError>,
+    pub warnings: Vec<SyntaxError>,
+    /// The unknown attributes so far, each with the keyword of its line.
+    unknown: HashSet<(String, String)>,
     process_indices: HashMap<String, usize>,
     events: HashSet<String>,
 }
@@ -129,6 +133,7 @@ impl Declarations {
                     start,
                     &mut self.errors,
                 );
+                self.warn_of_unknown(keyword, &line.attributes);
                 self.processes[process].locations.push(line);
             }
             "edge" => {
@@ -137,14 +142,44 @@ impl Declarations {
                     (field(scanner, "the source")?, field(scanner, "the target")?);
                 let event = self.event(field(scanner, "an event")?)?;
                 let line = Line::read([source, target, event], scanner, start, &mut self.errors);
+                self.warn_of_unknown(keyword, &line.attributes);
                 self.processes[process].edges.push(line);
             }
             _ => self.sync(scanner, start)?,
         }
-        attributes(scanner)?;
+        self.warn_of_unknown(keyword, &attributes(scanner)?);
         match scanner.rest().chars().next() {
             None | Some('\n' | '\r' | '#') => Ok(()),
             _ => Err(scanner.expected("the end of the line")),
+        }
+    }
+
+    /// TChecker ignores them too, but a misspelt `invariant` makes another model. Other tools mark
+    /// every line with attributes of their own, so each is named once.
+    fn warn_of_unknown(&mut self, keyword: &str, attributes: &[(Name, Span)]) {
+        let known: &[&str] = match keyword {
+            "location" => &["initial", "invariant", "labels", "urgent", "committed"],
+            "edge" => &["provided", "do"],
+            _ => &[],
+        };
+        for (Name { text, span }, _) in attributes {
+            if known.contains(&text.as_str())
+                || !self.unknown.insert((keyword.to_owned(), text.clone()))
+            {
+                continue;
+            }
+            let message = format!("`{keyword}` has no attribute `{text}`, so it is ignored");
+            let mut warning = SyntaxError::new("unknown_attribute", *span, message);
+            let meant = match (keyword, text.as_str()) {
+                ("edge", "guard") => Some("provided"),
+                ("edge", "assign" | "update") => Some("do"),
+                _ => closest(text, known.iter().copied()),
+            };
+            if let Some(meant) = meant {
+                warning.message += &format!("; did you mean `{meant}`?");
+                warning = warning.with_fix(format!("Change to `{meant}`"), *span, meant);
+            }
+            self.warnings.push(warning);
         }
     }
 

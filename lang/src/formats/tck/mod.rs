@@ -25,6 +25,7 @@ pub(super) fn read(text: &str) -> Parse {
         vectors,
         comments,
         errors,
+        warnings,
         ..
     } = Declarations::read(text);
     let synchronous = vectors
@@ -45,7 +46,7 @@ pub(super) fn read(text: &str) -> Parse {
     }
     items.push(Item::new(ItemKind::System(System { groups: vec![names] }), system));
     errors.sort_by_key(|error| error.span.start);
-    Parse { file: File { items, comments }, errors }
+    Parse { file: File { items, comments }, errors, warnings }
 }
 
 struct Reader<'t> {

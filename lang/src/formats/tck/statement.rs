@@ -9,6 +9,9 @@ use ananke_syntax::tree::{
 use super::expr::{Program, chain};
 use super::scanner::{Result, invalid};
 
+/// A name and its declaration.
+type Local = (String, Statement);
+
 /// Plain assignments become the edge's updates. Anything else becomes a function among the
 /// process's `items`, which the edge calls.
 pub(super) fn updates(mut program: Program, key: Span, items: &mut Vec<Item>) -> Result<Vec<Expr>> {
@@ -25,9 +28,7 @@ pub(super) fn updates(mut program: Program, key: Span, items: &mut Vec<Item>) ->
     }
     let name = Name::new(format!("do#{}", items.len() + 1), key);
     let span = key.to(body.span);
-    // A local is visible up to the end of the attribute, wherever it is declared.
-    locals.extend(body.statements);
-    let body = Block { statements: locals, span: body.span };
+    let body = with_locals(locals, body);
     let function = Function {
         result: plain_type(TypeKind::Void, key),
         name: name.clone(),
@@ -36,6 +37,12 @@ pub(super) fn updates(mut program: Program, key: Span, items: &mut Vec<Item>) ->
     };
     items.push(Item::new(ItemKind::Function(function), span));
     Ok(vec![Expr::new(ExprKind::Call(variable(&name).into(), Vec::new()), span)])
+}
+
+/// A local is visible up to the end of its loop or attribute, even if an `if` declares it.
+fn with_locals(locals: Vec<Local>, body: Block) -> Block {
+    let declarations = locals.into_iter().map(|(_, declaration)| declaration);
+    Block { statements: declarations.chain(body.statements).collect(), span: body.span }
 }
 
 pub(super) fn plain_type(kind: TypeKind, span: Span) -> Type {
@@ -52,7 +59,7 @@ fn assignment(target: Expr, op_span: Span, value: Expr) -> StatementKind {
     StatementKind::Expr(Expr::new(kind, span))
 }
 
-fn sequence(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Block> {
+fn sequence(program: &mut Program, locals: &mut Vec<Local>) -> Result<Block> {
     let start = program.scanner.next_offset();
     let mut statements = Vec::new();
     loop {
@@ -72,12 +79,12 @@ fn sequence(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Block>
     Ok(Block { statements, span: program.scanner.since(start) })
 }
 
-fn body(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Statement> {
+fn body(program: &mut Program, locals: &mut Vec<Local>) -> Result<Statement> {
     let block = program.nested(|program| sequence(program, locals))?;
     Ok(Statement { span: block.span, kind: StatementKind::Block(block) })
 }
 
-fn statement(program: &mut Program, locals: &mut Vec<Statement>) -> Result<StatementKind> {
+fn statement(program: &mut Program, locals: &mut Vec<Local>) -> Result<StatementKind> {
     let kind = if program.scanner.eat_word("if").is_some() {
         let condition = program.condition()?;
         program.scanner.expect_word("then")?;
@@ -88,7 +95,11 @@ fn statement(program: &mut Program, locals: &mut Vec<Statement>) -> Result<State
     } else if program.scanner.eat_word("while").is_some() {
         let condition = program.condition()?;
         program.scanner.expect_word("do")?;
-        StatementKind::While { condition, body: body(program, locals)?.into() }
+        let outer = locals.len();
+        let block = program.nested(|program| sequence(program, locals))?;
+        let block = with_locals(locals.split_off(outer), block);
+        let body = Statement { span: block.span, kind: StatementKind::Block(block) };
+        StatementKind::While { condition, body: body.into() }
     } else if program.scanner.eat_word("local").is_some() {
         return local(program, locals);
     } else {
@@ -100,7 +111,7 @@ fn statement(program: &mut Program, locals: &mut Vec<Statement>) -> Result<State
 }
 
 /// Adds the declaration to `locals`, and gives what sets the variable each time it is reached.
-fn local(program: &mut Program, locals: &mut Vec<Statement>) -> Result<StatementKind> {
+fn local(program: &mut Program, locals: &mut Vec<Local>) -> Result<StatementKind> {
     let name = program.scanner.name("a name for the local variable")?;
     let span = name.span;
     if program.sizes.contains_key(&name.text) {
@@ -108,6 +119,9 @@ fn local(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Statement
             span,
             format!("a local variable cannot have the name of the global `{}`", name.text),
         ));
+    }
+    if locals.iter().any(|(other, _)| *other == name.text) {
+        return Err(invalid(span, format!("the local variable `{}` is declared twice", name.text)));
     }
     let int = |value| Expr::new(ExprKind::Int(value), span);
     let size = program.index()?;
@@ -120,7 +134,8 @@ fn local(program: &mut Program, locals: &mut Vec<Statement>) -> Result<Statement
     let ty = plain_type(TypeKind::Range(int(i32::MIN).into(), int(i32::MAX).into()), span);
     let item =
         Item::new(ItemKind::Variables(Variables { ty, declarators: vec![declarator] }), span);
-    locals.push(Statement { kind: StatementKind::Declaration(item.into()), span });
+    let declaration = Statement { kind: StatementKind::Declaration(item.into()), span };
+    locals.push((name.text.clone(), declaration));
     let Some(size) = size else {
         let value = if program.scanner.eat("=").is_some() { program.term()? } else { int(0) };
         return Ok(assignment(variable(&name), span, value));

@@ -1,7 +1,7 @@
 //! A visit to every part of a tree.
 
-use ananke_syntax::Span;
-use ananke_syntax::tree::*;
+use crate::Span;
+use crate::tree::*;
 
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
