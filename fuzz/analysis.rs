@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ananke_lang::{Files, Request, Source, analyse, formats};
+use ananke_lang::{Files, Request, Source, analyse, convert};
 
 struct NoFiles;
 
@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         _ => "model.tas",
     };
     let analysis = analyse(Source::new(name, text), &Request::default(), &NoFiles);
-    let converted = [formats::to_tas(&analysis), formats::to_xml(&analysis)];
+    let converted = [convert::to_tas(&analysis), convert::to_xml(&analysis)];
     let diagnostics = converted.iter().flat_map(|converted| &converted.diagnostics);
     for diagnostic in diagnostics.chain(&analysis.diagnostics) {
         let span = diagnostic.span;

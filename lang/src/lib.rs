@@ -4,29 +4,22 @@
 //! [`Index`] of the names, and as much of a network and its queries as the text allows.
 
 mod analysis;
-mod assemble;
-mod automaton;
-mod diagnostic;
+mod base;
+pub mod convert;
 pub mod formats;
+mod fragment;
 mod hir;
 pub mod ide;
-mod index;
-pub mod limits;
 mod lints;
 mod load;
-mod logic;
 mod lower;
-mod present;
 pub mod report;
 mod resolve;
-mod source;
-mod spec;
-mod spelling;
 
-pub use analysis::{Analysis, Import, Request, analyse};
-pub use automaton::{Automaton, AutomatonEdge, AutomatonLocation, Instance};
-pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
-pub use index::{Access, Index, Reference, Scope, ScopeId, Symbol, SymbolId, SymbolKind};
-pub use lints::NAMES as LINTS;
-pub use source::{FileId, Files, Format, Position, Source, Sources, Span};
-pub use spec::{Attributes, Blocked, Class, Expected, Explanation, Spec, Unsupported};
+pub use analysis::{Analysis, analyse};
+pub use base::{
+    Access, Attributes, Automaton, AutomatonEdge, AutomatonLocation, Blocked, Class, Diagnostic,
+    Edit, Expected, Explanation, FileId, Files, Fix, Format, Import, Index, Instance, LINTS, Label,
+    Position, Reference, Request, Scope, ScopeId, Severity, Source, Sources, Span, Spec, Symbol,
+    SymbolId, SymbolKind, Unsupported, limits,
+};

@@ -3,6 +3,7 @@
 mod error;
 mod format;
 mod lexer;
+mod limits;
 mod parser;
 mod span;
 mod token;
@@ -12,15 +13,10 @@ pub mod walk;
 pub use error::{Fix, SyntaxError};
 pub use format::format;
 pub use lexer::lex;
+pub use limits::{MAX_ERRORS, MAX_NESTING};
 pub use parser::{Fragment, Fragments, parse, parse_queries, parse_query};
 pub use span::Span;
 pub use token::{Token, TokenKind, is_name};
-
-/// How deeply brackets, statements and operators that are not chains may nest.
-pub const MAX_NESTING: usize = 256;
-
-/// Reading stops at this many errors, so that a large file of something else costs little.
-pub const MAX_ERRORS: usize = 1000;
 
 /// Parsing never fails: it gives a tree and errors.
 #[derive(Clone, Debug, Default, PartialEq)]

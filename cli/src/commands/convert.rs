@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use ananke_lang::{Format, Request, Severity, formats};
+use ananke_lang::{Format, Request, Severity, convert};
 
 use super::input;
 use crate::args::{Convert, Model};
@@ -17,8 +17,8 @@ pub fn run(arguments: &Convert, output: &mut Output) -> Result<(), Problem> {
         Some(_) => Format::Tas,
     };
     let convert = match arguments.output.as_deref().and_then(Format::of).unwrap_or(opposite) {
-        Format::Tas => formats::to_tas,
-        Format::Xml => formats::to_xml,
+        Format::Tas => convert::to_tas,
+        Format::Xml => convert::to_xml,
         _ => return Err(Problem::new("usage", "the output must be a .tas or an .xml file")),
     };
     let queries = input::queries(arguments.queries.as_deref())?;

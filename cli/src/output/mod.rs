@@ -1,16 +1,17 @@
 //! Everything that a command says, as text or as one JSON object, and the exit status.
 
 mod json;
+mod problem;
 mod progress;
 mod snippet;
 pub mod terminal;
 mod trace_table;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use ananke_lang::{Analysis, Diagnostic, Severity};
 
+pub use problem::Problem;
 pub use progress::Progress;
 pub use trace_table::print_trace;
 
@@ -33,54 +34,6 @@ impl From<Status> for ExitCode {
             Status::Faulty => 2,
             Status::Undecided => 3,
         })
-    }
-}
-
-/// A message that has no place in any text.
-pub struct Problem {
-    code: &'static str,
-    severity: Severity,
-    message: String,
-    help: Option<String>,
-    file: Option<String>,
-}
-
-impl Problem {
-    pub fn new(code: &'static str, message: impl Into<String>) -> Problem {
-        Problem { code, severity: Severity::Error, message: message.into(), help: None, file: None }
-    }
-
-    pub fn usage(error: &clap::Error) -> Problem {
-        let text = error.render().to_string();
-        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-        Problem::new("usage", cause.split_whitespace().collect::<Vec<_>>().join(" "))
-    }
-
-    pub fn unreadable(path: &Path, why: &str) -> Problem {
-        let message = format!("cannot read `{}`: {why}", path.display());
-        Problem::new("unreadable_file", message).about(path)
-    }
-
-    pub fn unwritable(path: &Path, error: std::io::Error) -> Problem {
-        let message =
-            format!("cannot write `{}`: {}", path.display(), crate::files::describe(error));
-        Problem::new("unwritable_file", message).about(path)
-    }
-
-    pub fn about(self, path: &Path) -> Problem {
-        Problem { file: Some(path.display().to_string()), ..self }
-    }
-
-    pub fn with_help(self, help: impl Into<String>) -> Problem {
-        Problem { help: Some(help.into()), ..self }
-    }
-
-    pub fn is_warning(&self) -> bool {
-        self.severity == Severity::Warning
-    }
-
-    pub fn into_warning(self) -> Problem {
-        Problem { severity: Severity::Warning, ..self }
     }
 }
 

@@ -1,15 +1,13 @@
 //! The formats that Ananke reads. Each becomes the same tree, with spans into its own text.
 
-mod convert;
 mod encoding;
 mod tck;
-mod xml;
+pub(crate) mod xml;
 
 use ananke_syntax::Parse;
 
 use crate::Format;
 
-pub use convert::{Converted, to_tas, to_xml};
 pub use encoding::{Encoding, decode};
 
 /// Reads decoded text. It never fails: it gives a tree and errors.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ananke_checker::model::{BinaryOp, Comparison};
 use ananke_syntax::tree::{Quantifier, TemporalOp};
 
-use super::{Ty, TypeExpr};
+use super::Ty;
 use crate::{Span, SymbolId};
 
 #[derive(Debug)]
@@ -141,6 +141,38 @@ pub struct TimeBound {
     /// All of them must hold. `[<=?]` has none.
     pub limits: Vec<(Comparison, Expr)>,
     pub span: Span,
+}
+
+/// A type as it is written.
+#[derive(Debug)]
+pub enum TypeExpr {
+    Int,
+    Range(Expr, Expr),
+    Bool,
+    Scalar(Expr),
+    Clock,
+    Channel {
+        urgent: bool,
+        broadcast: bool,
+    },
+    /// A named channel type with more qualifiers.
+    Qualified {
+        channel: Rc<TypeExpr>,
+        urgent: bool,
+        broadcast: bool,
+    },
+    Array(Rc<TypeExpr>, Dimension, Span),
+    Struct(Vec<(SymbolId, Rc<TypeExpr>)>, Span),
+    Named(SymbolId),
+    /// `void`, or a foreign type.
+    Nothing,
+    Error,
+}
+
+#[derive(Debug)]
+pub enum Dimension {
+    Size(Expr),
+    Type(Rc<TypeExpr>),
 }
 
 impl Operator {

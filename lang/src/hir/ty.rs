@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Expr;
-use crate::{ScopeId, Span, SymbolId};
+use crate::{ScopeId, Span};
 
 /// What kind of value an expression has. Sizes depend on the instance, so lowering checks them.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,38 +46,6 @@ pub struct StructTy {
     pub depth: usize,
     /// How many fields it has, counting those of the structs in it.
     pub leaves: usize,
-}
-
-/// A type as it is written.
-#[derive(Debug)]
-pub enum TypeExpr {
-    Int,
-    Range(Expr, Expr),
-    Bool,
-    Scalar(Expr),
-    Clock,
-    Channel {
-        urgent: bool,
-        broadcast: bool,
-    },
-    /// A named channel type with more qualifiers.
-    Qualified {
-        channel: Rc<TypeExpr>,
-        urgent: bool,
-        broadcast: bool,
-    },
-    Array(Rc<TypeExpr>, Dimension, Span),
-    Struct(Vec<(SymbolId, Rc<TypeExpr>)>, Span),
-    Named(SymbolId),
-    /// `void`, or a foreign type.
-    Nothing,
-    Error,
-}
-
-#[derive(Debug)]
-pub enum Dimension {
-    Size(Expr),
-    Type(Rc<TypeExpr>),
 }
 
 impl Ty {

@@ -4,10 +4,10 @@ use ananke_checker::Abstraction;
 use ananke_checker::model::{Network, ProcessId};
 use ananke_syntax::tree::TemporalOp;
 
-use super::{has_comment, is_plain_text, with_blanks};
-use crate::hir::{Expr, Kind, Operator, Spec};
-use crate::logic::{self, Chain, Setting};
-use crate::spelling::list;
+use super::fixes::{has_comment, is_plain_text, with_blanks};
+use crate::base::spelling::list;
+use crate::fragment::Chain;
+use crate::hir::{Expr, Kind, Operator, Setting, Spec, class};
 use crate::{Diagnostic, Edit, Expected, Fix, ScopeId, Span};
 
 /// `players` are those that the formula names and those that `@players` lists.
@@ -80,7 +80,7 @@ fn split(setting: Setting, spec: &Spec, formula: &Expr) -> Option<Fix> {
     };
     let Kind::And(parts) = &conjunction.kind else { return None };
     let (inside, outside): (Vec<_>, Vec<_>) =
-        parts.iter().partition(|part| logic::class(&program.props, part).is_universal());
+        parts.iter().partition(|part| class(&program.props, part).is_universal());
     if inside.is_empty()
         || spec.attributes.expected == Expected::Fails
         || !is_plain_text(sources, spec.span)

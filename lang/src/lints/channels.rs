@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ananke_checker::model::Action;
 
-use crate::logic::Setting;
+use crate::hir::Setting;
 use crate::lower::Model;
 use crate::{Diagnostic, SymbolId};
 

@@ -2,13 +2,11 @@
 
 use ananke_checker::model::BinaryOp;
 
-use super::for_each_statement;
-use crate::hir::{Expr, Kind, Statement};
-use crate::logic::Setting;
+use crate::hir::{Expr, Kind, Setting, Statement};
 use crate::{Diagnostic, Span};
 
 pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
-    for_each_statement(setting.program, &mut |statement| match statement {
+    setting.program.for_each_statement(&mut |statement| match statement {
         Statement::If { branches, .. } => branches.iter().for_each(|it| condition(&it.0, found)),
         Statement::Loop { condition: test, .. } | Statement::Assert(test) => condition(test, found),
         Statement::Expr(expr) => found.extend(no_effect(setting, expr)),

@@ -4,8 +4,7 @@ use ananke_checker::model::{BinaryOp, Comparison, Condition, Expr, Network, Unar
 use rustc_hash::FxHashMap;
 
 use crate::Diagnostic;
-use crate::hir::{self, Kind, Ty};
-use crate::logic::Setting;
+use crate::hir::{self, Kind, Setting, Ty};
 use crate::lower::Model;
 
 /// What is known of all the copies of one edge. Later is better.

@@ -3,13 +3,13 @@
 use ananke_syntax::TokenKind;
 use ananke_syntax::tree::TemporalOp;
 
-use super::{formulas, has_comment, parenthesize};
-use crate::hir::{Expr, Kind, Operator, Ty};
-use crate::logic::{self, Setting};
+use super::fixes::{has_comment, parenthesize};
+use crate::fragment;
+use crate::hir::{Expr, Kind, Operator, Setting, Ty, for_each_operand};
 use crate::{Diagnostic, Span};
 
 pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
-    for formula in formulas(setting.program) {
+    for formula in setting.program.formulas() {
         formula.walk(&mut |expr| {
             found.extend(
                 swallowed_operator(setting, expr).or_else(|| possible_implication(setting, expr)),
@@ -93,7 +93,7 @@ fn negated_operators(setting: Setting, expr: &Expr, is_whole: bool, found: &mut 
     if let Kind::Not(op, operand) = &expr.kind
         && operand.find(|part| matches!(part.kind, Kind::Temporal(_))).is_some()
         && !has_comment(setting.sources, expr.span)
-        && let Some(text) = logic::without_negated_operators(setting, expr)
+        && let Some(text) = fragment::without_negated_operators(setting, expr)
     {
         let message = "this can be said without negating a temporal operator";
         let help = format!("it is the same as `{text}`");
@@ -102,7 +102,5 @@ fn negated_operators(setting: Setting, expr: &Expr, is_whole: bool, found: &mut 
         let lint = Diagnostic::hint("negated_operator", *op, message).with_help(help);
         return found.push(lint.with_fix("Push the negation inwards", expr.span, text));
     }
-    logic::for_each_operand(expr, &mut |operand, _| {
-        negated_operators(setting, operand, false, found)
-    });
+    for_each_operand(expr, &mut |operand, _| negated_operators(setting, operand, false, found));
 }

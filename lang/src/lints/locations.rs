@@ -1,7 +1,7 @@
 //! `unreachable_location`: a location that is not initial and that no edge enters.
 
 use crate::Diagnostic;
-use crate::logic::Setting;
+use crate::hir::Setting;
 
 pub fn check(Setting { program, index, .. }: Setting, found: &mut Vec<Diagnostic>) {
     for template in program

@@ -10,7 +10,7 @@ use ananke_checker::model::{
     Action, Argument, Expr, Formula, Measure, Node, Origin, Place, PlaceKind, Query, Statement,
 };
 
-use crate::logic::Setting;
+use crate::hir::Setting;
 use crate::lower::{LoweredSpec, Model};
 use crate::{Access, Diagnostic, Span, SymbolId};
 

@@ -4,8 +4,8 @@
 use ananke_syntax::tree::{BinaryOp, Expr, ExprKind, ItemKind, UnaryOp};
 use ananke_syntax::walk::{self, Node};
 
-use super::parenthesize;
-use crate::logic::Setting;
+use super::fixes::parenthesize;
+use crate::hir::Setting;
 use crate::{Diagnostic, FileId, Format, Sources, Span};
 
 pub fn check(Setting { program, sources, .. }: Setting, found: &mut Vec<Diagnostic>) {

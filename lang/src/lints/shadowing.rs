@@ -1,7 +1,6 @@
 //! `shadowing` and `location_hides_global`: a declaration has the name of one around it.
 
-use crate::hir::{Meaning, Storage, Template};
-use crate::logic::Setting;
+use crate::hir::{Meaning, Setting, Storage, Template};
 use crate::{Diagnostic, Format, ScopeId, SymbolId, SymbolKind};
 
 pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {

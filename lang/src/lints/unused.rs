@@ -1,7 +1,7 @@
 //! `unused` and `unread_clock`.
 
-use super::{is_plain_text, with_blanks};
-use crate::logic::Setting;
+use super::fixes::{is_plain_text, with_blanks};
+use crate::hir::Setting;
 use crate::{Access, Diagnostic, FileId, Format, ScopeId, Span, Symbol, SymbolKind};
 
 pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {

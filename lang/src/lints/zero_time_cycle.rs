@@ -3,7 +3,7 @@
 use ananke_checker::model::{Action, Comparison, Condition, Edge, Expr, Network, Process};
 
 use crate::Diagnostic;
-use crate::logic::Setting;
+use crate::hir::Setting;
 use crate::lower::Model;
 
 pub fn check(setting: Setting, model: &Model, found: &mut Vec<Diagnostic>) {

@@ -4,7 +4,7 @@ use ananke_checker::FaultKind;
 use ananke_checker::model::{self, BinaryOp, Cell};
 
 use super::layout::{Layout, Space};
-use super::places::Located;
+use super::value::Located;
 use super::{Lower, Lowerer, Stop, fold, unsupported};
 use crate::Span;
 use crate::hir::{Assign, Expr, Kind, Ty};

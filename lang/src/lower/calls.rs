@@ -2,30 +2,13 @@
 
 use std::rc::Rc;
 
-use ananke_checker::model::{self, Argument, CellKind, FunctionId};
+use ananke_checker::model::{self, Argument, CellKind};
 
-use super::layout::{Integer, Layout, Space};
-use super::places::Located;
+use super::layout::{Layout, Space};
+use super::value::{Callable, Located, Passing};
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{Expr, Kind, ProcessRef};
 use crate::{Span, SymbolId};
-
-pub struct Callable {
-    pub symbol: SymbolId,
-    pub id: FunctionId,
-    pub parameters: Vec<Passing>,
-    /// Where it leaves an array or a struct that it returns.
-    pub result: Option<Located>,
-    pub is_pure: bool,
-}
-
-pub enum Passing {
-    Value(Integer),
-    /// By the number of its first cell or clock.
-    Place(Rc<Layout>, Space),
-    /// A channel, with which a function can do nothing.
-    Nothing,
-}
 
 impl Lowerer<'_> {
     pub(super) fn call(

@@ -6,7 +6,7 @@ use ananke_checker::model::{self, ClockConstraint, Condition};
 
 use super::fold::{self, Junction, Logic};
 use super::layout::{Layout, Space};
-use super::places::Located;
+use super::value::Located;
 use super::{Lower, Lowerer, Value, unsupported};
 use crate::Span;
 use crate::hir::{ClockTest, Expr, Kind, Parameter, Ty};

@@ -10,7 +10,7 @@ use ananke_syntax::tree::{Extremum, TemporalOp};
 
 use super::fold::{Junction, Logic};
 use super::layout::{Layout, Space};
-use super::places::Located;
+use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{self, Expr, Kind, Operator, ProcessRef, Temporal, TimeBound, Ty};
 use crate::{Blocked, Diagnostic, Span};

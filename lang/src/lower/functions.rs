@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use ananke_checker::model::{self, BinaryOp, CellId, CellKind, Place, Statement};
 
-use super::calls::{Callable, Passing};
 use super::fold::{self, Junction, Logic};
 use super::layout::{Integer, Layout, Space};
-use super::places::Located;
+use super::value::{Callable, Located, Passing};
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{self, Binding, Declaration, Expr, Parameter, Ty, Variable};
 use crate::{Span, SymbolId};

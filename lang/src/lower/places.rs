@@ -1,52 +1,16 @@
-//! Where a variable, or a part of one, is kept.
+//! Finds where a variable, or a part of one, is kept.
 
 use std::rc::Rc;
 
 use ananke_checker::FaultKind;
-use ananke_checker::model::{self, CellId, CellKind, Place};
+use ananke_checker::model::{self, CellKind};
+use num_integer::gcd;
 
-use super::layout::{Layout, Size, Space};
+use super::layout::{Layout, Space};
+use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value, fold, unsupported};
 use crate::hir::{Expr, Kind};
 use crate::{Diagnostic, Span};
-
-/// A place in each space at once, since a struct can hold clocks and channels too.
-#[derive(Clone)]
-pub struct Located {
-    pub layout: Rc<Layout>,
-    pub base: Size,
-    pub reference: Option<CellId>,
-    /// Each with its stride in every space.
-    pub indices: Vec<(model::Index, Size)>,
-}
-
-impl Located {
-    pub fn fixed(layout: Rc<Layout>, base: Size) -> Located {
-        Located { layout, base, reference: None, indices: Vec::new() }
-    }
-
-    pub fn is_fixed(&self) -> bool {
-        self.reference.is_none() && self.indices.is_empty()
-    }
-
-    pub fn place(self, space: Space) -> Place {
-        let space = space as usize;
-        let index = |(index, stride): (_, Size)| model::Index { stride: stride[space], ..index };
-        let indices = self.indices.into_iter().map(index).collect();
-        Place { base: self.base[space], reference: self.reference, indices }
-    }
-
-    /// The element or field at this position, counted from 0.
-    pub fn part(mut self, position: usize) -> Lower<Located> {
-        let (layout, offset) = match &*self.layout {
-            Layout::Array { element, .. } => (element, element.size().map(|it| it * position)),
-            Layout::Struct { fields, .. } => (&fields[position].layout, fields[position].offset),
-            _ => return Err(Stop::Reported),
-        };
-        self.base = std::array::from_fn(|space| self.base[space] + offset[space]);
-        Ok(Located { layout: Rc::clone(layout), ..self })
-    }
-}
 
 impl Lowerer<'_> {
     pub(super) fn locate(&mut self, expr: &Expr) -> Lower<Located> {
@@ -178,8 +142,4 @@ impl Lowerer<'_> {
         let message = format!("`{text}` has an array of {found} where one of {wanted} is needed");
         Err(self.report(Diagnostic::error("type_mismatch", expr.span, message)))
     }
-}
-
-fn gcd(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

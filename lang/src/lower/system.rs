@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ananke_checker::model::{Participant, ProcessId, SyncVector};
 
 use super::layout::{Layout, Space};
-use super::places::Located;
+use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value};
 use crate::hir::{Expr, Meaning, Parameter, SystemEntry};
 use crate::{Diagnostic, SymbolId, limits};

@@ -9,10 +9,10 @@ use ananke_checker::model::{
 use rustc_hash::FxHashMap;
 
 use super::layout::{Integer, Layout, Space};
-use super::places::Located;
+use super::value::Located;
 use super::{Lower, Lowerer, Value};
+use crate::base::spelling::count;
 use crate::hir::{Declaration, Expr, Initializer, Variable};
-use crate::spelling::count;
 use crate::{Diagnostic, Span, SymbolId, limits};
 
 /// The most integers of a constant that its hover shows.

@@ -4,6 +4,7 @@ use ananke_checker::{Limit, Runs, Verdict};
 use serde::Serialize;
 
 use super::{Checked, Note, Place, Settings, Statistics, Trace, Value, format_seconds};
+use crate::base::not_checked;
 use crate::{Analysis, Blocked, Class, Diagnostic, Expected, Span, Spec};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -228,10 +229,6 @@ impl Obstacle {
 
 pub(super) const NO_INITIAL_STATE: &str = "the model has no initial state: the invariants of the \
     initial locations, and any `initially`, cannot all be true at the start";
-
-pub(super) fn not_checked(construct: &str) -> String {
-    format!("Ananke does not check {construct}")
-}
 
 /// Its name in JSON, and its sentence.
 pub fn describe_limit(limit: Limit) -> (&'static str, &'static str) {

@@ -7,8 +7,8 @@ use ananke_checker::model::{CellKind, EdgeId, Network};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Place;
-use super::result::not_checked;
 use crate::Analysis;
+use crate::base::not_checked;
 
 /// A JSON object that is written in the order of the model.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use ananke_syntax::tree::{self, Attribute, BinaryOp, ExprKind};
 use super::Resolver;
 use super::members::split_process;
 use super::unknown::suggest;
+use crate::base::spelling::{closest, list};
 use crate::hir::{ProcessRef, Spec};
-use crate::spelling::{closest, list};
-use crate::{Diagnostic, Expected, Span, lints};
+use crate::{Diagnostic, Expected, LINTS, Span};
 
 const SPEC_ATTRIBUTES: [&str; 7] =
     ["abstraction", "players", "tolerate_zeno", "progress", "early_decision", "runs", "expect"];
@@ -162,13 +162,13 @@ impl Resolver<'_> {
         for argument in &attribute.arguments {
             let span = self.span(argument.span);
             let name = word(&argument.value).map_or_else(|| self.quote(span), str::to_owned);
-            if lints::NAMES.contains(&name.as_str()) {
+            if LINTS.contains(&name.as_str()) {
                 self.program.allowed.push((covered, name));
                 continue;
             }
             let warning =
                 Diagnostic::warning("unknown_lint", span, format!("no lint is called `{name}`"));
-            self.report(match closest(&name, lints::NAMES.iter().copied()) {
+            self.report(match closest(&name, LINTS.iter().copied()) {
                 Some(meant) => suggest(warning, meant),
                 None => warning,
             });

@@ -3,8 +3,8 @@
 use ananke_syntax::tree::{self, ExprKind};
 
 use super::Resolver;
+use crate::base::spelling::count;
 use crate::hir::{Expr, Kind, Meaning, Parameter, ProcessRef, Ty};
-use crate::spelling::count;
 use crate::{Access, Diagnostic, Span, SymbolId};
 
 fn is_callable(meaning: &Meaning) -> bool {

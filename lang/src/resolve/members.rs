@@ -3,8 +3,8 @@
 use ananke_syntax::tree::{self, ExprKind, Name};
 
 use super::{Resolver, Site};
+use crate::base::spelling::list;
 use crate::hir::{Expr, Kind, Meaning, ProcessRef, StructTy, Ty};
-use crate::spelling::list;
 use crate::{Access, Diagnostic, Span, SymbolId};
 
 pub(super) fn is_process(meaning: &Meaning) -> bool {

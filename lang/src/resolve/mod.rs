@@ -8,12 +8,14 @@ mod attributes;
 mod builtins;
 mod calls;
 mod clocks;
+mod comparison_chain;
 mod effects;
 mod expr;
 mod formulas;
 mod functions;
 mod members;
 mod names;
+mod negated_operand;
 mod operators;
 mod signatures;
 mod specs;
@@ -57,11 +59,17 @@ struct Resolver<'a> {
     strings: FxHashMap<String, i32>,
     /// The templates and instantiations on the `system` line.
     running: FxHashSet<SymbolId>,
-    props: Vec<specs::PendingProp<'a>>,
+    props: Vec<PendingProp<'a>>,
     /// How many props are being resolved, each using the next.
     open_props: usize,
     /// Every global declaration, for a use that comes too early.
     globals: FxHashMap<&'a str, Span>,
+}
+
+enum PendingProp<'a> {
+    Waiting(FileId, &'a tree::Item, &'a tree::Prop),
+    Open,
+    Done,
 }
 
 /// Where the resolver is.

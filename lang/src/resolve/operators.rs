@@ -3,9 +3,8 @@
 use ananke_checker::model;
 use ananke_syntax::tree::{self, BinaryOp, ExprKind, UnaryOp};
 
-use super::Resolver;
+use super::{Resolver, comparison_chain, negated_operand};
 use crate::hir::{Expr, Kind, Term, Ty};
-use crate::lints::{comparison_chain, negated_operand};
 use crate::{Diagnostic, Severity, Span};
 
 /// A longer chain is regrouped where that changes nothing, so that its length is not its depth.

@@ -3,18 +3,10 @@
 use ananke_checker::Runs;
 use ananke_syntax::tree::{self, ItemKind};
 
-use super::{Context, Resolver, Site};
-use crate::hir::{Expr, Kind, Meaning, Prop, Query, Spec, Storage, Ty};
+use super::{Context, PendingProp, Resolver, Site};
+use crate::hir::{Expr, Kind, Meaning, Prop, Query, Spec, Storage, Ty, quantifiers};
 use crate::load::{ItemId, Loaded};
-use crate::{
-    Attributes, Diagnostic, FileId, Format, Request, ScopeId, Span, SymbolKind, limits, logic,
-};
-
-pub(super) enum PendingProp<'a> {
-    Waiting(FileId, &'a tree::Item, &'a tree::Prop),
-    Open,
-    Done,
-}
+use crate::{Attributes, Diagnostic, FileId, Format, Request, ScopeId, Span, SymbolKind, limits};
 
 impl<'a> Resolver<'a> {
     pub(super) fn declare_prop(&mut self, item: &'a tree::Item, prop: &'a tree::Prop) {
@@ -70,7 +62,7 @@ impl<'a> Resolver<'a> {
         self.program.props[position] = Prop {
             symbol,
             parameters,
-            quantifiers: logic::quantifiers(props, &formula),
+            quantifiers: quantifiers(props, &formula),
             has_deadlock: formula.find(is_deadlock).is_some(),
             size,
             varies: self.first_variable(&formula).is_some(),

@@ -3,9 +3,9 @@
 use ananke_syntax::tree::{ItemKind, Name};
 
 use super::{Resolver, Site};
+use crate::base::spelling::closest;
 use crate::hir::Meaning;
 use crate::load::ItemId;
-use crate::spelling::closest;
 use crate::{Diagnostic, ScopeId, Span, SymbolId, limits};
 
 impl Resolver<'_> {
@@ -85,7 +85,9 @@ impl Resolver<'_> {
         }
         match members.is_empty() {
             true => error,
-            false => error.with_help(format!("it has {}", crate::spelling::list(&members, "and"))),
+            false => {
+                error.with_help(format!("it has {}", crate::base::spelling::list(&members, "and")))
+            }
         }
     }
 

@@ -1,5 +1,5 @@
 use ananke_lang::Analysis;
-use ananke_lang::formats::{Converted, to_tas, to_xml};
+use ananke_lang::convert::{Converted, to_tas, to_xml};
 
 use crate::{DOOR, Folder, RELAY, messages, verdicts};
 

@@ -1,6 +1,6 @@
 //! Requests that are answered with whole texts.
 
-use ananke_lang::{Format, Request, Span, analyse, formats, ide};
+use ananke_lang::{Format, Request, Span, analyse, convert, ide};
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::{DocumentFormattingParams, MessageType, TextEdit};
@@ -35,7 +35,7 @@ fn common_length<'a>(
 pub fn convert(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
     let view = View::require(snapshot, &params.uri)?;
     let request = Request { sibling_queries: true, ..Request::default() };
-    let converted = formats::to_tas(&analyse(view.source().clone(), &request, view.workspace));
+    let converted = convert::to_tas(&analyse(view.source().clone(), &request, view.workspace));
     let (errors, warnings): (Vec<_>, _) =
         converted.diagnostics.into_iter().partition(|it| it.is_error());
     let reason = errors.first().map_or("it is no UPPAAL model", |error| &error.message);

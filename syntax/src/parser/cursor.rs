@@ -3,10 +3,27 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::Fragment;
 use super::dialect::Dialect;
 use crate::tree::Name;
 use crate::{MAX_ERRORS, Span, SyntaxError, Token, TokenKind};
+
+/// A piece of text, and where in the file each part of it came from.
+#[derive(Clone, Copy)]
+pub struct Fragment<'t> {
+    pub text: &'t str,
+    /// Absent when the text is the whole file.
+    pub origin: Option<&'t (dyn Fn(Span) -> Span + Sync)>,
+}
+
+impl<'t> Fragment<'t> {
+    pub fn whole(text: &'t str) -> Self {
+        Fragment { text, origin: None }
+    }
+
+    pub(super) fn locate(&self, span: Span) -> Span {
+        self.origin.map_or(span, |origin| origin(span))
+    }
+}
 
 pub(super) struct Cursor<'t> {
     pub fragment: Fragment<'t>,

@@ -3,7 +3,7 @@
 use chumsky::extra::SimpleState;
 use chumsky::prelude::*;
 
-use super::cursor::{Cursor, Nesting};
+use super::cursor::{Cursor, Fragment, Nesting};
 use super::dialect::Dialect;
 use super::expr::{conjunction, expression};
 use super::lookahead::find_keywords_used_as_names;
@@ -18,24 +18,6 @@ use crate::{MAX_ERRORS, MAX_NESTING, Parse, Span, SyntaxError, Token, TokenKind}
 /// The nesting that fits on any thread's stack. Deeper text is parsed again on a large one.
 const SHALLOW_NESTING: usize = 12;
 const LARGE_STACK: usize = 64 << 20;
-
-/// A piece of text, and where in the file each part of it came from.
-#[derive(Clone, Copy)]
-pub struct Fragment<'t> {
-    pub text: &'t str,
-    /// Absent when the text is the whole file.
-    pub origin: Option<&'t (dyn Fn(Span) -> Span + Sync)>,
-}
-
-impl<'t> Fragment<'t> {
-    pub fn whole(text: &'t str) -> Self {
-        Fragment { text, origin: None }
-    }
-
-    pub(super) fn locate(&self, span: Span) -> Span {
-        self.origin.map_or(span, |origin| origin(span))
-    }
-}
 
 /// Parses the pieces of one file, gathering their comments and errors. A piece that holds nothing
 /// but comments gives nothing.

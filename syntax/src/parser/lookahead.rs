@@ -126,6 +126,11 @@ impl Cursor<'_> {
         self.at(Name) && !(self.starts_line(0) && (self.at_global_declaration() || at_initially()))
     }
 
+    /// At a name in the first column.
+    pub fn at_margin(&self) -> bool {
+        self.at(Name) && self.gap_before(self.index).ends_with(['\n', '\r'])
+    }
+
     pub fn at_edge(&self) -> bool {
         self.at(Name) && self.kind(1) == Arrow
     }

@@ -24,7 +24,8 @@ mod rule;
 mod statement;
 mod types;
 
-pub use fragments::{Fragment, Fragments};
+pub use cursor::Fragment;
+pub use fragments::Fragments;
 
 use crate::Parse;
 

@@ -151,11 +151,6 @@ impl Cursor<'_> {
         }
     }
 
-    /// At a name in the first column.
-    pub fn at_margin(&self) -> bool {
-        self.at(Name) && self.gap_before(self.index).ends_with(['\n', '\r'])
-    }
-
     /// Takes the `)` or `]` that matches the bracket at `open`, skipping whatever stands before it.
     pub fn close(&mut self, kind: TokenKind, open: Span) {
         if self.eat(kind).is_some() {

@@ -1,6 +1,6 @@
-//! Expressions and formulas, which share one grammar.
+//! Expressions and formulas, which share one grammar, and types, which hold and are held by them.
 
-use super::{Binding, Name, TypeKind};
+use super::{BinaryOp, Name, Quantifier, TemporalOp, UnaryOp};
 use crate::Span;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -116,120 +116,90 @@ pub enum TimeBoundKind {
     Least,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum TemporalOp {
-    /// `A[]`
-    Invariantly,
-    /// `A<>`
-    Inevitably,
-    /// `E[]`
-    PotentiallyAlways,
-    /// `E<>`
-    Possibly,
+/// `name : type` in `select`, a quantifier or a `for`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Binding {
+    pub name: Name,
+    pub ty: Type,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantifier {
-    Forall,
-    Exists,
-    Sum,
+#[derive(Clone, Debug, PartialEq)]
+pub struct Type {
+    pub qualifiers: Qualifiers,
+    pub kind: TypeKind,
+    pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum UnaryOp {
-    Negate,
-    Plus,
-    Not,
-    PreIncrement,
-    PreDecrement,
-    PostIncrement,
-    PostDecrement,
+/// The parser accepts any of them before any type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Qualifiers {
+    pub constant: bool,
+    pub meta: bool,
+    pub urgent: bool,
+    pub broadcast: bool,
+    pub hybrid: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum BinaryOp {
-    Or,
-    Xor,
-    Imply,
-    And,
-    BitOr,
-    BitXor,
-    BitAnd,
-    Equal,
-    NotEqual,
-    Less,
-    LessEqual,
-    GreaterEqual,
-    Greater,
-    Min,
-    Max,
-    ShiftLeft,
-    ShiftRight,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Power,
+#[derive(Clone, Debug, PartialEq)]
+pub enum TypeKind {
+    Int,
+    /// `int[min, max]`.
+    Range(Box<Expr>, Box<Expr>),
+    Bool,
+    Clock,
+    Channel,
+    Void,
+    Double,
+    /// `scalar[size]`.
+    Scalar(Box<Expr>),
+    Struct(Vec<Variables>),
+    /// Also UPPAAL's `string`, which is no keyword here.
+    Named(Name),
+    Error,
 }
 
-impl BinaryOp {
-    /// UPPAAL's precedence: a higher one binds more tightly.
-    pub fn precedence(self) -> u8 {
-        use BinaryOp::*;
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variables {
+    pub ty: Type,
+    pub declarators: Vec<Declarator>,
+}
+
+/// `name[2][id_t] = initializer`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Declarator {
+    pub name: Name,
+    pub dimensions: Vec<Dimension>,
+    pub initializer: Option<Initializer>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Dimension {
+    /// A lone name may also be a type's: only its declaration can tell.
+    Size(Expr),
+    Type(Type),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Initializer {
+    Value(Expr),
+    /// `{ 1, 2 }` or `{ a: 1, b: 2 }`.
+    List(Vec<FieldInitializer>, Span),
+    /// Every element of a `.tck` array starts at this value.
+    Fill(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FieldInitializer {
+    pub field: Option<Name>,
+    pub value: Initializer,
+}
+
+impl Initializer {
+    pub fn span(&self) -> Span {
         match self {
-            Or | Xor | Imply => 1,
-            And => 2,
-            BitOr => 3,
-            BitXor => 4,
-            BitAnd => 5,
-            Equal | NotEqual => 6,
-            Less | LessEqual | GreaterEqual | Greater => 7,
-            Min | Max => 8,
-            ShiftLeft | ShiftRight => 9,
-            Add | Subtract => 10,
-            Multiply | Divide | Remainder => 11,
-            Power => 12,
-        }
-    }
-
-    pub fn symbol(self) -> &'static str {
-        use BinaryOp::*;
-        match self {
-            Or => "||",
-            Xor => "xor",
-            Imply => "imply",
-            And => "&&",
-            BitOr => "|",
-            BitXor => "^",
-            BitAnd => "&",
-            Equal => "==",
-            NotEqual => "!=",
-            Less => "<",
-            LessEqual => "<=",
-            GreaterEqual => ">=",
-            Greater => ">",
-            Min => "<?",
-            Max => ">?",
-            ShiftLeft => "<<",
-            ShiftRight => ">>",
-            Add => "+",
-            Subtract => "-",
-            Multiply => "*",
-            Divide => "/",
-            Remainder => "%",
-            Power => "**",
-        }
-    }
-}
-
-impl TemporalOp {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            TemporalOp::Invariantly => "A[]",
-            TemporalOp::Inevitably => "A<>",
-            TemporalOp::PotentiallyAlways => "E[]",
-            TemporalOp::Possibly => "E<>",
+            Initializer::Value(value) | Initializer::Fill(value) => value.span,
+            Initializer::List(_, span) => *span,
         }
     }
 }

@@ -1,7 +1,14 @@
-//! Declarations and types.
+//! Declarations, and the templates and function bodies that hold more of them.
 
-use super::{Attribute, Block, Expr, Name, Process, SyncVector};
+use super::{BinaryOp, Binding, Dimension, Expr, Name, Type, Variables};
 use crate::Span;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct File {
+    pub items: Vec<Item>,
+    /// Every comment, documentation included, in order.
+    pub comments: Vec<Span>,
+}
 
 /// A declaration.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,78 +45,6 @@ pub enum ItemKind {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Variables {
-    pub ty: Type,
-    pub declarators: Vec<Declarator>,
-}
-
-/// `name[2][id_t] = initializer`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Declarator {
-    pub name: Name,
-    pub dimensions: Vec<Dimension>,
-    pub initializer: Option<Initializer>,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Dimension {
-    /// A lone name may also be a type's: only its declaration can tell.
-    Size(Expr),
-    Type(Type),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Initializer {
-    Value(Expr),
-    /// `{ 1, 2 }` or `{ a: 1, b: 2 }`.
-    List(Vec<FieldInitializer>, Span),
-    /// Every element of a `.tck` array starts at this value.
-    Fill(Expr),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct FieldInitializer {
-    pub field: Option<Name>,
-    pub value: Initializer,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Type {
-    pub qualifiers: Qualifiers,
-    pub kind: TypeKind,
-    pub span: Span,
-}
-
-/// The parser accepts any of them before any type.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Qualifiers {
-    pub constant: bool,
-    pub meta: bool,
-    pub urgent: bool,
-    pub broadcast: bool,
-    pub hybrid: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum TypeKind {
-    Int,
-    /// `int[min, max]`.
-    Range(Box<Expr>, Box<Expr>),
-    Bool,
-    Clock,
-    Channel,
-    Void,
-    Double,
-    /// `scalar[size]`.
-    Scalar(Box<Expr>),
-    Struct(Vec<Variables>),
-    /// Also UPPAAL's `string`, which is no keyword here.
-    Named(Name),
-    Error,
-}
-
-#[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub ty: Type,
     /// Written with `&`, or a template's parameter in UPPAAL 3 syntax that is not `const`.
@@ -117,13 +52,6 @@ pub struct Parameter {
     pub name: Name,
     pub dimensions: Vec<Dimension>,
     pub span: Span,
-}
-
-/// `name : type` in `select`, a quantifier or a `for`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Binding {
-    pub name: Name,
-    pub ty: Type,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -214,18 +142,152 @@ pub struct Unsupported {
     pub names: Vec<Name>,
 }
 
+/// `@name` or `@name(arguments)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Attribute {
+    pub name: Name,
+    pub arguments: Vec<AttributeArgument>,
+    pub span: Span,
+}
+
+/// `game`, `Sender(1)`, `false` or `>= 80`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct AttributeArgument {
+    pub comparison: Option<BinaryOp>,
+    pub value: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Process {
+    pub name: Name,
+    pub parameters: Vec<Parameter>,
+    /// Variables, typedefs, functions, `initially`, and unsupported or faulty declarations.
+    pub items: Vec<Item>,
+    pub locations: Vec<Location>,
+    pub branch_points: Vec<Name>,
+    pub committed: Vec<Name>,
+    pub urgent: Vec<Name>,
+    /// The parser does not report it when there is none.
+    pub initial: Vec<Name>,
+    pub edges: Vec<Edge>,
+    /// From `{` to `}`, or to the last token where the `}` is missing.
+    pub body: Span,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Location {
+    pub docs: Option<String>,
+    pub attributes: Vec<Attribute>,
+    pub name: Name,
+    /// An XML location without a name. `name` is then made from its id, as UPPAAL does: `_id3`.
+    pub anonymous: bool,
+    pub invariant: Option<Expr>,
+    /// Of a `.tck` location. A label is true while some process is in a location that has it.
+    pub labels: Vec<Name>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Edge {
+    pub docs: Option<String>,
+    pub attributes: Vec<Attribute>,
+    /// In `a -> b {}, -> c {}` the second edge has a copy of the first one's, span included.
+    pub source: Name,
+    pub target: Name,
+    pub select: Vec<Binding>,
+    /// UPPAAL 3's commas, here and in invariants, are conjunctions.
+    pub guard: Option<Expr>,
+    pub sync: Option<Sync>,
+    pub updates: Vec<Expr>,
+    /// The weight of an edge out of a branch point.
+    pub probability: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Sync {
+    /// `channel!`. Also a channel whose `!` or `?` is missing, which has been reported.
+    Send(Expr),
+    /// `channel?`
+    Receive(Expr),
+    /// A `.tck` event that some [`SyncVector`] pairs with this process. Events need no declaration
+    /// in the tree: the reader has checked them, and equal names are the same event.
+    Event(Name),
+}
+
+/// A `.tck` synchronisation, with its participants in the order in which they update.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SyncVector {
+    pub participants: Vec<Participant>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Participant {
+    pub process: Name,
+    pub event: Name,
+    pub weak: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum StatementKind {
+    /// Variables or a typedef, anywhere in a block.
+    Declaration(Box<Item>),
+    Block(Block),
+    Expr(Expr),
+    /// `if`, each `else if`, and the last `else`.
+    If {
+        branches: Vec<Branch>,
+        otherwise: Option<Box<Statement>>,
+    },
+    While {
+        condition: Expr,
+        body: Box<Statement>,
+    },
+    DoWhile {
+        body: Box<Statement>,
+        condition: Expr,
+    },
+    For {
+        start: Option<Expr>,
+        condition: Option<Expr>,
+        step: Option<Expr>,
+        body: Box<Statement>,
+    },
+    /// `for (i : type) body`.
+    ForEach {
+        binding: Binding,
+        body: Box<Statement>,
+    },
+    Return(Option<Expr>),
+    Assert(Expr),
+    Break,
+    Continue,
+    Empty,
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Branch {
+    pub condition: Expr,
+    pub body: Statement,
+}
+
 impl Item {
     /// One without documentation or attributes.
     pub fn new(kind: ItemKind, span: Span) -> Item {
         Item { docs: None, attributes: Vec::new(), kind, span }
-    }
-}
-
-impl Initializer {
-    pub fn span(&self) -> Span {
-        match self {
-            Initializer::Value(value) | Initializer::Fill(value) => value.span,
-            Initializer::List(_, span) => *span,
-        }
     }
 }

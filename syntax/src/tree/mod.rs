@@ -6,54 +6,10 @@
 
 mod expr;
 mod item;
-mod process;
-mod statement;
+mod name;
+mod operator;
 
 pub use expr::*;
 pub use item::*;
-pub use process::*;
-pub use statement::*;
-
-use crate::Span;
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct File {
-    pub items: Vec<Item>,
-    /// Every comment, documentation included, in order.
-    pub comments: Vec<Span>,
-}
-
-/// In a `.tck` file it may contain dots. Where a reader has to make a name up, the text under
-/// `span` is not the name.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Name {
-    pub text: String,
-    pub span: Span,
-}
-
-impl Name {
-    pub fn new(text: impl Into<String>, span: Span) -> Name {
-        Name { text: text.into(), span }
-    }
-
-    /// Not typed yet. The span is empty, and lies just after the token before.
-    pub fn is_missing(&self) -> bool {
-        self.text.is_empty()
-    }
-}
-
-/// `@name` or `@name(arguments)`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Attribute {
-    pub name: Name,
-    pub arguments: Vec<AttributeArgument>,
-    pub span: Span,
-}
-
-/// `game`, `Sender(1)`, `false` or `>= 80`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct AttributeArgument {
-    pub comparison: Option<BinaryOp>,
-    pub value: Expr,
-    pub span: Span,
-}
+pub use name::*;
+pub use operator::*;

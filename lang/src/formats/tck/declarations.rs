@@ -10,7 +10,7 @@ use ananke_syntax::{MAX_ERRORS, Span, SyntaxError};
 
 use super::scanner::{Result, Scanner, invalid};
 use super::statement::plain_type;
-use crate::spelling::closest;
+use crate::base::spelling::closest;
 
 /// Attributes are not parsed yet, as they may name variables that are declared further down.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! UPPAAL's XML.
 
 mod document;
-pub(super) mod model;
-pub(super) mod text;
+pub mod model;
+pub mod text;
 
 use std::borrow::Cow;
 
@@ -40,7 +40,7 @@ pub(super) fn read(text: &str) -> Parse {
     fragments.finish(items)
 }
 
-pub(super) fn model(text: &str, errors: &mut Vec<SyntaxError>) -> Option<Model> {
+pub fn model(text: &str, errors: &mut Vec<SyntaxError>) -> Option<Model> {
     let text = without_late_declaration(text);
     match document::parse(&text) {
         Ok(document) => model::Reader { errors }.model(document.root_element()),
@@ -61,7 +61,7 @@ fn without_late_declaration(text: &str) -> Cow<'_, str> {
     }
 }
 
-pub(super) fn docs(comment: &Text) -> Option<String> {
+pub fn docs(comment: &Text) -> Option<String> {
     let text = comment.decoded.trim().replace("\r\n", "\n").replace('\r', "\n");
     (!text.is_empty()).then_some(text)
 }

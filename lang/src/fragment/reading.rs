@@ -3,9 +3,8 @@
 use ananke_checker::model::Comparison;
 use ananke_syntax::tree::{Quantifier, TemporalOp};
 
-use super::Setting;
 use super::text::Quoter;
-use crate::hir::{Expr, Kind, Operator, Temporal, TimeBound, Ty};
+use crate::hir::{Expr, Kind, Operator, Setting, Temporal, TimeBound, Ty};
 
 pub fn reading(setting: Setting, formula: &Expr) -> String {
     let mut reader = Reader(Quoter::new(setting));

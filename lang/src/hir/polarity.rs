@@ -1,7 +1,7 @@
 //! The path quantifiers that are left once negations are pushed to the atoms.
 
+use super::{Expr, Kind, Operator, Prop, Ty};
 use crate::Class;
-use crate::hir::{Expr, Kind, Operator, Prop, Ty};
 
 /// How an operand's truth bears on that of the formula around it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

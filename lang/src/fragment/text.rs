@@ -1,7 +1,6 @@
 //! The user's own text for a part of a formula, with the arguments of props put in.
 
-use super::Setting;
-use crate::hir::{Expr, Kind};
+use crate::hir::{Expr, Kind, Setting};
 use crate::{Span, SymbolId};
 
 /// Text for people stops about here, however far the props expand.

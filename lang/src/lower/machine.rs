@@ -1,24 +1,21 @@
-//! Computes constants, by running their lowered form.
+//! Runs lowered code before there is a state.
 
 use ananke_checker::model::{
     self, Argument, BinaryOp, CellId, CellKind, Function, Network, Origin, Place, Statement,
 };
 use ananke_checker::{Fault, FaultKind};
 
-use super::layout::Integer;
-use super::{Lower, Lowerer};
-use crate::hir::Expr;
-use crate::{Diagnostic, Span, limits};
+use crate::limits;
 
 /// The steps that go to computing what need not be constant, in all and for one call.
-const ATTEMPT_STEPS: (u64, u64) = (1_000_000, 20_000);
+pub const ATTEMPT_STEPS: (u64, u64) = (1_000_000, 20_000);
 
 pub struct Memory {
     /// Each scratch cell's value, with the run that wrote it.
     scratch: Vec<(u64, i32)>,
     run: u64,
-    steps: u64,
-    attempt_steps: u64,
+    pub steps: u64,
+    pub attempt_steps: u64,
 }
 
 impl Default for Memory {
@@ -34,7 +31,7 @@ impl Memory {
     }
 }
 
-enum Halt {
+pub enum Halt {
     Fault(Fault),
     Variable,
     OutOfSteps,
@@ -47,105 +44,31 @@ enum Flow {
     Return(i32),
 }
 
-struct Machine<'a> {
+pub struct Machine<'a> {
     network: &'a Network,
     memory: &'a mut Memory,
-    steps: u64,
+    pub steps: u64,
     /// Whether a variable stands for its initial value.
     at_start: bool,
-}
-
-impl Lowerer<'_> {
-    pub(super) fn constant(&mut self, expr: &Expr) -> Lower<i32> {
-        match self.integer(expr)? {
-            model::Expr::Constant(value) => Ok(value),
-            value => self.run(expr.span, false, |machine| machine.value(&value)),
-        }
-    }
-
-    /// An initial value. It can be that of a template's parameter, which may change later.
-    pub(super) fn first_value(&mut self, expr: &Expr, range: Integer) -> Lower<i32> {
-        match self.stored(expr, range)? {
-            model::Expr::Constant(value) => Ok(value),
-            value => self.run(expr.span, true, |machine| machine.value(&value)),
-        }
-    }
-
-    pub(super) fn evaluate_cells(&mut self, from: &Place, len: usize, at: Span) -> Lower<Vec<i32>> {
-        self.run(at, true, |machine| {
-            let first = machine.find(from)?;
-            (first..first + len).map(|cell| machine.load(cell)).collect()
-        })
-    }
-
-    /// The element that a constant index chooses, counted from 0.
-    pub(super) fn position(&mut self, index: model::Index, span: Span) -> Lower<usize> {
-        let indices = vec![model::Index { stride: 1, ..index }];
-        self.run(span, false, |machine| machine.find(&Place { base: 0, reference: None, indices }))
-    }
-
-    /// The value, if it is quickly found to be constant.
-    pub(super) fn try_constant(&mut self, expr: &model::Expr) -> Option<i32> {
-        let allowed = self.memory.attempt_steps.min(ATTEMPT_STEPS.1);
-        let mut machine = self.machine(allowed, false);
-        let (value, left) = (machine.value(expr).ok(), machine.steps);
-        self.memory.attempt_steps -= allowed - left;
-        value
-    }
-
-    fn machine(&mut self, steps: u64, at_start: bool) -> Machine<'_> {
-        self.memory.run += 1;
-        Machine { network: &self.network, memory: &mut self.memory, steps, at_start }
-    }
-
-    fn run<T>(
-        &mut self,
-        span: Span,
-        at_start: bool,
-        task: impl FnOnce(&mut Machine) -> Result<T, Halt>,
-    ) -> Lower<T> {
-        let mut machine = self.machine(self.memory.steps, at_start);
-        let (result, left) = (task(&mut machine), machine.steps);
-        self.memory.steps = left;
-        let error = match result {
-            Ok(value) => return Ok(value),
-            Err(Halt::Variable) => {
-                let message = "this must be constant, but it depends on a variable";
-                Diagnostic::error("not_constant", span, message)
-            }
-            Err(Halt::OutOfSteps) => {
-                let limit = format!("{} steps", limits::CONSTANT_STEPS);
-                limits::exceeded(span, "computing this constant takes too many steps", limit)
-            }
-            Err(Halt::Fault(Fault { kind, origin })) => {
-                let message = format!("this constant has no value: {kind}");
-                let error = Diagnostic::error("invalid_constant", span, message);
-                match self.span_of(origin).filter(|&place| !span.contains(place)) {
-                    Some(place) => error.with_related(place, "it happens here"),
-                    None => error,
-                }
-            }
-        };
-        Err(self.report(error))
-    }
-
-    fn span_of(&self, origin: Origin) -> Option<Span> {
-        self.origins.spans.get(origin.0.checked_sub(self.origins.first)? as usize).copied()
-    }
 }
 
 fn at(origin: &Origin) -> impl Fn(FaultKind) -> Halt {
     |kind| Halt::Fault(Fault { kind, origin: *origin })
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    pub fn start(network: &'a Network, memory: &'a mut Memory, steps: u64, at_start: bool) -> Self {
+        memory.run += 1;
+        Machine { network, memory, steps, at_start }
+    }
+
     fn step(&mut self, steps: usize) -> Result<(), Halt> {
         let left = self.steps.checked_sub(steps as u64);
         self.steps = left.unwrap_or(0);
         left.map(drop).ok_or(Halt::OutOfSteps)
     }
 
-    fn value(&mut self, expr: &model::Expr) -> Result<i32, Halt> {
+    pub fn value(&mut self, expr: &model::Expr) -> Result<i32, Halt> {
         use model::Expr::*;
         self.step(1)?;
         Ok(match expr {
@@ -205,7 +128,7 @@ impl Machine<'_> {
         Ok(false)
     }
 
-    fn find(&mut self, place: &Place) -> Result<CellId, Halt> {
+    pub fn find(&mut self, place: &Place) -> Result<CellId, Halt> {
         let referred = place.reference.map_or(Ok(0), |cell| self.load(cell))?;
         let mut number = place.base + referred as usize;
         for &model::Index { ref value, first, len, stride, ref origin } in &place.indices {
@@ -218,7 +141,7 @@ impl Machine<'_> {
         Ok(number)
     }
 
-    fn load(&self, id: CellId) -> Result<i32, Halt> {
+    pub fn load(&self, id: CellId) -> Result<i32, Halt> {
         let cell = self.network.cells.get(id).ok_or(Halt::Variable)?;
         match (cell.kind, self.memory.scratch.get(id)) {
             (CellKind::Scratch, Some(&(run, value))) if run == self.memory.run => Ok(value),

@@ -2,10 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Setting;
-use super::class::{Polarity, for_each_operand};
 use super::normal_form::dual;
-use crate::hir::{Expr, Kind, Operator, Ty};
+use crate::hir::{Expr, Kind, Operator, Polarity, Setting, Ty, for_each_operand};
 use crate::{Label, Span};
 
 /// The most operators that are explained in one spec.
@@ -121,7 +119,7 @@ impl Search<'_> {
         let positions: Vec<_> =
             self.steps.iter().rev().filter_map(|it| it.position.clone()).collect();
         let place = match positions.as_slice() {
-            few @ ([_] | [_, _] | [_, _, _]) => crate::spelling::list(few, "and"),
+            few @ ([_] | [_, _] | [_, _, _]) => crate::base::spelling::list(few, "and"),
             many => format!("under {} negations", many.len()),
         };
         let reason = match (op.is_universal(), polarity) {

@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use ananke_checker::model::{Network, ProcessId};
 
-use crate::hir::{self, Expr, Kind, Meaning, Query, Ty};
+use super::{Analysis, present};
+use crate::hir::{self, Expr, Kind, Meaning, Query, Setting, Ty, class};
 use crate::load::Loaded;
-use crate::logic::{self, Setting};
 use crate::lower::{Facts, Lowered, LoweredSpec, lower};
 use crate::resolve::{Resolved, resolve};
 use crate::{
-    Analysis, Attributes, Blocked, Diagnostic, Index, Request, Spec, SymbolId, Unsupported, lints,
-    present,
+    Attributes, Blocked, Diagnostic, Index, Request, Spec, SymbolId, Unsupported, fragment, lints,
 };
 
 /// The most players, or opponents, that an explanation names.
@@ -137,8 +136,8 @@ impl Assembler<'_> {
         players: Option<(&Network, &[ProcessId], &[ProcessId])>,
         spec: &mut Spec,
     ) {
-        let chains = logic::chains(self.setting, formula);
-        let mut explanation = logic::explain(self.setting, formula, &chains);
+        let chains = fragment::chains(self.setting, formula);
+        let mut explanation = fragment::explain(self.setting, formula, &chains);
         if let Some((network, ..)) = players.filter(|_| chains.is_empty()) {
             let opponents =
                 (0..network.processes.len()).filter(|id| spec.players.binary_search(id).is_err());
@@ -152,7 +151,7 @@ impl Assembler<'_> {
             &chains,
             players,
         ));
-        spec.class = Some(logic::class(&self.setting.program.props, formula));
+        spec.class = Some(class(&self.setting.program.props, formula));
         spec.explanation = Some(explanation);
     }
 }

@@ -4,9 +4,8 @@
 
 use ananke_syntax::tree::{Quantifier, TemporalOp};
 
-use super::Setting;
 use super::text::Quoter;
-use crate::hir::{Expr, Kind, Operator, Temporal, Ty};
+use crate::hir::{Expr, Kind, Operator, Setting, Temporal, Ty};
 
 /// How a text holds together beside an operator.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -184,6 +184,15 @@ impl Source {
     }
 }
 
+/// An `import`, and the file that it found.
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// The path, with its quotes.
+    pub span: Span,
+    pub path: PathBuf,
+    pub file: Option<FileId>,
+}
+
 /// Every source of one analysis.
 #[derive(Clone, Debug, Default)]
 pub struct Sources(Vec<Source>);

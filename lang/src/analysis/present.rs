@@ -4,8 +4,9 @@ use ananke_syntax::tree::{ItemKind, Process};
 use ananke_syntax::{TokenKind, lex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::MISREADINGS;
 use crate::load::{ItemId, Loaded};
-use crate::{Diagnostic, FileId, Format, Label, Severity, Sources, Span, limits, lints};
+use crate::{Diagnostic, FileId, Format, LINTS, Label, Severity, Sources, Span, limits};
 
 pub fn arrange(
     mut diagnostics: Vec<Diagnostic>,
@@ -43,9 +44,7 @@ fn is_wanted(diagnostic: &Diagnostic, sources: &Sources) -> bool {
         Format::Tck => false,
         Format::Tas | Format::Xta | Format::Xml => file == FileId::ROOT,
     };
-    is_own
-        || !lints::NAMES.contains(&diagnostic.code)
-        || lints::MISREADINGS.contains(&diagnostic.code)
+    is_own || !LINTS.contains(&diagnostic.code) || MISREADINGS.contains(&diagnostic.code)
 }
 
 /// One `not` gets one warning, with the fixes of both.

@@ -7,6 +7,9 @@ use ananke_checker::{Abstraction, Options, Progress, Runs};
 
 use crate::{Diagnostic, Label, Span};
 
+/// Origins from here on belong to one spec, so that editing it renumbers nothing else.
+pub(crate) const FIRST_QUERY_ORIGIN: u32 = 1 << 31;
+
 #[derive(Clone, Debug)]
 pub struct Spec {
     /// Its own name, or `q1`, `q2`, ...
@@ -79,8 +82,7 @@ impl Unsupported {
     }
 
     pub(crate) fn diagnostic(&self) -> Diagnostic {
-        let message = format!("Ananke does not check {}", self.construct);
-        Diagnostic::warning("unsupported", self.span, message)
+        Diagnostic::warning("unsupported", self.span, not_checked(&self.construct))
             .with_help("a spec that depends on this gets the verdict `unsupported`")
     }
 }
@@ -155,4 +157,8 @@ pub struct Explanation {
     /// Inside TCTL∀, the processes that an abstraction keeps whole, and the others.
     pub players: Vec<String>,
     pub opponents: Vec<String>,
+}
+
+pub(crate) fn not_checked(construct: &str) -> String {
+    format!("Ananke does not check {construct}")
 }

@@ -1,0 +1,32 @@
+//! The codes of the lints.
+
+/// What `@allow` can silence.
+pub const LINTS: &[&str] = &[
+    "always_faults",
+    "assignment_in_condition",
+    "comparison_chain",
+    "false_guard",
+    "implicit_initial_value",
+    "location_hides_global",
+    "missing_player",
+    "negated_operand",
+    "negated_operator",
+    "no_effect",
+    "no_opponents",
+    "old_precedence",
+    "outside_tctl_forall",
+    "possible_implication",
+    "shadowing",
+    "stale_meta",
+    "swallowed_operator",
+    "unmatched_channel",
+    "unreachable_location",
+    "unread_clock",
+    "unsafe_abstraction",
+    "unused",
+    "zero_time_cycle",
+];
+
+/// The lints which say that a verdict may be about another model than its author's. They are shown
+/// for imported files too.
+pub const MISREADINGS: &[&str] = &["location_hides_global", "old_precedence", "stale_meta"];

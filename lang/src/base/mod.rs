@@ -1,0 +1,19 @@
+//! The plain data that every layer shares.
+
+mod automaton;
+mod diagnostic;
+mod index;
+pub mod limits;
+mod lint_names;
+mod request;
+mod source;
+mod spec;
+pub mod spelling;
+
+pub use automaton::*;
+pub use diagnostic::*;
+pub use index::*;
+pub use lint_names::*;
+pub use request::*;
+pub use source::*;
+pub use spec::*;

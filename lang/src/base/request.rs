@@ -1,0 +1,21 @@
+//! What a caller asks of an analysis.
+
+use ananke_checker::Abstraction;
+
+use crate::Source;
+
+/// What to analyse beside the root file. The default is what an editor wants.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// New values for global constants, each an integer, `true` or `false`.
+    pub constants: Vec<(String, i32)>,
+    /// With `formulas` or `queries`, these are the specs, in this order, and not the file's own.
+    pub formulas: Vec<String>,
+    pub queries: Option<Source>,
+    /// Whether a `.xta`, `.ta` or `.xml` with no specs takes those of the `.q` with the same name.
+    pub sibling_queries: bool,
+    /// Overrides `@abstraction`.
+    pub abstraction: Option<Abstraction>,
+    /// As if every spec had `@tolerate_zeno`.
+    pub tolerate_zeno: bool,
+}
