@@ -15,6 +15,17 @@ pub(crate) fn strongly_connected<I: Iterator<Item = usize>>(
     component
 }
 
+/// Each node's component in an undirected graph, numbered in the order of their first nodes.
+pub(crate) fn connected(nodes: usize, links: Vec<(usize, usize)>) -> Vec<usize> {
+    let mut neighbours = vec![Vec::new(); nodes];
+    for (first, second) in links {
+        neighbours[first].push(second);
+        neighbours[second].push(first);
+    }
+    let components = strongly_connected(nodes, |node| neighbours[node].iter().copied());
+    components.into_iter().map(|component| component as usize).collect()
+}
+
 /// Calls `found` with each component that `roots` reach, after all those that it leads to.
 pub(crate) fn each_component<I: Iterator<Item = usize>>(
     nodes: usize,

@@ -1,7 +1,8 @@
 //! Interval arithmetic: the values that an expression can have while every cell is in its range.
 
-use crate::expr::{BinaryOp, Expr, Index, UnaryOp};
+use crate::expr::{BinaryOp, Expr, Index, Place, UnaryOp};
 use crate::network::{Cell, CellKind, Network};
+use crate::walk::Node;
 
 /// An element of a longer array may have any value, which keeps the work in proportion to the code.
 const MOST_ELEMENTS: usize = 4096;
@@ -13,6 +14,27 @@ pub struct Interval {
     pub max: i64,
     /// Whether it is certain that every evaluation is valid and has no effect.
     pub is_harmless: bool,
+}
+
+impl Node<'_> {
+    /// Whether it is certain that every evaluation is valid and has no effect.
+    pub fn is_harmless(self, network: &Network) -> bool {
+        match self {
+            Node::Expr(expr) => Interval::of(network, expr).is_harmless,
+            Node::Place(_, place, _) => place.is_harmless(network),
+            Node::Condition(_) => self.children().iter().all(|child| child.is_harmless(network)),
+            Node::Statement(_) => false,
+        }
+    }
+}
+
+impl Place {
+    fn is_harmless(&self, network: &Network) -> bool {
+        self.indices.iter().all(|Index { value, first, len, .. }| {
+            let first = i64::from(*first);
+            Interval::of(network, value).is_surely_within(first, first + *len as i64 - 1)
+        })
+    }
 }
 
 impl Interval {
@@ -37,13 +59,9 @@ impl Interval {
             Expr::Constant(value) => Interval::new(*value, *value),
             Expr::At(..) => Interval::BOOLEAN,
             Expr::Read(place) if place.reference.is_none() && place.count() <= MOST_ELEMENTS => {
-                let fits = |index: &Index| {
-                    let last = i64::from(index.first) + index.len as i64 - 1;
-                    of(&index.value).is_surely_within(index.first.into(), last)
-                };
                 let cells = place.numbers().map(|cell| Interval::of_cell(&network.cells[cell]));
                 let values = cells.reduce(Interval::hull).unwrap_or(Interval::ANY);
-                values.harmless_if(place.indices.iter().all(fits))
+                values.harmless_if(place.is_harmless(network))
             }
             Expr::Unary(op, operand, _) => {
                 let value = of(operand);
@@ -58,13 +76,20 @@ impl Interval {
             Expr::Binary(op, left, right, _) => of(left).apply(*op, of(right)),
             Expr::All(parts) | Expr::Any(parts) => Interval::BOOLEAN.harmless_if(harmless(parts)),
             Expr::Sum(parts, _) => {
-                parts.iter().fold(Interval::ZERO, |sum, part| sum.apply(BinaryOp::Add, of(part)))
+                // What holds every sum of some of the terms, so that any order is harmless too.
+                let (mut sum, mut partial) = (Interval::ZERO, Interval::ZERO);
+                for term in parts.iter().map(of) {
+                    sum = sum.apply(BinaryOp::Add, term);
+                    partial = partial.apply(BinaryOp::Add, term.hull(Interval::ZERO));
+                }
+                sum.harmless_if(partial.is_harmless)
             }
             Expr::If(test, then, otherwise) => {
                 of(then).hull(of(otherwise)).harmless_if(of(test).is_harmless)
             }
             Expr::Sequence(parts) => parts.last().map_or(Interval::ZERO, of).harmless_if(false),
-            Expr::Equal { .. } => Interval::BOOLEAN.harmless_if(false),
+            Expr::Equal { left, right, .. } => Interval::BOOLEAN
+                .harmless_if(left.is_harmless(network) && right.is_harmless(network)),
             Expr::Call { function, .. } => {
                 let (min, max) = network.functions[*function].result.unwrap_or((0, 0));
                 Interval::new(min, max).harmless_if(false)

@@ -159,3 +159,13 @@ fn preorder_meets_every_operand_in_the_order_of_evaluation() {
     });
     assert_eq!(Vec::from_iter(constants), Vec::from_iter(0..12));
 }
+
+#[test]
+fn a_sum_is_harmless_only_if_it_is_so_in_any_order() {
+    let is_harmless = |terms: [i32; 3]| {
+        let sum = Expr::Sum(terms.map(Expr::Constant).to_vec(), HERE);
+        Node::Expr(&sum).is_harmless(&Network::default())
+    };
+    assert!(is_harmless([i32::MAX - 1, -5, 1]));
+    assert!(!is_harmless([i32::MAX, -5, 1]) && !is_harmless([i32::MIN, 5, -1]));
+}

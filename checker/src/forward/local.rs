@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use crate::analysis::effects::ids;
+use crate::components::connected;
 use crate::model::{ClockId, EdgeId};
 use crate::semantics::{Collected, Evaluator, Program};
 use crate::zone::{Bound, Constraint, Source, Zone};
@@ -26,32 +26,20 @@ impl Groups {
     /// `None` unless there are several.
     pub fn of(program: &Program) -> Option<Groups> {
         let (network, written) = (&program.network, &program.cell_use.written);
-        let mut leaders: Vec<usize> = (0..network.processes.len()).collect();
-        let leader = |leaders: &[usize], mut process: usize| {
-            while leaders[process] != process {
-                process = leaders[process];
-            }
-            process
-        };
+        let mut links = Vec::new();
         let mut first_users = vec![None; network.clocks.len() + network.cells.len()];
         for process in 0..network.processes.len() {
             for effects in program.summaries.of_process(process) {
-                let copied = effects.resets.iter().flat_map(|reset| ids(reset.from.as_slice()));
                 let cells = effects.cells.touched().filter(|&cell| written[cell]);
                 let cells = cells.map(|cell| network.clocks.len() + cell);
-                for used in effects.clocks.touched().chain(copied).chain(cells) {
-                    let first = leader(&leaders, *first_users[used].get_or_insert(process));
-                    let own = leader(&leaders, process);
-                    leaders[first.max(own)] = first.min(own);
+                for used in effects.clocks.touched().chain(cells) {
+                    links.push((*first_users[used].get_or_insert(process), process));
                 }
             }
         }
-        let (mut count, mut of_process) = (0, Vec::new());
-        for process in 0..leaders.len() {
-            let known = of_process.get(leader(&leaders, process)).copied();
-            of_process.push(known.unwrap_or(count as u16));
-            count += usize::from(known.is_none());
-        }
+        let groups = connected(network.processes.len(), links);
+        let count = groups.iter().max().map_or(0, |last| last + 1);
+        let of_process: Vec<u16> = groups.into_iter().map(|group| group as u16).collect();
         let owners = first_users[..network.clocks.len()].iter();
         let of_clock = owners.map(|owner| owner.map_or(0, |owner| of_process[owner])).collect();
         (2..=Groups::MOST).contains(&count).then_some(Groups { count, of_process, of_clock })

@@ -1,13 +1,19 @@
-//! Finds the classes of interchangeable processes in a network.
+//! Finds the classes of interchangeable processes in a network, as scalar sets declare them in
+//! Hendriks et al., *Adding Symmetry Reduction to Uppaal* (FORMATS 2003).
+//!
+//! It needs the network and its effects, and leaves classes in which every permutation is an
+//! automorphism: it preserves transitions, delays and invalid evaluations, though not the initial
+//! states. It assumes that all that sets two processes apart is in the network, and that other
+//! reductions treat the members of a class alike.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Member;
 use super::flows::Flows;
 use super::form::{Form, TermInterner};
-use super::guess::{Item, Swap, guess_swap};
+use super::guess::guess_swap;
+use super::swap::{Item, Member, Swap};
 use crate::analysis::effects::{Access, Effects, Summaries, ids};
-use crate::model::{Action, CellKind, Network, Participant, ProcessId};
+use crate::model::{Action, CellKind, Edge, Network, Participant, ProcessId};
 
 /// Each swap is checked against the whole network, and nothing can interrupt that.
 const MOST_WORK: usize = 2_000_000;
@@ -27,12 +33,11 @@ impl Interchangeable {
     pub fn find(network: &Network, summaries: &Summaries) -> Option<Interchangeable> {
         let mut lookalikes: BTreeMap<_, Vec<ProcessId>> = BTreeMap::new();
         for (id, process) in network.processes.iter().enumerate() {
-            let edges: Vec<_> = process
-                .edges
-                .iter()
-                .map(|edge| (edge.source, edge.target, edge.updates.len()))
-                .collect();
-            lookalikes.entry((process.locations.len(), edges)).or_default().push(id);
+            let edges = process.edges.iter().map(|it| (it.source, it.target, it.updates.len()));
+            lookalikes
+                .entry((process.locations.len(), Vec::from_iter(edges)))
+                .or_default()
+                .push(id);
         }
         let swaps = network.processes.len() - lookalikes.len();
         let edges: usize = network.processes.iter().map(|process| 1 + process.edges.len()).sum();
@@ -42,13 +47,8 @@ impl Interchangeable {
             return None;
         }
         let flows = Flows::new(network);
-        let mut verifier = Verifier {
-            network,
-            summaries,
-            flows: &flows,
-            former: TermInterner::new(network, &flows),
-            unswapped: BTreeMap::new(),
-        };
+        let (terms, unswapped) = (TermInterner::new(network, &flows), BTreeMap::new());
+        let mut verifier = Verifier { network, summaries, flows: &flows, terms, unswapped };
         let mut classes = Vec::new();
         for processes in lookalikes.into_values() {
             let mut chains: Vec<Chain> = Vec::new();
@@ -79,21 +79,13 @@ impl Chain {
         let is_seconds = |item: Item| {
             self.swaps.get(1).map_or(item > first.apply(item), |next| next.moves(item))
         };
-        let seconds = first
-            .0
-            .keys()
-            .copied()
-            .filter(|&item| !matches!(item, Item::Process(_)) && is_seconds(item));
-        let mut members = vec![Member {
-            process: self.processes[0],
-            items: seconds.map(|item| first.apply(item)).collect(),
-        }];
+        let moved = first.0.keys().filter(|item| !matches!(item, Item::Process(_)));
+        let items = moved.filter(|&&item| is_seconds(item)).map(|&it| first.apply(it)).collect();
+        let mut members = vec![Member { process: self.processes[0], items }];
         for (swap, &process) in self.swaps.iter().zip(&self.processes[1..]) {
             let previous = members.last()?;
-            let member = Member {
-                process,
-                items: previous.items.iter().map(|&item| swap.apply(item)).collect(),
-            };
+            let items = previous.items.iter().map(|&item| swap.apply(item)).collect();
+            let member = Member { process, items };
             (Swap::between(previous, &member).0 == swap.0).then_some(())?;
             members.push(member);
         }
@@ -106,7 +98,7 @@ struct Verifier<'a> {
     network: &'a Network,
     summaries: &'a Summaries,
     flows: &'a Flows,
-    former: TermInterner<'a>,
+    terms: TermInterner<'a>,
     unswapped: BTreeMap<ProcessId, Option<Form>>,
 }
 
@@ -116,16 +108,16 @@ impl Verifier<'_> {
         let mut concerned: Vec<ProcessId> =
             (0..processes.len()).filter(|&process| self.concerns(swap, process)).collect();
         concerned.sort_by_key(|&process| !swap.moves(Item::Process(process)));
-        self.former.set_swap(&Swap::default());
+        self.terms.set_swap(&Swap::default());
         for &process in &concerned {
             self.unswapped
                 .entry(process)
-                .or_insert_with(|| self.former.process(&processes[process]));
+                .or_insert_with(|| self.terms.process(&processes[process]));
         }
-        self.former.set_swap(swap);
+        self.terms.set_swap(swap);
         let keeps_processes = concerned.iter().all(|&process| {
             let expected = self.unswapped[&(swap.apply(Item::Process(process)).number() as usize)];
-            expected.is_some() && self.former.process(&processes[process]) == expected
+            expected.is_some() && self.terms.process(&processes[process]) == expected
         });
         keeps_processes
             && self.keeps_declarations(swap)
@@ -161,7 +153,7 @@ impl Verifier<'_> {
             let other = &cells[other_id];
             (cell.min, cell.max, cell.kind, renaming(id))
                 == (other.min, other.max, other.kind, renaming(other_id))
-                && self.former.keeps_range(renaming(id), cell.min, cell.max)
+                && swap.keeps_range(self.flows.of_cell(id), cell.min, cell.max)
                 && (cell.kind != CellKind::Constant
                     || swap.rename(renaming(id), cell.initial) == other.initial)
         });
@@ -177,45 +169,34 @@ impl Verifier<'_> {
 
     fn keeps_vectors(&self, swap: &Swap) -> bool {
         let vectors = |swap: &Swap| -> BTreeSet<Vec<_>> {
-            let moved = |part: &Participant| {
-                (
-                    swap.apply(Item::Process(part.process)),
-                    swap.apply(Item::Event(part.event)),
-                    part.weak,
-                )
+            let moved = |&Participant { process, event, weak }: &Participant| {
+                (swap.apply(Item::Process(process)), swap.apply(Item::Event(event)), weak)
             };
-            self.network
-                .sync_vectors
-                .iter()
-                .map(|vector| vector.participants.iter().map(moved).collect())
-                .collect()
+            let vectors = self.network.sync_vectors.iter();
+            vectors.map(|vector| vector.participants.iter().map(moved).collect()).collect()
         };
         vectors(swap) == vectors(&Swap::default())
     }
 
     /// A broadcast updates its receivers in the order of their processes, which a swap changes.
     fn receivers_commute(&self, swap: &Swap) -> bool {
-        let receiving = |process: ProcessId| {
-            let edges =
-                self.network.processes[process].edges.iter().zip(&self.summaries.edges[process]);
-            let is_broadcast = |action: &Action| matches!(action, Action::Receive(place) if place.numbers().any(|channel| self.network.channels[channel].broadcast));
-            edges.filter(move |(edge, _)| is_broadcast(&edge.action)).map(|(_, effects)| effects)
+        let Network { processes, channels, .. } = self.network;
+        let hears_broadcast = |edge: &Edge| match &edge.action {
+            Action::Receive(place) => place.numbers().any(|channel| channels[channel].broadcast),
+            _ => false,
         };
-        let processes = 0..self.network.processes.len();
-        let accesses: [fn(&Effects) -> &Access; 2] =
-            [|effects| &effects.cells, |effects| &effects.clocks];
-        processes.clone().filter(|&process| swap.moves(Item::Process(process))).all(|moved| {
+        let receiving = |process: ProcessId| {
+            let edges = processes[process].edges.iter().zip(&self.summaries.edges[process]);
+            edges.filter(|(edge, _)| hears_broadcast(edge)).map(|(_, effects)| effects)
+        };
+        let accesses: [fn(&Effects) -> &Access; 2] = [|it| &it.cells, |it| &it.clocks];
+        (0..processes.len()).filter(|&process| swap.moves(Item::Process(process))).all(|moved| {
             accesses.iter().all(|access| {
-                let written: BTreeSet<usize> =
-                    receiving(moved).flat_map(|effects| ids(&access(effects).writes)).collect();
-                let touched: BTreeSet<usize> =
-                    receiving(moved).flat_map(|effects| access(effects).touched()).collect();
-                let mut others = processes
-                    .clone()
-                    .filter(|&other| other != moved)
-                    .flat_map(receiving)
-                    .map(access);
-                others.all(|other| {
+                let own = || receiving(moved).map(access);
+                let written = BTreeSet::from_iter(own().flat_map(|own| ids(&own.writes)));
+                let touched = BTreeSet::from_iter(own().flat_map(Access::touched));
+                let others = (0..processes.len()).filter(|&other| other != moved);
+                others.flat_map(receiving).map(access).all(|other| {
                     other.touched().all(|id| !written.contains(&id))
                         && ids(&other.writes).all(|id| !touched.contains(&id))
                 })

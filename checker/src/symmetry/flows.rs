@@ -1,11 +1,11 @@
 //! Groups of cells whose values are assigned to and compared with one another. If one of them
-//! holds the numbers of processes, they all do.
+//! holds the numbers of processes, they all do. This infers what a scalar set declares.
 
 use std::collections::BTreeSet;
 
-use super::guess::Item;
+use crate::components::connected;
 use crate::model::{
-    Action, Argument, BinaryOp, CellId, Condition, Expr, FunctionId, Network, Place, Statement,
+    BinaryOp, CellId, Expr, FunctionId, Network, Node, Place, PlaceKind, Statement,
 };
 
 pub(super) type Group = usize;
@@ -13,226 +13,108 @@ pub(super) type Group = usize;
 /// Larger arrays are not searched for symmetry.
 const MOST_ELEMENTS: usize = 4096;
 
-/// What a place's number is a number of.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
-    Cell,
-    Clock,
-    Channel,
-}
-
-impl Kind {
-    pub fn item(self, number: usize) -> Item {
-        match self {
-            Kind::Cell => Item::Cell(number),
-            Kind::Clock => Item::Clock(number),
-            Kind::Channel => Item::Channel(number),
-        }
-    }
-}
-
-/// Each value that a place's indices can take together, and the number that it then has.
-pub(super) fn elements(place: &Place) -> Option<Vec<(Vec<i32>, usize)>> {
-    let mut elements = vec![(Vec::new(), place.base)];
-    for index in &place.indices {
-        if elements.len() * index.len > MOST_ELEMENTS {
-            return None;
-        }
-        let extend = |(values, number): &(Vec<i32>, usize), position: usize| {
-            (
-                [&values[..], &[index.first + position as i32]].concat(),
-                number + position * index.stride,
-            )
-        };
-        elements = elements
-            .iter()
-            .flat_map(|element| (0..index.len).map(move |position| extend(element, position)))
-            .collect();
-    }
-    place.reference.is_none().then_some(elements)
+/// Whether the place's elements can be listed.
+pub(super) fn is_listable(place: &Place) -> bool {
+    place.reference.is_none() && place.count() <= MOST_ELEMENTS
 }
 
 pub(crate) struct Flows {
-    /// Cells, then function results.
-    parents: Vec<usize>,
-    cells: usize,
+    /// By cell, and then by function for its result.
+    groups: Vec<Group>,
+    /// By function.
+    parameters: Vec<Vec<CellId>>,
     /// Every place with an index that is not a constant, and how many things it covers.
-    pub(super) indexed: BTreeSet<(Kind, Place, usize)>,
+    pub(super) indexed: BTreeSet<(PlaceKind, Place, usize)>,
 }
 
 impl Flows {
     pub(super) fn new(network: &Network) -> Flows {
-        let cells = network.cells.len();
-        let flows = Flows {
-            parents: (0..cells + network.functions.len()).collect(),
-            cells,
-            indexed: BTreeSet::new(),
-        };
-        let mut tracer = Tracer { network, flows };
+        let size = network.cells.len() + network.functions.len();
+        let parameters = network.functions.iter().map(|it| it.parameters.clone()).collect();
+        let mut flows = Flows { groups: (0..size).collect(), parameters, indexed: BTreeSet::new() };
+        let outer = network.code().filter(|node| !matches!(node, Node::Statement(_)));
+        let mut pending: Vec<_> = outer.map(|node| (node, flows.of(node))).collect();
         for (id, function) in network.functions.iter().enumerate() {
-            tracer.block(&function.body, id);
+            let result = Some(flows.of_result(id));
+            pending.extend(function.body.iter().map(|it| (Node::Statement(it), result)));
         }
-        for process in &network.processes {
-            process.locations.iter().for_each(|location| tracer.condition(&location.invariant));
-            for edge in &process.edges {
-                tracer.condition(&edge.guard);
-                if let Action::Send(channel) | Action::Receive(channel) = &edge.action {
-                    tracer.place(Kind::Channel, channel, 1);
+        let mut links = Vec::new();
+        let runs = |first: usize, second: usize, len: usize| (first..first + len).zip(second..);
+        while let Some((node, into)) = pending.pop() {
+            links.extend(into.zip(flows.of(node)));
+            match node {
+                Node::Expr(
+                    Expr::Copy { to: left, from: right, len, .. }
+                    | Expr::Equal { left, right, len },
+                ) if left.reference.or(right.reference).is_none() => {
+                    links.extend(runs(left.base, right.base, *len));
                 }
-                edge.updates.iter().for_each(|update| tracer.expr(update));
+                Node::Place(kind, place, len) if !place.indices.is_empty() => {
+                    let is_new = flows.indexed.insert((kind, place.clone(), len));
+                    if is_new && kind == PlaceKind::Cell && is_listable(place) {
+                        links.extend(place.numbers().flat_map(|it| runs(place.base, it, len)));
+                    }
+                }
+                _ => {}
             }
+            pending.extend(flows.children(node, into));
         }
-        tracer.flows
+        Flows { groups: connected(size, links), ..flows }
     }
 
-    pub(super) fn of_cell(&self, mut cell: CellId) -> Group {
-        while self.parents[cell] != cell {
-            cell = self.parents[cell];
-        }
-        cell
+    pub(super) fn of_cell(&self, cell: CellId) -> Group {
+        self.groups[cell]
     }
 
     pub(super) fn of_result(&self, function: FunctionId) -> Group {
-        self.of_cell(self.cells + function)
+        self.groups[self.groups.len() - self.parameters.len() + function]
     }
 
-    pub(super) fn of_place(&self, place: &Place) -> Option<Group> {
-        place.reference.is_none().then(|| self.of_cell(place.base))
-    }
-
-    /// The group that the value comes from unchanged, if there is one.
-    pub(super) fn of_expr(&self, expr: &Expr) -> Option<Group> {
+    /// The group that the node's value comes from unchanged, if there is one.
+    pub(super) fn of(&self, node: Node) -> Option<Group> {
+        let Node::Expr(expr) = node else { return None };
+        let of = |expr| self.of(Node::Expr(expr));
         match expr {
-            Expr::Read(place) | Expr::Assign { place, .. } => self.of_place(place),
+            Expr::Read(place) | Expr::Assign { place, .. } => {
+                place.reference.is_none().then(|| self.of_cell(place.base))
+            }
             Expr::Call { function, .. } => Some(self.of_result(*function)),
-            Expr::If(_, then, otherwise) => self.of_expr(then).or_else(|| self.of_expr(otherwise)),
-            Expr::Sequence(parts) => self.of_expr(parts.last()?),
+            Expr::If(_, then, otherwise) => of(then).or_else(|| of(otherwise)),
+            Expr::Sequence(parts) => of(parts.last()?),
             _ => None,
         }
     }
 
-    fn join(&mut self, first: Option<Group>, second: Option<Group>) {
-        if let (Some(first), Some(second)) = (first, second) {
-            let (first, second) = (self.of_cell(first), self.of_cell(second));
-            self.parents[first.max(second)] = first.min(second);
-        }
-    }
-}
-
-struct Tracer<'a> {
-    network: &'a Network,
-    flows: Flows,
-}
-
-impl Tracer<'_> {
-    fn condition(&mut self, condition: &Condition) {
-        match condition {
-            Condition::Data(expr) => self.expr(expr),
-            Condition::Clock(constraint) => {
-                std::iter::once(&constraint.clock)
-                    .chain(&constraint.minus)
-                    .for_each(|clock| self.place(Kind::Clock, clock, 1));
-                self.expr(&constraint.bound);
-            }
-            Condition::Not(inner) => self.condition(inner),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().for_each(|part| self.condition(part))
-            }
-            Condition::Deadlock => {}
-        }
-    }
-
-    fn block(&mut self, statements: &[Statement], function: FunctionId) {
-        for statement in statements {
-            match statement {
-                Statement::Expr(expr) | Statement::Assert(expr, _) => self.expr(expr),
-                Statement::If { condition, then, otherwise } => {
-                    self.expr(condition);
-                    self.block(then, function);
-                    self.block(otherwise, function);
+    /// The node's children, each with the group that its value goes into or is compared with, or
+    /// none if it is computed with. `into` is the node's own, or that of a statement's `return`.
+    pub(super) fn children<'a>(
+        &self,
+        node: Node<'a>,
+        into: Option<Group>,
+    ) -> impl ExactSizeIterator<Item = (Node<'a>, Option<Group>)> {
+        let children = node.children();
+        let count = children.len();
+        children.into_iter().enumerate().map(move |(position, child)| {
+            let group = match node {
+                _ if matches!(child, Node::Statement(_)) => into,
+                Node::Statement(Statement::Return(..)) => into,
+                Node::Expr(Expr::If(..)) if position > 0 => into,
+                Node::Expr(Expr::Sequence(_)) if position + 1 == count => into,
+                Node::Expr(Expr::Assign { .. }) => self.of(node),
+                Node::Expr(Expr::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right, _)) => {
+                    self.of(Node::Expr(left)).or(self.of(Node::Expr(right)))
                 }
-                Statement::Loop { condition, body, step, .. } => {
-                    self.expr(condition);
-                    self.block(body, function);
-                    self.expr(step);
+                Node::Expr(Expr::Call { function, .. }) => {
+                    Some(self.of_cell(self.parameters[*function][position]))
                 }
-                Statement::Return(Some(value), _) => {
-                    self.flow(Some(self.flows.of_result(function)), value)
-                }
-                Statement::Break | Statement::Continue | Statement::Return(None, _) => {}
-            }
-        }
-    }
-
-    fn flow(&mut self, into: Option<Group>, value: &Expr) {
-        self.expr(value);
-        self.flows.join(into, self.flows.of_expr(value));
-    }
-
-    fn expr(&mut self, expr: &Expr) {
-        match expr {
-            Expr::Constant(_) | Expr::At(..) => {}
-            Expr::Read(place) => self.place(Kind::Cell, place, 1),
-            Expr::Unary(_, operand, _) => self.expr(operand),
-            Expr::Binary(op, left, right, _) => {
-                self.expr(left);
-                self.flow(
-                    self.flows
-                        .of_expr(left)
-                        .filter(|_| matches!(op, BinaryOp::Equal | BinaryOp::NotEqual)),
-                    right,
-                );
-            }
-            Expr::All(parts) | Expr::Any(parts) | Expr::Sum(parts, _) | Expr::Sequence(parts) => {
-                parts.iter().for_each(|part| self.expr(part))
-            }
-            Expr::If(condition, then, otherwise) => {
-                self.expr(condition);
-                self.expr(then);
-                self.flow(self.flows.of_expr(then), otherwise);
-            }
-            Expr::Assign { place, value, .. } => {
-                self.place(Kind::Cell, place, 1);
-                self.flow(self.flows.of_place(place), value);
-            }
-            Expr::Copy { to: left, from: right, len, .. } | Expr::Equal { left, right, len } => {
-                self.place(Kind::Cell, left, *len);
-                self.place(Kind::Cell, right, *len);
-                if left.reference.is_none() && right.reference.is_none() {
-                    (0..*len).for_each(|offset| {
-                        self.flows.join(Some(left.base + offset), Some(right.base + offset))
-                    });
-                }
-            }
-            Expr::SetClock { clock, from, value, .. } => {
-                std::iter::once(clock)
-                    .chain(from)
-                    .for_each(|clock| self.place(Kind::Clock, clock, 1));
-                self.expr(value);
-            }
-            Expr::Call { function, arguments, .. } => {
-                for (&parameter, argument) in
-                    self.network.functions[*function].parameters.iter().zip(arguments)
-                {
-                    if let Argument::Value(value) = argument {
-                        self.flow(Some(parameter), value);
-                    }
-                }
-            }
-        }
-    }
-
-    fn place(&mut self, kind: Kind, place: &Place, len: usize) {
-        place.indices.iter().for_each(|index| self.expr(&index.value));
-        if place.indices.is_empty()
-            || !self.flows.indexed.insert((kind, place.clone(), len))
-            || kind != Kind::Cell
-        {
-            return;
-        }
-        for (_, cell) in elements(place).unwrap_or_default() {
-            (0..len)
-                .for_each(|offset| self.flows.join(Some(place.base + offset), Some(cell + offset)));
-        }
+                // An index, or a value that is thrown away, may be of any group.
+                Node::Statement(Statement::Loop { .. }) if position > 0 => self.of(child),
+                Node::Place(..)
+                | Node::Expr(Expr::Sequence(_))
+                | Node::Statement(Statement::Expr(_)) => self.of(child),
+                _ => None,
+            };
+            (child, group)
+        })
     }
 }

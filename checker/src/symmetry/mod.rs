@@ -8,25 +8,18 @@ mod detect;
 mod flows;
 mod form;
 mod guess;
+mod swap;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 pub(crate) use detect::Interchangeable;
 use form::TermInterner;
-use guess::{Item, Swap};
+use swap::{Item, Member, Swap};
 
 use crate::model::{CellId, CellKind, ClockId, ProcessId};
 use crate::semantics::Program;
 use crate::tctl::Tctl;
-
-/// A process, with the cells, clocks, channels and identifying values that go where it goes.
-#[derive(Clone)]
-struct Member {
-    process: ProcessId,
-    /// The members of a class list theirs in the same order.
-    items: Vec<Item>,
-}
 
 /// Members that can be put in any order.
 struct Class {
