@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::Budget;
-use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds};
+use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds, NoBounds};
 use crate::analysis::seen::SeenValues;
 use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
@@ -86,10 +86,20 @@ impl<'a> Job<'a> {
         seen: &SeenValues,
         lower_upper: bool,
     ) -> Result<ClockBounds, Interrupt> {
-        let lower_upper = lower_upper && self.options.uses(Reduction::LowerUpper);
-        let by_location = self.options.uses(Reduction::InactiveClocks);
-        let request = BoundsRequest { observed, formula_clocks, seen, lower_upper, by_location };
-        let bounds = ClockBounds::new(&self.program, &request)?;
+        let request = BoundsRequest {
+            network: &self.program.network,
+            summaries: &self.program.summaries,
+            budget: self.budget,
+            observed,
+            formula_clocks,
+            seen,
+            lower_upper: lower_upper && self.options.uses(Reduction::LowerUpper),
+            by_location: self.options.uses(Reduction::InactiveClocks),
+        };
+        let bounds = ClockBounds::new(&request).map_err(|why| match why {
+            NoBounds::Limit(limit) => Interrupt::Limit(limit),
+            NoBounds::Unsupported(construct, origin) => Interrupt::unsupported(construct, origin),
+        })?;
         if B::fits(bounds.largest, bounds.largest_dim()) {
             Ok(bounds)
         } else {

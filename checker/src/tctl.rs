@@ -190,11 +190,16 @@ impl Tctl {
             parts.iter().map(|part| part.necessary_condition(first_unknown)).collect()
         };
         match self {
-            Tctl::State(condition) => weaken(condition, true, &|atom| match atom {
-                Condition::Clock(constraint) => std::iter::once(&constraint.clock)
-                    .chain(&constraint.minus)
-                    .any(|clock| clock.base >= first_unknown),
-                other => matches!(other, Condition::Deadlock),
+            Tctl::State(condition) => condition.map_atoms(true, &mut |atom, positive| {
+                let is_unknown = match atom {
+                    Condition::Clock(test) => test.clocks().any(|it| it.base >= first_unknown),
+                    other => matches!(other, Condition::Deadlock),
+                };
+                match (is_unknown, positive) {
+                    (false, _) => atom.clone(),
+                    (true, true) => Condition::TRUE,
+                    (true, false) => Condition::FALSE,
+                }
             }),
             Tctl::All(parts) => Condition::All(necessary(parts)),
             Tctl::Any(parts) => Condition::Any(necessary(parts)),
@@ -208,32 +213,6 @@ impl Tctl {
         Condition::Any(
             self.children().map(|operand| operand.necessary_condition(first_unknown)).collect(),
         )
-    }
-}
-
-pub(crate) fn atoms(condition: &Condition) -> Vec<&Condition> {
-    match condition {
-        Condition::Not(inner) => atoms(inner),
-        Condition::All(parts) | Condition::Any(parts) => parts.iter().flat_map(atoms).collect(),
-        atom => vec![atom],
-    }
-}
-
-/// Replaces the `unknown` atoms so that the condition has the value `wanted` at least where it had.
-pub(crate) fn weaken(
-    condition: &Condition,
-    wanted: bool,
-    unknown: &impl Fn(&Condition) -> bool,
-) -> Condition {
-    let weaken_all =
-        |parts: &[Condition]| parts.iter().map(|part| weaken(part, wanted, unknown)).collect();
-    match condition {
-        Condition::Not(inner) => Condition::Not(Box::new(weaken(inner, !wanted, unknown))),
-        Condition::All(parts) => Condition::All(weaken_all(parts)),
-        Condition::Any(parts) => Condition::Any(weaken_all(parts)),
-        atom if !unknown(atom) => atom.clone(),
-        _ if wanted => Condition::TRUE,
-        _ => Condition::FALSE,
     }
 }
 

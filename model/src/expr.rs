@@ -158,6 +158,12 @@ pub struct Function {
     pub origin: Origin,
 }
 
+impl Expr {
+    pub fn as_constant(&self) -> Option<i32> {
+        if let Expr::Constant(value) = *self { Some(value) } else { None }
+    }
+}
+
 impl Place {
     /// The place with this number.
     pub fn fixed(base: usize) -> Place {

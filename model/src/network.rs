@@ -26,6 +26,13 @@ pub struct Network {
     pub blurred: Vec<bool>,
 }
 
+impl Network {
+    pub fn has_priorities(&self) -> bool {
+        self.channels.iter().any(|channel| channel.priority != self.default_priority)
+            || self.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority)
+    }
+}
+
 /// What an assignment outside a state cell's range does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum OutOfRange {

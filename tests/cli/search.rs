@@ -328,3 +328,35 @@ fn twins_forget_the_same_fields_of_an_array_of_structs() {
     );
     assert_eq!(sandbox.verify("m.tas --trace").verdicts(), ["fails", "holds"]);
 }
+
+#[test]
+fn a_swap_loses_no_overflow() {
+    let cases = [
+        ("2147483647", "exists (i : id_t) a[i] + 1 > 0"),
+        ("-2147483647", "exists (i : id_t) a[i] - 2 < 0"),
+        ("-2147483647 - 1", "exists (i : id_t) -a[i] == 0"),
+    ];
+    for (value, condition) in cases {
+        let sandbox = Sandbox::with(&format!(
+            "typedef int[0,1] id_t; int32_t a[id_t]; bool taken;
+             process P(const id_t i) {{ state s, t; init s;
+               trans s -> t {{ guard !taken; assign taken = true, a[i] = {value}; }}; }}
+             system P;
+             spec s: A[] {condition};"
+        ));
+        assert_eq!(sandbox.verify("m.tas").verdicts(), ["error"], "{condition}");
+    }
+}
+
+#[test]
+fn a_clock_stays_active_where_it_leads_to_an_invalid_evaluation() {
+    let sandbox = Sandbox::with(
+        "int[0,1] n = 1;
+         process P() { clock x; state a, b; init a; trans a -> b { guard x >= 1; assign n = 0; }; }
+         system P;
+         spec late: A[] !(P.x > 3 && 1 / n > 1 && P.a);
+         spec early: A[] !(P.x < 1 && 1 / n > 1 && P.a);
+         spec guarded: A[] !(P.x > 3 && P.a && 1 / n > 1);",
+    );
+    assert_eq!(sandbox.verify("m.tas").verdicts(), ["error", "holds", "holds"]);
+}

@@ -19,27 +19,25 @@ use crate::workers::STACK_SIZE;
 const HEAD_START_ZONES: u64 = 500;
 /// For the few zones that have very many successors.
 const HEAD_START_TIME: Duration = Duration::from_millis(200);
-const MOST_CASTS: usize = 3;
+const MOST_PLAYER_SETS: usize = 3;
 
 impl Job<'_> {
     pub(super) fn refine(
         &self,
         formula: Tctl,
         negation: &Tctl,
-        cast: Players,
+        players: Players,
         starts: Starts,
     ) -> Result<Decision, Interrupt> {
-        let casts: Vec<Players> =
-            std::iter::successors(Some(cast), |cast| cast.with_neighbours(&self.program))
-                .take(MOST_CASTS)
-                .collect();
+        let widened = std::iter::successors(Some(players), Players::with_neighbours);
+        let widened: Vec<Players> = widened.take(MOST_PLAYER_SETS).collect();
         let mut steps = [Abstraction::Game, Abstraction::GameDiscrete]
             .into_iter()
-            .flat_map(|abstraction| casts.iter().map(move |cast| (abstraction, cast)))
+            .flat_map(|abstraction| widened.iter().map(move |players| (abstraction, players)))
             .peekable();
         let mut refinements = 0;
-        while let Some(&(Abstraction::Game, cast)) = steps.peek() {
-            match self.head_start(negation, cast) {
+        while let Some(&(Abstraction::Game, players)) = steps.peek() {
+            match self.head_start(negation, players) {
                 Ok((true, statistics)) => return Ok(self.proved(statistics, refinements)),
                 Ok((false, _)) => refinements += 1,
                 Err(_) => break,
@@ -50,9 +48,9 @@ impl Job<'_> {
             (self.budget.part(None, None), self.budget.part(None, None));
         let exact = self.with_budget(&exact_budget);
         let rest_of_ladder = || {
-            for (abstraction, cast) in steps {
+            for (abstraction, players) in steps {
                 if let (true, statistics) =
-                    self.attempt(negation, abstraction, cast, &ladder_budget).ok()?
+                    self.attempt(negation, abstraction, players, &ladder_budget).ok()?
                 {
                     exact_budget.cancel();
                     return Some(statistics);
@@ -66,13 +64,8 @@ impl Job<'_> {
                 thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, rest_of_ladder);
             let decision = exact.decide(formula, starts);
             ladder_budget.cancel();
-            let joined = ladder.ok().map(|ladder| ladder.join());
-            (
-                decision,
-                joined.and_then(|proof| {
-                    proof.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                }),
-            )
+            let joined = ladder.map_or(Ok(None), |ladder| ladder.join());
+            (decision, joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         if let (Err(Interrupt::Limit(_)), Some(statistics)) = (&decision, proof) {
             return Ok(self.proved(statistics, refinements));
@@ -85,10 +78,10 @@ impl Job<'_> {
     pub(super) fn head_start(
         &self,
         negation: &Tctl,
-        cast: &Players,
+        players: &Players,
     ) -> Result<(bool, Statistics), Interrupt> {
         let budget = self.budget.part(Some(HEAD_START_TIME), Some(HEAD_START_ZONES));
-        self.attempt(negation, Abstraction::Game, cast, &budget)
+        self.attempt(negation, Abstraction::Game, players, &budget)
     }
 
     fn proved(&self, statistics: Statistics, refinements: usize) -> Decision {

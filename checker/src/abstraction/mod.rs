@@ -40,9 +40,14 @@ impl Job<'_> {
             notes.push(Note::CheckedExactly(WhyExact::OutsideUniversalFragment));
             return self.decide(formula, starts).map(Some);
         }
-        let cast = Players::new(&self.program, &negation, &options.players);
+        let players = Players::new(
+            &self.program.network,
+            &self.program.summaries,
+            &negation,
+            &options.players,
+        );
         let obstacle =
-            self.obstacle(&negation, &cast).filter(|_| options.abstraction != Abstraction::None);
+            self.obstacle(&negation, &players).filter(|_| options.abstraction != Abstraction::None);
         notes.extend(obstacle.map(Note::CheckedExactly));
         let tolerates =
             options.tolerate_zeno && options.runs == Runs::Divergent && negation.has_always();
@@ -51,16 +56,16 @@ impl Job<'_> {
         }
         let is_proved = match options.abstraction {
             Abstraction::Auto if obstacle.is_none() => {
-                return self.refine(formula, &negation, cast, starts).map(Some);
+                return self.refine(formula, &negation, players, starts).map(Some);
             }
             abstraction if abstraction != Abstraction::None && obstacle.is_none() => {
                 // What is proved with less of the opponents needs none of their states explored.
                 let looks_ahead =
                     abstraction != Abstraction::Game && options.uses(Reduction::Lookahead);
                 let (is_proved, statistics) =
-                    match looks_ahead.then(|| self.head_start(&negation, &cast)) {
+                    match looks_ahead.then(|| self.head_start(&negation, &players)) {
                         Some(Ok((true, statistics))) => (true, statistics),
-                        _ => self.attempt(&negation, abstraction, &cast, self.budget)?,
+                        _ => self.attempt(&negation, abstraction, &players, self.budget)?,
                     };
                 self.record(|own| *own = statistics);
                 notes.extend((!is_proved).then_some(Note::AbstractionMayBeTheCause));
@@ -77,15 +82,12 @@ impl Job<'_> {
     }
 
     /// Why forgetting the opponents would not only add runs, or would forget nothing.
-    fn obstacle(&self, negation: &Tctl, cast: &Players) -> Option<WhyExact> {
+    fn obstacle(&self, negation: &Tctl, players: &Players) -> Option<WhyExact> {
         let program = &self.program;
-        if !cast.has_opponents() {
+        let read = program.summaries.of_conditions(&program.network, negation.conditions());
+        if !players.has_opponents() {
             Some(WhyExact::NoOpponents)
-        } else if program
-            .summaries
-            .of_conditions(&program.network, negation.conditions())
-            .reads_deadlock
-        {
+        } else if read.reads_deadlock {
             Some(WhyExact::Deadlock)
         } else if program.has_priorities {
             Some(WhyExact::Priorities)
@@ -100,12 +102,13 @@ impl Job<'_> {
         &self,
         negation: &Tctl,
         abstraction: Abstraction,
-        cast: &Players,
+        players: &Players,
         budget: &Budget,
     ) -> Result<(bool, Statistics), Interrupt> {
         let network = match abstraction {
-            Abstraction::GameMagnitude => cast.blur(&self.program.network),
-            _ => cast.forget(&self.program, abstraction == Abstraction::Game),
+            Abstraction::Game => players.game(),
+            Abstraction::GameMagnitude => players.game_magnitude(),
+            _ => players.game_discrete(),
         };
         let job = Job::new(&Arc::new(Program::new(Arc::new(network))), self.options, budget, None);
         let is_proved = match job.satisfy(negation) {
@@ -115,7 +118,7 @@ impl Job<'_> {
             Err(_) => false,
         };
         let statistics = Statistics {
-            abstraction: Some((abstraction, cast.players())),
+            abstraction: Some((abstraction, players.processes())),
             zeno_tolerated: negation
                 .contains(&|part| matches!(part, Tctl::Always { runs: RunKind::Infinite, .. })),
             ..job.record(std::mem::take)

@@ -1,60 +1,64 @@
-//! Players and opponents, and the network that is left when the opponents are forgotten.
+//! The game, game-discrete and game-magnitude abstractions of Wang, Hwang and Yu, *TCTL
+//! Inevitability Analysis of Dense-time Systems*, each as a map from a network to a network.
 //!
-//! What is forgotten is taken out of the network before the search, so it is never explored.
+//! What is forgotten of the opponents is taken out before the search, so it is never explored. The
+//! result simulates the network on what the players and the formula touch, and so preserves
+//! TCTL∀ in one direction. That assumes no priorities, no `deadlock` and no stuck runs. It can have
+//! invalid evaluations that the network has not.
 
 use std::collections::BTreeSet;
 
-use crate::analysis::effects::{Effects, ids};
+use crate::analysis::effects::{Effects, Summaries, ids};
 use crate::model::{
-    Action, ChannelId, Condition, Edge, Expr, Location, Modality, Network, Place, Process,
-    ProcessId, Urgency,
+    Action, Condition, Edge, Expr, Location, Modality, Network, Node, Origin, Place, PlaceKind,
+    Process, ProcessId, Urgency,
 };
-use crate::semantics::Program;
-use crate::tctl::{Tctl, weaken};
+use crate::tctl::Tctl;
 
 /// A forgotten value that is assigned to a cell with at most this many values becomes a choice
 /// among them all. A larger cell keeps its sources in view.
 const MOST_CHOICES: i64 = 64;
 
 #[derive(Clone)]
-pub(super) struct Players {
+pub(super) struct Players<'a> {
+    network: &'a Network,
+    summaries: &'a Summaries,
     is_player: Vec<bool>,
     /// The cells and clocks that the players, the formula or the initial condition touch.
     cells: Vec<bool>,
     clocks: Vec<bool>,
 }
 
-impl Players {
-    pub fn new(program: &Program, formula: &Tctl, players: &[ProcessId]) -> Players {
-        let network = &*program.network;
-        let named = program
-            .summaries
-            .of_conditions(network, formula.conditions().into_iter().chain(&network.initially));
-        let mut cast = Players {
-            is_player: vec![false; network.processes.len()],
-            cells: vec![false; network.cells.len()],
-            clocks: vec![false; network.clocks.len()],
-        };
-        cast.keep(&named);
-        players.iter().chain(&named.processes).for_each(|&player| cast.add_player(program, player));
-        cast
+impl<'a> Players<'a> {
+    /// Those that the formula or the initial condition names, and the `chosen` ones.
+    pub fn new(
+        network: &'a Network,
+        summaries: &'a Summaries,
+        formula: &Tctl,
+        chosen: &[ProcessId],
+    ) -> Self {
+        let [is_player, cells, clocks] =
+            [network.processes.len(), network.cells.len(), network.clocks.len()]
+                .map(|len| vec![false; len]);
+        let mut players = Players { network, summaries, is_player, cells, clocks };
+        let conditions = formula.conditions().into_iter().chain(&network.initially);
+        let named = summaries.of_conditions(network, conditions);
+        players.keep(&named);
+        chosen.iter().chain(&named.processes).for_each(|&player| players.add(player));
+        players
     }
 
-    fn add_player(&mut self, program: &Program, player: ProcessId) {
+    fn add(&mut self, player: ProcessId) {
         if self.is_player.get(player) == Some(&false) {
             self.is_player[player] = true;
-            program.summaries.of_process(player).for_each(|effects| self.keep(effects));
+            self.summaries.of_process(player).for_each(|effects| self.keep(effects));
         }
     }
 
     fn keep(&mut self, effects: &Effects) {
         effects.cells.touched().for_each(|cell| self.cells[cell] = true);
-        let network_clocks = self.clocks.len();
-        effects
-            .clocks
-            .touched()
-            .filter(|&clock| clock < network_clocks)
-            .for_each(|clock| self.clocks[clock] = true);
+        let clocks = effects.clocks.touched().filter(|&clock| clock < self.network.clocks.len());
+        clocks.for_each(|clock| self.clocks[clock] = true);
     }
 
     fn is_written_by(&self, effects: &Effects) -> bool {
@@ -62,12 +66,13 @@ impl Players {
             || ids(&effects.clocks.writes).any(|clock| self.clocks[clock])
     }
 
-    fn has_all_read_by(&self, effects: &Effects) -> bool {
+    fn has_all_read_by(&self, node: Node) -> bool {
+        let effects = self.summaries.of(self.network, [node]);
         ids(&effects.cells.reads).all(|cell| self.cells[cell])
             && ids(&effects.clocks.reads).all(|clock| self.clocks[clock])
     }
 
-    pub fn players(&self) -> Vec<ProcessId> {
+    pub fn processes(&self) -> Vec<ProcessId> {
         (0..self.is_player.len()).filter(|&process| self.is_player[process]).collect()
     }
 
@@ -79,90 +84,72 @@ impl Players {
         self.is_player.contains(&false)
     }
 
-    /// The network in which the differences from the opponents' clocks are forgotten.
-    pub fn blur(&self, network: &Network) -> Network {
-        Network { blurred: self.clocks.iter().map(|is_kept| !is_kept).collect(), ..network.clone() }
-    }
-
     /// With more players, but not all: those that synchronise with one, or else those that write
     /// what one uses.
-    pub fn with_neighbours(&self, program: &Program) -> Option<Players> {
-        let network = &*program.network;
-        let used: BTreeSet<ChannelId> = self
-            .players()
-            .into_iter()
-            .flat_map(|player| channels(&network.processes[player]))
-            .collect();
+    pub fn with_neighbours(&self) -> Option<Self> {
+        let network = self.network;
+        let channels = |process: ProcessId| {
+            let edges = network.processes[process].edges.iter();
+            edges.filter_map(|edge| edge.action.channel()).flat_map(Place::numbers)
+        };
+        let used = BTreeSet::from_iter(self.processes().into_iter().flat_map(channels));
         let talks = |&opponent: &ProcessId| {
             let mut vectors = network.sync_vectors.iter().map(|vector| &vector.participants);
-            channels(&network.processes[opponent]).any(|channel| used.contains(&channel))
+            channels(opponent).any(|channel| used.contains(&channel))
                 || vectors.any(|parts| {
                     parts.iter().any(|part| part.process == opponent)
                         && parts.iter().any(|part| self.is_player[part.process])
                 })
         };
         let writes = |&opponent: &ProcessId| {
-            program.summaries.edges[opponent].iter().any(|effects| self.is_written_by(effects))
+            self.summaries.edges[opponent].iter().any(|effects| self.is_written_by(effects))
         };
         let mut neighbours: Vec<ProcessId> = self.opponents().into_iter().filter(talks).collect();
         if neighbours.is_empty() {
             neighbours.extend(self.opponents().into_iter().filter(writes));
         }
-        let mut cast = self.clone();
-        neighbours.iter().for_each(|&neighbour| cast.add_player(program, neighbour));
-        (!neighbours.is_empty() && cast.has_opponents()).then_some(cast)
+        let mut more = self.clone();
+        neighbours.iter().for_each(|&neighbour| more.add(neighbour));
+        (!neighbours.is_empty() && more.has_opponents()).then_some(more)
     }
 
-    /// The network without the opponents' clocks and, if `wholly`, their locations and cells.
-    pub fn forget(&self, program: &Program, wholly: bool) -> Network {
-        let mut forgetter = Forgetter { program, view: self.clone() };
-        if wholly {
-            forgetter.keep_sources_in_view();
-        } else {
-            forgetter.view.cells.fill(true);
-        }
-        let mut network = Network::clone(&program.network);
-        for opponent in self.opponents() {
-            let process = &mut network.processes[opponent];
-            if wholly { forgetter.flatten(process) } else { forgetter.untime(process) }
-        }
+    /// Without the opponents' clocks, locations and cells.
+    pub fn game(&self) -> Network {
+        let mut view = self.clone();
+        view.keep_sources_in_view();
+        view.with_opponents(Self::flatten)
+    }
+
+    /// Without the opponents' clocks.
+    pub fn game_discrete(&self) -> Network {
+        Players { cells: vec![true; self.cells.len()], ..self.clone() }.with_opponents(Self::untime)
+    }
+
+    /// Without the differences from the opponents' clocks.
+    pub fn game_magnitude(&self) -> Network {
+        Network { blurred: self.clocks.iter().map(|kept| !kept).collect(), ..self.network.clone() }
+    }
+
+    fn with_opponents(&self, change: fn(&Self, &mut Process)) -> Network {
+        let mut network = self.network.clone();
+        self.opponents().into_iter().for_each(|it| change(self, &mut network.processes[it]));
         network
     }
-}
 
-fn channels(process: &Process) -> impl Iterator<Item = ChannelId> + '_ {
-    process.edges.iter().filter_map(|edge| edge.action.channel()).flat_map(Place::numbers)
-}
-
-struct Forgetter<'a> {
-    program: &'a Program,
-    /// What is not forgotten.
-    view: Players,
-}
-
-impl Forgetter<'_> {
     fn effects(&self, expr: &Expr) -> Effects {
-        self.program.summaries.of_expr(&self.program.network, expr)
+        self.summaries.of_expr(self.network, expr)
     }
 
     /// An update that writes something in view needs what it reads, unless it can be a choice.
     fn keep_sources_in_view(&mut self) {
         let mut updates: Vec<Effects> = Vec::new();
-        for opponent in self.view.opponents() {
-            for edge in &self.program.network.processes[opponent].edges {
-                let choice = self.choosable(edge).map(|(position, _)| position);
-                let others = edge
-                    .updates
-                    .iter()
-                    .enumerate()
-                    .filter(|&(position, _)| Some(position) != choice);
-                updates.extend(others.map(|(_, update)| self.effects(update)));
-            }
+        for edge in self.opponents().into_iter().flat_map(|it| &self.network.processes[it].edges) {
+            let choice = self.choosable(edge).map(|(position, _)| position);
+            let others = (0..edge.updates.len()).filter(|&position| Some(position) != choice);
+            updates.extend(others.map(|position| self.effects(&edge.updates[position])));
         }
-        while let Some(position) =
-            updates.iter().position(|effects| self.view.is_written_by(effects))
-        {
-            self.view.keep(&updates.swap_remove(position));
+        while let Some(position) = updates.iter().position(|it| self.is_written_by(it)) {
+            self.keep(&updates.swap_remove(position));
         }
     }
 
@@ -170,8 +157,7 @@ impl Forgetter<'_> {
     fn choosable(&self, edge: &Edge) -> Option<(usize, Vec<Expr>)> {
         edge.updates.iter().enumerate().find_map(|(position, update)| {
             let Expr::Assign { place, value, origin, .. } = update else { return None };
-            let (cell, source) =
-                (&self.program.network.cells[place.as_fixed()?], self.effects(value));
+            let (cell, source) = (&self.network.cells[place.as_fixed()?], self.effects(value));
             let is_pure = source.cells.writes.is_empty()
                 && source.resets.is_empty()
                 && !source.cells.reads.is_empty();
@@ -187,25 +173,25 @@ impl Forgetter<'_> {
         })
     }
 
-    fn weakened(&self, condition: &Condition) -> Condition {
-        let Program { summaries, network, .. } = self.program;
-        let is_forgotten = |atom: &Condition| {
-            !self.view.has_all_read_by(&summaries.of_conditions(network, [atom]))
-        };
-        if is_forgotten(condition) {
-            weaken(&opened(condition), true, &is_forgotten)
-        } else {
-            condition.clone()
-        }
+    /// Replaces the operands that read something forgotten, so that it is `wanted` more often.
+    fn weakened(&self, condition: &Condition, wanted: bool) -> Condition {
+        let each = |parts: &[Expr]| parts.iter().cloned().map(Condition::Data).collect();
+        condition.map_atoms(wanted, &mut |atom, wanted| match atom {
+            _ if self.has_all_read_by(Node::Condition(atom)) => atom.clone(),
+            Condition::Data(Expr::All(all)) => self.weakened(&Condition::All(each(all)), wanted),
+            Condition::Data(Expr::Any(any)) => self.weakened(&Condition::Any(each(any)), wanted),
+            _ if wanted => Condition::TRUE,
+            _ => Condition::FALSE,
+        })
     }
 
     /// Drops the constraints on forgotten clocks.
     fn untime(&self, process: &mut Process) {
         for location in &mut process.locations {
-            location.invariant = self.weakened(&location.invariant);
+            location.invariant = self.weakened(&location.invariant, true);
         }
         for edge in &mut process.edges {
-            let weaker = self.weakened(&edge.guard);
+            let weaker = self.weakened(&edge.guard, true);
             if weaker != edge.guard {
                 (edge.guard, edge.modality) = (weaker, Modality::May);
             }
@@ -217,95 +203,51 @@ impl Forgetter<'_> {
         let (mut edges, mut seen) = (Vec::new(), BTreeSet::new());
         for edge in &process.edges {
             let committed = process.locations[edge.source].urgency == Urgency::Committed;
-            let guard = self.weakened(&edge.guard);
+            let modality = if committed { Modality::MayFromCommitted } else { Modality::May };
+            let guard = self.weakened(&edge.guard, true);
             for action in self.visible_actions(&edge.action) {
+                let is_broadcast = |channel: usize| self.network.channels[channel].broadcast;
+                let is_silent = match &action {
+                    Action::Receive(place) => !committed && place.numbers().all(is_broadcast),
+                    other => *other == Action::Internal,
+                };
                 for updates in self.visible_updates(edge) {
-                    let is_unnoticed = updates.is_empty()
-                        && match &action {
-                            Action::Receive(place) => {
-                                !committed
-                                    && place.numbers().all(|channel| {
-                                        self.program.network.channels[channel].broadcast
-                                    })
-                            }
-                            other => *other == Action::Internal,
-                        };
-                    if !is_unnoticed
-                        && seen.insert((guard.clone(), action.clone(), updates.clone(), committed))
-                    {
-                        edges.push(Edge {
-                            source: 0,
-                            target: 0,
-                            guard: guard.clone(),
-                            action: action.clone(),
-                            updates,
-                            modality: if committed {
-                                Modality::MayFromCommitted
-                            } else {
-                                Modality::May
-                            },
-                            selection: String::new(),
-                            origin: edge.origin,
-                        });
+                    let key = (guard.clone(), action.clone(), updates, modality);
+                    if !(is_silent && key.2.is_empty()) && seen.insert(key.clone()) {
+                        let (guard, action, updates, _) = key;
+                        let looped = Edge { source: 0, target: 0, modality, ..edge.clone() };
+                        edges.push(Edge { guard, action, updates, ..looped });
                     }
                 }
             }
         }
-        let anywhere = Location {
-            name: String::new(),
-            invariant: Condition::TRUE,
-            urgency: Urgency::Normal,
-            origin: Default::default(),
-        };
+        let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
+        let anywhere = Location { name: String::new(), invariant, urgency, origin: Origin(0) };
         (process.locations, process.initial, process.edges) = (vec![anywhere], vec![0], edges);
     }
 
     /// A channel that is picked by a forgotten value may be any.
     fn visible_actions(&self, action: &Action) -> Vec<Action> {
-        let (place, make): (_, fn(Place) -> Action) = match action {
-            Action::Send(place) => (place, Action::Send),
-            Action::Receive(place) => (place, Action::Receive),
-            Action::Internal | Action::Event(_) => return vec![action.clone()],
-        };
-        if place.indices.iter().all(|index| self.view.has_all_read_by(&self.effects(&index.value)))
-        {
-            return vec![action.clone()];
+        let make = if matches!(action, Action::Send(_)) { Action::Send } else { Action::Receive };
+        match action.channel() {
+            Some(place) if !self.has_all_read_by(Node::Place(PlaceKind::Channel, place, 1)) => {
+                place.numbers().map(Place::fixed).map(make).collect()
+            }
+            _ => vec![action.clone()],
         }
-        place.numbers().map(Place::fixed).map(make).collect()
     }
 
     /// The edge's updates that write something in view, once for each choice of a forgotten value.
     fn visible_updates(&self, edge: &Edge) -> Vec<Vec<Expr>> {
-        let is_visible = |update: &Expr| self.view.is_written_by(&self.effects(update));
-        let needs_choice =
-            |update: &Expr| is_visible(update) && !self.view.has_all_read_by(&self.effects(update));
-        let kept = |updates: &[Expr]| {
-            updates.iter().filter(|update| is_visible(update)).cloned().collect::<Vec<_>>()
+        let is_visible = |update: &Expr| self.is_written_by(&self.effects(update));
+        let needs_choice = |it: &Expr| is_visible(it) && !self.has_all_read_by(Node::Expr(it));
+        let visible = |mut updates: Vec<Expr>| {
+            updates.retain(is_visible);
+            updates
         };
-        match self.choosable(edge).filter(|(position, _)| needs_choice(&edge.updates[*position])) {
-            None => vec![kept(&edge.updates)],
-            Some((position, choices)) => {
-                let (before, after) =
-                    (kept(&edge.updates[..position]), kept(&edge.updates[position + 1..]));
-                choices
-                    .into_iter()
-                    .map(|choice| [&before[..], &[choice], &after].concat())
-                    .collect()
-            }
-        }
-    }
-}
-
-/// Turns `&&` and `||` inside data conditions into conditions, so that each operand is weighed alone.
-fn opened(condition: &Condition) -> Condition {
-    let of_exprs =
-        |parts: &[Expr]| parts.iter().map(|part| opened(&Condition::Data(part.clone()))).collect();
-    match condition {
-        Condition::Data(Expr::All(parts)) => Condition::All(of_exprs(parts)),
-        Condition::Data(Expr::Any(parts)) => Condition::Any(of_exprs(parts)),
-        Condition::Not(inner) => Condition::Not(Box::new(opened(inner))),
-        Condition::All(parts) => Condition::All(parts.iter().map(opened).collect()),
-        Condition::Any(parts) => Condition::Any(parts.iter().map(opened).collect()),
-        atom => atom.clone(),
+        let choice = self.choosable(edge).filter(|(at, _)| needs_choice(&edge.updates[*at]));
+        let Some((at, choices)) = choice else { return vec![visible(edge.updates.clone())] };
+        let with = |choice| [&edge.updates[..at], &[choice], &edge.updates[at + 1..]].concat();
+        choices.into_iter().map(with).map(visible).collect()
     }
 }

@@ -1,19 +1,30 @@
 //! The largest constants that each clock may still meet, by location. A clock that meets none
 //! before it is reset is inactive, and has no slot in the zone.
+//!
+//! These are the static guard analysis of Behrmann et al. (TACAS 2003), with lower and upper bounds
+//! apart (TACAS 2004), and the active clocks of Daws and Yovine (RTSS 1996). A valuation that
+//! simulates another under these bounds reaches all that it does, invalid evaluations included.
+//! That assumes that zones are split along the [`Diagonal`]s, and that no bound or reset takes a
+//! value that has not been seen.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::ids;
+use super::effects::{Summaries, ids};
+use super::locations::carried_back;
 use super::seen::SeenValues;
-use super::slice::is_always_valid;
-use crate::interrupt::Interrupt;
 use crate::model::{
-    Action, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, LocationId, Network,
-    ProcessId, UnaryOp,
+    Action, Budget, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, Limit, LocationId,
+    Network, Node, Origin, ProcessId, UnaryOp,
 };
-use crate::semantics::Program;
-use crate::tctl::atoms;
 use crate::zone::{LuBounds, NO_LIMIT};
+
+/// Copies that lead to more bounds on differences than this are taken never to end.
+const MOST_DIAGONALS: usize = 100_000;
+
+pub(crate) enum NoBounds {
+    Limit(Limit),
+    Unsupported(&'static str, Origin),
+}
 
 /// `left - right` is compared with the integers from `least` to `most`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +65,9 @@ pub(crate) struct ClockBounds {
 
 /// How to work the bounds out.
 pub(crate) struct BoundsRequest<'a> {
+    pub network: &'a Network,
+    pub summaries: &'a Summaries,
+    pub budget: &'a Budget,
     /// What the formula tests.
     pub observed: Vec<&'a Condition>,
     pub formula_clocks: usize,
@@ -64,33 +78,21 @@ pub(crate) struct BoundsRequest<'a> {
 }
 
 impl ClockBounds {
-    pub fn new(program: &Program, request: &BoundsRequest<'_>) -> Result<ClockBounds, Interrupt> {
-        let network = &*program.network;
-        let resets =
-            || program.summaries.edges.iter().flatten().flat_map(|effects| &effects.resets);
-        let largest_reset =
-            resets().map(|reset| request.seen.range(reset.value, reset.origin).1).max();
+    pub fn new(request: &BoundsRequest<'_>) -> Result<ClockBounds, NoBounds> {
+        let BoundsRequest { network, summaries, seen, .. } = *request;
+        let resets = summaries.resets().map(|reset| seen.range(reset.value, reset.origin).1);
         let mut collector = Collector {
-            program,
-            seen: request.seen,
-            largest_reset: largest_reset.unwrap_or(0).max(0),
-            // A transition of low priority needs others to be disabled.
-            both_ways: !request.lower_upper || program.has_priorities,
+            request,
+            largest_reset: resets.fold(0, i64::max),
             everywhere: vec![LuBounds::NONE; network.clocks.len() + request.formula_clocks],
-            local: network.processes.iter().map(|_| BTreeMap::new()).collect(),
+            local: vec![BTreeMap::new(); network.processes.len()],
             diagonals: BTreeSet::new(),
+            context: Vec::new(),
         };
-        collector.network();
-        request
-            .observed
-            .iter()
-            .for_each(|condition| collector.observed(condition, true, &mut Vec::new()));
+        collector.collect().map_err(NoBounds::Limit)?;
         if !request.by_location {
-            collector.everywhere = collector.largest_limits();
-            collector
-                .everywhere
-                .iter_mut()
-                .for_each(|limits| *limits = limits.join(LuBounds::both(0)));
+            let largest = collector.largest_limits().into_iter();
+            collector.everywhere = largest.map(|limits| limits.join(LuBounds::both(0))).collect();
         }
         collector.follow_copies()?;
         let largest = collector.largest_limits().iter().map(|limits| limits.largest()).max();
@@ -145,155 +147,106 @@ impl ClockBounds {
     }
 }
 
+/// The truth value of a condition that lets a run go on, or `None` if either may.
+type Polarity = Option<bool>;
+
 struct Collector<'a> {
-    program: &'a Program,
-    seen: &'a SeenValues,
+    request: &'a BoundsRequest<'a>,
     largest_reset: i64,
-    both_ways: bool,
     everywhere: Vec<LuBounds>,
     /// By process and clock: the locations that test it.
     local: Vec<BTreeMap<ClockId, Vec<(LocationId, LuBounds)>>>,
     diagonals: BTreeSet<Diagonal>,
+    /// In `P.busy && P.x > 3`, the clock matters only in that location. This lists such locations.
+    context: Vec<(ProcessId, LocationId)>,
 }
 
 impl Collector<'_> {
-    fn network(&mut self) {
-        let network = &*self.program.network;
+    fn collect(&mut self) -> Result<(), Limit> {
+        let BoundsRequest { network, observed, lower_upper, .. } = self.request;
+        // A transition of low priority needs others to be disabled.
+        let positive = (*lower_upper && !network.has_priorities()).then_some(true);
         for (id, process) in network.processes.iter().enumerate() {
             for (location, definition) in process.locations.iter().enumerate() {
-                self.condition(&definition.invariant, true, (id, location));
+                self.condition(&definition.invariant, positive, Some((id, location)))?;
             }
             for edge in &process.edges {
-                self.condition(&edge.guard, true, (id, edge.source));
-                if joins_when_enabled(network, id, edge) {
-                    self.condition(&edge.guard, false, (id, edge.source));
-                }
+                let polarity = positive.filter(|_| !joins_when_enabled(network, id, edge));
+                self.condition(&edge.guard, polarity, Some((id, edge.source)))?;
             }
         }
+        observed.iter().try_for_each(|condition| self.condition(condition, positive, None))
     }
 
-    fn condition(&mut self, condition: &Condition, positive: bool, at: (ProcessId, LocationId)) {
-        match condition {
-            Condition::Clock(constraint) => {
-                for (clock, limits) in self.limits_of(constraint, positive) {
-                    self.local[at.0].entry(clock).or_default().push((at.1, limits));
-                }
-            }
-            Condition::Not(inner) => self.condition(inner, !positive, at),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().for_each(|part| self.condition(part, positive, at));
-                let deciding = self.before_a_fault(condition, parts, positive);
-                for atom in deciding.iter().flat_map(atoms) {
-                    [true, false].into_iter().for_each(|wanted| self.condition(atom, wanted, at));
-                }
-            }
-            Condition::Data(_) | Condition::Deadlock => {}
-        }
-    }
-
-    /// The alternatives whose failure leads on to an evaluation that may be invalid. A valuation
-    /// that meets one cannot stand in for one that does not.
-    fn before_a_fault<'c>(
-        &self,
-        junction: &Condition,
-        parts: &'c [Condition],
-        positive: bool,
-    ) -> &'c [Condition] {
-        let may_fault = |part: &Condition| {
-            atoms(part).into_iter().any(|atom| match atom {
-                Condition::Data(expr) => !is_always_valid(&self.program.network, expr),
-                Condition::Clock(test) => {
-                    std::iter::once(&test.clock)
-                        .chain(&test.minus)
-                        .any(|it| it.as_fixed().is_none())
-                        || !is_always_valid(&self.program.network, &test.bound)
-                }
-                _ => false,
-            })
-        };
-        let are_alternatives = matches!(junction, Condition::Any(_)) == positive;
-        let last = are_alternatives.then(|| parts.iter().rposition(may_fault)).flatten();
-        &parts[..last.unwrap_or(0)]
-    }
-
-    /// In `P.busy && P.x > 3`, the clock matters only in that location. `context` lists such locations.
-    fn observed(
+    /// `at` is where the network tests the condition, or `None` if the formula does.
+    fn condition(
         &mut self,
         condition: &Condition,
-        positive: bool,
-        context: &mut Vec<(ProcessId, LocationId)>,
-    ) {
+        polarity: Polarity,
+        at: Option<(ProcessId, LocationId)>,
+    ) -> Result<(), Limit> {
         match condition {
             Condition::Clock(constraint) => {
-                for (clock, limits) in self.limits_of(constraint, positive) {
-                    match context
-                        .iter()
-                        .find(|(process, _)| self.local[*process].contains_key(&clock))
-                    {
-                        Some(&(process, location)) => {
+                let limits = self.limits_of(constraint, polarity)?;
+                for clock in constraint.clocks().flat_map(|place| place.numbers()) {
+                    let mut context = self.context.iter().copied();
+                    match at.or(context.find(|it| self.local[it.0].contains_key(&clock))) {
+                        Some((process, location)) => {
                             self.local[process].entry(clock).or_default().push((location, limits))
                         }
                         None => self.everywhere[clock] = self.everywhere[clock].join(limits),
                     }
                 }
             }
-            Condition::Not(inner) => self.observed(inner, !positive, context),
+            Condition::Not(inner) => self.condition(inner, polarity.map(|it| !it), at)?,
             Condition::All(parts) | Condition::Any(parts) => {
-                let outer = context.len();
-                let undecided = matches!(condition, Condition::All(_));
-                parts.iter().for_each(|part| implied_locations(part, undecided, context));
-                parts.iter().for_each(|part| self.observed(part, positive, context));
-                context.truncate(outer);
-                let deciding = self.before_a_fault(condition, parts, positive);
-                for atom in deciding.iter().flat_map(atoms) {
-                    [true, false]
-                        .into_iter()
-                        .for_each(|wanted| self.observed(atom, wanted, context));
+                let (network, is_all) =
+                    (self.request.network, matches!(condition, Condition::All(_)));
+                let may_fault = |part: &Condition| !Node::Condition(part).is_harmless(network);
+                // An alternative that fails may lead on to an invalid evaluation, and a valuation
+                // that meets one cannot be stood in for by one that does not.
+                let faulty = (polarity == Some(!is_all)).then(|| parts.iter().rposition(may_fault));
+                let (outer, mut read) =
+                    (self.context.len(), if at.is_some() { parts.len() } else { 0 });
+                for (position, part) in parts.iter().enumerate() {
+                    // A later operand makes this one moot only if nothing can be invalid on the way.
+                    while read < position || parts.get(read).is_some_and(|it| !may_fault(it)) {
+                        implied_locations(Node::Condition(&parts[read]), is_all, &mut self.context);
+                        read += 1;
+                    }
+                    let polarity = polarity.filter(|_| Some(position) >= faulty.flatten());
+                    self.condition(part, polarity, at)?;
                 }
+                self.context.truncate(outer);
             }
             Condition::Data(_) | Condition::Deadlock => {}
         }
+        Ok(())
     }
 
-    fn limits_of(
-        &mut self,
-        constraint: &ClockConstraint,
-        positive: bool,
-    ) -> Vec<(ClockId, LuBounds)> {
-        let constant =
-            if let Expr::Constant(value) = constraint.bound { Some(value) } else { None };
-        let clocks = constraint.clock.numbers();
-        if let Some(minus) = &constraint.minus {
-            let others = minus.numbers();
+    fn limits_of(&mut self, test: &ClockConstraint, polarity: Polarity) -> Result<LuBounds, Limit> {
+        let (seen, constant) = (self.request.seen, test.bound.as_constant());
+        if let Some(minus) = &test.minus {
             let mut largest = 0;
-            for (least, most) in self.seen.differences(constant, constraint.origin) {
+            for (least, most) in seen.differences(constant, test.origin) {
                 largest = largest.max(least.abs()).max(most.abs());
-                for left in clocks.clone() {
-                    let others = others.clone().filter(|&right| right != left);
-                    self.diagonals.extend(others.map(|right| Diagonal {
-                        left,
-                        right,
-                        least,
-                        most,
-                    }));
+                for left in test.clock.numbers() {
+                    self.request.budget.check()?;
+                    let others = minus.numbers().filter(|&right| right != left);
+                    let diagonals = others.map(|right| Diagonal { left, right, least, most });
+                    self.diagonals.extend(diagonals);
                 }
             }
             // Once one of the two is reset, the difference is a bound on the other.
-            let limits = LuBounds::both(largest + self.largest_reset);
-            return clocks.chain(others).map(|clock| (clock, limits)).collect();
+            return Ok(LuBounds::both(largest + self.largest_reset));
         }
-        let most = self.seen.range(constant, constraint.origin).1.max(0);
-        let limits = match constraint.comparison {
-            _ if self.both_ways => LuBounds::both(most),
-            Comparison::Equal => LuBounds::both(most),
-            comparison
-                if matches!(comparison, Comparison::Less | Comparison::LessEqual) == positive =>
-            {
-                LuBounds { upper: most, ..LuBounds::NONE }
-            }
-            _ => LuBounds { lower: most, ..LuBounds::NONE },
-        };
-        clocks.map(|clock| (clock, limits)).collect()
+        let most = seen.range(constant, test.origin).1.max(0);
+        let is_upper = matches!(test.comparison, Comparison::Less | Comparison::LessEqual);
+        Ok(match polarity.filter(|_| test.comparison != Comparison::Equal) {
+            None => LuBounds::both(most),
+            Some(positive) if positive == is_upper => LuBounds { upper: most, ..LuBounds::NONE },
+            Some(_) => LuBounds { lower: most, ..LuBounds::NONE },
+        })
     }
 
     fn largest_limits(&self) -> Vec<LuBounds> {
@@ -306,61 +259,51 @@ impl Collector<'_> {
     }
 
     /// After `x = y + c`, whatever is asked of `x` was asked of `y`, in any location.
-    fn follow_copies(&mut self) -> Result<(), Interrupt> {
-        let resets =
-            self.program.summaries.edges.iter().flatten().flat_map(|effects| &effects.resets);
-        let copies: BTreeSet<_> = resets.filter(|reset| reset.from.is_some()).collect();
+    fn follow_copies(&mut self) -> Result<(), NoBounds> {
+        let BoundsRequest { summaries, seen, budget, .. } = *self.request;
+        let copies = BTreeSet::from_iter(summaries.resets().filter(|reset| reset.from.is_some()));
         let Some(first) = copies.first() else { return Ok(()) };
         if let Some(copy) = copies.iter().find(|copy| copy.value.is_some_and(|value| value < 0)) {
-            return Err(Interrupt::unsupported(
-                "setting a clock to another clock minus a constant",
-                copy.origin,
-            ));
+            let construct = "setting a clock to another clock minus a constant";
+            return Err(NoBounds::Unsupported(construct, copy.origin));
         }
+        let most_diagonals = self.diagonals.len().max(MOST_DIAGONALS);
         // Each round follows one more copy, and a longer chain than this goes round a cycle.
-        for _ in 0..2 * self.everywhere.len() + 4 {
+        'rounds: for _ in 0..2 * self.everywhere.len() + 4 {
             let before = (self.everywhere.clone(), self.diagonals.len());
             let largest = self.largest_limits();
             for copy in &copies {
-                let (least, most) = self.seen.range(copy.value, copy.origin);
+                let (least, most) = seen.range(copy.value, copy.origin);
                 for from in ids(copy.from.as_slice()) {
                     for to in copy.clock.ids() {
                         self.everywhere[from] =
                             self.everywhere[from].join(largest[to]).join(LuBounds::both(0));
                         self.copy_diagonals(to, from, least, most);
+                        budget.check().map_err(NoBounds::Limit)?;
+                        if self.diagonals.len() > most_diagonals {
+                            break 'rounds;
+                        }
                     }
                 }
             }
             if before == (self.everywhere.clone(), self.diagonals.len()) {
                 return Ok(());
             }
-            if self.diagonals.len() > 100_000 {
-                break;
-            }
         }
-        Err(Interrupt::unsupported(
-            "comparing two clocks when one is repeatedly advanced by an assignment",
-            first.origin,
-        ))
+        let construct = "comparing two clocks when one is repeatedly advanced by an assignment";
+        Err(NoBounds::Unsupported(construct, first.origin))
     }
 
     fn copy_diagonals(&mut self, to: ClockId, from: ClockId, least: i64, most: i64) {
-        let earlier =
-            self.diagonals.iter().filter_map(|&old| match (old.left == to, old.right == to) {
-                (true, _) => Some(Diagonal {
-                    left: from,
-                    least: old.least - most,
-                    most: old.most - least,
-                    ..old
-                }),
-                (_, true) => Some(Diagonal {
-                    right: from,
-                    least: old.least + least,
-                    most: old.most + most,
-                    ..old
-                }),
-                _ => None,
-            });
+        let before_copy = |old: &Diagonal| {
+            let (left, right, least, most) = match (old.left == to, old.right == to) {
+                (true, _) => (from, old.right, old.least - most, old.most - least),
+                (_, true) => (old.left, from, old.least + least, old.most + most),
+                _ => return None,
+            };
+            Some(Diagonal { left, right, least, most })
+        };
+        let earlier = self.diagonals.iter().filter_map(before_copy);
         for diagonal in earlier.filter(|new| new.left != new.right).collect::<Vec<_>>() {
             self.diagonals.insert(diagonal);
             for clock in [diagonal.left, diagonal.right] {
@@ -372,25 +315,14 @@ impl Collector<'_> {
 
     /// Carries each test back along the edges that do not reset its clock.
     fn propagate(&self, id: ProcessId) -> Vec<Vec<(ClockId, LuBounds)>> {
-        let process = &self.program.network.processes[id];
-        let mut incoming = vec![Vec::new(); process.locations.len()];
-        for (edge, effects) in process.edges.iter().zip(&self.program.summaries.edges[id]) {
-            incoming[edge.target].push((edge.source, &effects.clocks));
-        }
+        let process = &self.request.network.processes[id];
         let mut by_location = vec![Vec::new(); process.locations.len()];
         for (&clock, tests) in &self.local[id] {
-            let mut limits = vec![LuBounds::NONE; process.locations.len()];
-            let mut open = tests.clone();
-            // The largest come off first, so that each location is raised about once.
-            open.sort_by_key(|(_, limits)| limits.largest());
-            while let Some((location, needed)) = open.pop() {
-                let joined = limits[location].join(needed);
-                if joined != std::mem::replace(&mut limits[location], joined) {
-                    let keeping =
-                        incoming[location].iter().filter(|(_, clocks)| !clocks.kills(clock));
-                    open.extend(keeping.map(|&(source, _)| (source, joined)));
-                }
-            }
+            let keeps = |edge: usize| !self.request.summaries.edges[id][edge].clocks.kills(clock);
+            let mut tests = tests.clone();
+            // The largest go first, so that each location is raised about once.
+            tests.sort_by_key(|(_, limits)| limits.largest());
+            let limits = carried_back(process, keeps, tests, (LuBounds::NONE, LuBounds::join));
             for (needs, limits) in by_location.iter_mut().zip(limits) {
                 if limits != LuBounds::NONE {
                     needs.push((clock, limits));
@@ -416,24 +348,17 @@ fn joins_when_enabled(network: &Network, process: ProcessId, edge: &Edge) -> boo
     }
 }
 
-/// The locations that processes must be in for `condition` to have the given value.
-fn implied_locations(condition: &Condition, value: bool, found: &mut Vec<(ProcessId, LocationId)>) {
-    fn of_expr(expr: &Expr, value: bool, found: &mut Vec<(ProcessId, LocationId)>) {
-        match (expr, value) {
-            (Expr::At(process, location), true) => found.push((*process, *location)),
-            (Expr::Unary(UnaryOp::Not, inner, _), _) => of_expr(inner, !value, found),
-            (Expr::All(parts), true) | (Expr::Any(parts), false) => {
-                parts.iter().for_each(|part| of_expr(part, value, found));
-            }
-            _ => {}
+/// The locations that processes must be in for `node` to have the given truth value.
+fn implied_locations(node: Node, value: bool, found: &mut Vec<(ProcessId, LocationId)>) {
+    let of_operands = match (node, value) {
+        (Node::Expr(&Expr::At(process, location)), true) => return found.push((process, location)),
+        (Node::Condition(Condition::Not(_)) | Node::Expr(Expr::Unary(UnaryOp::Not, ..)), _) => {
+            !value
         }
-    }
-    match (condition, value) {
-        (Condition::Data(expr), _) => of_expr(expr, value, found),
-        (Condition::Not(inner), _) => implied_locations(inner, !value, found),
-        (Condition::All(parts), true) | (Condition::Any(parts), false) => {
-            parts.iter().for_each(|part| implied_locations(part, value, found));
-        }
-        _ => {}
-    }
+        (Node::Condition(Condition::Data(_)), _)
+        | (Node::Condition(Condition::All(_)) | Node::Expr(Expr::All(_)), true)
+        | (Node::Condition(Condition::Any(_)) | Node::Expr(Expr::Any(_)), false) => value,
+        _ => return,
+    };
+    node.children().into_iter().for_each(|child| implied_locations(child, of_operands, found));
 }

@@ -1,10 +1,13 @@
 //! Cells that are only ever compared with constants, and the constants that cells are set to.
+//!
+//! Values that no test tells apart are bisimilar, so one may stand for all under any formula whose
+//! tests are counted too. Symmetry must be left the cells that can name a process.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::effects::{Span, Summaries};
 use crate::model::{
-    Action, Argument, BinaryOp, CellId, Condition, Expr, Network, Place, Statement, UnaryOp,
+    Argument, BinaryOp, CellId, Condition, Expr, Network, Node, PlaceKind, Statement, UnaryOp,
 };
 
 /// A test on an element of a longer array counts as a use of its whole value.
@@ -65,19 +68,7 @@ pub(crate) struct Comparisons {
 impl Comparisons {
     /// Every function counts as part of the network, whoever calls it.
     pub fn of_network(network: &Network, summaries: &Summaries) -> Comparisons {
-        let mut walker = Walker { network, summaries, uses: BTreeSet::new() };
-        network.functions.iter().for_each(|function| walker.block(&function.body));
-        for process in &network.processes {
-            process.locations.iter().for_each(|location| walker.condition(&location.invariant));
-            for edge in &process.edges {
-                walker.condition(&edge.guard);
-                if let Action::Send(channel) | Action::Receive(channel) = &edge.action {
-                    walker.indices(channel);
-                }
-                walker.exprs(&edge.updates);
-            }
-        }
-        walker.finish()
+        Comparisons::of(network, summaries, network.code())
     }
 
     pub fn of_conditions<'a>(
@@ -85,23 +76,46 @@ impl Comparisons {
         summaries: &Summaries,
         conditions: impl IntoIterator<Item = &'a Condition>,
     ) -> Comparisons {
-        let mut walker = Walker { network, summaries, uses: BTreeSet::new() };
-        conditions.into_iter().for_each(|condition| walker.condition(condition));
-        walker.finish()
+        Comparisons::of(network, summaries, conditions.into_iter().map(Node::Condition))
     }
-}
 
-struct Walker<'a> {
-    network: &'a Network,
-    summaries: &'a Summaries,
-    uses: BTreeSet<(Span, Use)>,
-}
-
-impl Walker<'_> {
-    fn finish(self) -> Comparisons {
+    fn of<'a>(
+        network: &Network,
+        summaries: &Summaries,
+        code: impl Iterator<Item = Node<'a>>,
+    ) -> Comparisons {
+        let mut uses = BTreeSet::new();
+        let mut pending: Vec<_> = code.map(|node| (node, Some(Use::Whole))).collect();
+        while let Some((node, usage)) = pending.pop() {
+            match (node, usage) {
+                (Node::Place(PlaceKind::Cell, place, len), Some(usage)) => {
+                    let usage = match usage {
+                        _ if place.count() * len <= LONGEST_SPAN => usage,
+                        Use::Whole | Use::Equals(_) | Use::Below(_) => Use::Whole,
+                        Use::Set(_) | Use::SetToAnything => Use::SetToAnything,
+                    };
+                    uses.insert((Span::of(place, len), usage));
+                }
+                (Node::Expr(Expr::Assign { place, op, yields_old, .. }), _)
+                    if op.is_some() || *yields_old =>
+                {
+                    uses.insert((Span::of(place, 1), Use::Whole));
+                }
+                // What a reference stands for is counted at the call that binds it.
+                (Node::Expr(call @ Expr::Call { arguments, .. }), _)
+                    if arguments.iter().any(|it| matches!(it, Argument::Cell(_))) =>
+                {
+                    let cells = summaries.of_expr(network, call).cells;
+                    uses.extend(cells.reads.into_iter().map(|span| (span, Use::Whole)));
+                    uses.extend(cells.writes.into_iter().map(|span| (span, Use::SetToAnything)));
+                }
+                _ => {}
+            }
+            let children = node.children().into_iter().enumerate();
+            pending.extend(children.map(|(at, child)| (child, use_of_child(node, usage, at))));
+        }
         let Comparisons { mut tests, mut written } = Comparisons::default();
-        // What a reference stands for is counted at the call that binds it.
-        for (span, usage) in self.uses.into_iter().filter(|(span, _)| !span.is_relative()) {
+        for (span, usage) in uses.into_iter().filter(|(span, _)| !span.is_relative()) {
             for cell in span.ids() {
                 match usage {
                     Use::Whole => tests.entry(cell).or_default().is_whole = true,
@@ -117,131 +131,30 @@ impl Walker<'_> {
         }
         Comparisons { tests, written }
     }
+}
 
-    fn note(&mut self, place: &Place, len: usize, usage: Use) {
-        self.indices(place);
-        let span = Span::of(place, len);
-        let usage = match usage {
-            _ if place.count() * len <= LONGEST_SPAN => usage,
-            Use::Whole | Use::Equals(_) | Use::Below(_) => Use::Whole,
-            Use::Set(_) | Use::SetToAnything => Use::SetToAnything,
-        };
-        self.uses.insert((span, usage));
-    }
-
-    fn indices(&mut self, place: &Place) {
-        place.indices.iter().for_each(|index| self.expr(&index.value));
-    }
-
-    fn condition(&mut self, condition: &Condition) {
-        match condition {
-            Condition::Data(expr) => self.truth(expr),
-            Condition::Clock(constraint) => {
-                self.indices(&constraint.clock);
-                constraint.minus.iter().for_each(|minus| self.indices(minus));
-                self.expr(&constraint.bound);
-            }
-            Condition::Not(inner) => self.condition(inner),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().for_each(|part| self.condition(part))
-            }
-            Condition::Deadlock => {}
+/// What a node that is itself used as `own` does with one of its children.
+fn use_of_child(node: Node, own: Option<Use>, position: usize) -> Option<Use> {
+    Some(match (node, position) {
+        (Node::Expr(Expr::Read(_)), _) => own?,
+        (Node::Expr(Expr::Call { arguments, .. }), _) => {
+            matches!(arguments[position], Argument::Value(_)).then_some(Use::Whole)?
         }
-    }
-
-    fn block(&mut self, statements: &[Statement]) {
-        for statement in statements {
-            match statement {
-                Statement::Expr(expr) | Statement::Return(Some(expr), _) => self.expr(expr),
-                Statement::Assert(condition, _) => self.truth(condition),
-                Statement::If { condition, then, otherwise } => {
-                    self.truth(condition);
-                    self.block(then);
-                    self.block(otherwise);
-                }
-                Statement::Loop { condition, body, step, .. } => {
-                    self.truth(condition);
-                    self.block(body);
-                    self.expr(step);
-                }
-                Statement::Break | Statement::Continue | Statement::Return(None, _) => {}
-            }
-        }
-    }
-
-    /// An expression of which it only matters whether it is zero.
-    fn truth(&mut self, expr: &Expr) {
-        match expr {
-            Expr::Read(place) => self.note(place, 1, Use::Equals(0)),
-            other => self.expr(other),
-        }
-    }
-
-    fn exprs(&mut self, exprs: &[Expr]) {
-        exprs.iter().for_each(|expr| self.expr(expr));
-    }
-
-    fn expr(&mut self, expr: &Expr) {
-        match expr {
-            Expr::Constant(_) | Expr::At(..) => {}
-            Expr::Read(place) => self.note(place, 1, Use::Whole),
-            Expr::Unary(UnaryOp::Not, operand, _) => self.truth(operand),
-            Expr::Unary(_, operand, _) => self.expr(operand),
-            Expr::Binary(op, left, right, _) => match (&**left, &**right) {
-                (Expr::Read(place), &Expr::Constant(constant)) => {
-                    self.note(place, 1, compared(*op, constant, true))
-                }
-                (&Expr::Constant(constant), Expr::Read(place)) => {
-                    self.note(place, 1, compared(*op, constant, false))
-                }
-                _ => [left, right].into_iter().for_each(|operand| self.expr(operand)),
-            },
-            Expr::All(parts) | Expr::Any(parts) => parts.iter().for_each(|part| self.truth(part)),
-            Expr::Sum(parts, _) | Expr::Sequence(parts) => self.exprs(parts),
-            Expr::If(condition, then, otherwise) => {
-                self.truth(condition);
-                self.expr(then);
-                self.expr(otherwise);
-            }
-            Expr::Assign { place, op, value, yields_old, .. } => {
-                self.expr(value);
-                if op.is_some() || *yields_old {
-                    self.note(place, 1, Use::Whole);
-                }
-                match (op, &**value) {
-                    (None, &Expr::Constant(value)) => self.note(place, 1, Use::Set(value)),
-                    _ => self.note(place, 1, Use::SetToAnything),
-                }
-            }
-            Expr::Copy { to, from, len, .. } => {
-                self.note(from, *len, Use::Whole);
-                self.note(to, *len, Use::SetToAnything);
-            }
-            Expr::Equal { left, right, len } => {
-                [left, right].into_iter().for_each(|side| self.note(side, *len, Use::Whole))
-            }
-            Expr::SetClock { clock, from, value, .. } => {
-                self.indices(clock);
-                from.iter().for_each(|from| self.indices(from));
-                self.expr(value);
-            }
-            Expr::Call { arguments, .. } => self.call(expr, arguments),
-        }
-    }
-
-    fn call(&mut self, call: &Expr, arguments: &[Argument]) {
-        for argument in arguments {
-            match argument {
-                Argument::Value(value) => self.expr(value),
-                Argument::Cell(place) | Argument::Clock(place) => self.indices(place),
-            }
-        }
-        if arguments.iter().any(|argument| matches!(argument, Argument::Cell(_))) {
-            let cells = self.summaries.of_expr(self.network, call).cells;
-            self.uses.extend(cells.reads.into_iter().map(|span| (span, Use::Whole)));
-            self.uses.extend(cells.writes.into_iter().map(|span| (span, Use::SetToAnything)));
-        }
-    }
+        (Node::Condition(Condition::Data(_)) | Node::Statement(Statement::Assert(..)), _)
+        | (Node::Expr(Expr::Unary(UnaryOp::Not, ..) | Expr::All(_) | Expr::Any(_)), _)
+        | (Node::Statement(Statement::If { .. } | Statement::Loop { .. }), 0)
+        | (Node::Expr(Expr::If(..)), 0) => Use::Equals(0),
+        (Node::Expr(Expr::Binary(op, left, right, _)), _) => match **[right, left][position] {
+            Expr::Constant(constant) => compared(*op, constant, position == 0),
+            _ => Use::Whole,
+        },
+        (Node::Expr(Expr::Assign { op: None, value, .. }), 0) => match **value {
+            Expr::Constant(value) => Use::Set(value),
+            _ => Use::SetToAnything,
+        },
+        (Node::Expr(Expr::Assign { .. } | Expr::Copy { .. }), 0) => Use::SetToAnything,
+        _ => Use::Whole,
+    })
 }
 
 fn compared(op: BinaryOp, constant: i32, cell_is_left: bool) -> Use {

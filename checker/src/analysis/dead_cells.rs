@@ -1,10 +1,15 @@
-//! Cells whose value no process will read before it writes them again.
+//! Cells whose value no process will read before it writes them again: the live variables of
+//! Bozga, Fernandez and Ghirvu (SAS 1999), worked out for each process from its effects.
+//!
+//! Forgetting a dead value is a bisimulation, for a formula that does not read the cell. The tables
+//! are safe, but need not be alike for interchangeable processes: their user must make them so.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::{Effects, Span, Summaries, ids};
+use super::effects::{Span, Summaries, ids};
+use super::locations::carried_back;
 use super::slice::Dependencies;
-use crate::model::{Action, CellId, CellKind, Edge, Network, ProcessId};
+use crate::model::{Action, CellId, LocationId, Network, ProcessId};
 
 /// A cell that is dead unless one of its readers is in a location that needs it.
 #[derive(Clone)]
@@ -24,42 +29,36 @@ pub(crate) struct CellUse {
 impl CellUse {
     pub fn new(network: &Network, summaries: &Summaries) -> CellUse {
         let mut written = vec![false; network.cells.len()];
-        let mut lasting = vec![false; network.cells.len()];
-        let mut readers: Vec<Vec<(ProcessId, Vec<bool>)>> = vec![Vec::new(); network.cells.len()];
+        let effects = summaries.edges.iter().flatten();
+        let writes = BTreeSet::from_iter(effects.flat_map(|it| &it.cells.writes));
+        writes.into_iter().flat_map(Span::ids).for_each(|cell| written[cell] = true);
+        // By cell, unless it is needed all the time.
+        let mut readers = Vec::from_iter(written.iter().map(|written| written.then(Vec::new)));
         let sent = always_sent(network, summaries);
-        for process in 0..network.processes.len() {
-            let cells = |spans: &mut dyn Iterator<Item = &Span>| -> BTreeSet<CellId> {
-                BTreeSet::from_iter(spans).into_iter().flat_map(Span::ids).collect()
-            };
-            let accesses = || summaries.of_process(process).map(|effects| &effects.cells);
-            let (edges, effects) = (&network.processes[process].edges, &summaries.edges[process]);
-            let edge_reads: Vec<Vec<Span>> = (edges.iter().zip(effects))
-                .map(|(edge, effects)| earlier_reads(network, summaries, &sent, edge, effects))
-                .collect();
-            let invariant_reads =
-                summaries.invariants[process].iter().flat_map(|it| &it.cells.reads);
-            for cell in cells(&mut accesses().flat_map(|access| &access.writes)) {
-                written[cell] = true;
+        for (id, process) in network.processes.iter().enumerate() {
+            let edges = &summaries.edges[id];
+            let killed = BTreeSet::from_iter(edges.iter().flat_map(|it| ids(&it.cells.kills)));
+            let mut needs: BTreeMap<CellId, Vec<_>> = BTreeMap::new();
+            for (span, locations) in first_reads(network, summaries, &sent, id) {
+                for cell in span.ids() {
+                    match killed.contains(&cell) {
+                        true => needs.entry(cell).or_default().extend(&locations),
+                        false => readers[cell] = None,
+                    }
+                }
             }
-            let killed = cells(&mut accesses().flat_map(|access| &access.kills));
-            for cell in cells(&mut edge_reads.iter().flatten().chain(invariant_reads)) {
-                let needed = killed
-                    .contains(&cell)
-                    .then(|| needed_in(network, summaries, process, &edge_reads, cell));
-                match needed.filter(|needed| needed.contains(&false)) {
-                    Some(needed) => readers[cell].push((process, needed)),
-                    None => lasting[cell] = true,
+            for (cell, locations) in needs {
+                let needs = locations.into_iter().map(|location| (location, true)).collect();
+                let keeps = |edge: usize| !edges[edge].cells.kills(cell);
+                let needed = carried_back(process, keeps, needs, (false, bool::max));
+                match &mut readers[cell] {
+                    Some(readers) if needed.contains(&false) => readers.push((id, needed)),
+                    lasting => *lasting = None,
                 }
             }
         }
-        let perishable = readers
-            .into_iter()
-            .enumerate()
-            .filter(|&(cell, _)| {
-                network.cells[cell].kind == CellKind::State && written[cell] && !lasting[cell]
-            })
-            .map(|(cell, readers)| DeadVariable { cell, readers })
-            .collect();
+        let dead = |(cell, readers): (_, Option<_>)| Some(DeadVariable { cell, readers: readers? });
+        let perishable = readers.into_iter().enumerate().filter_map(dead).collect();
         CellUse { written, perishable, dependencies: Dependencies::new(network, summaries) }
     }
 }
@@ -78,49 +77,27 @@ fn always_sent(network: &Network, summaries: &Summaries) -> Vec<Option<Vec<Span>
     sent
 }
 
-/// What an edge may read of the state before it. A receiver's updates see the sender's, which is
-/// how models pass values.
-fn earlier_reads(
+/// What a process may read of a state, and in which locations. A receiver's updates see the
+/// sender's, which is how models pass values.
+fn first_reads(
     network: &Network,
     summaries: &Summaries,
     sent: &[Option<Vec<Span>>],
-    edge: &Edge,
-    effects: &Effects,
-) -> Vec<Span> {
-    let mut reads = effects.cells.reads.clone();
-    if let Action::Receive(channel) = &edge.action {
-        let senders = || channel.numbers().flat_map(|channel| &sent[channel]);
-        reads.retain(|read| !senders().all(|kills| kills.iter().any(|kill| kill.contains(read))));
-        reads.extend(summaries.before_updates(network, edge).cells.reads);
-    }
-    reads
-}
-
-fn needed_in(
-    network: &Network,
-    summaries: &Summaries,
     process: ProcessId,
-    edge_reads: &[Vec<Span>],
-    cell: CellId,
-) -> Vec<bool> {
-    let has_cell = |reads: &[Span]| ids(reads).any(|read| read == cell);
-    let invariants = summaries.invariants[process].iter();
-    let mut needed: Vec<bool> = invariants.map(|effects| has_cell(&effects.cells.reads)).collect();
-    let mut keeps_value_into = vec![Vec::new(); needed.len()];
-    let edges = network.processes[process].edges.iter().zip(&summaries.edges[process]);
-    for ((edge, effects), reads) in edges.zip(edge_reads) {
-        needed[edge.source] |= has_cell(reads);
-        if !effects.cells.kills(cell) {
-            keeps_value_into[edge.target].push(edge.source);
-        }
+) -> BTreeMap<Span, BTreeSet<LocationId>> {
+    let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    let mut note = |span: Span, location| _ = found.entry(span).or_default().insert(location);
+    for (location, effects) in summaries.invariants[process].iter().enumerate() {
+        effects.cells.reads.iter().for_each(|span| note(span.clone(), location));
     }
-    let mut open: Vec<usize> = (0..needed.len()).filter(|&location| needed[location]).collect();
-    while let Some(location) = open.pop() {
-        for &source in &keeps_value_into[location] {
-            if !std::mem::replace(&mut needed[source], true) {
-                open.push(source);
-            }
+    for (edge, effects) in network.processes[process].edges.iter().zip(&summaries.edges[process]) {
+        let mut reads = effects.cells.reads.clone();
+        if let Action::Receive(channel) = &edge.action {
+            let senders = || channel.numbers().flat_map(|channel| &sent[channel]);
+            reads.retain(|read| !senders().all(|kills| kills.iter().any(|it| it.contains(read))));
+            reads.extend(summaries.of(network, edge.before_updates()).cells.reads);
         }
+        reads.into_iter().for_each(|span| note(span, edge.source));
     }
-    needed
+    found
 }

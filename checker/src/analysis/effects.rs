@@ -1,8 +1,9 @@
-//! Which cells and clocks an expression may read, may write, and certainly writes.
+//! Which cells and clocks an expression may read, may write, and certainly writes: the
+//! *use*, *mod* and *kill* sets of data-flow analysis, with one summary for each function.
 
 use crate::model::{
-    Action, Argument, CellId, CellKind, Condition, Edge, Expr, FunctionId, Index, Network, Origin,
-    Place, ProcessId, Statement,
+    Argument, CellKind, Condition, Expr, FunctionId, Index, Network, Node, Origin, Place, Process,
+    ProcessId, Statement,
 };
 
 /// The `len` cells or clocks at each number that a place can have. Inside a function they may be
@@ -48,11 +49,11 @@ pub(crate) struct Access {
 }
 
 impl Access {
-    fn read(&mut self, span: Span) {
-        // Missing an older kill only makes the answer more cautious, and keeps this linear.
-        if !self.kills.iter().rev().take(64).any(|kill| kill.contains(&span)) {
-            self.reads.push(span);
+    fn write(&mut self, span: Span, certain: bool) {
+        if certain && span.place.indices.is_empty() {
+            self.kills.push(span.clone());
         }
+        self.writes.push(span);
     }
 
     pub fn kills(&self, id: usize) -> bool {
@@ -105,6 +106,7 @@ impl Effects {
 }
 
 /// The effects of every function, edge and invariant of a network.
+#[derive(Default)]
 pub(crate) struct Summaries {
     functions: Vec<Effects>,
     /// By process and edge: the guard, the channel and the updates together.
@@ -115,28 +117,33 @@ pub(crate) struct Summaries {
 
 impl Summaries {
     pub fn new(network: &Network) -> Summaries {
-        let mut summaries =
-            Summaries { functions: Vec::new(), edges: Vec::new(), invariants: Vec::new() };
+        let mut all = Summaries::default();
         for function in &network.functions {
-            let effects = summaries.walk(network, |walker| walker.block(&function.body, true));
-            summaries.functions.push(effects);
+            all.functions.push(all.of(network, function.body.iter().map(Node::Statement)));
         }
-        for process in &network.processes {
-            let edges = process
-                .edges
-                .iter()
-                .map(|edge| summaries.walk(network, |walker| walker.edge(edge)));
-            summaries.edges.push(edges.collect());
-            let invariants = process.locations.iter().map(|location| &location.invariant);
-            let invariants =
-                invariants.map(|invariant| summaries.of_conditions(network, [invariant]));
-            summaries.invariants.push(invariants.collect());
+        for Process { edges, locations, .. } in &network.processes {
+            all.edges.push(edges.iter().map(|edge| all.of(network, edge.code())).collect());
+            let invariants = locations.iter().map(|it| all.of_conditions(network, [&it.invariant]));
+            all.invariants.push(invariants.collect());
         }
-        summaries
+        all
+    }
+
+    /// Those of running the pieces of code one after another.
+    pub fn of<'a>(&self, network: &Network, code: impl IntoIterator<Item = Node<'a>>) -> Effects {
+        let mut walker =
+            Walker { network, functions: &self.functions, effects: Effects::default() };
+        let mut certain = true;
+        for node in code {
+            walker.visit(node, certain);
+            let returns = |inner| matches!(inner, Node::Statement(Statement::Return(..)));
+            certain &= !(matches!(node, Node::Statement(_)) && node.preorder().any(returns));
+        }
+        walker.effects.tidy()
     }
 
     pub fn of_expr(&self, network: &Network, expr: &Expr) -> Effects {
-        self.walk(network, |walker| walker.expr(expr, true))
+        self.of(network, [Node::Expr(expr)])
     }
 
     pub fn of_conditions<'a>(
@@ -144,29 +151,18 @@ impl Summaries {
         network: &Network,
         conditions: impl IntoIterator<Item = &'a Condition>,
     ) -> Effects {
-        self.walk(network, |walker| {
-            conditions.into_iter().for_each(|condition| walker.condition(condition))
-        })
+        self.of(network, conditions.into_iter().map(Node::Condition))
     }
 
-    /// Those of the edge's guard and channel.
-    pub fn before_updates(&self, network: &Network, edge: &Edge) -> Effects {
-        self.walk(network, |walker| walker.before_updates(edge))
+    pub fn resets(&self) -> impl Iterator<Item = &Reset> {
+        self.edges.iter().flatten().flat_map(|effects| &effects.resets)
     }
 
     pub fn of_process(&self, process: ProcessId) -> impl Iterator<Item = &Effects> {
         self.edges[process].iter().chain(&self.invariants[process])
     }
-
-    fn walk(&self, network: &Network, visit: impl FnOnce(&mut Walker<'_>)) -> Effects {
-        let mut walker =
-            Walker { network, functions: &self.functions, effects: Effects::default() };
-        visit(&mut walker);
-        walker.effects.tidy()
-    }
 }
 
-/// Visits code in the order in which it runs. `certain` says that it runs whatever happens.
 struct Walker<'a> {
     network: &'a Network,
     functions: &'a [Effects],
@@ -174,195 +170,98 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    fn before_updates(&mut self, edge: &Edge) {
-        self.condition(&edge.guard);
-        if let Action::Send(channel) | Action::Receive(channel) = &edge.action {
-            self.place(channel, 1);
+    /// `certain` says that the node runs whatever happens.
+    fn visit(&mut self, node: Node, certain: bool) {
+        let certain_children = match node {
+            Node::Condition(_) | Node::Place(..) | Node::Statement(Statement::Loop { .. }) => 0,
+            Node::Expr(Expr::All(_) | Expr::Any(_)) => 0,
+            Node::Statement(Statement::If { .. }) | Node::Expr(Expr::If(..)) => 1,
+            Node::Statement(_) | Node::Expr(_) => usize::MAX,
+        };
+        for (position, child) in node.children().into_iter().enumerate() {
+            self.visit(child, certain && position < certain_children);
         }
-    }
-
-    fn edge(&mut self, edge: &Edge) {
-        self.before_updates(edge);
-        edge.updates.iter().for_each(|update| self.expr(update, true));
-    }
-
-    fn condition(&mut self, condition: &Condition) {
-        match condition {
-            Condition::Data(expr) => self.expr(expr, false),
-            Condition::Clock(constraint) => {
-                for clock in std::iter::once(&constraint.clock).chain(&constraint.minus) {
-                    let span = self.place(clock, 1);
-                    self.effects.clocks.read(span);
-                }
-                self.expr(&constraint.bound, false);
+        let cell = |place| Span::of(place, 1);
+        match node {
+            Node::Condition(Condition::Deadlock) => self.effects.reads_deadlock = true,
+            Node::Condition(Condition::Clock(test)) => {
+                self.effects.clocks.reads.extend(test.clocks().map(cell))
             }
-            Condition::Not(inner) => self.condition(inner),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().for_each(|part| self.condition(part))
-            }
-            Condition::Deadlock => self.effects.reads_deadlock = true,
-        }
-    }
-
-    fn block(&mut self, statements: &[Statement], mut certain: bool) {
-        for statement in statements {
-            match statement {
-                Statement::Expr(expr)
-                | Statement::Assert(expr, _)
-                | Statement::Return(Some(expr), _) => {
-                    self.expr(expr, certain);
-                }
-                Statement::If { condition, then, otherwise } => {
-                    self.expr(condition, certain);
-                    self.block(then, false);
-                    self.block(otherwise, false);
-                }
-                Statement::Loop { condition, body, step, .. } => {
-                    self.expr(condition, false);
-                    self.block(body, false);
-                    self.expr(step, false);
-                }
-                Statement::Break | Statement::Continue | Statement::Return(None, _) => {}
-            }
-            certain = certain && !may_return(statement);
-        }
-    }
-
-    fn expr(&mut self, expr: &Expr, certain: bool) {
-        match expr {
-            Expr::Constant(_) => {}
-            Expr::Read(place) => self.read(place, 1),
-            Expr::At(process, _) => self.effects.processes.push(*process),
-            Expr::Unary(_, operand, _) => self.expr(operand, certain),
-            Expr::Binary(_, left, right, _) => {
-                self.expr(left, certain);
-                self.expr(right, certain);
-            }
-            Expr::All(parts) | Expr::Any(parts) => {
-                parts.iter().for_each(|part| self.expr(part, false))
-            }
-            Expr::Sum(parts, _) | Expr::Sequence(parts) => {
-                parts.iter().for_each(|part| self.expr(part, certain))
-            }
-            Expr::If(condition, then, otherwise) => {
-                self.expr(condition, certain);
-                self.expr(then, false);
-                self.expr(otherwise, false);
-            }
-            Expr::Assign { place, op, value, yields_old, .. } => {
-                let span = self.place(place, 1);
-                self.expr(value, certain);
+            Node::Expr(Expr::At(process, _)) => self.effects.processes.push(*process),
+            Node::Expr(Expr::Read(place)) => self.read(cell(place)),
+            Node::Expr(Expr::Assign { place, op, yields_old, .. }) => {
                 if op.is_some() || *yields_old {
-                    self.read_span(span.clone());
+                    self.read(cell(place));
                 }
-                self.write_span(span, certain && place.indices.is_empty());
+                self.write(cell(place), certain);
             }
-            Expr::Copy { to, from, len, .. } => {
-                let span = self.place(to, *len);
-                self.read(from, *len);
-                self.write_span(span, certain && to.indices.is_empty());
+            Node::Expr(Expr::Copy { to, from, len, .. }) => {
+                self.read(Span::of(from, *len));
+                self.write(Span::of(to, *len), certain);
             }
-            Expr::Equal { left, right, len } => {
-                self.read(left, *len);
-                self.read(right, *len);
+            Node::Expr(Expr::Equal { left, right, len }) => {
+                [left, right].into_iter().for_each(|side| self.read(Span::of(side, *len)))
             }
-            Expr::SetClock { clock, from, value, origin } => {
-                let span = self.place(clock, 1);
-                let from = from.as_ref().map(|from| self.place(from, 1));
-                self.expr(value, certain);
-                let value = if let Expr::Constant(value) = **value { Some(value) } else { None };
-                self.reset(Reset { clock: span.clone(), from, value, origin: *origin });
-                if certain && clock.indices.is_empty() {
-                    self.effects.clocks.kills.push(span);
-                }
+            Node::Expr(Expr::SetClock { clock, from, value, origin }) => {
+                let (from, value) = (from.as_ref().map(cell), value.as_constant());
+                self.reset(Reset { clock: cell(clock), from, value, origin: *origin });
+                self.effects.clocks.write(cell(clock), certain);
             }
-            Expr::Call { function, arguments, .. } => self.call(*function, arguments, certain),
+            Node::Expr(Expr::Call { function, arguments, .. }) => {
+                self.call(*function, arguments, certain)
+            }
+            _ => {}
         }
     }
 
     fn call(&mut self, function: FunctionId, arguments: &[Argument], certain: bool) {
-        let mut bound: Vec<(CellId, Span)> = Vec::new();
-        for (&parameter, argument) in
-            self.network.functions[function].parameters.iter().zip(arguments)
-        {
-            match argument {
-                Argument::Value(value) => self.expr(value, certain),
-                Argument::Cell(place) | Argument::Clock(place) => {
-                    bound.push((parameter, self.place(place, 1)))
-                }
-            }
-        }
+        let parameters = &self.network.functions[function].parameters;
         // The span as the caller sees it.
         let resolve = |span: &Span| {
-            let mut span = span.clone();
-            if let Some((_, argument)) = bound.iter().find(|it| Some(it.0) == span.place.reference)
-            {
-                span.place.base += argument.place.base;
-                span.place.reference = argument.place.reference;
-                span.place.indices.extend_from_slice(&argument.place.indices);
-            }
-            span
+            let bound = parameters.iter().position(|&it| Some(it) == span.place.reference);
+            let Some(Argument::Cell(place) | Argument::Clock(place)) =
+                bound.map(|at| &arguments[at])
+            else {
+                return span.clone();
+            };
+            let mut resolved = Span::of(place, span.len);
+            resolved.place.base += span.place.base;
+            resolved.place.indices.extend_from_slice(&span.place.indices);
+            resolved
         };
-        let callee = &self.functions[function];
-        callee.cells.reads.iter().for_each(|span| self.read_span(resolve(span)));
-        callee.cells.writes.iter().for_each(|span| self.write_span(resolve(span), false));
-        for reset in &callee.resets {
+        let Effects { cells, clocks, resets, .. } = &self.functions[function];
+        cells.reads.iter().for_each(|span| self.read(resolve(span)));
+        cells.writes.iter().for_each(|span| self.write(resolve(span), false));
+        cells.kills.iter().for_each(|span| self.write(resolve(span), certain));
+        clocks.writes.iter().for_each(|span| self.effects.clocks.write(resolve(span), false));
+        clocks.kills.iter().for_each(|span| self.effects.clocks.write(resolve(span), certain));
+        for reset in resets {
             let from = reset.from.as_ref().map(resolve);
             self.reset(Reset { clock: resolve(&reset.clock), from, ..*reset });
-        }
-        if certain {
-            let exact = |span| Some(resolve(span)).filter(|span| span.place.count() == 1);
-            callee.cells.kills.iter().filter_map(exact).for_each(|it| self.write_span(it, true));
-            self.effects.clocks.kills.extend(callee.clocks.kills.iter().filter_map(exact));
         }
     }
 
     fn reset(&mut self, reset: Reset) {
         self.effects.clocks.reads.extend(reset.from.clone());
-        self.effects.clocks.writes.push(reset.clock.clone());
         self.effects.resets.push(reset);
-    }
-
-    fn place(&mut self, place: &Place, len: usize) -> Span {
-        place.indices.iter().for_each(|index| self.expr(&index.value, false));
-        Span::of(place, len)
     }
 
     fn is_state(&self, span: &Span) -> bool {
         span.is_relative()
-            || self
-                .network
-                .cells
-                .get(span.place.base)
-                .is_some_and(|cell| cell.kind == CellKind::State)
+            || self.network.cells.get(span.place.base).is_some_and(|it| it.kind == CellKind::State)
     }
 
-    fn read(&mut self, place: &Place, len: usize) {
-        let span = self.place(place, len);
-        self.read_span(span);
-    }
-
-    fn read_span(&mut self, span: Span) {
-        if self.is_state(&span) {
-            self.effects.cells.read(span);
+    fn read(&mut self, span: Span) {
+        // Missing an older kill only makes the answer more cautious, and keeps this linear.
+        let mut kills = self.effects.cells.kills.iter().rev().take(64);
+        if self.is_state(&span) && !kills.any(|kill| kill.contains(&span)) {
+            self.effects.cells.reads.push(span);
         }
     }
 
-    fn write_span(&mut self, span: Span, certain: bool) {
+    fn write(&mut self, span: Span, certain: bool) {
         if self.is_state(&span) {
-            self.effects.cells.writes.push(span.clone());
-            if certain {
-                self.effects.cells.kills.push(span);
-            }
+            self.effects.cells.write(span, certain);
         }
-    }
-}
-
-fn may_return(statement: &Statement) -> bool {
-    match statement {
-        Statement::Return(..) => true,
-        Statement::If { then, otherwise, .. } => then.iter().chain(otherwise).any(may_return),
-        Statement::Loop { body, .. } => body.iter().any(may_return),
-        _ => false,
     }
 }

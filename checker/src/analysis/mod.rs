@@ -2,9 +2,9 @@
 
 pub(crate) mod clock_bounds;
 pub(crate) mod comparisons;
-pub(crate) mod cycles;
 pub(crate) mod dead_cells;
 pub(crate) mod effects;
+pub(crate) mod locations;
 pub(crate) mod seen;
 pub(crate) mod slice;
 pub(crate) mod zeno;

@@ -1,13 +1,17 @@
 //! Which edges might be taken infinitely often in a finite time.
 //!
 //! A Zeno run ends up repeating some set of edges within less than one unit of time. Edges that
-//! cannot be in such a set are struck out until none is left to strike.
+//! cannot be in such a set are struck out until none is left to strike. This refines Tripakis's
+//! strong non-Zenoness (1999) by synchronisation, as Gómez and Bowman do (FORMATS 2007). It assumes
+//! that every clock runs at rate 1.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cycles::edges_on_cycles;
-use super::effects::{Summaries, ids};
-use crate::model::{Action, ClockId, Comparison, Condition, Expr, Network, Process, ProcessId};
+use super::effects::Summaries;
+use super::locations::edges_on_cycles;
+use crate::model::{
+    Action, ClockId, Comparison, Condition, Expr, Network, Participant, Process, ProcessId,
+};
 
 /// By process and edge: false where no Zeno run can repeat the edge.
 pub(crate) fn spinning_edges(network: &Network, summaries: &Summaries) -> Vec<Vec<bool>> {
@@ -48,8 +52,7 @@ fn strike_slow_edges(
         awaited_clocks(&edge.guard, &mut |clock| waiting.entry(clock).or_default().push(index));
     }
     for (clock, edges) in waiting.into_iter().filter(|(clock, _)| !jumping.contains(clock)) {
-        let keeps_clock =
-            |edge: usize| !ids(&summaries.edges[id][edge].clocks.kills).any(|id| id == clock);
+        let keeps_clock = |edge: usize| !summaries.edges[id][edge].clocks.kills(clock);
         let on_cycle = edges_on_cycles(process, |edge| spins[edge] && keeps_clock(edge));
         edges.into_iter().for_each(|edge| spins[edge] &= on_cycle[edge]);
     }
@@ -79,25 +82,16 @@ fn strike_edges_without_partner(network: &Network, spins: &mut [Vec<bool>]) {
         for (edge, _) in process.edges.iter().zip(&spins[id]).filter(|(_, spins)| **spins) {
             match &edge.action {
                 Action::Internal => {}
-                Action::Send(place) => {
-                    place.numbers().for_each(|channel| _ = senders[channel].insert(id))
-                }
-                Action::Receive(place) => {
-                    place.numbers().for_each(|channel| _ = receivers[channel].insert(id));
-                }
+                Action::Send(on) => on.numbers().for_each(|it| _ = senders[it].insert(id)),
+                Action::Receive(on) => on.numbers().for_each(|it| _ = receivers[it].insert(id)),
                 Action::Event(event) => _ = events.insert((id, *event)),
             }
         }
     }
-    let offered = |part: &crate::model::Participant| {
-        part.weak || events.contains(&(part.process, part.event))
-    };
-    let vectors =
-        network.sync_vectors.iter().filter(|vector| vector.participants.iter().all(offered));
-    let matched: BTreeSet<_> = vectors
-        .flat_map(|vector| &vector.participants)
-        .map(|part| (part.process, part.event))
-        .collect();
+    let offered = |part: &Participant| part.weak || events.contains(&(part.process, part.event));
+    let vectors = network.sync_vectors.iter().map(|vector| &vector.participants);
+    let complete = vectors.filter(|parts| parts.iter().all(offered));
+    let matched = BTreeSet::from_iter(complete.flatten().map(|part| (part.process, part.event)));
     for (id, process) in network.processes.iter().enumerate() {
         let has_other =
             |partners: &BTreeSet<ProcessId>| partners.iter().any(|&partner| partner != id);

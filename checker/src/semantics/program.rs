@@ -7,9 +7,9 @@ use super::code::{Address, Code, Compiler};
 use super::guard::Guard;
 use super::machine::Memory;
 use crate::analysis::comparisons::Comparisons;
-use crate::analysis::cycles::edges_on_cycles;
 use crate::analysis::dead_cells::CellUse;
 use crate::analysis::effects::Summaries;
+use crate::analysis::locations::edges_on_cycles;
 use crate::analysis::zeno::spinning_edges;
 use crate::model::{
     Action, ChannelId, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
@@ -80,7 +80,7 @@ impl Program {
         let summaries = Summaries::new(&network);
         let mut program = Program {
             cell_use: CellUse::new(&network, &summaries),
-            has_priorities: has_priorities(&network),
+            has_priorities: network.has_priorities(),
             processes: Vec::new(),
             receivers: vec![Vec::new(); network.channels.len()],
             leaderless_vectors: Vec::new(),
@@ -260,11 +260,6 @@ impl Program {
             }
         }
     }
-}
-
-fn has_priorities(network: &Network) -> bool {
-    network.channels.iter().any(|channel| channel.priority != network.default_priority)
-        || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority)
 }
 
 /// By location: whether it is committed, and on no cycle of committed locations.
