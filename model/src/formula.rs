@@ -13,7 +13,7 @@ pub enum Condition {
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
-    /// No transition can be taken, now or after any delay. Only in queries.
+    /// No transition is possible or invalid, now or after any delay. Only in queries.
     Deadlock,
 }
 

@@ -65,13 +65,13 @@ impl Interpreter<'_> {
         }
     }
 
-    /// The delays after which no transition can be taken any more.
+    /// The delays after which no transition is possible any more, nor invalid.
     pub fn deadlocked(self, state: &State) -> Result<Option<Window>, Limit> {
         let allowed = self.wait(state).window;
         let mut deadlocked = Some(allowed);
         let mut sweep = Sweep::new(self, state, allowed);
-        while let Some((piece, attempts)) = sweep.next(Moment::attempts) {
-            if attempts?.iter().any(|attempt| attempt.result.is_ok()) {
+        while let Some((piece, can_move)) = sweep.next(|moment| moment.can_move()) {
+            if can_move? {
                 deadlocked = allowed.after(&piece);
             }
         }

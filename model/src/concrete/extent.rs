@@ -1,6 +1,6 @@
 //! The largest constants that matter to each clock, and the regions that they define.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::moment::Moment;
 use super::trace::{State, Time, Trace};
@@ -12,14 +12,14 @@ use crate::{
 /// values that it is seen to have. A run would take too long to get beyond its whole range.
 const WIDE_RANGE: i64 = 100;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Extent {
     ceilings: BTreeMap<ClockId, i64>,
     /// For each difference that is compared, the largest size of its bounds.
     differences: BTreeMap<(ClockId, ClockId), i64>,
     resets: Vec<i64>,
-    /// Each `x = y + c`, as `(x, y)`.
-    copies: Vec<(ClockId, ClockId)>,
+    /// For each `x`, the `y` of every `x = y + c`.
+    copies: BTreeMap<ClockId, BTreeSet<ClockId>>,
     /// The constraints whose bounds have a wide range, each with that range's size.
     wide: BTreeMap<ClockConstraint, i64>,
 }
@@ -38,13 +38,7 @@ pub struct Region {
 impl Extent {
     /// For a network, and the conditions that a query has.
     pub fn of(network: &Network, observed: Vec<&Condition>) -> Extent {
-        let mut extent = Extent {
-            ceilings: BTreeMap::new(),
-            differences: BTreeMap::new(),
-            resets: vec![0; network.clocks.len()],
-            copies: Vec::new(),
-            wide: BTreeMap::new(),
-        };
+        let mut extent = Extent { resets: vec![0; network.clocks.len()], ..Extent::default() };
         let conditions = network.initially.iter().chain(observed).map(Node::Condition);
         for node in network.code().chain(conditions).flat_map(Node::preorder) {
             extent.take_in(network, node);
@@ -69,7 +63,7 @@ impl Extent {
             Node::Expr(Expr::SetClock { clock, from, value, .. }) => {
                 for clock in clocks(clock) {
                     self.resets[clock] = self.resets[clock].max(size(value));
-                    self.copies.extend(from.iter().flat_map(clocks).map(|from| (clock, from)));
+                    self.copies.entry(clock).or_default().extend(from.iter().flat_map(clocks));
                 }
             }
             _ => {}
@@ -92,10 +86,8 @@ impl Extent {
         let before = (self.ceilings.clone(), self.differences.clone());
         let wide = std::mem::take(&mut self.wide);
         for constraint in wide.keys() {
-            self.compared(
-                constraint,
-                moment.evaluate(&constraint.bound).map_or(0, |bound| i64::from(bound).abs()),
-            );
+            let bound = moment.evaluate(&constraint.bound).unwrap_or(0);
+            self.compared(constraint, i64::from(bound).abs());
         }
         self.wide = wide;
         self.settle();
@@ -128,15 +120,15 @@ impl Extent {
             for (&(clock, minus), &bound) in &before.1 {
                 self.raise(clock, bound + i64::from(self.largest_reset(minus)));
                 self.raise(minus, bound + i64::from(self.largest_reset(clock)));
-                for &(to, from) in &self.copies {
-                    let renamed = |id| if id == to { from } else { id };
-                    let known =
-                        self.differences.entry((renamed(clock), renamed(minus))).or_default();
+                let sources = |to| self.copies.get(&to).into_iter().flatten().copied();
+                let earlier = sources(clock).map(|from| (from, minus));
+                for pair in earlier.chain(sources(minus).map(|from| (clock, from))) {
+                    let known = self.differences.entry(pair).or_default();
                     *known = bound.max(*known);
                 }
             }
-            for (to, from) in self.copies.clone() {
-                self.raise(from, self.ceiling(to).into());
+            for (to, sources) in self.copies.clone() {
+                sources.into_iter().for_each(|from| self.raise(from, self.ceiling(to).into()));
             }
             if before.0 == self.ceilings && before.1 == self.differences {
                 return;

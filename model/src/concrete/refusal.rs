@@ -47,6 +47,8 @@ pub enum Refusal {
     ForeignState(String),
     CannotWait,
     NotEnabled,
+    /// There are too many moves to try them all, and none of those that were tried is possible.
+    TooManyMoves,
     /// A time's numerator or denominator is beyond what is computed exactly.
     TooPrecise,
     Fault(Fault),
@@ -59,6 +61,12 @@ impl fmt::Display for Refusal {
             Self::ForeignState(why) => write!(f, "the state is not one of this model's: {why}"),
             Self::CannotWait => write!(f, "the state cannot wait that long"),
             Self::NotEnabled => write!(f, "the transition is not enabled after that delay"),
+            Self::TooManyMoves => {
+                write!(
+                    f,
+                    "a state has too many moves to try, and those that were tried are blocked"
+                )
+            }
             Self::TooPrecise => write!(f, "a time is too large or too fine to compute with"),
             Self::Fault(fault) => fault.kind.fmt(f),
             Self::Limit(Limit::Time) => write!(f, "the time limit was reached"),

@@ -1,6 +1,6 @@
 //! Stepping through a network by hand or at random.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extent::Extent;
 use super::interpreter::Interpreter;
@@ -9,11 +9,17 @@ use super::refusal::{Blocker, Halt, Refusal};
 use super::replay::Mismatch;
 use super::spacing;
 use super::trace::{End, State, Step, Time, Trace};
+use super::transition::Offer;
 use super::window::Window;
-use crate::{Action, Budget, CellKind, EdgeId, Fault, Limit, Network};
+use crate::{Budget, CellKind, EdgeId, Fault, Limit, Network};
 
 /// The largest time that the simulator takes. Sums of such times stay exact.
 const LATEST: i128 = 1 << 62;
+
+/// The most moves that are tried in one moment. A broadcast to 30 processes can have 2^30.
+const MOST_MOVES: usize = 10_000;
+/// Where there are more, so many are listed, and so many tried of each sender or sync vector.
+const SAMPLE: usize = 200;
 
 /// Holds no state of its own, so a caller may go on from any state of any trace.
 pub struct Simulator<'a> {
@@ -28,6 +34,8 @@ pub struct Moves {
     pub enabled: Vec<Enabled>,
     /// The edges out of the current locations that are part of no enabled transition.
     pub blocked: Vec<Blocked>,
+    /// Whether there are too many moves to list. Then only some are, and no edge as blocked.
+    pub is_truncated: bool,
 }
 
 /// A transition, and the delays after which it can be taken. It is listed once for each window.
@@ -73,18 +81,19 @@ impl<'a> Simulator<'a> {
     pub fn moves(&self, state: &State) -> Result<Moves, Refusal> {
         self.validate(state, Time::ZERO)?;
         let wait = self.rules.wait(state);
-        let (enabled, mut blockers) = self.transitions(state, wait.window)?;
-        let mut blocked = Vec::new();
-        for edge in self.rules.edges_from(&state.locations) {
-            if !enabled.iter().any(|transition| transition.edges.contains(&edge)) {
-                let by = match blockers.remove(&edge) {
-                    Some(blocker) => blocker,
-                    None => self.why_unmatched(state, edge, wait.window, wait.end.as_ref())?,
-                };
-                blocked.push(Blocked { edge, by });
-            }
+        let (mut moves, mut blockers) = self.transitions(state, wait.window, None)?;
+        let taken = FxHashSet::from_iter(moves.enabled.iter().flat_map(|it| &it.edges));
+        let mut untaken = self.rules.edges_from(&state.locations);
+        untaken.retain(|edge| !moves.is_truncated && !taken.contains(edge));
+        for edge in untaken {
+            self.rules.budget.check()?;
+            let by = match blockers.remove(&edge) {
+                Some(blocker) => blocker,
+                None => self.why_unmatched(state, edge, wait.window, wait.end.as_ref())?,
+            };
+            moves.blocked.push(Blocked { edge, by });
         }
-        Ok(Moves { wait: wait.window, enabled, blocked })
+        Ok(moves)
     }
 
     /// Waits, and then takes `edges`, if there are any.
@@ -126,7 +135,9 @@ impl<'a> Simulator<'a> {
             }
             let state = trace.last_state().clone();
             let wait = self.rules.wait(&state);
-            let (mut enabled, _) = self.transitions(&state, wait.window)?;
+            let (Moves { mut enabled, is_truncated, .. }, _) =
+                self.transitions(&state, wait.window, Some(&mut dice))?;
+            trace.partial |= is_truncated;
             if enabled.is_empty() {
                 trace.push(self.rules.step(&state, wait.window.roundest_late(), &[])?);
                 let (end, fault) = match wait.end {
@@ -151,35 +162,41 @@ impl<'a> Simulator<'a> {
     fn transitions(
         &self,
         state: &State,
-        within: Window,
-    ) -> Result<(Vec<Enabled>, FxHashMap<EdgeId, Blocker>), Limit> {
+        wait: Window,
+        mut dice: Option<&mut Dice>,
+    ) -> Result<(Moves, FxHashMap<EdgeId, Blocker>), Refusal> {
         let (mut enabled, mut blockers) = (Vec::<Enabled>::new(), FxHashMap::default());
-        let mut latest = FxHashMap::<Vec<EdgeId>, usize>::default();
-        let mut sweep = Sweep::new(self.rules, state, within);
-        while let Some((window, attempts)) = sweep.next(Moment::attempts) {
-            for attempt in attempts? {
-                let fault = match attempt.result {
-                    Ok(_) => None,
-                    Err(Halt::Fault(fault)) => Some(fault),
-                    Err(Halt::Blocked(blocker)) => {
-                        for edge in attempt.edges {
+        let (mut latest, mut is_truncated) = (FxHashMap::<Vec<EdgeId>, usize>::default(), false);
+        let mut sweep = Sweep::new(self.rules, state, wait);
+        while let Some((window, tried)) = sweep.next(|it| try_moves(it, dice.as_deref_mut())) {
+            let (tried, is_sample) = tried?;
+            is_truncated |= is_sample;
+            for (edges, halt) in tried {
+                let fault = match halt {
+                    None => None,
+                    Some(Halt::Fault(fault)) => Some(fault),
+                    Some(Halt::Blocked(blocker)) => {
+                        for edge in edges {
                             blockers.entry(edge).or_insert_with(|| blocker.clone());
                         }
                         continue;
                     }
                 };
-                let known = latest.get(&attempt.edges).map(|&index| &mut enabled[index]);
+                let known = latest.get(&edges).map(|&index| &mut enabled[index]);
                 let covered = known.is_some_and(|known| {
                     window.after(&known.window).is_none()
                         || (known.fault == fault && known.window.absorb(&window))
                 });
                 if !covered {
-                    latest.insert(attempt.edges.clone(), enabled.len());
-                    enabled.push(Enabled { edges: attempt.edges, window, fault });
+                    latest.insert(edges.clone(), enabled.len());
+                    enabled.push(Enabled { edges, window, fault });
                 }
             }
         }
-        Ok((enabled, blockers))
+        if is_truncated && enabled.is_empty() {
+            return Err(Refusal::TooManyMoves);
+        }
+        Ok((Moves { wait, enabled, blocked: Vec::new(), is_truncated }, blockers))
     }
 
     /// Why an edge is never even tried.
@@ -197,12 +214,10 @@ impl<'a> Simulator<'a> {
         match end_of_wait.filter(|_| first.after(&wait) == Some(*first)) {
             Some(Halt::Blocked(blocker)) => Ok(blocker.clone()),
             Some(Halt::Fault(fault)) => Err(Refusal::Fault(fault.clone())),
-            None => Ok(Blocker::NoPartner(match &edge.action {
-                Action::Send(place) | Action::Receive(place) => {
-                    Moment::new(self.rules, state, Time::ZERO).locate(place).ok()
-                }
-                Action::Internal | Action::Event(_) => None,
-            })),
+            None => {
+                let locate = |place| Moment::new(self.rules, state, Time::ZERO).locate(place).ok();
+                Ok(Blocker::NoPartner(edge.action.channel().and_then(locate)))
+            }
         }
     }
 
@@ -247,6 +262,43 @@ impl<'a> Simulator<'a> {
     }
 }
 
+/// Edges, and why they cannot be taken if they cannot.
+type Tried = (Vec<EdgeId>, Option<Halt>);
+
+/// What comes of each move, and whether these are only a sample: the first few that are possible,
+/// or with `dice` a random one.
+fn try_moves(moment: &Moment, mut dice: Option<&mut Dice>) -> Result<(Vec<Tried>, bool), Limit> {
+    let (winner, mut starters) = (moment.winner()?, moment.starters());
+    let outcomes = |offers| {
+        let attempts = moment.attempts_at(offers, &winner);
+        attempts.map(|attempt| attempt.map(|it| (it.edges, it.result.err())))
+    };
+    let mut count: usize = 0;
+    let few = moment.offers(starters.clone()).take_while(|offer| {
+        count = count.saturating_add(offer.as_ref().map_or(0, Offer::count));
+        count <= MOST_MOVES
+    });
+    let offers = few.collect::<Result<Vec<_>, _>>()?;
+    if count <= MOST_MOVES {
+        return Ok((outcomes(offers).collect::<Result<_, _>>()?, false));
+    }
+    let (mut tried, mut wanted) = (Vec::new(), if dice.is_some() { 1 } else { SAMPLE });
+    dice.iter_mut().for_each(|dice| dice.cut(&mut starters));
+    for offer in moment.offers(starters) {
+        let mut offer = offer?;
+        dice.iter_mut().for_each(|dice| offer.slots.iter_mut().for_each(|slot| dice.cut(slot)));
+        for outcome in outcomes(vec![offer]).take(SAMPLE) {
+            let (edges, halt) = outcome?;
+            wanted -= usize::from(!matches!(halt, Some(Halt::Blocked(_))));
+            tried.push((edges, halt));
+            if wanted == 0 || tried.len() == MOST_MOVES {
+                return Ok((tried, true));
+            }
+        }
+    }
+    Ok((tried, true))
+}
+
 /// SplitMix64. Written out so that a seed gives the same run in every release.
 struct Dice(u64);
 
@@ -259,6 +311,11 @@ impl Dice {
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         ((mixed ^ (mixed >> 31)) % count as u64) as usize
+    }
+
+    /// As one cuts a pack of cards, which must not be empty.
+    fn cut<T>(&mut self, items: &mut [T]) {
+        items.rotate_left(self.below(items.len()));
     }
 
     fn delay_in(&mut self, window: &Window) -> Time {

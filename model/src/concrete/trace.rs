@@ -34,7 +34,8 @@ pub struct Trace {
     pub end: End,
     /// Where each temporal operator takes over, outermost first.
     pub marks: Vec<Mark>,
-    /// Whether the verdict also rests on runs that this one cannot show.
+    /// Whether the verdict also rests on runs that this one cannot show. Of a random run: whether
+    /// a state had so many moves that only a sample was chosen from.
     pub partial: bool,
 }
 

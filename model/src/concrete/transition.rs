@@ -15,39 +15,66 @@ pub struct Attempt<'a> {
     pub result: Result<Moment<'a>, Halt>,
 }
 
-/// The transitions that take one edge from each slot.
-struct Offer {
-    channel: Option<ChannelId>,
-    slots: Vec<Vec<EdgeId>>,
+/// What the search for transitions starts from.
+#[derive(Clone, Copy)]
+pub(super) enum Starter<'a> {
+    /// An internal or sending edge.
+    Edge(EdgeId),
+    Vector(&'a SyncVector),
 }
 
+/// What comes of one starter: the transitions that take one edge from each slot. They can be
+/// exponentially many, so they are tried one at a time, within the budget.
+pub(super) struct Offer {
+    channel: Option<ChannelId>,
+    /// Empty if there is no transition.
+    pub slots: Slots,
+    /// Those of guards and channels, each with the edges that were being matched.
+    faults: Vec<(Vec<EdgeId>, Fault)>,
+    /// Whether a participant is missing, whatever the invalid guards might have said.
+    is_incomplete: bool,
+}
+
+impl Offer {
+    pub fn count(&self) -> usize {
+        let slots = self.slots.iter().map(Vec::len);
+        slots.reduce(usize::saturating_mul).unwrap_or(0).saturating_add(self.faults.len())
+    }
+}
+
+type Slots = Vec<Vec<EdgeId>>;
+type Priority = (u32, Option<u32>);
+
+/// A transition that can be taken and has the highest priority, if the network has priorities.
+pub(super) type Winner = Option<(Priority, Vec<EdgeId>)>;
+
 /// Matches the edges out of a moment's locations by their guards and actions.
-struct Matching<'m, 'a> {
-    moment: &'m mut Moment<'a>,
+struct Matching<'a> {
+    moment: Moment<'a>,
     leaving: Vec<EdgeId>,
     faults: Vec<(Vec<EdgeId>, Fault)>,
 }
 
-impl<'m, 'a> Matching<'m, 'a> {
-    fn new(moment: &'m mut Moment<'a>) -> Self {
+impl<'a> Matching<'a> {
+    fn new(moment: &Moment<'a>) -> Self {
         let leaving = moment.rules.edges_from(&moment.locations);
-        Matching { moment, leaving, faults: Vec::new() }
+        Matching { moment: moment.clone(), leaving, faults: Vec::new() }
     }
 
-    fn offers(&mut self) -> Vec<Offer> {
-        let rules = self.moment.rules;
-        let mut offers = Vec::new();
-        for id in self.leaving.clone() {
-            match &rules.edge(id).action {
-                Action::Internal if self.is_ready(&[id]) => {
-                    offers.push(Offer { channel: None, slots: vec![vec![id]] });
+    fn offer(&mut self, starter: Starter) -> Offer {
+        let mut offer =
+            Offer { channel: None, slots: Vec::new(), faults: Vec::new(), is_incomplete: false };
+        match starter {
+            Starter::Edge(id) => match self.moment.rules.edge(id).action.channel() {
+                Some(place) => {
+                    let (channel, slots) = self.synchronisation(id, place).unzip();
+                    (offer.channel, offer.slots) = (channel, slots.unwrap_or_default());
                 }
-                Action::Send(place) => offers.extend(self.synchronisation(id, place)),
-                Action::Internal | Action::Receive(_) | Action::Event(_) => {}
-            }
+                None => offer.slots.extend(self.is_ready(&[id]).then(|| vec![id])),
+            },
+            Starter::Vector(vector) => (offer.slots, offer.is_incomplete) = self.vector(vector),
         }
-        offers.extend(rules.network.sync_vectors.iter().filter_map(|vector| self.vector(vector)));
-        offers
+        Offer { faults: std::mem::take(&mut self.faults), ..offer }
     }
 
     fn noting<T>(&mut self, edges: &[EdgeId], result: Result<T, Fault>) -> Option<T> {
@@ -67,7 +94,7 @@ impl<'m, 'a> Matching<'m, 'a> {
         self.noting(edges, channel)
     }
 
-    fn synchronisation(&mut self, sender: EdgeId, place: &Place) -> Option<Offer> {
+    fn synchronisation(&mut self, sender: EdgeId, place: &Place) -> Option<(ChannelId, Slots)> {
         let rules = self.moment.rules;
         let channel = self.ready_on(&[sender], place)?;
         let mut receivers = self.leaving.clone();
@@ -86,91 +113,150 @@ impl<'m, 'a> Matching<'m, 'a> {
         } else {
             slots.push(receivers);
         }
-        Some(Offer { channel: Some(channel), slots })
+        Some((channel, slots))
     }
 
-    fn vector(&mut self, vector: &SyncVector) -> Option<Offer> {
+    /// The slots, and [`Offer::is_incomplete`].
+    fn vector(&mut self, vector: &SyncVector) -> (Slots, bool) {
         let rules = self.moment.rules;
-        let (mut slots, mut complete) = (Vec::new(), true);
+        let (mut slots, mut is_ready, mut is_incomplete) = (Vec::new(), true, false);
         for participant in &vector.participants {
-            let mut ready = self.leaving.clone();
+            let (mut ready, faults) = (self.leaving.clone(), self.faults.len());
             ready.retain(|&id| {
                 id.process == participant.process
                     && rules.edge(id).action == Action::Event(participant.event)
                     && self.is_ready(&[id])
             });
-            complete &= participant.weak || !ready.is_empty();
+            let is_missing = !participant.weak && ready.is_empty();
+            is_ready &= !is_missing;
+            is_incomplete |= is_missing && faults == self.faults.len();
             slots.extend((!ready.is_empty()).then_some(ready));
         }
-        (complete && !slots.is_empty()).then_some(Offer { channel: None, slots })
+        (if is_ready { slots } else { Vec::new() }, is_incomplete)
     }
 }
 
 impl<'a> Moment<'a> {
     /// Everything that can be tried now.
-    pub fn attempts(&mut self) -> Result<Vec<Attempt<'a>>, Limit> {
-        self.attempts_among(|_| true)
+    pub fn attempts(&self) -> Result<Vec<Attempt<'a>>, Limit> {
+        let offers = self.offers(self.starters()).collect::<Result<_, _>>()?;
+        self.attempts_at(offers, &self.winner()?).collect()
     }
 
     /// What comes of taking exactly these edges; nothing if they do not fit together now.
-    pub fn attempt(&mut self, edges: &[EdgeId]) -> Result<Option<Result<Moment<'a>, Halt>>, Limit> {
-        let others_matter = self.rules.has_priorities();
-        let attempts = self.attempts_among(|id| others_matter || edges.contains(id))?;
+    pub fn attempt(&self, edges: &[EdgeId]) -> Result<Option<Result<Moment<'a>, Halt>>, Limit> {
+        let mut starters = self.starters();
+        starters.retain(|it| !matches!(it, Starter::Edge(id) if edges.first() != Some(id)));
+        let mut offers: Vec<Offer> = self.offers(starters).collect::<Result<_, _>>()?;
+        let slots = offers.iter_mut().flat_map(|offer| &mut offer.slots);
+        slots.for_each(|slot| slot.retain(|id| edges.contains(id)));
+        let attempts = self.attempts_at(offers, &self.winner()?).collect::<Result<Vec<_>, _>>()?;
         let matching = attempts.into_iter().filter(|attempt| attempt.edges == edges);
         Ok(matching.map(|attempt| attempt.result).min_by_key(Result::is_err))
     }
 
-    fn attempts_among(
-        &mut self,
-        wanted: impl Fn(&EdgeId) -> bool,
-    ) -> Result<Vec<Attempt<'a>>, Limit> {
-        let mut matching = Matching::new(self);
-        let offers = matching.offers();
-        let faults = matching.faults;
-        let mut ranked = Vec::new();
-        for mut offer in offers {
-            offer.slots.iter_mut().for_each(|slot| slot.retain(&wanted));
-            for edges in choices(offer.slots) {
-                self.rules.budget.check()?;
-                let priority = self.rules.priority(offer.channel, &edges);
-                ranked.push((priority, Attempt { result: self.fire(&edges), edges }));
-            }
-        }
-        let possible = ranked.iter().filter(|(_, attempt)| attempt.result.is_ok());
-        if let Some((highest, winner)) = possible.max_by_key(|(priority, _)| *priority) {
-            let (highest, blocker) = (*highest, Blocker::Priority(winner.edges.clone()));
-            for (priority, attempt) in &mut ranked {
-                if *priority < highest && !matches!(attempt.result, Err(Halt::Blocked(_))) {
-                    attempt.result = Err(Halt::Blocked(blocker.clone()));
+    /// Whether some transition is possible or invalid now. Priorities cannot change that.
+    pub(super) fn can_move(&self) -> Result<bool, Limit> {
+        for offer in self.offers(self.starters()) {
+            let mut offer = offer?;
+            offer.faults.retain(|it| !offer.is_incomplete && self.held_up(&it.0).is_none());
+            for attempt in self.attempts_at(vec![offer], &None) {
+                if !matches!(attempt?.result, Err(Halt::Blocked(_))) {
+                    return Ok(true);
                 }
             }
         }
-        let faulty =
-            faults.into_iter().map(|(edges, fault)| Attempt { edges, result: Err(fault.into()) });
-        Ok(ranked.into_iter().map(|(_, attempt)| attempt).chain(faulty).collect())
+        Ok(false)
+    }
+
+    pub(super) fn starters(&self) -> Vec<Starter<'a>> {
+        let rules = self.rules;
+        let starts =
+            |id: &EdgeId| matches!(rules.edge(*id).action, Action::Internal | Action::Send(_));
+        let edges = rules.edges_from(&self.locations).into_iter().filter(starts).map(Starter::Edge);
+        edges.chain(rules.network.sync_vectors.iter().map(Starter::Vector)).collect()
+    }
+
+    pub(super) fn offers(
+        &self,
+        starters: Vec<Starter<'a>>,
+    ) -> impl Iterator<Item = Result<Offer, Limit>> {
+        let (mut matching, budget) = (Matching::new(self), self.rules.budget);
+        starters.into_iter().map(move |starter| budget.check().map(|()| matching.offer(starter)))
+    }
+
+    pub(super) fn winner(&self) -> Result<Winner, Limit> {
+        let (rules, mut winner) = (self.rules, None);
+        if !rules.network.has_priorities() {
+            return Ok(None);
+        }
+        for offer in self.offers(self.starters()) {
+            let Offer { channel, slots, .. } = offer?;
+            let highest = rules.priority(channel, &slots.concat());
+            for edges in choices(slots).filter(|edges| !edges.is_empty()) {
+                rules.budget.check()?;
+                let known = winner.as_ref().map(|(priority, _)| *priority);
+                let priority = rules.priority(channel, &edges);
+                if known >= Some(highest) {
+                    break;
+                } else if known < Some(priority) && self.fire(&edges).is_ok() {
+                    winner = Some((priority, edges));
+                }
+            }
+        }
+        Ok(winner)
+    }
+
+    /// The transitions of the offers, and then their faults.
+    pub(super) fn attempts_at(
+        &self,
+        mut offers: Vec<Offer>,
+        winner: &Winner,
+    ) -> impl Iterator<Item = Result<Attempt<'a>, Limit>> {
+        let faults =
+            Vec::from_iter(offers.iter_mut().flat_map(|it| std::mem::take(&mut it.faults)));
+        let faulty = |(edges, fault)| Ok(Attempt { edges, result: Err(Halt::Fault(fault)) });
+        let attempt = move |(channel, edges): (_, Vec<EdgeId>)| {
+            self.rules.budget.check()?;
+            let mut result = self.fire(&edges);
+            if let Some((highest, winner)) = winner
+                && self.rules.priority(channel, &edges) < *highest
+                && !matches!(result, Err(Halt::Blocked(_)))
+            {
+                result = Err(Halt::Blocked(Blocker::Priority(winner.clone())));
+            }
+            Ok(Attempt { edges, result })
+        };
+        let offers = offers.into_iter().filter(|offer| !offer.slots.is_empty());
+        let moves = offers.flat_map(|it| choices(it.slots).map(move |edges| (it.channel, edges)));
+        moves.map(attempt).chain(faults.into_iter().map(faulty))
     }
 
     /// An urgent channel on which a synchronisation is ready.
-    pub(super) fn urgent_channel(&mut self) -> Option<ChannelId> {
+    pub(super) fn urgent_channel(&self) -> Option<ChannelId> {
         let rules = self.rules;
         let is_urgent = |channel: &ChannelId| rules.network.channels[*channel].urgent;
         let mut matching = Matching::new(self);
         matching.leaving.clone().into_iter().find_map(|id| match &rules.edge(id).action {
             Action::Send(place) if place.numbers().any(|it| is_urgent(&it)) => {
-                matching.synchronisation(id, place)?.channel.filter(is_urgent)
+                Some(matching.synchronisation(id, place)?.0).filter(is_urgent)
             }
             _ => None,
         })
     }
 
+    /// A committed process, unless one of the edges leaves a committed location.
+    fn held_up(&self, edges: &[EdgeId]) -> Option<ProcessId> {
+        let is_committed = |process: &ProcessId| {
+            self.rules.location(*process, self.locations[*process]).urgency == Urgency::Committed
+        };
+        let committed = (0..self.locations.len()).find(is_committed);
+        committed.filter(|_| !edges.iter().any(|id| is_committed(&id.process)))
+    }
+
     fn fire(&self, edges: &[EdgeId]) -> Result<Moment<'a>, Halt> {
         let rules = self.rules;
-        let is_committed = |process: &ProcessId| {
-            rules.location(*process, self.locations[*process]).urgency == Urgency::Committed
-        };
-        if let Some(process) = (0..self.locations.len()).find(is_committed)
-            && !edges.iter().any(|id| is_committed(&id.process))
-        {
+        if let Some(process) = self.held_up(edges) {
             return Err(Halt::Blocked(Blocker::Committed(process, self.locations[process])));
         }
         let mut next = self.clone();
@@ -189,26 +275,23 @@ impl<'a> Moment<'a> {
         }
     }
 
-    /// The first process whose invariant is false.
+    /// The first process whose invariant is false. An invalid one counts only if none is, so the
+    /// order of the processes does not matter.
     pub fn broken_invariant(&mut self) -> Result<Option<ProcessId>, Fault> {
+        let mut otherwise = Ok(None);
         for process in 0..self.locations.len() {
-            let location = self.rules.location(process, self.locations[process]);
-            if !self.allows(&location.invariant)? {
-                return Ok(Some(process));
+            match self.allows(&self.rules.location(process, self.locations[process]).invariant) {
+                Ok(true) => {}
+                Ok(false) => return Ok(Some(process)),
+                Err(fault) => otherwise = otherwise.and(Err(fault)),
             }
         }
-        Ok(None)
+        otherwise
     }
 }
 
 impl Interpreter<'_> {
-    fn has_priorities(self) -> bool {
-        let network = self.network;
-        network.channels.iter().any(|channel| channel.priority != network.default_priority)
-            || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority)
-    }
-
-    fn priority(self, channel: Option<ChannelId>, edges: &[EdgeId]) -> (u32, Option<u32>) {
+    fn priority(self, channel: Option<ChannelId>, edges: &[EdgeId]) -> Priority {
         let network = self.network;
         (
             channel.map_or(network.default_priority, |channel| network.channels[channel].priority),
