@@ -114,7 +114,10 @@ impl Checker {
             };
             return match trace {
                 Some(Err(lost @ Stop::Lost(_))) => Err(lost),
-                // The verdict stands when only its trace does not fit in the budget.
+                Some(Err(Stop::Interrupt(Interrupt::Limit(limit)))) => {
+                    notes.push(Note::TraceOmitted(limit));
+                    Ok((verdict, None))
+                }
                 trace => Ok((verdict, trace.and_then(Result::ok))),
             };
         }

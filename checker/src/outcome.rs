@@ -52,6 +52,8 @@ pub enum Note {
     ZenoRunMayBeTheCause,
     /// The `maybe` may come from what was forgotten about the opponents.
     AbstractionMayBeTheCause,
+    /// The verdict stands, and its trace met this limit.
+    TraceOmitted(Limit),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -83,4 +83,9 @@ impl Limits {
     pub fn interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
     }
+
+    /// With no check left to end, Ctrl-C ends the process, which may be writing a long trace.
+    pub fn finish(&self) {
+        self.interrupt.store(true, Ordering::Relaxed);
+    }
 }

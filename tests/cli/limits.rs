@@ -135,3 +135,49 @@ fn a_model_cannot_make_us_wait_on_a_pipe() {
     let error = &sandbox.verify("m.tas").diagnostics("error")[0];
     assert!(error["message"].to_string().contains("not an ordinary file"), "{error}");
 }
+
+#[test]
+fn a_state_with_too_many_moves_is_sampled() {
+    let broadcast = "broadcast chan c;
+        process R(const int[0,29] i) { int[0,2] v; state a; init a;
+          trans a -> a { sync c?; assign v = 1; }, a -> a { sync c?; assign v = 2; }; }
+        process P() { state a; init a; trans a -> a { sync c!; }; }
+        system P, R;";
+    let pairs = "chan c;
+        process P(const int[0,499] i) { state a, b; init a;
+          trans a -> b { sync c!; }, a -> b { sync c?; }; }
+        system P;";
+    for (model, movers) in [(broadcast, 31), (pairs, 2)] {
+        let sandbox = Sandbox::with(model);
+        let run = sandbox.run("simulate m.tas --steps 3 --format json").json();
+        let steps = run["trace"]["steps"].as_array().unwrap();
+        assert!(steps.len() == 3 && steps[0]["edges"] != steps[1]["edges"]);
+        assert_eq!(steps[0]["edges"].as_array().unwrap().len(), movers);
+        assert!(run["trace"]["partial"].as_str().unwrap().contains("too many moves"));
+    }
+}
+
+#[test]
+fn a_trace_that_outgrows_the_memory_is_left_out_with_a_note() {
+    let sandbox = Sandbox::with(
+        "int n; int a[20000];
+         process P() { state l; init l; trans l -> l { guard n < 2000; assign n++; }; }
+         system P;
+         spec s: A[] n < 2000;",
+    );
+    let result = sandbox.verify("m.tas --trace --memory-limit 80M").first();
+    assert_eq!([&result["verdict"], &result["notes"][0]["code"]], ["fails", "trace_omitted"]);
+    assert!(result["trace"].is_null());
+}
+
+#[test]
+fn bounds_on_the_differences_of_many_clocks_are_refused_before_they_are_all_listed() {
+    let sandbox = Sandbox::with(
+        "int[0,99] i, j; clock y[100];
+         process P() { state a; init a;
+           trans a -> a { guard y[i] - y[j] < 5; assign y[j] = y[i] + 1, i = (i + 1) % 100; }; }
+         system P;
+         spec s: A[] i >= 0;",
+    );
+    assert_eq!(sandbox.verify("m.tas").verdicts(), ["unsupported"]);
+}

@@ -66,9 +66,9 @@ pub fn print_trace(trace: &Trace) {
 
 /// Every location, and the variables and clocks that are not 0.
 fn describe_start(state: &State) -> String {
-    let locations = state.locations.0.iter().map(|(process, at)| format!("{process}.{at}"));
-    let variables = state.variables.0.iter().filter(|(_, value)| *value != 0);
-    let clocks = state.clocks.0.iter().filter(|(_, value)| value != "0");
+    let locations = state.locations.iter().map(|(process, at)| format!("{process}.{at}"));
+    let variables = state.variables.iter().filter(|(_, value)| **value != 0);
+    let clocks = state.clocks.iter().filter(|(_, value)| *value != "0");
     let parts = locations
         .chain(variables.map(|(name, value)| format!("{name} = {value}")))
         .chain(clocks.map(|(name, value)| format!("{name} = {value}")));
@@ -124,11 +124,11 @@ fn describe_edge(edge: &Edge) -> (String, String) {
 
 /// The variables that have another value, and the clocks that did more than follow the delay.
 fn changes(before: &State, step: &Step) -> Vec<String> {
-    let variables = (before.variables.0.iter().zip(&step.state.variables.0))
-        .filter(|(old, new)| old != new)
+    let variables = (before.variables.iter().zip(step.state.variables.iter()))
+        .filter(|((_, old), (_, new))| old != new)
         .map(|(_, (name, value))| format!("{name} = {value}"));
     let waited = |old: &str| later(old.parse().ok()?, &step.delay);
-    let clocks = (before.clocks.0.iter().zip(&step.state.clocks.0))
+    let clocks = (before.clocks.iter().zip(step.state.clocks.iter()))
         .filter(|((_, old), (_, new))| waited(old) != new.parse().ok())
         .map(|(_, (name, value))| format!("{name} = {value}"));
     variables.chain(clocks).collect()

@@ -1,7 +1,7 @@
 //! What the user should be told beside a verdict.
 
-use ananke_checker::WhyExact;
 use ananke_checker::evidence::Warning;
+use ananke_checker::{Limit, WhyExact};
 use serde::Serialize;
 
 use super::{Checked, Place};
@@ -37,11 +37,19 @@ impl Note {
 
     fn of_check(note: &ananke_checker::Note) -> Note {
         use ananke_checker::Note::{
-            AbstractionMayBeTheCause, CheckedExactly, ZenoRunMayBeTheCause,
+            AbstractionMayBeTheCause, CheckedExactly, TraceOmitted, ZenoRunMayBeTheCause,
         };
         match *note {
             CheckedExactly(why) => {
                 Note::remark("checked_exactly", format!("checked exactly, as {}", because(why)))
+            }
+            TraceOmitted(limit) => {
+                let why = match limit {
+                    Limit::Time => "does not fit in the time limit",
+                    Limit::Memory => "does not fit in the memory limit",
+                    Limit::Cancelled => "was stopped",
+                };
+                Note::remark("trace_omitted", format!("the verdict stands, but its trace {why}"))
             }
             ZenoRunMayBeTheCause => Note::remark(
                 "zeno_run",

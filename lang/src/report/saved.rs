@@ -104,7 +104,9 @@ fn replay(model: Model, trace: &mut Trace, budget: &Budget) -> Result<(), String
         (End::Loop, None) | (_, Some(_)) => return Err("its loop is not at any step".to_owned()),
     };
     simulator.replay(&run).map_err(|mismatch| mismatch.to_string())?;
-    let Trace { processes, initial, steps, failing, .. } = Trace::new(model.analysis, None, &run);
+    let Trace { processes, initial, steps, failing, .. } =
+        Trace::within(model.analysis, None, &run, budget)
+            .map_err(|limit| evidence::Refusal::Limit(limit).to_string())?;
     (trace.processes, trace.initial, trace.steps) = (processes, initial, steps);
     trace.failing = failing;
     // The spec may have moved or gone.
@@ -129,8 +131,8 @@ fn initial_state(model: Model, saved: &State) -> Result<evidence::State, String>
 /// The saved state, with the values in `today` of the variables and clocks that were added since.
 fn completed(saved: &State, today: State) -> State {
     fn over<T: Clone>(saved: &Named<T>, today: Named<T>) -> Named<T> {
-        let values: HashMap<_, _> = today.0.into_iter().chain(saved.0.iter().cloned()).collect();
-        Named(values.into_iter().collect())
+        let values = today.iter().chain(saved.iter()).map(|(name, it)| (name.clone(), it.clone()));
+        Named::from(values.collect::<HashMap<_, _>>())
     }
     State {
         locations: saved.locations.clone(),

@@ -47,6 +47,9 @@ pub struct SimulatorAnswer {
     steps: Vec<Step>,
     state: State,
     transitions: Vec<Transition>,
+    /// Whether there are too many moves to list: `transitions` has some, and `blocked` is empty.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    truncated: bool,
     waiting: Window,
     blocked: Vec<Blocked>,
     /// The invalid evaluation that ended the steps.
@@ -88,7 +91,7 @@ pub fn simulate(
     request: &SimulatorRequest,
 ) -> Result<SimulatorAnswer, String> {
     let model = Model::of(analysis)?;
-    let budget = Budget::new(Some(TIME_FOR_A_REQUEST), None);
+    let budget = Budget::new(Some(TIME_FOR_A_REQUEST), super::default_memory_limit());
     let simulator = Simulator::new(model.network, &budget);
     let refused = |refusal: Refusal| refusal.to_string();
     let (initial, start) = match &request.state {
@@ -122,9 +125,10 @@ pub fn simulate(
     Ok(SimulatorAnswer {
         processes: model.process_names(),
         initial: initial.iter().map(|state| model.state(state)).collect(),
-        steps: steps.iter().map(|step| model.step(step)).collect(),
+        steps: model.steps(&steps, &budget).map_err(|limit| refused(limit.into()))?,
         state: model.state(state),
         transitions: transitions.collect(),
+        truncated: moves.is_truncated,
         waiting: Window::new(&moves.wait),
         blocked: moves.blocked.iter().map(|blocked| Blocked::new(model, blocked)).collect(),
         error: fault.map(|fault| fault.kind.to_string()),
@@ -144,7 +148,11 @@ pub fn random_run(
     let choice = seed.checked_rem(initial.len() as u64).ok_or(NO_INITIAL_STATE)?;
     let run = simulator.random_run(&initial[choice as usize], steps, seed);
     let (run, fault) = run.map_err(|refusal| refusal.to_string())?;
-    let mut trace = Trace::new(analysis, None, &run);
+    let trace = Trace::within(analysis, None, &run, budget);
+    let mut trace = trace.map_err(|limit| Refusal::Limit(limit).to_string())?;
+    trace.partial = run.partial.then(|| {
+        "some states have too many moves to list, so the run chose from a sample".to_owned()
+    });
     if trace.end == End::Reached {
         trace.summary = "the run could go on".to_owned();
     }

@@ -1,9 +1,11 @@
 //! States, edges and steps by name, and the way between them and the checker's numbers.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use ananke_checker::evidence::{self, Time};
 use ananke_checker::model::{CellKind, EdgeId, Network};
+use ananke_checker::{Budget, Limit};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Place;
@@ -12,7 +14,11 @@ use crate::base::not_checked;
 
 /// A JSON object that is written in the order of the model.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Named<T>(pub Vec<(String, T)>);
+pub struct Named<T> {
+    /// The steps of a trace share them.
+    names: Arc<[String]>,
+    values: Vec<T>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct State {
@@ -47,20 +53,31 @@ pub struct Step {
 
 impl<T: Serialize> Serialize for Named<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+        serializer.collect_map(self.iter())
     }
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Named(HashMap::<String, T>::deserialize(deserializer)?.into_iter().collect()))
+        HashMap::deserialize(deserializer).map(Named::from)
+    }
+}
+
+impl<T> From<HashMap<String, T>> for Named<T> {
+    fn from(map: HashMap<String, T>) -> Self {
+        let (names, values): (Vec<_>, _) = map.into_iter().unzip();
+        Named { names: names.into(), values }
     }
 }
 
 impl<T> Named<T> {
+    pub fn iter(&self) -> impl Iterator<Item = (&String, &T)> {
+        self.names.iter().zip(&self.values)
+    }
+
     /// The values of exactly these names, in their order.
     fn select<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<Vec<&T>, String> {
-        let mut left: HashMap<&String, &T> = self.0.iter().map(|(name, it)| (name, it)).collect();
+        let mut left: HashMap<&String, &T> = self.iter().collect();
         let values = names
             .map(|name| left.remove(name).ok_or_else(|| format!("it lacks `{name}`")))
             .collect::<Result<_, _>>()?;
@@ -96,23 +113,29 @@ impl<'a> Model<'a> {
         self.network.processes.iter().map(|process| process.name.clone()).collect()
     }
 
+    /// The names of the processes, the variables and the clocks.
+    fn names(self) -> [Arc<[String]>; 3] {
+        let variables = self.network.cells.iter().filter(|cell| cell.kind == CellKind::State);
+        let variables = variables.map(|cell| cell.name.clone()).collect();
+        [self.process_names().into(), variables, self.network.clocks[..].into()]
+    }
+
     pub fn state(self, state: &evidence::State) -> State {
+        self.named_state(state, self.names())
+    }
+
+    fn named_state(self, state: &evidence::State, names: [Arc<[String]>; 3]) -> State {
+        let [processes, variables, clocks] = names;
         let locations = self.network.processes.iter().zip(&state.locations);
+        let locations = locations.map(|(process, &at)| process.locations[at].name.clone());
         let cells = self.network.cells.iter().zip(&state.cells);
-        let clocks = self.network.clocks.iter().zip(&state.clocks);
+        let mut values = Vec::with_capacity(variables.len());
+        values.extend(cells.filter(|(cell, _)| cell.kind == CellKind::State).map(|it| it.1));
+        let times = state.clocks.iter().map(Time::to_string);
         State {
-            locations: Named(
-                locations
-                    .map(|(it, &at)| (it.name.clone(), it.locations[at].name.clone()))
-                    .collect(),
-            ),
-            variables: Named(
-                cells
-                    .filter(|(cell, _)| cell.kind == CellKind::State)
-                    .map(|(cell, &value)| (cell.name.clone(), value))
-                    .collect(),
-            ),
-            clocks: Named(clocks.map(|(name, time)| (name.clone(), time.to_string())).collect()),
+            locations: Named { names: processes, values: locations.collect() },
+            variables: Named { names: variables, values },
+            clocks: Named { names: clocks, values: times.collect() },
         }
     }
 
@@ -139,9 +162,14 @@ impl<'a> Model<'a> {
         ids.iter().map(|&id| self.edge(id)).collect()
     }
 
-    pub fn step(self, step: &evidence::Step) -> Step {
-        let (edges, state) = (self.edges(&step.edges), self.state(&step.state));
-        Step { delay: step.delay.to_string(), edges, state }
+    pub fn steps(self, steps: &[evidence::Step], budget: &Budget) -> Result<Vec<Step>, Limit> {
+        let names = self.names();
+        let named = |step: &evidence::Step| Step {
+            delay: step.delay.to_string(),
+            edges: self.edges(&step.edges),
+            state: self.named_state(&step.state, names.clone()),
+        };
+        steps.iter().map(|step| budget.check().map(|()| named(step))).collect()
     }
 
     /// The inverse of [`Model::state`]. The error says what does not fit.

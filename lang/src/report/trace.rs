@@ -1,6 +1,7 @@
 //! Runs, with names and source lines.
 
 use ananke_checker::evidence::{self, Claim};
+use ananke_checker::{Budget, Limit};
 use serde::{Deserialize, Serialize};
 
 use super::state::Model;
@@ -55,6 +56,16 @@ pub struct Mark {
 impl Trace {
     /// `analysis` must have the network that `trace` is a run of.
     pub fn new(analysis: &Analysis, spec: Option<&Spec>, trace: &evidence::Trace) -> Trace {
+        Trace::within(analysis, spec, trace, &Budget::default()).expect("there is no limit")
+    }
+
+    /// Like [`Trace::new`], for a trace that may be too large.
+    pub fn within(
+        analysis: &Analysis,
+        spec: Option<&Spec>,
+        trace: &evidence::Trace,
+        budget: &Budget,
+    ) -> Result<Trace, Limit> {
         let model = Model::checked(analysis);
         let (mut loop_start, mut is_zeno, mut failing) = (None, false, Vec::new());
         let (end, summary) = match &trace.end {
@@ -77,10 +88,10 @@ impl Trace {
             }
         };
         let mark = |mark| Some(Mark::new(analysis, spec?, mark));
-        Trace {
+        Ok(Trace {
             processes: model.process_names(),
             initial: model.state(&trace.initial),
-            steps: trace.steps.iter().map(|step| model.step(step)).collect(),
+            steps: model.steps(&trace.steps, budget)?,
             end,
             loop_start,
             zeno: is_zeno,
@@ -90,7 +101,7 @@ impl Trace {
                 "this is part of the reason: the verdict also rests on other runs".to_owned()
             }),
             summary: summary.to_owned(),
-        }
+        })
     }
 }
 

@@ -104,7 +104,7 @@ impl Extent {
 
     /// Whether the clock is ever set from another.
     pub fn is_copy(&self, clock: ClockId) -> bool {
-        self.copies.iter().any(|&(to, _)| to == clock)
+        self.copies.get(&clock).is_some_and(|sources| !sources.is_empty())
     }
 
     fn raise(&mut self, clock: ClockId, bound: i64) {

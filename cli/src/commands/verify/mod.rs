@@ -5,7 +5,7 @@ mod session;
 
 use std::collections::HashSet;
 
-use ananke_lang::report::{Settings, SpecReport, Trace, VerdictKind, missing_initial_state};
+use ananke_lang::report::{Settings, SpecReport, VerdictKind, missing_initial_state};
 use ananke_lang::{Request, Severity};
 
 use crate::args::Verify;
@@ -46,8 +46,7 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         let report = match checked {
             Err(blocked) => SpecReport::blocked(analysis, spec, blocked, &settings),
             Ok(mut checked) => {
-                let trace = checked.outcome.trace.take();
-                let trace = trace.map(|trace| Trace::new(analysis, Some(spec), &trace));
+                let trace = session.take_trace(analysis, spec, &mut checked);
                 let report = SpecReport { trace, ..SpecReport::new(analysis, spec, &checked) };
                 finished.push((reports.len(), spec, checked));
                 report

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use ananke_checker::model::Query;
-use ananke_checker::{Checker, Limit, Options, Verdict};
-use ananke_lang::report::{Checked, Settings};
+use ananke_checker::{Checker, Limit, Note, Options, Verdict};
+use ananke_lang::report::{Checked, Settings, Trace};
 use ananke_lang::{Analysis, Blocked, Spec};
 
 use crate::limits::Limits;
@@ -100,6 +100,13 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// The trace in the user's terms, if it fits in what the check has left of its limits.
+    pub fn take_trace(&self, analysis: &Analysis, spec: &Spec, of: &mut Checked) -> Option<Trace> {
+        let (trace, budget) = (of.outcome.trace.take()?, self.limits.budget(of.elapsed, None));
+        let named = Trace::within(analysis, Some(spec), &trace, &budget);
+        named.map_err(|limit| of.outcome.notes.push(Note::TraceOmitted(limit))).ok()
+    }
+
     fn is_cut_short(&self, quick: &Checked) -> bool {
         // A verdict stands when only its trace runs out of time.
         let lacks_something = is_unknown(quick) || (quick.options.trace && !quick.has_trace());
@@ -108,7 +115,7 @@ impl<'a> Session<'a> {
             || (lacks_something && quick.elapsed >= QUICK && has_time_left)
     }
 
-    /// Runs the follow-ups of finished checks, and delivers those that found something.
+    /// Last of all, runs the follow-ups of finished checks, and delivers those that found something.
     pub fn follow_up<'s>(
         &self,
         finished: &[(usize, &'s Spec, Checked)],
@@ -124,6 +131,7 @@ impl<'a> Session<'a> {
         in_order(finished, self.side_by_side, &self.progress, work, |&(index, spec, _), found| {
             found.iter().for_each(|checked| deliver(index, spec, checked));
         });
+        self.limits.finish();
     }
 }
 

@@ -111,6 +111,8 @@ export interface Simulation {
   steps: Step[];
   state: State;
   transitions: { edges: Move[]; window: DelayWindow; delay: Time; error?: string }[];
+  /** There are too many moves to list: `transitions` has some, and `blocked` is empty. */
+  truncated?: boolean;
   waiting: DelayWindow;
   blocked: { edge: Move; reason: string; place?: Place }[];
   error?: string;

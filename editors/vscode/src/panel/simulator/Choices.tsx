@@ -20,18 +20,20 @@ interface Props {
 }
 
 export function Choices({ choices, automata, take }: Props): VNode {
-  const { processes, transitions, waiting, blocked } = choices;
+  const { processes, transitions, truncated, waiting, blocked } = choices;
   const [limit, setLimit] = useState(PAGE);
   const [explaining, setExplaining] = useState(false);
   const more = (total: number): VNode | false =>
     total > limit && <Button onClick={() => setLimit(limit + PAGE)}>{total - limit} more</Button>;
+  const listed = count(transitions.length, "enabled transition");
+  const heading = truncated ? `Too many moves to list: the first ${listed}` : listed;
   const longestWait = waiting.to === null || waiting.to_strict ? undefined : waiting.to;
 
   return (
     <>
       <h2>
         {transitions.length > 0
-          ? count(transitions.length, "enabled transition")
+          ? heading
           : "Deadlock: no transition is enabled, now or after waiting"}
       </h2>
       {transitions.slice(0, limit).map(({ edges, window, delay, error }, index) => (
