@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::Budget;
-use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds, NoBounds};
+use crate::analysis::clock_bounds::{BoundsRequest, ClockBounds, Unsupported};
 use crate::analysis::seen::SeenValues;
 use crate::explorations::Explorations;
 use crate::interrupt::Interrupt;
@@ -89,17 +89,14 @@ impl<'a> Job<'a> {
         let request = BoundsRequest {
             network: &self.program.network,
             summaries: &self.program.summaries,
-            budget: self.budget,
             observed,
             formula_clocks,
             seen,
             lower_upper: lower_upper && self.options.uses(Reduction::LowerUpper),
             by_location: self.options.uses(Reduction::InactiveClocks),
         };
-        let bounds = ClockBounds::new(&request).map_err(|why| match why {
-            NoBounds::Limit(limit) => Interrupt::Limit(limit),
-            NoBounds::Unsupported(construct, origin) => Interrupt::unsupported(construct, origin),
-        })?;
+        let bounds = ClockBounds::new(&request)
+            .map_err(|Unsupported(construct, origin)| Interrupt::unsupported(construct, origin))?;
         if B::fits(bounds.largest, bounds.largest_dim()) {
             Ok(bounds)
         } else {

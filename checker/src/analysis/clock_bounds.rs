@@ -13,7 +13,7 @@ use super::effects::{Summaries, ids};
 use super::locations::carried_back;
 use super::seen::SeenValues;
 use crate::model::{
-    Action, Budget, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, Limit, LocationId,
+    Action, Budget, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, LocationId,
     Network, Node, Origin, ProcessId, UnaryOp,
 };
 use crate::zone::{LuBounds, NO_LIMIT};
@@ -21,10 +21,8 @@ use crate::zone::{LuBounds, NO_LIMIT};
 /// Copies that lead to more bounds on differences than this are taken never to end.
 const MOST_DIAGONALS: usize = 100_000;
 
-pub(crate) enum NoBounds {
-    Limit(Limit),
-    Unsupported(&'static str, Origin),
-}
+/// A construct for which there are no finite bounds.
+pub(crate) struct Unsupported(pub &'static str, pub Origin);
 
 /// `left - right` is compared with the integers from `least` to `most`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +65,6 @@ pub(crate) struct ClockBounds {
 pub(crate) struct BoundsRequest<'a> {
     pub network: &'a Network,
     pub summaries: &'a Summaries,
-    pub budget: &'a Budget,
     /// What the formula tests.
     pub observed: Vec<&'a Condition>,
     pub formula_clocks: usize,
@@ -78,7 +75,7 @@ pub(crate) struct BoundsRequest<'a> {
 }
 
 impl ClockBounds {
-    pub fn new(request: &BoundsRequest<'_>) -> Result<ClockBounds, NoBounds> {
+    pub fn new(request: &BoundsRequest<'_>) -> Result<ClockBounds, Unsupported> {
         let BoundsRequest { network, summaries, seen, .. } = *request;
         let resets = summaries.resets().map(|reset| seen.range(reset.value, reset.origin).1);
         let mut collector = Collector {
@@ -89,7 +86,7 @@ impl ClockBounds {
             diagonals: BTreeSet::new(),
             context: Vec::new(),
         };
-        collector.collect().map_err(NoBounds::Limit)?;
+        collector.collect();
         if !request.by_location {
             let largest = collector.largest_limits().into_iter();
             collector.everywhere = largest.map(|limits| limits.join(LuBounds::both(0))).collect();
@@ -162,20 +159,20 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    fn collect(&mut self) -> Result<(), Limit> {
+    fn collect(&mut self) {
         let BoundsRequest { network, observed, lower_upper, .. } = self.request;
         // A transition of low priority needs others to be disabled.
         let positive = (*lower_upper && !network.has_priorities()).then_some(true);
         for (id, process) in network.processes.iter().enumerate() {
             for (location, definition) in process.locations.iter().enumerate() {
-                self.condition(&definition.invariant, positive, Some((id, location)))?;
+                self.condition(&definition.invariant, positive, Some((id, location)));
             }
             for edge in &process.edges {
                 let polarity = positive.filter(|_| !joins_when_enabled(network, id, edge));
-                self.condition(&edge.guard, polarity, Some((id, edge.source)))?;
+                self.condition(&edge.guard, polarity, Some((id, edge.source)));
             }
         }
-        observed.iter().try_for_each(|condition| self.condition(condition, positive, None))
+        observed.iter().for_each(|condition| self.condition(condition, positive, None))
     }
 
     /// `at` is where the network tests the condition, or `None` if the formula does.
@@ -184,10 +181,10 @@ impl Collector<'_> {
         condition: &Condition,
         polarity: Polarity,
         at: Option<(ProcessId, LocationId)>,
-    ) -> Result<(), Limit> {
+    ) {
         match condition {
             Condition::Clock(constraint) => {
-                let limits = self.limits_of(constraint, polarity)?;
+                let limits = self.limits_of(constraint, polarity);
                 for clock in constraint.clocks().flat_map(|place| place.numbers()) {
                     let mut context = self.context.iter().copied();
                     match at.or(context.find(|it| self.local[it.0].contains_key(&clock))) {
@@ -198,7 +195,7 @@ impl Collector<'_> {
                     }
                 }
             }
-            Condition::Not(inner) => self.condition(inner, polarity.map(|it| !it), at)?,
+            Condition::Not(inner) => self.condition(inner, polarity.map(|it| !it), at),
             Condition::All(parts) | Condition::Any(parts) => {
                 let (network, is_all) =
                     (self.request.network, matches!(condition, Condition::All(_)));
@@ -215,38 +212,37 @@ impl Collector<'_> {
                         read += 1;
                     }
                     let polarity = polarity.filter(|_| Some(position) >= faulty.flatten());
-                    self.condition(part, polarity, at)?;
+                    self.condition(part, polarity, at);
                 }
                 self.context.truncate(outer);
             }
             Condition::Data(_) | Condition::Deadlock => {}
         }
-        Ok(())
     }
 
-    fn limits_of(&mut self, test: &ClockConstraint, polarity: Polarity) -> Result<LuBounds, Limit> {
+    fn limits_of(&mut self, test: &ClockConstraint, polarity: Polarity) -> LuBounds {
         let (seen, constant) = (self.request.seen, test.bound.as_constant());
         if let Some(minus) = &test.minus {
             let mut largest = 0;
             for (least, most) in seen.differences(constant, test.origin) {
                 largest = largest.max(least.abs()).max(most.abs());
                 for left in test.clock.numbers() {
-                    self.request.budget.check()?;
+                    Budget::spend(16 * minus.count());
                     let others = minus.numbers().filter(|&right| right != left);
                     let diagonals = others.map(|right| Diagonal { left, right, least, most });
                     self.diagonals.extend(diagonals);
                 }
             }
             // Once one of the two is reset, the difference is a bound on the other.
-            return Ok(LuBounds::both(largest + self.largest_reset));
+            return LuBounds::both(largest + self.largest_reset);
         }
         let most = seen.range(constant, test.origin).1.max(0);
         let is_upper = matches!(test.comparison, Comparison::Less | Comparison::LessEqual);
-        Ok(match polarity.filter(|_| test.comparison != Comparison::Equal) {
+        match polarity.filter(|_| test.comparison != Comparison::Equal) {
             None => LuBounds::both(most),
             Some(positive) if positive == is_upper => LuBounds { upper: most, ..LuBounds::NONE },
             Some(_) => LuBounds { lower: most, ..LuBounds::NONE },
-        })
+        }
     }
 
     fn largest_limits(&self) -> Vec<LuBounds> {
@@ -259,13 +255,13 @@ impl Collector<'_> {
     }
 
     /// After `x = y + c`, whatever is asked of `x` was asked of `y`, in any location.
-    fn follow_copies(&mut self) -> Result<(), NoBounds> {
-        let BoundsRequest { summaries, seen, budget, .. } = *self.request;
+    fn follow_copies(&mut self) -> Result<(), Unsupported> {
+        let BoundsRequest { summaries, seen, .. } = *self.request;
         let copies = BTreeSet::from_iter(summaries.resets().filter(|reset| reset.from.is_some()));
         let Some(first) = copies.first() else { return Ok(()) };
         if let Some(copy) = copies.iter().find(|copy| copy.value.is_some_and(|value| value < 0)) {
             let construct = "setting a clock to another clock minus a constant";
-            return Err(NoBounds::Unsupported(construct, copy.origin));
+            return Err(Unsupported(construct, copy.origin));
         }
         let most_diagonals = self.diagonals.len().max(MOST_DIAGONALS);
         // Each round follows one more copy, and a longer chain than this goes round a cycle.
@@ -279,7 +275,7 @@ impl Collector<'_> {
                         self.everywhere[from] =
                             self.everywhere[from].join(largest[to]).join(LuBounds::both(0));
                         self.copy_diagonals(to, from, least, most);
-                        budget.check().map_err(NoBounds::Limit)?;
+                        Budget::spend(1 + self.diagonals.len());
                         if self.diagonals.len() > most_diagonals {
                             break 'rounds;
                         }
@@ -291,7 +287,7 @@ impl Collector<'_> {
             }
         }
         let construct = "comparing two clocks when one is repeatedly advanced by an assignment";
-        Err(NoBounds::Unsupported(construct, first.origin))
+        Err(Unsupported(construct, first.origin))
     }
 
     fn copy_diagonals(&mut self, to: ClockId, from: ClockId, least: i64, most: i64) {
@@ -356,6 +352,7 @@ fn implied_locations(node: Node, value: bool, found: &mut Vec<(ProcessId, Locati
             !value
         }
         (Node::Condition(Condition::Data(_)), _)
+        | (Node::Expr(Expr::Unary(UnaryOp::IsTrue, ..)), true)
         | (Node::Condition(Condition::All(_)) | Node::Expr(Expr::All(_)), true)
         | (Node::Condition(Condition::Any(_)) | Node::Expr(Expr::Any(_)), false) => value,
         _ => return,

@@ -141,7 +141,8 @@ fn use_of_child(node: Node, own: Option<Use>, position: usize) -> Option<Use> {
             matches!(arguments[position], Argument::Value(_)).then_some(Use::Whole)?
         }
         (Node::Condition(Condition::Data(_)) | Node::Statement(Statement::Assert(..)), _)
-        | (Node::Expr(Expr::Unary(UnaryOp::Not, ..) | Expr::All(_) | Expr::Any(_)), _)
+        | (Node::Expr(Expr::Unary(UnaryOp::Not | UnaryOp::IsTrue, ..)), _)
+        | (Node::Expr(Expr::All(_) | Expr::Any(_)), _)
         | (Node::Statement(Statement::If { .. } | Statement::Loop { .. }), 0)
         | (Node::Expr(Expr::If(..)), 0) => Use::Equals(0),
         (Node::Expr(Expr::Binary(op, left, right, _)), _) => match **[right, left][position] {

@@ -2,8 +2,8 @@
 //! *use*, *mod* and *kill* sets of data-flow analysis, with one summary for each function.
 
 use crate::model::{
-    Argument, CellKind, Condition, Expr, FunctionId, Index, Network, Node, Origin, Place, Process,
-    ProcessId, Statement,
+    Argument, Budget, CellKind, Condition, Expr, FunctionId, Index, Network, Node, Origin, Place,
+    Process, ProcessId, Statement,
 };
 
 /// The `len` cells or clocks at each number that a place can have. Inside a function they may be
@@ -23,6 +23,7 @@ impl Span {
     /// Exactly these, and not what lies between them: interchangeable processes must find their
     /// fields of an array of structs used alike.
     pub fn ids(&self) -> impl Iterator<Item = usize> + '_ {
+        Budget::spend(self.place.count() * self.len);
         self.place.numbers().flat_map(|first| first..first + self.len)
     }
 

@@ -1,7 +1,7 @@
 //! Cycles and paths in the graph of a process's locations.
 
 use crate::components::strongly_connected;
-use crate::model::{LocationId, Process};
+use crate::model::{Budget, LocationId, Process};
 
 /// Backward data-flow analysis by work list. By location: the join of the `needs` at the locations
 /// that it leads to along `usable` edges, or `none`. The last need is carried back first.
@@ -15,6 +15,7 @@ pub(crate) fn carried_back<T: Copy + PartialEq>(
     for (_, edge) in process.edges.iter().enumerate().filter(|&(index, _)| usable(index)) {
         sources[edge.target].push(edge.source);
     }
+    Budget::spend(4 * process.edges.len());
     let mut found = vec![none; sources.len()];
     while let Some((location, need)) = needs.pop() {
         let joined = join(found[location], need);

@@ -13,9 +13,9 @@ use super::form::{Form, TermInterner};
 use super::guess::guess_swap;
 use super::swap::{Item, Member, Swap};
 use crate::analysis::effects::{Access, Effects, Summaries, ids};
-use crate::model::{Action, CellKind, Edge, Network, Participant, ProcessId};
+use crate::model::{Action, Budget, CellKind, Edge, Network, Participant, ProcessId};
 
-/// Each swap is checked against the whole network, and nothing can interrupt that.
+/// Each swap is checked against the whole network, which past this costs more than is reasonable.
 const MOST_WORK: usize = 2_000_000;
 
 pub(crate) struct Interchangeable {
@@ -53,6 +53,7 @@ impl Interchangeable {
         for processes in lookalikes.into_values() {
             let mut chains: Vec<Chain> = Vec::new();
             for process in processes {
+                Budget::spend(size);
                 // Neighbours differ least: `select` and `forall` list the others in the same order.
                 let link = chains.iter_mut().rev().take(2).find_map(|chain| {
                     let swap = guess_swap(network, &flows, *chain.processes.last()?, process)?;

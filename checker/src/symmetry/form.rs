@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::flows::{Flows, Group};
 use super::swap::{Item, Swap};
 use crate::model::{
-    Action, Argument, BinaryOp, CellId, Condition, Edge, Expr, FunctionId, Network, Node, Origin,
-    Place, PlaceKind, Process, Statement,
+    Action, Argument, BinaryOp, Budget, CellId, Condition, Edge, Expr, FunctionId, Network, Node,
+    Origin, Place, PlaceKind, Process, Statement,
 };
 use crate::tctl::Tctl;
 
@@ -63,6 +63,7 @@ impl<'a> TermInterner<'a> {
     }
 
     fn term(&mut self, head: Head, operands: Vec<Form>) -> Option<Form> {
+        Budget::spend(32 + head.1.len());
         let next = self.terms.len() as Form;
         self.work += 1 + (head.1.len() + operands.len()) / 8;
         (self.work < MOST_WORK).then(|| *self.terms.entry((head, operands)).or_insert(next))

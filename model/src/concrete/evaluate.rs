@@ -2,8 +2,8 @@
 
 use super::moment::{Difference, Moment, Reading};
 use crate::{
-    Argument, BinaryOp, CellId, ClockConstraint, Comparison, Condition, Expr, Fault, FaultKind,
-    FunctionId, Origin, Place, STEP_LIMIT, Statement, UnaryOp,
+    Argument, BinaryOp, Budget, CellId, ClockConstraint, Comparison, Condition, Expr, Fault,
+    FaultKind, FunctionId, Origin, Place, STEP_LIMIT, Statement, UnaryOp,
 };
 
 enum Flow {
@@ -208,6 +208,7 @@ impl Moment<'_> {
     }
 
     fn count_step(&mut self, origin: Origin) -> Result<(), Fault> {
+        Budget::spend(16);
         self.steps += 1;
         if self.steps > STEP_LIMIT { Err(at(origin)(FaultKind::TooManySteps)) } else { Ok(()) }
     }

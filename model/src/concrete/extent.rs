@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::moment::Moment;
 use super::trace::{State, Time, Trace};
 use crate::{
-    ClockConstraint, ClockId, Condition, Expr, Interval, LocationId, Network, Node, Place,
+    Budget, ClockConstraint, ClockId, Condition, Expr, Interval, LocationId, Network, Node, Place,
 };
 
 /// A bound that is no constant and may be larger than this, as any plain `int` may, counts with the
@@ -123,6 +123,7 @@ impl Extent {
                 let sources = |to| self.copies.get(&to).into_iter().flatten().copied();
                 let earlier = sources(clock).map(|from| (from, minus));
                 for pair in earlier.chain(sources(minus).map(|from| (clock, from))) {
+                    Budget::spend(16);
                     let known = self.differences.entry(pair).or_default();
                     *known = bound.max(*known);
                 }
