@@ -1,27 +1,21 @@
 //! Ananke's model checker: a network of timed automata and a TCTL formula in, a verdict and its
-//! evidence out. It knows nothing of syntax, files or editors.
+//! evidence out. It knows nothing of syntax, files or editors. docs/architecture.md has its layers.
 
 mod abstraction;
 mod analysis;
-mod backward;
-mod checker;
-mod components;
-mod decide;
-pub mod evidence;
-mod explorations;
-mod forward;
-mod interrupt;
-mod job;
-mod options;
-mod outcome;
-mod semantics;
-mod space;
-mod symmetry;
+mod api;
+mod compiled;
+mod dbm;
+mod fixpoint;
+mod query;
+mod quotient;
+mod reach;
+mod strategy;
+mod support;
 mod tctl;
-mod workers;
-mod zone;
+mod witness;
+mod zone_graph;
 
 pub use ananke_model::{self as model, Budget, Fault, FaultKind, Limit, STEP_LIMIT};
-pub use checker::Checker;
-pub use options::{Abstraction, Options, Progress, Reduction, Reductions, Runs};
-pub use outcome::{Note, Outcome, Statistics, Technique, Verdict, WhyExact};
+pub use api::*;
+pub use query::{Checker, evidence};

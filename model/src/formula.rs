@@ -99,6 +99,29 @@ impl Condition {
     pub const TRUE: Condition = Condition::All(Vec::new());
     pub const FALSE: Condition = Condition::Any(Vec::new());
 
+    /// `clock - minus ~ bound`, standing nowhere in the source.
+    pub fn clock(
+        clock: ClockId,
+        minus: Option<ClockId>,
+        comparison: Comparison,
+        bound: i32,
+    ) -> Self {
+        let (clock, minus) = (Place::fixed(clock), minus.map(Place::fixed));
+        let (bound, origin) = (Expr::Constant(bound), Origin::default());
+        Condition::Clock(ClockConstraint { clock, minus, comparison, bound, origin })
+    }
+
+    /// Its value, if it reads nothing.
+    pub fn as_constant(&self) -> Option<bool> {
+        let mut values = self.operands().iter().map(Condition::as_constant);
+        match self {
+            Condition::Data(Expr::Constant(value)) => Some(*value != 0),
+            Condition::All(_) => values.try_fold(true, |all, value| Some(all & value?)),
+            Condition::Any(_) => values.try_fold(false, |any, value| Some(any | value?)),
+            _ => values.next()?.map(|value| !value),
+        }
+    }
+
     /// The conditions directly inside it.
     pub fn operands(&self) -> &[Condition] {
         match self {

@@ -12,9 +12,6 @@ use serde_json::Value;
 
 use rules::Layers;
 
-/// The crates that the rules are not applied to yet.
-const PENDING: &[&str] = &["ananke-checker", "ananke-lsp"];
-
 const CRATES: Layers = &[
     &["ananke-syntax", "ananke-model", "xtask"],
     &["ananke-checker"],
@@ -97,7 +94,7 @@ fn faults(package: &Value) -> Vec<String> {
 
 #[test]
 fn modules_form_no_circle_and_keep_their_layers() {
-    let packages = packages().into_iter().filter(|it| !PENDING.contains(&name(it).as_str()));
+    let packages = packages().into_iter();
     let faults: Vec<_> = packages.flat_map(|package| faults(&package)).collect();
     assert!(faults.is_empty(), "\n{}\n", faults.join("\n"));
 }

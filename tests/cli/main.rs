@@ -5,6 +5,7 @@ mod limits;
 mod manual;
 mod rendering;
 mod reuse;
+mod routes;
 mod sandbox;
 mod saved_as;
 mod search;

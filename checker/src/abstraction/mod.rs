@@ -1,143 +1,253 @@
-//! Over-approximation, for formulas in TCTL∀.
+//! The game, game-discrete and game-magnitude abstractions of Wang, Hwang and Yu, *TCTL
+//! Inevitability Analysis of Dense-time Systems*, each as a map from a network to a network.
 //!
-//! The negation of such a formula only asks for runs to exist. If it is false even with more runs
-//! than the network has, the formula holds; otherwise nothing is known.
+//! What is forgotten of the opponents is taken out before the search, so it is never explored. The
+//! result simulates the network on what the players and the formula touch, and so preserves
+//! TCTL∀ in one direction. That assumes no priorities, no `deadlock` and no stuck runs. It can have
+//! invalid evaluations that the network has not.
 
-mod ladder;
-mod opponents;
+use std::collections::BTreeSet;
 
-use std::sync::Arc;
+use crate::analysis::{Effects, Summaries, ids};
+use crate::model::{
+    Action, Condition, Edge, Expr, Location, Modality, Network, Node, Origin, Place, PlaceKind,
+    Process, ProcessId, Urgency,
+};
+use crate::tctl::Tctl;
 
-use opponents::Players;
+/// A forgotten value that is assigned to a cell with at most this many values becomes a choice
+/// among them all. A larger cell keeps its sources in view.
+const MOST_CHOICES: i64 = 64;
 
-use crate::Budget;
-use crate::decide::{Decision, Starts};
-use crate::interrupt::Interrupt;
-use crate::job::Job;
-use crate::options::{Abstraction, Reduction, Runs};
-use crate::outcome::{Note, Statistics, WhyExact};
-use crate::semantics::Program;
-use crate::tctl::{RunKind, Tctl};
-
-const PROVED: Decision = Decision { holds: true, witness: None };
-
-impl Job<'_> {
-    /// Decides the formula with the approximations that the options ask for. `None` is `maybe`.
-    pub fn judge(
-        &self,
-        formula: Tctl,
-        starts: Starts,
-        notes: &mut Vec<Note>,
-    ) -> Result<Option<Decision>, Interrupt> {
-        let options = self.options;
-        if (options.abstraction == Abstraction::None && !options.tolerate_zeno)
-            || !formula.is_temporal()
-        {
-            return self.decide(formula, starts).map(Some);
-        }
-        let mut negation = formula.clone().negated();
-        if !negation.is_existential() {
-            notes.push(Note::CheckedExactly(WhyExact::OutsideUniversalFragment));
-            return self.decide(formula, starts).map(Some);
-        }
-        let players = Players::new(
-            &self.program.network,
-            &self.program.summaries,
-            &negation,
-            &options.players,
-        );
-        let obstacle =
-            self.obstacle(&negation, &players).filter(|_| options.abstraction != Abstraction::None);
-        notes.extend(obstacle.map(Note::CheckedExactly));
-        let tolerates =
-            options.tolerate_zeno && options.runs == Runs::Divergent && negation.has_always();
-        if tolerates {
-            count_zeno_runs(&mut negation);
-        }
-        let is_proved = match options.abstraction {
-            Abstraction::Auto if obstacle.is_none() => {
-                return self.refine(formula, &negation, players, starts).map(Some);
-            }
-            abstraction if abstraction != Abstraction::None && obstacle.is_none() => {
-                // What is proved with less of the opponents needs none of their states explored.
-                let looks_ahead =
-                    abstraction != Abstraction::Game && options.uses(Reduction::Lookahead);
-                let (is_proved, statistics) =
-                    match looks_ahead.then(|| self.head_start(&negation, &players)) {
-                        Some(Ok((true, statistics))) => (true, statistics),
-                        _ => self.attempt(&negation, abstraction, &players, self.budget)?,
-                    };
-                self.record(|own| *own = statistics);
-                notes.extend((!is_proved).then_some(Note::AbstractionMayBeTheCause));
-                is_proved
-            }
-            abstraction if tolerates && abstraction != Abstraction::Auto => {
-                self.record(|statistics| statistics.zeno_tolerated = true);
-                self.satisfy(&negation)?.is_none()
-            }
-            _ => return self.decide(formula, starts).map(Some),
-        };
-        notes.extend((tolerates && !is_proved).then_some(Note::ZenoRunMayBeTheCause));
-        Ok(is_proved.then_some(PROVED))
-    }
-
-    /// Why forgetting the opponents would not only add runs, or would forget nothing.
-    fn obstacle(&self, negation: &Tctl, players: &Players) -> Option<WhyExact> {
-        let program = &self.program;
-        let read = program.summaries.of_conditions(&program.network, negation.conditions());
-        if !players.has_opponents() {
-            Some(WhyExact::NoOpponents)
-        } else if read.reads_deadlock {
-            Some(WhyExact::Deadlock)
-        } else if program.has_priorities {
-            Some(WhyExact::Priorities)
-        } else {
-            (self.options.runs == Runs::Maximal && negation.has_always())
-                .then_some(WhyExact::StuckRuns)
-        }
-    }
-
-    /// Whether the negation is false under one abstraction.
-    fn attempt(
-        &self,
-        negation: &Tctl,
-        abstraction: Abstraction,
-        players: &Players,
-        budget: &Budget,
-    ) -> Result<(bool, Statistics), Interrupt> {
-        let network = match abstraction {
-            Abstraction::Game => players.game(),
-            Abstraction::GameMagnitude => players.game_magnitude(),
-            _ => players.game_discrete(),
-        };
-        let job = Job::new(&Arc::new(Program::new(Arc::new(network))), self.options, budget, None);
-        let is_proved = match job.satisfy(negation) {
-            Ok(witness) => witness.is_none(),
-            Err(limit @ Interrupt::Limit(_)) => return Err(limit),
-            // A fault may lie on a run that only the abstraction has.
-            Err(_) => false,
-        };
-        let statistics = Statistics {
-            abstraction: Some((abstraction, players.processes())),
-            zeno_tolerated: negation
-                .contains(&|part| matches!(part, Tctl::Always { runs: RunKind::Infinite, .. })),
-            ..job.record(std::mem::take)
-        };
-        Ok((is_proved, statistics))
-    }
+#[derive(Clone)]
+pub(crate) struct Players<'a> {
+    network: &'a Network,
+    summaries: &'a Summaries,
+    is_player: Vec<bool>,
+    /// The cells and clocks that the players, the formula or the initial condition touch.
+    cells: Vec<bool>,
+    clocks: Vec<bool>,
 }
 
-fn count_zeno_runs(formula: &mut Tctl) {
-    match formula {
-        Tctl::State(_) => {}
-        Tctl::Not(inner) | Tctl::Freeze(inner) => count_zeno_runs(inner),
-        Tctl::All(parts) | Tctl::Any(parts) => parts.iter_mut().for_each(count_zeno_runs),
-        Tctl::Until { hold, goal, .. } => {
-            [hold, goal].into_iter().for_each(|operand| count_zeno_runs(operand))
+impl<'a> Players<'a> {
+    /// Those that the formula or the initial condition names, and the `chosen` ones.
+    pub fn new(
+        network: &'a Network,
+        summaries: &'a Summaries,
+        formula: &Tctl,
+        chosen: &[ProcessId],
+    ) -> Self {
+        let [is_player, cells, clocks] =
+            [network.processes.len(), network.cells.len(), network.clocks.len()]
+                .map(|len| vec![false; len]);
+        let mut players = Players { network, summaries, is_player, cells, clocks };
+        let conditions = formula.conditions().into_iter().chain(&network.initially);
+        let named = summaries.of_conditions(network, conditions);
+        players.keep(&named);
+        chosen.iter().chain(&named.processes).for_each(|&player| players.add(player));
+        players
+    }
+
+    fn add(&mut self, player: ProcessId) {
+        if self.is_player.get(player) == Some(&false) {
+            self.is_player[player] = true;
+            self.summaries.of_process(player).for_each(|effects| self.keep(effects));
         }
-        Tctl::Always { hold, runs, .. } => {
-            *runs = RunKind::Infinite;
-            count_zeno_runs(hold);
+    }
+
+    fn keep(&mut self, effects: &Effects) {
+        effects.cells.touched().for_each(|cell| self.cells[cell] = true);
+        let clocks = effects.clocks.touched().filter(|&clock| clock < self.network.clocks.len());
+        clocks.for_each(|clock| self.clocks[clock] = true);
+    }
+
+    fn is_written_by(&self, effects: &Effects) -> bool {
+        ids(&effects.cells.writes).any(|cell| self.cells[cell])
+            || ids(&effects.clocks.writes).any(|clock| self.clocks[clock])
+    }
+
+    fn has_all_read_by(&self, node: Node) -> bool {
+        let effects = self.summaries.of(self.network, [node]);
+        ids(&effects.cells.reads).all(|cell| self.cells[cell])
+            && ids(&effects.clocks.reads).all(|clock| self.clocks[clock])
+    }
+
+    pub fn processes(&self) -> Vec<ProcessId> {
+        (0..self.is_player.len()).filter(|&process| self.is_player[process]).collect()
+    }
+
+    fn opponents(&self) -> Vec<ProcessId> {
+        (0..self.is_player.len()).filter(|&process| !self.is_player[process]).collect()
+    }
+
+    pub fn has_opponents(&self) -> bool {
+        self.is_player.contains(&false)
+    }
+
+    /// With more players, but not all: those that synchronise with one, or else those that write
+    /// what one uses.
+    pub fn with_neighbours(&self) -> Option<Self> {
+        let network = self.network;
+        let channels = |process: ProcessId| {
+            let edges = network.processes[process].edges.iter();
+            edges.filter_map(|edge| edge.action.channel()).flat_map(Place::numbers)
+        };
+        let used = BTreeSet::from_iter(self.processes().into_iter().flat_map(channels));
+        let talks = |&opponent: &ProcessId| {
+            let mut vectors = network.sync_vectors.iter().map(|vector| &vector.participants);
+            channels(opponent).any(|channel| used.contains(&channel))
+                || vectors.any(|parts| {
+                    parts.iter().any(|part| part.process == opponent)
+                        && parts.iter().any(|part| self.is_player[part.process])
+                })
+        };
+        let writes = |&opponent: &ProcessId| {
+            self.summaries.edges[opponent].iter().any(|effects| self.is_written_by(effects))
+        };
+        let mut neighbours: Vec<ProcessId> = self.opponents().into_iter().filter(talks).collect();
+        if neighbours.is_empty() {
+            neighbours.extend(self.opponents().into_iter().filter(writes));
         }
+        let mut more = self.clone();
+        neighbours.iter().for_each(|&neighbour| more.add(neighbour));
+        (!neighbours.is_empty() && more.has_opponents()).then_some(more)
+    }
+
+    /// Without the opponents' clocks, locations and cells.
+    pub fn game(&self) -> Network {
+        let mut view = self.clone();
+        view.keep_sources_in_view();
+        view.with_opponents(Self::flatten)
+    }
+
+    /// Without the opponents' clocks.
+    pub fn game_discrete(&self) -> Network {
+        Players { cells: vec![true; self.cells.len()], ..self.clone() }.with_opponents(Self::untime)
+    }
+
+    /// Without the differences from the opponents' clocks.
+    pub fn game_magnitude(&self) -> Network {
+        Network { blurred: self.clocks.iter().map(|kept| !kept).collect(), ..self.network.clone() }
+    }
+
+    fn with_opponents(&self, change: fn(&Self, &mut Process)) -> Network {
+        let mut network = self.network.clone();
+        self.opponents().into_iter().for_each(|it| change(self, &mut network.processes[it]));
+        network
+    }
+
+    fn effects(&self, expr: &Expr) -> Effects {
+        self.summaries.of_expr(self.network, expr)
+    }
+
+    /// An update that writes something in view needs what it reads, unless it can be a choice.
+    fn keep_sources_in_view(&mut self) {
+        let mut updates: Vec<Effects> = Vec::new();
+        for edge in self.opponents().into_iter().flat_map(|it| &self.network.processes[it].edges) {
+            let choice = self.choosable(edge).map(|(position, _)| position);
+            let others = (0..edge.updates.len()).filter(|&position| Some(position) != choice);
+            updates.extend(others.map(|position| self.effects(&edge.updates[position])));
+        }
+        while let Some(position) = updates.iter().position(|it| self.is_written_by(it)) {
+            self.keep(&updates.swap_remove(position));
+        }
+    }
+
+    /// The first update that only sets one small cell from others, and every assignment to that cell.
+    fn choosable(&self, edge: &Edge) -> Option<(usize, Vec<Expr>)> {
+        edge.updates.iter().enumerate().find_map(|(position, update)| {
+            let Expr::Assign { place, value, origin, .. } = update else { return None };
+            let (cell, source) = (&self.network.cells[place.as_fixed()?], self.effects(value));
+            let is_pure = source.cells.writes.is_empty()
+                && source.resets.is_empty()
+                && !source.cells.reads.is_empty();
+            let assign = |value| Expr::Assign {
+                place: place.clone(),
+                op: None,
+                value: Box::new(Expr::Constant(value)),
+                yields_old: false,
+                origin: *origin,
+            };
+            (is_pure && i64::from(cell.max) - i64::from(cell.min) < MOST_CHOICES)
+                .then(|| (position, (cell.min..=cell.max).map(assign).collect()))
+        })
+    }
+
+    /// Replaces the operands that read something forgotten, so that it is `wanted` more often.
+    fn weakened(&self, condition: &Condition, wanted: bool) -> Condition {
+        let each = |parts: &[Expr]| parts.iter().cloned().map(Condition::Data).collect();
+        condition.map_atoms(wanted, &mut |atom, wanted| match atom {
+            _ if self.has_all_read_by(Node::Condition(atom)) => atom.clone(),
+            Condition::Data(Expr::All(all)) => self.weakened(&Condition::All(each(all)), wanted),
+            Condition::Data(Expr::Any(any)) => self.weakened(&Condition::Any(each(any)), wanted),
+            _ if wanted => Condition::TRUE,
+            _ => Condition::FALSE,
+        })
+    }
+
+    /// Drops the constraints on forgotten clocks.
+    fn untime(&self, process: &mut Process) {
+        for location in &mut process.locations {
+            location.invariant = self.weakened(&location.invariant, true);
+        }
+        for edge in &mut process.edges {
+            let weaker = self.weakened(&edge.guard, true);
+            if weaker != edge.guard {
+                (edge.guard, edge.modality) = (weaker, Modality::May);
+            }
+        }
+    }
+
+    /// Leaves one location, from which anything that the process ever does to the players can happen.
+    fn flatten(&self, process: &mut Process) {
+        let (mut edges, mut seen) = (Vec::new(), BTreeSet::new());
+        for edge in &process.edges {
+            let committed = process.locations[edge.source].urgency == Urgency::Committed;
+            let modality = if committed { Modality::MayFromCommitted } else { Modality::May };
+            let guard = self.weakened(&edge.guard, true);
+            for action in self.visible_actions(&edge.action) {
+                let is_broadcast = |channel: usize| self.network.channels[channel].broadcast;
+                let is_silent = match &action {
+                    Action::Receive(place) => !committed && place.numbers().all(is_broadcast),
+                    other => *other == Action::Internal,
+                };
+                for updates in self.visible_updates(edge) {
+                    let key = (guard.clone(), action.clone(), updates, modality);
+                    if !(is_silent && key.2.is_empty()) && seen.insert(key.clone()) {
+                        let (guard, action, updates, _) = key;
+                        let looped = Edge { source: 0, target: 0, modality, ..edge.clone() };
+                        edges.push(Edge { guard, action, updates, ..looped });
+                    }
+                }
+            }
+        }
+        let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
+        let anywhere = Location { name: String::new(), invariant, urgency, origin: Origin(0) };
+        (process.locations, process.initial, process.edges) = (vec![anywhere], vec![0], edges);
+    }
+
+    /// A channel that is picked by a forgotten value may be any.
+    fn visible_actions(&self, action: &Action) -> Vec<Action> {
+        let make = if matches!(action, Action::Send(_)) { Action::Send } else { Action::Receive };
+        match action.channel() {
+            Some(place) if !self.has_all_read_by(Node::Place(PlaceKind::Channel, place, 1)) => {
+                place.numbers().map(Place::fixed).map(make).collect()
+            }
+            _ => vec![action.clone()],
+        }
+    }
+
+    /// The edge's updates that write something in view, once for each choice of a forgotten value.
+    fn visible_updates(&self, edge: &Edge) -> Vec<Vec<Expr>> {
+        let is_visible = |update: &Expr| self.is_written_by(&self.effects(update));
+        let needs_choice = |it: &Expr| is_visible(it) && !self.has_all_read_by(Node::Expr(it));
+        let visible = |mut updates: Vec<Expr>| {
+            updates.retain(is_visible);
+            updates
+        };
+        let choice = self.choosable(edge).filter(|(at, _)| needs_choice(&edge.updates[*at]));
+        let Some((at, choices)) = choice else { return vec![visible(edge.updates.clone())] };
+        let with = |choice| [&edge.updates[..at], &[choice], &edge.updates[at + 1..]].concat();
+        choices.into_iter().map(with).map(visible).collect()
     }
 }

@@ -12,17 +12,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::effects::{Summaries, ids};
 use super::locations::carried_back;
 use super::seen::SeenValues;
+use crate::dbm::{LuBounds, NO_LIMIT};
 use crate::model::{
     Action, Budget, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, LocationId,
-    Network, Node, Origin, ProcessId, UnaryOp,
+    Network, Node, ProcessId, UnaryOp,
 };
-use crate::zone::{LuBounds, NO_LIMIT};
+use crate::tctl::Unsupported;
 
 /// Copies that lead to more bounds on differences than this are taken never to end.
 const MOST_DIAGONALS: usize = 100_000;
-
-/// A construct for which there are no finite bounds.
-pub(crate) struct Unsupported(pub &'static str, pub Origin);
 
 /// `left - right` is compared with the integers from `least` to `most`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,30 +115,35 @@ impl ClockBounds {
         self.local[process][location].iter().map(|&(clock, _)| clock)
     }
 
-    /// Finds the shape of the state that starts with `locations`, with the first `formula_clocks`
+    /// Finds the active clocks of the state that starts with `locations`, with the first `formula_clocks`
     /// of the formula's clocks.
-    pub fn shape(&self, locations: &[i32], formula_clocks: usize, shape: &mut ActiveClocks) {
+    pub fn active_clocks(
+        &self,
+        locations: &[i32],
+        formula_clocks: usize,
+        active: &mut ActiveClocks,
+    ) {
         let (network, formula) = self.everywhere.split_at(self.network_clocks);
-        shape.by_clock.clear();
-        shape.by_clock.extend_from_slice(network);
+        active.by_clock.clear();
+        active.by_clock.extend_from_slice(network);
         for (process, &location) in self.local.iter().zip(locations) {
             for &(clock, limits) in &process[location as usize] {
-                shape.by_clock[clock] = shape.by_clock[clock].join(limits);
+                active.by_clock[clock] = active.by_clock[clock].join(limits);
             }
         }
-        shape.clocks.clear();
-        shape.limits.clear();
-        shape.limits.push(LuBounds::both(0));
+        active.clocks.clear();
+        active.limits.clear();
+        active.limits.push(LuBounds::both(0));
         // Clocks with an upper limit come first, which keeps keys short.
         for with_upper in [true, false] {
-            for (clock, &limits) in shape.by_clock.iter().enumerate() {
+            for (clock, &limits) in active.by_clock.iter().enumerate() {
                 if limits != LuBounds::NONE && (limits.upper != NO_LIMIT) == with_upper {
-                    shape.clocks.push(clock);
-                    shape.limits.push(limits);
+                    active.clocks.push(clock);
+                    active.limits.push(limits);
                 }
             }
         }
-        shape.limits.extend_from_slice(&formula[..formula_clocks]);
+        active.limits.extend_from_slice(&formula[..formula_clocks]);
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) struct DeadVariable {
 pub(crate) struct CellUse {
     /// By cell: whether any edge may write it.
     pub written: Vec<bool>,
-    pub perishable: Vec<DeadVariable>,
+    pub dead: Vec<DeadVariable>,
     pub dependencies: Dependencies,
 }
 
@@ -58,8 +58,8 @@ impl CellUse {
             }
         }
         let dead = |(cell, readers): (_, Option<_>)| Some(DeadVariable { cell, readers: readers? });
-        let perishable = readers.into_iter().enumerate().filter_map(dead).collect();
-        CellUse { written, perishable, dependencies: Dependencies::new(network, summaries) }
+        let dead = readers.into_iter().enumerate().filter_map(dead).collect();
+        CellUse { written, dead, dependencies: Dependencies::new(network, summaries) }
     }
 }
 

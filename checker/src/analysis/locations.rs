@@ -1,7 +1,7 @@
 //! Cycles and paths in the graph of a process's locations.
 
-use crate::components::strongly_connected;
 use crate::model::{Budget, LocationId, Process};
+use crate::support::strongly_connected;
 
 /// Backward data-flow analysis by work list. By location: the join of the `needs` at the locations
 /// that it leads to along `usable` edges, or `none`. The last need is carried back first.

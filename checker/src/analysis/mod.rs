@@ -1,10 +1,19 @@
 //! What can be known about a network without running it.
 
-pub(crate) mod clock_bounds;
-pub(crate) mod comparisons;
-pub(crate) mod dead_cells;
-pub(crate) mod effects;
-pub(crate) mod locations;
-pub(crate) mod seen;
-pub(crate) mod slice;
-pub(crate) mod zeno;
+mod clock_bounds;
+mod comparisons;
+mod dead_cells;
+mod effects;
+mod locations;
+mod seen;
+mod slice;
+pub(crate) mod symmetry;
+mod zeno;
+
+pub(crate) use clock_bounds::{ActiveClocks, BoundsRequest, ClockBounds, Diagonal};
+pub(crate) use comparisons::{Comparisons, Tests};
+pub(crate) use dead_cells::{CellUse, DeadVariable};
+pub(crate) use effects::{Effects, Summaries, ids};
+pub(crate) use locations::edges_on_cycles;
+pub(crate) use seen::SeenValues;
+pub(crate) use zeno::spinning_edges;

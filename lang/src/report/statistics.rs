@@ -1,6 +1,6 @@
 //! What a check did, and what it took.
 
-use ananke_checker::{Abstraction, Progress, Technique};
+use ananke_checker::{Abstraction, Method, Progress, Technique};
 use serde::Serialize;
 
 use super::units::format_size;
@@ -11,6 +11,9 @@ use crate::Analysis;
 pub struct Statistics {
     /// `forward` or `backward`.
     pub technique: &'static str,
+    /// The methods that were to be tried, in order.
+    #[serde(skip)]
+    pub route: Vec<String>,
     pub abstraction: &'static str,
     pub players: Vec<String>,
     /// How many coarser steps were tried in vain.
@@ -28,6 +31,31 @@ pub struct Statistics {
     pub peak_memory: u64,
 }
 
+fn abstraction_name(abstraction: Abstraction) -> &'static str {
+    match abstraction {
+        Abstraction::None => "none",
+        Abstraction::Game => "game",
+        Abstraction::GameDiscrete => "game-discrete",
+        Abstraction::GameMagnitude => "game-magnitude",
+        Abstraction::Auto => "auto",
+    }
+}
+
+fn method_name(method: Method) -> String {
+    match method {
+        Method::Abstraction(kind) => return format!("{} abstraction", abstraction_name(kind)),
+        Method::ZenoTolerance => "Zeno tolerance",
+        Method::Reuse => "reuse",
+        Method::Search => "search",
+        Method::Lookahead => "lookahead",
+        Method::RandomDfs => "random walks",
+        Method::LocalTime => "local time",
+        Method::PartialFixpoints => "partial fixpoints",
+        Method::Fixpoints => "fixpoints",
+    }
+    .to_owned()
+}
+
 impl Statistics {
     pub(super) fn new(analysis: &Analysis, found: &ananke_checker::Statistics) -> Statistics {
         let (abstraction, players) =
@@ -39,13 +67,8 @@ impl Statistics {
                 Technique::LocalTime => "local-time",
                 Technique::Backward => "backward",
             },
-            abstraction: match abstraction {
-                Abstraction::None => "none",
-                Abstraction::Game => "game",
-                Abstraction::GameDiscrete => "game-discrete",
-                Abstraction::GameMagnitude => "game-magnitude",
-                Abstraction::Auto => "auto",
-            },
+            route: found.route.iter().copied().map(method_name).collect(),
+            abstraction: abstraction_name(abstraction),
             players: players.into_iter().filter_map(name).collect(),
             refinements: found.refinements,
             zeno_tolerated: found.zeno_tolerated,
@@ -90,6 +113,7 @@ impl Statistics {
         let has_fixpoints = is_backward || self.fixpoint_rounds > 0;
         let yes_or_no = |flag: bool| if flag { "yes" } else { "no" }.to_owned();
         let rows = [
+            ("route", (!self.route.is_empty()).then(|| self.route.join(", "))),
             ("technique", Some(technique.to_owned())),
             ("step", self.step()),
             ("Zeno runs", self.zeno_tolerated.then(|| "tolerated".to_owned())),

@@ -18,10 +18,11 @@ mod transition;
 mod window;
 
 pub use extent::{Extent, Region};
-pub use interpreter::Interpreter;
+pub use interpreter::{Interpreter, choices};
 pub use moment::{Difference, Moment, Sweep};
 pub use refusal::{Blocker, Halt, Refusal};
 pub use replay::Mismatch;
 pub use simulator::{Blocked, Enabled, Moves, Simulator};
 pub use trace::{Claim, End, Mark, State, Step, Time, Trace};
+pub use transition::Attempt;
 pub use window::Window;

@@ -1,0 +1,15 @@
+//! Interchangeable processes.
+//!
+//! Nothing is taken on trust, not even a `scalar` type. A swap of two processes is guessed by
+//! laying their code side by side, and used only if applying it to the whole network, and to the
+//! formula, gives the same network and formula back.
+
+mod detect;
+mod flows;
+mod form;
+mod guess;
+mod swap;
+
+pub(crate) use detect::Interchangeable;
+pub(crate) use form::TermInterner;
+pub(crate) use swap::{Item, Member, Swap};

@@ -1,0 +1,152 @@
+//! What a check found, and what it took.
+
+use serde::{Deserialize, Serialize};
+
+use super::options::{Abstraction, Progress, Reductions};
+use crate::model::concrete::Trace;
+use crate::model::{Fault, Limit, Origin, ProcessId};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// A run that shows the verdict, if one was asked for and there is one. It has been replayed.
+    pub trace: Option<Trace>,
+    pub notes: Vec<Note>,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Verdict {
+    Holds,
+    Fails,
+    /// An over-approximation could not prove it.
+    Maybe,
+    Unknown(Limit),
+    /// One for each measure of `sup` or `inf`; one in all for the tightest bound.
+    Value(Vec<Value>),
+    Unsupported {
+        construct: String,
+        origin: Origin,
+    },
+    /// An invalid evaluation in a reachable state.
+    Fault(Fault),
+    NoInitialState,
+    /// A bug in the checker, such as a trace that does not replay.
+    Internal(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Value {
+    /// The bound is reached: `<= 5` for `sup` and the tightest bound, `>= 5` for `inf`.
+    Attained(i64),
+    /// The bound is not reached: `< 5`, or `> 5` for `inf`.
+    Approached(i64),
+    /// Only for the tightest bound: this one is too tight, and every larger one holds.
+    After(i64),
+    /// Only for `sup`: the clock grows without bound.
+    Unbounded,
+    /// Only for the tightest bound: on some run the goal never comes.
+    Never,
+    /// No reachable state satisfies the filter, or no run meets the premise.
+    Empty,
+}
+
+impl From<Limit> for Verdict {
+    fn from(limit: Limit) -> Verdict {
+        Verdict::Unknown(limit)
+    }
+}
+
+/// Something about the verdict that the user should be told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Note {
+    /// An approximation was asked for and not used.
+    CheckedExactly(WhyExact),
+    /// The `maybe` may come from a Zeno run.
+    ZenoRunMayBeTheCause,
+    /// The `maybe` may come from what was forgotten about the opponents.
+    AbstractionMayBeTheCause,
+    /// The verdict stands, and its trace met this limit.
+    TraceOmitted(Limit),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum WhyExact {
+    OutsideUniversalFragment,
+    /// Every process is a player.
+    NoOpponents,
+    /// More behaviour can remove a deadlock.
+    Deadlock,
+    /// More behaviour can block a transition of lower priority.
+    Priorities,
+    /// More behaviour can remove a run that ends stuck.
+    StuckRuns,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Statistics {
+    /// How the step that decided worked.
+    pub technique: Technique,
+    /// The methods that were to be tried, in order.
+    pub route: Vec<Method>,
+    /// The abstraction of the step that decided, never `Auto`, and its players.
+    pub abstraction: Option<(Abstraction, Vec<ProcessId>)>,
+    /// How many abstractions were tried in vain before it.
+    pub refinements: usize,
+    pub zeno_tolerated: bool,
+    /// The progress parameter, never `Auto`, if a progress clock was used.
+    pub progress: Option<Progress>,
+    pub fixpoint_rounds: u64,
+    /// Whether a greatest fixpoint was settled before it converged.
+    pub decided_early: bool,
+    pub discrete_states: u64,
+    pub zones_stored: u64,
+    /// How many processes were found to be interchangeable with another.
+    pub symmetric_processes: usize,
+    pub reused_exploration: bool,
+    /// The reductions that really changed the work.
+    pub fired: Reductions,
+    /// The most resident memory that the process had during the check, in bytes.
+    pub peak_memory: u64,
+}
+
+impl Statistics {
+    pub(crate) fn note_size(&mut self, states: usize, zones: usize) {
+        self.discrete_states = self.discrete_states.max(states as u64);
+        self.zones_stored = self.zones_stored.max(zones as u64);
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Technique {
+    /// A forward search of the zone graph.
+    #[default]
+    Forward,
+    /// A forward search in which groups of processes keep their own time.
+    LocalTime,
+    /// Backward fixpoints inside the reachable states.
+    Backward,
+}
+
+/// A way of answering a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Method {
+    /// The other methods on a network with more runs, which can only prove.
+    Abstraction(Abstraction),
+    /// The other methods with Zeno runs counted too, which can only prove.
+    ZenoTolerance,
+    /// The zones that an earlier check stored.
+    Reuse,
+    /// A forward search for a run that settles the formula.
+    Search,
+    /// A forward search for a run that the formula needs, and the fixpoints on that run alone.
+    Lookahead,
+    /// Random walks beside a forward search.
+    RandomDfs,
+    /// A forward search in local time, which can only prove a state unreachable.
+    LocalTime,
+    /// The fixpoints on the states found so far, now and then while they are explored.
+    PartialFixpoints,
+    /// The fixpoints on all the reachable states.
+    Fixpoints,
+}

@@ -1,0 +1,151 @@
+//! Compiled conditions.
+
+use super::code::{Address, Code, Compiler};
+use super::machine::{Machine, Trap};
+use crate::dbm::encode;
+use crate::model::{ClockConstraint, ClockId, Comparison, Condition, Expr, Origin};
+
+/// A condition with its negations pushed to the atoms.
+pub(crate) enum Guard {
+    Data { code: Code, wanted: bool },
+    Fixed(Difference),
+    Computed(Box<ComputedDifference>),
+    All(Vec<Guard>),
+    Any(Vec<Guard>),
+    Deadlock { wanted: bool },
+}
+
+/// `left - right` is within the encoded `bound`. `None` is the constant zero.
+#[derive(Clone, Copy)]
+pub(crate) struct Difference {
+    pub left: Option<ClockId>,
+    pub right: Option<ClockId>,
+    pub bound: i64,
+}
+
+impl Difference {
+    fn new(clock: ClockId, minus: Option<ClockId>, side: Side, constant: i64) -> Difference {
+        // No clock is negative, so all negative constants mean the same.
+        let constant = if minus.is_none() { constant.max(-1) } else { constant };
+        match side {
+            Side::Below { strict } => {
+                Difference { left: Some(clock), right: minus, bound: encode(constant, strict) }
+            }
+            Side::Above { strict } => {
+                Difference { left: minus, right: Some(clock), bound: encode(-constant, strict) }
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Below { strict: bool },
+    Above { strict: bool },
+}
+
+pub(crate) struct ComputedDifference {
+    clock: Address,
+    minus: Option<Address>,
+    side: Side,
+    bound: Code,
+    /// Set if the bound is not a constant.
+    varies_at: Option<Origin>,
+}
+
+impl ComputedDifference {
+    pub fn evaluate(&self, machine: &mut Machine) -> Result<Difference, Trap> {
+        let clock = self.clock.find(machine)?;
+        let minus = self.minus.as_ref().map(|minus| minus.find(machine)).transpose()?;
+        let constant = i64::from((self.bound)(machine)?);
+        match self.varies_at {
+            Some(origin) if minus.is_some() => machine.seen.note_difference(origin, constant),
+            Some(origin) => machine.seen.note_up_to(origin, constant),
+            None => {}
+        }
+        Ok(Difference::new(clock, minus, self.side, constant))
+    }
+}
+
+impl Guard {
+    pub fn compile(compiler: &Compiler, condition: &Condition, wanted: bool) -> Guard {
+        match condition {
+            Condition::Data(Expr::Constant(value)) => {
+                Guard::junction((*value != 0) == wanted, Vec::new())
+            }
+            Condition::Data(expr) => Guard::Data { code: compiler.expr(expr), wanted },
+            Condition::Clock(constraint) => Guard::clock(compiler, constraint, wanted),
+            Condition::Not(inner) => Guard::compile(compiler, inner, !wanted),
+            Condition::All(parts) | Condition::Any(parts) => {
+                let parts = parts.iter().map(|part| Guard::compile(compiler, part, wanted));
+                Guard::junction(matches!(condition, Condition::All(_)) == wanted, parts.collect())
+            }
+            Condition::Deadlock => Guard::Deadlock { wanted },
+        }
+    }
+
+    fn junction(is_all: bool, parts: Vec<Guard>) -> Guard {
+        let mut flat = Vec::new();
+        for part in parts {
+            match (part, is_all) {
+                (Guard::All(inner), true) | (Guard::Any(inner), false) => flat.extend(inner),
+                (part, _) => flat.push(part),
+            }
+        }
+        match flat.len() {
+            1 => flat.remove(0),
+            _ if is_all => Guard::All(flat),
+            _ => Guard::Any(flat),
+        }
+    }
+
+    fn clock(compiler: &Compiler, constraint: &ClockConstraint, wanted: bool) -> Guard {
+        let sides: &[Side] = match constraint.comparison {
+            Comparison::Less => &[Side::Below { strict: true }],
+            Comparison::LessEqual => &[Side::Below { strict: false }],
+            Comparison::Equal => &[Side::Below { strict: false }, Side::Above { strict: false }],
+            Comparison::GreaterEqual => &[Side::Above { strict: false }],
+            Comparison::Greater => &[Side::Above { strict: true }],
+        };
+        let atoms = sides.iter().map(|&side| {
+            let side = match side {
+                _ if wanted => side,
+                Side::Below { strict } => Side::Above { strict: !strict },
+                Side::Above { strict } => Side::Below { strict: !strict },
+            };
+            let minus = constraint.minus.as_ref().map(|minus| compiler.number(minus));
+            match (compiler.number(&constraint.clock), minus, &constraint.bound) {
+                (Address::Fixed(clock), None, &Expr::Constant(constant)) => {
+                    Guard::Fixed(Difference::new(clock, None, side, constant.into()))
+                }
+                (Address::Fixed(clock), Some(Address::Fixed(minus)), &Expr::Constant(constant)) => {
+                    Guard::Fixed(Difference::new(clock, Some(minus), side, constant.into()))
+                }
+                (clock, minus, bound) => {
+                    let varies_at =
+                        (!matches!(bound, Expr::Constant(_))).then_some(constraint.origin);
+                    let bound = compiler.expr(bound);
+                    Guard::Computed(Box::new(ComputedDifference {
+                        clock,
+                        minus,
+                        side,
+                        bound,
+                        varies_at,
+                    }))
+                }
+            }
+        });
+        Guard::junction(wanted, atoms.collect())
+    }
+
+    pub fn is_true(&self) -> bool {
+        matches!(self, Guard::All(parts) if parts.is_empty())
+    }
+}
+
+/// One of a formula's conditions.
+pub(crate) struct Test {
+    pub condition: Condition,
+    pub guard: Guard,
+    pub reads_deadlock: bool,
+}

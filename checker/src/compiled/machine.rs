@@ -1,0 +1,152 @@
+//! The memory that compiled code works on.
+
+use std::sync::Arc;
+
+use crate::analysis::SeenValues;
+use crate::model::{
+    Budget, CellId, CellKind, ClockId, Fault, FaultKind, Network, Origin, OutOfRange, STEP_LIMIT,
+};
+
+/// Where everything lives: each process's location, then the state cells, then the other cells.
+/// A discrete state is the first [`Memory::state_len`] values. Cells of one kind keep their order,
+/// so arrays stay in one piece.
+pub(crate) struct Memory {
+    network: Arc<Network>,
+    addresses: Vec<usize>,
+    pub state_len: usize,
+    /// By address.
+    pub ranges: Vec<(i32, i32)>,
+    /// By address. Locations are 0.
+    pub initial: Vec<i32>,
+}
+
+impl Memory {
+    pub fn new(network: &Arc<Network>) -> Memory {
+        let locations =
+            network.processes.iter().map(|process| (0, process.locations.len() as i32 - 1));
+        let mut memory = Memory {
+            network: Arc::clone(network),
+            addresses: vec![0; network.cells.len()],
+            state_len: 0,
+            ranges: locations.collect(),
+            initial: vec![0; network.processes.len()],
+        };
+        for kind in [CellKind::State, CellKind::Constant, CellKind::Scratch] {
+            for (id, cell) in network.cells.iter().enumerate().filter(|(_, cell)| cell.kind == kind)
+            {
+                memory.addresses[id] = memory.initial.len();
+                memory.ranges.push((cell.min, cell.max));
+                memory.initial.push(cell.initial);
+            }
+            if kind == CellKind::State {
+                memory.state_len = memory.initial.len();
+            }
+        }
+        memory
+    }
+
+    #[inline]
+    pub fn address(&self, cell: CellId) -> usize {
+        self.addresses[cell]
+    }
+
+    fn name_at(&self, address: usize) -> String {
+        let cell = self.addresses.iter().position(|&own| own == address);
+        cell.map_or_else(String::new, |cell| self.network.cells[cell].name.clone())
+    }
+}
+
+/// Evaluation stopped. [`Machine::fault`] says why, or is `None` if the edge is merely disabled.
+pub(crate) struct Trap;
+
+/// `clock = from + value`.
+#[derive(Clone, Copy)]
+pub(crate) struct ClockAssignment {
+    pub clock: ClockId,
+    pub from: Option<ClockId>,
+    pub value: i32,
+}
+
+pub(crate) struct Machine {
+    memory: Arc<Memory>,
+    pub values: Vec<i32>,
+    /// What the updates did to clocks, in order.
+    pub assignments: Vec<ClockAssignment>,
+    pub fault: Option<Fault>,
+    pub seen: SeenValues,
+    /// The loop iterations and calls since the outermost call began.
+    steps: u64,
+}
+
+impl Machine {
+    pub fn new(memory: &Arc<Memory>) -> Machine {
+        Machine {
+            memory: Arc::clone(memory),
+            values: memory.initial.clone(),
+            assignments: Vec::new(),
+            fault: None,
+            seen: SeenValues::default(),
+            steps: 0,
+        }
+    }
+
+    #[cold]
+    pub fn trap(&mut self, kind: FaultKind, origin: Origin) -> Trap {
+        self.fault = Some(Fault { kind, origin });
+        Trap
+    }
+
+    #[inline]
+    pub fn store(&mut self, address: usize, value: i32, origin: Origin) -> Result<(), Trap> {
+        let (min, max) = self.memory.ranges[address];
+        if value < min || value > max {
+            return Err(self.out_of_range(address, value, origin));
+        }
+        self.values[address] = value;
+        Ok(())
+    }
+
+    #[cold]
+    fn out_of_range(&mut self, address: usize, value: i32, origin: Origin) -> Trap {
+        if address < self.memory.state_len
+            && self.memory.network.out_of_range == OutOfRange::DisablesEdge
+        {
+            self.fault = None;
+            return Trap;
+        }
+        let (min, max) = self.memory.ranges[address];
+        self.trap(
+            FaultKind::OutOfRange { name: self.memory.name_at(address), value, min, max },
+            origin,
+        )
+    }
+
+    #[inline]
+    pub fn set_clock(&mut self, assignment: ClockAssignment, origin: Origin) -> Result<(), Trap> {
+        if assignment.value < 0 {
+            let name = self.memory.network.clocks[assignment.clock].clone();
+            return Err(
+                self.trap(FaultKind::NegativeClock { name, value: assignment.value }, origin)
+            );
+        }
+        self.assignments.push(assignment);
+        Ok(())
+    }
+
+    /// Starts counting the steps of a call that is not inside another.
+    #[inline]
+    pub fn start_call(&mut self) {
+        self.steps = 0;
+    }
+
+    #[inline]
+    pub fn step(&mut self, origin: Origin) -> Result<(), Trap> {
+        self.steps += 1;
+        Budget::spend(2);
+        if self.steps > STEP_LIMIT {
+            Err(self.trap(FaultKind::TooManySteps, origin))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! A network as closures, indexed for finding its transitions. Nothing here knows of zones.
+
+mod code;
+mod guard;
+mod machine;
+mod program;
+
+pub(crate) use guard::{Difference, Guard, Test};
+pub(crate) use machine::{Machine, Memory, Trap};
+pub(crate) use program::Program;

@@ -1,0 +1,275 @@
+//! A network, compiled and indexed for finding its transitions.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::code::{Address, Code, Compiler};
+use super::guard::{Guard, Test};
+use super::machine::Memory;
+use crate::analysis::symmetry::Interchangeable;
+use crate::analysis::{CellUse, Comparisons, Effects, Summaries, edges_on_cycles, spinning_edges};
+use crate::model::{
+    Action, ChannelId, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
+};
+use crate::tctl::Reading;
+
+pub(crate) struct Program {
+    pub network: Arc<Network>,
+    pub summaries: Summaries,
+    pub memory: Arc<Memory>,
+    pub cell_use: CellUse,
+    pub has_priorities: bool,
+    pub processes: Vec<ProcessCode>,
+    /// By channel: the edges that may receive on it, in the order of their processes.
+    pub receivers: Vec<Vec<Receiver>>,
+    /// The sync vectors that have no strong participant.
+    pub leaderless_vectors: Vec<usize>,
+    pub has_urgent_channels: bool,
+    pub has_partial_invariants: bool,
+    compiler: Compiler,
+    comparisons: OnceLock<Comparisons>,
+    spinning: OnceLock<Vec<Vec<bool>>>,
+    interchangeable: OnceLock<Option<Interchangeable>>,
+}
+
+pub(crate) struct ProcessCode {
+    pub locations: Vec<LocationCode>,
+    pub edges: Vec<EdgeCode>,
+}
+
+pub(crate) struct LocationCode {
+    pub invariant: Option<Guard>,
+    /// Where the invariant is possibly true, and where it is certainly so.
+    total_invariants: OnceLock<[Guard; 2]>,
+    pub urgency: Urgency,
+    /// Committed, and on no cycle of committed locations.
+    pub is_passage: bool,
+    /// The internal and sending edges.
+    pub starters: Vec<usize>,
+    pub urgent_senders: Vec<usize>,
+    pub events: Vec<(EventId, usize)>,
+    /// The sync vectors whose leader is this process, and has an edge for them here.
+    pub vectors: Vec<usize>,
+}
+
+pub(crate) struct EdgeCode {
+    pub target: i32,
+    pub guard: Guard,
+    pub channel: Option<Address>,
+    /// Holds the channels that it may send on.
+    pub channels: Range<ChannelId>,
+    pub updates: Vec<Code>,
+    pub leaves_committed: bool,
+    pub uncertain: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Receiver {
+    pub id: EdgeId,
+    pub source: i32,
+    pub leaves_committed: bool,
+}
+
+impl Program {
+    pub fn new(network: Arc<Network>) -> Program {
+        let memory = Arc::new(Memory::new(&network));
+        let summaries = Summaries::new(&network);
+        let mut program = Program {
+            cell_use: CellUse::new(&network, &summaries),
+            has_priorities: network.has_priorities(),
+            processes: Vec::new(),
+            receivers: vec![Vec::new(); network.channels.len()],
+            leaderless_vectors: Vec::new(),
+            has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
+            has_partial_invariants: (network.processes.iter().flat_map(|it| &it.locations))
+                .any(|location| !location.invariant.is_total(&network)),
+            compiler: Compiler::new(&network, &memory),
+            comparisons: OnceLock::new(),
+            spinning: OnceLock::new(),
+            interchangeable: OnceLock::new(),
+            network: Arc::clone(&network),
+            summaries,
+            memory,
+        };
+        for (id, process) in network.processes.iter().enumerate() {
+            let code = program.compile_process(id, process);
+            program.processes.push(code);
+        }
+        program.index_vectors();
+        program
+    }
+
+    pub fn effects<'c>(&self, conditions: impl IntoIterator<Item = &'c Condition>) -> Effects {
+        self.summaries.of_conditions(&self.network, conditions)
+    }
+
+    pub fn guard(&self, condition: &Condition) -> Guard {
+        Guard::compile(&self.compiler, condition, true)
+    }
+
+    pub fn test(&self, condition: Condition) -> Test {
+        let reads_deadlock = condition.atoms().contains(&&Condition::Deadlock);
+        Test { guard: self.guard(&condition), condition, reads_deadlock }
+    }
+
+    /// The invariant of a process in a state, as a guard that never faults.
+    pub fn total_invariant(&self, id: ProcessId, state: &[i32], reading: Reading) -> &Guard {
+        let invariant = &self.network.processes[id].locations[state[id] as usize].invariant;
+        let read = |reading: Reading| self.guard(&reading.of(&self.network, invariant));
+        let guards = &self.location(id, state).total_invariants;
+        &guards.get_or_init(|| [Reading::Possibly, Reading::Certainly].map(read))[reading as usize]
+    }
+
+    /// Whether a Zeno run might repeat these edges together.
+    pub fn may_be_zeno(&self, edges: &[EdgeId]) -> bool {
+        edges.iter().all(|id| self.spinning()[id.process][id.edge])
+    }
+
+    pub fn has_zeno_edges(&self) -> bool {
+        self.spinning().iter().flatten().any(|&spins| spins)
+    }
+
+    fn spinning(&self) -> &[Vec<bool>] {
+        self.spinning.get_or_init(|| spinning_edges(&self.network, &self.summaries))
+    }
+
+    pub fn comparisons(&self) -> &Comparisons {
+        self.comparisons.get_or_init(|| Comparisons::of_network(&self.network, &self.summaries))
+    }
+
+    pub fn interchangeable(&self) -> Option<&Interchangeable> {
+        self.interchangeable
+            .get_or_init(|| Interchangeable::find(&self.network, &self.summaries))
+            .as_ref()
+    }
+
+    pub fn has_passages(&self) -> bool {
+        self.processes
+            .iter()
+            .flat_map(|process| &process.locations)
+            .any(|location| location.is_passage)
+    }
+
+    /// Whether just one process is committed in the state, and must soon cease to be.
+    pub fn is_passage(&self, state: &[i32]) -> bool {
+        let mut committed =
+            self.locations(state).filter(|location| location.urgency == Urgency::Committed);
+        committed.next().is_some_and(|location| location.is_passage) && committed.next().is_none()
+    }
+
+    #[inline]
+    pub fn edge(&self, id: EdgeId) -> &EdgeCode {
+        &self.processes[id.process].edges[id.edge]
+    }
+
+    #[inline]
+    pub fn location(&self, process: ProcessId, state: &[i32]) -> &LocationCode {
+        &self.processes[process].locations[state[process] as usize]
+    }
+
+    #[inline]
+    pub fn locations<'a>(&'a self, state: &'a [i32]) -> impl Iterator<Item = &'a LocationCode> {
+        self.processes
+            .iter()
+            .zip(state)
+            .map(|(process, &location)| &process.locations[location as usize])
+    }
+
+    fn compile_process(&mut self, id: ProcessId, process: &Process) -> ProcessCode {
+        let locations =
+            process.locations.iter().zip(passages(process)).map(|(location, is_passage)| {
+                LocationCode {
+                    invariant: Some(self.guard(&location.invariant))
+                        .filter(|invariant| !invariant.is_true()),
+                    total_invariants: OnceLock::new(),
+                    urgency: location.urgency,
+                    is_passage,
+                    starters: Vec::new(),
+                    urgent_senders: Vec::new(),
+                    events: Vec::new(),
+                    vectors: Vec::new(),
+                }
+            });
+        let mut code = ProcessCode { locations: locations.collect(), edges: Vec::new() };
+        for (index, edge) in process.edges.iter().enumerate() {
+            let id = EdgeId { process: id, edge: index };
+            let uncertain = edge.modality != Modality::Must;
+            let source = &mut code.locations[edge.source];
+            let leaves_committed =
+                edge.modality == Modality::MayFromCommitted || source.urgency == Urgency::Committed;
+            let (mut channel, mut channels) = (None, 0..0);
+            match &edge.action {
+                Action::Internal => source.starters.push(index),
+                Action::Send(place) => {
+                    channel = Some(self.compiler.number(place));
+                    source.starters.push(index);
+                    channels =
+                        place.base..place.numbers().last().map_or(place.base, |last| last + 1);
+                    if !uncertain
+                        && place.numbers().any(|channel| self.network.channels[channel].urgent)
+                    {
+                        source.urgent_senders.push(index);
+                    }
+                }
+                Action::Receive(place) => {
+                    channel = Some(self.compiler.number(place));
+                    for channel in place.numbers() {
+                        self.receivers[channel].push(Receiver {
+                            id,
+                            source: edge.source as i32,
+                            leaves_committed,
+                        });
+                    }
+                }
+                Action::Event(event) => source.events.push((*event, index)),
+            }
+            code.edges.push(EdgeCode {
+                target: edge.target as i32,
+                guard: self.guard(&edge.guard),
+                channel,
+                channels,
+                updates: self.compiler.exprs(&edge.updates),
+                leaves_committed,
+                uncertain,
+            });
+        }
+        code
+    }
+
+    /// Each vector is tried only where its choosiest strong participant can take part.
+    fn index_vectors(&mut self) {
+        let offers = |location: &LocationCode, wanted: EventId| {
+            location.events.iter().any(|&(event, _)| event == wanted)
+        };
+        for (index, vector) in self.network.sync_vectors.iter().enumerate() {
+            let leader = vector.participants.iter().filter(|part| !part.weak).min_by_key(|part| {
+                let locations = &self.processes[part.process].locations;
+                let offering = locations.iter().filter(|location| offers(location, part.event));
+                1000 * offering.count() / locations.len().max(1)
+            });
+            match leader {
+                None => self.leaderless_vectors.push(index),
+                Some(leader) => {
+                    let locations = self.processes[leader.process].locations.iter_mut();
+                    locations
+                        .filter(|location| offers(location, leader.event))
+                        .for_each(|location| location.vectors.push(index));
+                }
+            }
+        }
+    }
+}
+
+/// By location: whether it is committed, and on no cycle of committed locations.
+fn passages(process: &Process) -> Vec<bool> {
+    let mut passage: Vec<bool> =
+        process.locations.iter().map(|location| location.urgency == Urgency::Committed).collect();
+    let on_cycle = edges_on_cycles(process, |index| {
+        let edge = &process.edges[index];
+        passage[edge.source] && passage[edge.target]
+    });
+    for (edge, on_cycle) in process.edges.iter().zip(on_cycle) {
+        passage[edge.source] &= !on_cycle;
+    }
+    passage
+}

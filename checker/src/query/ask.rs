@@ -1,0 +1,93 @@
+//! Questions that are put to the engine as ordinary checks.
+
+use super::checker::Checker;
+use super::verdict::check_formula;
+use crate::api::{Abstraction, Options, Outcome, Runs, Statistics, Verdict};
+use crate::model::concrete::Trace;
+use crate::model::{Budget, ClockId, Condition, Formula, Network, Origin};
+
+/// A series of exact checks under one budget. A verdict that is no answer is their error.
+pub(super) struct Inquiry<'a> {
+    pub checker: &'a Checker,
+    pub options: Options,
+    pub budget: &'a Budget,
+    /// Those of the largest check.
+    pub statistics: Statistics,
+    last_check: Option<Formula>,
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn new(checker: &'a Checker, options: &Options, budget: &'a Budget) -> Inquiry<'a> {
+        let options = Options {
+            runs: Runs::Divergent,
+            abstraction: Abstraction::None,
+            tolerate_zeno: false,
+            trace: false,
+            ..options.clone()
+        };
+        Inquiry { checker, options, budget, statistics: Statistics::default(), last_check: None }
+    }
+
+    pub fn outcome(&self, formula: Formula, options: &Options) -> Outcome {
+        check_formula(self.checker, &formula, options, self.budget)
+    }
+
+    /// Whether the formula is true in every initial state.
+    pub fn holds(&mut self, formula: Formula) -> Result<bool, Verdict> {
+        let Outcome { verdict, statistics, .. } = self.outcome(formula.clone(), &self.options);
+        self.last_check = Some(formula);
+        let mut fired = self.statistics.fired;
+        fired.add_all(statistics.fired);
+        if statistics.zones_stored >= self.statistics.zones_stored {
+            self.statistics = statistics;
+        }
+        self.statistics.fired = fired;
+        match verdict {
+            Verdict::Holds => Ok(true),
+            Verdict::Fails => Ok(false),
+            other => Err(other),
+        }
+    }
+
+    pub fn trace_of_last_check(&self) -> Option<Trace> {
+        let options = Options { trace: true, ..self.options.clone() };
+        self.outcome(self.last_check.clone()?, &options).trace
+    }
+
+    /// Whether the formula is true in some reachable state.
+    pub fn reaches(&mut self, formula: Formula) -> Result<bool, Verdict> {
+        Ok(!self.holds(never(formula))?)
+    }
+}
+
+/// The origin of what stands nowhere in the source.
+pub(super) const NOWHERE: Origin = Origin(0);
+
+pub(super) fn not(formula: Formula) -> Formula {
+    match formula {
+        Formula::Not(inner) => *inner,
+        Formula::State(condition) => Formula::State(Condition::Not(condition.into())),
+        other => Formula::Not(other.into()),
+    }
+}
+
+/// `A[] !formula`.
+pub(super) fn never(formula: Formula) -> Formula {
+    Formula::Invariantly(not(formula).into(), NOWHERE)
+}
+
+/// `E[] true`, which on divergent runs says that time can diverge.
+pub(super) fn can_go_on() -> Formula {
+    Formula::PotentiallyAlways(Formula::State(Condition::TRUE).into(), NOWHERE)
+}
+
+/// A clock that neither the network nor the formula has.
+pub(super) fn spare_clock(network: &Network, formula: &Formula) -> ClockId {
+    let own =
+        if let Formula::Freeze(clock, _) = formula { clock + 1 } else { network.clocks.len() };
+    formula
+        .operands()
+        .into_iter()
+        .map(|operand| spare_clock(network, operand))
+        .fold(own, usize::max)
+}

@@ -1,0 +1,216 @@
+//! The answer to a query. Those to `sup`, `inf` and the tightest bound are searched for among
+//! ordinary checks.
+
+use super::ask::{Inquiry, NOWHERE, can_go_on, not, spare_clock};
+use super::checker::Checker;
+use super::verdict::check_formula;
+use crate::api::{Options, Outcome, Runs, Statistics, Value, Verdict};
+use crate::model::concrete::Extent;
+use crate::model::{
+    BinaryOp, Budget, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
+};
+
+impl Checker {
+    pub fn check(&self, query: &Query, options: &Options, budget: &Budget) -> Outcome {
+        let mut inquiry = Inquiry::new(self, options, budget);
+        let values = match query {
+            Query::Holds(formula) => return check_formula(self, formula, options, budget),
+            Query::Supremum { filter, measures } => inquiry.extremes(filter, measures, true),
+            Query::Infimum { filter, measures } => inquiry.extremes(filter, measures, false),
+            Query::TightestBound { premise, goal, origin } => {
+                inquiry.options.runs = options.runs;
+                inquiry.tightest_bound(premise.as_ref(), goal, *origin).map(|value| vec![value])
+            }
+        };
+        let verdict = values.map_or_else(|verdict| verdict, Verdict::Value);
+        let telling = match verdict {
+            Verdict::Fault(_) => true,
+            Verdict::Value(ref values) => values == &[Value::Never],
+            _ => false,
+        };
+        let trace = if telling && options.trace { inquiry.trace_of_last_check() } else { None };
+        let statistics = Statistics { peak_memory: budget.peak_memory(), ..inquiry.statistics };
+        Outcome { verdict, trace, notes: Vec::new(), statistics }
+    }
+}
+
+impl Inquiry<'_> {
+    fn extremes(
+        &mut self,
+        filter: &Condition,
+        measures: &[Measure],
+        greatest: bool,
+    ) -> Result<Vec<Value>, Verdict> {
+        if !self.reaches(Formula::State(filter.clone()))? {
+            return Ok(vec![Value::Empty; measures.len()]);
+        }
+        let extreme = |measure: &Measure| match measure {
+            Measure::Integer(expr) => self.integer_extreme(filter, expr, greatest),
+            Measure::Clock(clock) if greatest => self.clock_supremum(filter, *clock),
+            Measure::Clock(clock) => self.clock_infimum(filter, *clock),
+        };
+        measures.iter().map(extreme).collect()
+    }
+
+    fn meets(&mut self, filter: &Condition, test: Condition) -> Result<bool, Verdict> {
+        self.reaches(Formula::State(Condition::All(vec![filter.clone(), test])))
+    }
+
+    fn integer_extreme(
+        &mut self,
+        filter: &Condition,
+        expr: &Expr,
+        greatest: bool,
+    ) -> Result<Value, Verdict> {
+        let mut meets = |op, bound| {
+            let test = Expr::Binary(op, expr.clone().into(), Expr::Constant(bound).into(), NOWHERE);
+            self.meets(filter, Condition::Data(test))
+        };
+        // Whether the extreme is at most `bound`.
+        let mut at_most = |bound| {
+            if greatest {
+                Ok(!meets(BinaryOp::Greater, bound)?)
+            } else {
+                meets(BinaryOp::LessEqual, bound)
+            }
+        };
+        let value = if at_most(-1)? {
+            least(|depth| Ok(depth == i32::MAX || !at_most(-2 - depth)?))?.map(|depth| -1 - depth)
+        } else {
+            least(at_most)?
+        };
+        Ok(Value::Attained(value.ok_or_else(|| too_large(NOWHERE))?.into()))
+    }
+
+    fn clock_infimum(&mut self, filter: &Condition, clock: ClockId) -> Result<Value, Verdict> {
+        let mut meets = |comparison, bound| {
+            self.meets(filter, Condition::clock(clock, None, comparison, bound))
+        };
+        let above =
+            least(|bound| meets(Comparison::Less, bound))?.ok_or_else(|| too_large(NOWHERE))?;
+        let bound = above - 1;
+        Ok(if meets(Comparison::LessEqual, bound)? {
+            Value::Attained(bound.into())
+        } else {
+            Value::Approached(bound.into())
+        })
+    }
+
+    fn clock_supremum(&mut self, filter: &Condition, clock: ClockId) -> Result<Value, Verdict> {
+        if self.is_unbounded(filter, clock)? {
+            return Ok(Value::Unbounded);
+        }
+        let mut meets = |comparison, bound| {
+            self.meets(filter, Condition::clock(clock, None, comparison, bound))
+        };
+        let bound = least(|bound| Ok(!meets(Comparison::Greater, bound)?))?
+            .ok_or_else(|| too_large(NOWHERE))?;
+        Ok(if meets(Comparison::GreaterEqual, bound)? {
+            Value::Attained(bound.into())
+        } else {
+            Value::Approached(bound.into())
+        })
+    }
+
+    /// A clock is unbounded if its value can date from ever longer ago, or from a start that may be
+    /// as high as one likes.
+    fn is_unbounded(&mut self, filter: &Condition, clock: ClockId) -> Result<bool, Verdict> {
+        let network = self.checker.network();
+        let extent = Extent::of(network, vec![filter]);
+        // Most clocks stay below their ceilings, which a plain search shows.
+        if !self.meets(
+            filter,
+            Condition::clock(clock, None, Comparison::Greater, extent.ceiling(clock)),
+        )? {
+            return Ok(false);
+        }
+        let frozen = network.clocks.len();
+        // A way to the filter on which the clock ends this far ahead of a frozen one. Once behind,
+        // it gets ahead again only by a copy.
+        let gets_ahead = |lead| {
+            let ahead = Condition::clock(clock, Some(frozen), Comparison::Greater, lead);
+            let goal = Formula::State(Condition::All(vec![filter.clone(), ahead.clone()]));
+            let hold = if extent.is_copy(clock) { Condition::TRUE } else { ahead };
+            Formula::ExistsUntil(Formula::State(hold).into(), goal.into(), NOWHERE)
+        };
+        if network.initially.is_some()
+            && let Some(far) = extent.out_of_touch(clock)
+            && !self.holds(not(Formula::Freeze(frozen, gets_ahead(far).into())))?
+        {
+            return Ok(true);
+        }
+        let for_ever = gets_ahead(extent.largest_reset(clock)).into();
+        self.reaches(Formula::Freeze(frozen, Formula::PotentiallyAlways(for_ever, NOWHERE).into()))
+    }
+
+    fn tightest_bound(
+        &mut self,
+        premise: Option<&Formula>,
+        goal: &Formula,
+        origin: Origin,
+    ) -> Result<Value, Verdict> {
+        let clock = spare_clock(self.checker.network(), goal);
+        let spec = |response: Formula| match premise {
+            Some(premise) => Formula::Invariantly(
+                Formula::Any(vec![not(premise.clone()), response]).into(),
+                origin,
+            ),
+            None => response,
+        };
+        // There are finitely many regions, so a goal that comes on every run comes within a bound.
+        if !self.holds(spec(Formula::Inevitably(goal.clone().into(), origin)))? {
+            return Ok(Value::Never);
+        }
+        let mut holds = |comparison, bound| {
+            let in_time = Formula::All(vec![
+                Formula::State(Condition::clock(clock, None, comparison, bound)),
+                goal.clone(),
+            ]);
+            self.holds(spec(Formula::Freeze(
+                clock,
+                Formula::Inevitably(in_time.into(), origin).into(),
+            )))
+        };
+        let bound =
+            least(|bound| holds(Comparison::LessEqual, bound))?.ok_or_else(|| too_large(origin))?;
+        if !holds(Comparison::Less, bound)? {
+            return Ok(Value::Attained(bound.into()));
+        } else if bound == 0 {
+            return Ok(Value::Empty);
+        }
+        // The worst case lies between two integers, at one end. It is the upper one if some run is
+        // still waiting after the lower one.
+        let mut late = vec![
+            Formula::State(Condition::clock(clock, None, Comparison::Greater, bound - 1)),
+            not(goal.clone()),
+        ];
+        late.extend((self.options.runs == Runs::Divergent).then(can_go_on));
+        let waits =
+            Formula::ExistsUntil(not(goal.clone()).into(), Formula::All(late).into(), origin);
+        Ok(match self.holds(spec(Formula::Freeze(clock, not(waits).into())))? {
+            true => Value::After((bound - 1).into()),
+            false => Value::Approached(bound.into()),
+        })
+    }
+}
+
+/// The least number from 0 on that passes a test which all larger ones pass too. Larger bounds
+/// cost more to check, so it is approached from below.
+fn least(mut passes: impl FnMut(i32) -> Result<bool, Verdict>) -> Result<Option<i32>, Verdict> {
+    let (mut low, mut high) = (0, 0);
+    while !passes(high)? {
+        if high == i32::MAX {
+            return Ok(None);
+        }
+        (low, high) = (high + 1, high * 2 + 1);
+    }
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if passes(middle)? { high = middle } else { low = middle + 1 }
+    }
+    Ok(Some(high))
+}
+
+fn too_large(origin: Origin) -> Verdict {
+    Verdict::Unsupported { construct: format!("a bound above {}", i32::MAX), origin }
+}

@@ -1,0 +1,151 @@
+//! Whether a formula holds, and the run that shows it.
+
+use super::checker::Checker;
+use crate::api::{Note, Options, Outcome, Runs, Statistics, Verdict};
+use crate::model::concrete::Trace;
+use crate::model::{Budget, Formula, Limit, Origin};
+use crate::strategy::{Decision, Route, Starts, decide};
+use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total, normalise};
+use crate::witness::{Proof, Tracer, lost, proof};
+use crate::zone_graph::{Cache, Context, Interrupt, initial_states};
+
+pub(super) fn check_formula(
+    checker: &Checker,
+    written: &Formula,
+    options: &Options,
+    budget: &Budget,
+) -> Outcome {
+    let (notes, statistics) = Default::default();
+    let mut outcome = Outcome { verdict: Verdict::NoInitialState, trace: None, notes, statistics };
+    let judged =
+        budget.enforce(|| judge(checker, &checker.context(options, budget), written, &mut outcome));
+    judged.unwrap_or_else(|interrupt| outcome.verdict = interrupt.into());
+    if outcome.verdict == Verdict::Unknown(Limit::Memory) {
+        checker.snapshots.forget();
+    }
+    outcome.statistics.peak_memory = budget.peak_memory();
+    outcome
+}
+
+fn judge(
+    checker: &Checker,
+    cx: &Context<'_>,
+    written: &Formula,
+    outcome: &mut Outcome,
+) -> Result<(), Interrupt> {
+    let (network, options) = (&**checker.network(), cx.options);
+    let runs = if options.runs == Runs::Divergent { RunKind::Divergent } else { RunKind::Maximal };
+    let read = |reading| normalise(written, reading, runs, network).map(|it| (reading, it));
+    let (mut readings, is_total) = (vec![read(Reading::Certainly)?], is_total(written, network));
+    if !is_total {
+        // A search that finds nothing costs most, so it should be the only one.
+        readings.insert(usize::from(!readings[0].1.is_existential()), read(Reading::Possibly)?);
+    }
+    let tracer = Tracer { cx, universal: universal_operators(written) };
+    let has_free_clock = !cx.program.effects(&network.initially).clocks.reads.is_empty();
+    for (reading, formula) in readings {
+        let decided = initial_states::<i64>(&cx.program).and_then(|initial| {
+            let starts = match initial.len() {
+                0 => return Ok(None),
+                1 if !has_free_clock => Starts::One,
+                _ => Starts::Many,
+            };
+            let (route, why_exact) =
+                Route::new(cx, formula.clone(), starts, checker.reusable(options));
+            outcome.notes = Vec::from_iter(why_exact.map(Note::CheckedExactly));
+            let decision = decide(cx, &route);
+            outcome.statistics =
+                Statistics { route: route.methods(), ..cx.record(|it| it.clone()) };
+            Ok(Some((decision?, starts)))
+        });
+        let trace = match decided {
+            Ok(None) => return Ok(()),
+            Ok(Some((None, _))) => {
+                let Outcome { verdict, notes, statistics, .. } = outcome;
+                notes.extend(
+                    statistics.abstraction.is_some().then_some(Note::AbstractionMayBeTheCause),
+                );
+                notes.extend(statistics.zeno_tolerated.then_some(Note::ZenoRunMayBeTheCause));
+                *verdict = Verdict::Maybe;
+                return Ok(());
+            }
+            Ok(Some((Some(it), _))) if !is_total && it.holds != (reading == Reading::Certainly) => {
+                continue;
+            }
+            Ok(Some((Some(decision), starts))) => {
+                outcome.verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
+                let trace = || trace_of(checker, &tracer, formula, decision, starts);
+                options.trace.then(|| cx.budget.enforce(trace))
+            }
+            Err(Interrupt::Fault(mut site)) => {
+                let trace = || tracer.of_fault(&formula, &mut site).map(Some);
+                let trace = options.trace.then(|| cx.budget.enforce(trace));
+                outcome.verdict = Verdict::Fault(site.fault);
+                trace
+            }
+            Err(interrupt) => return Err(interrupt),
+        };
+        match trace {
+            Some(Ok(trace)) => outcome.trace = trace,
+            Some(Err(lost @ Interrupt::Internal(_))) => return Err(lost),
+            Some(Err(Interrupt::Limit(limit))) => outcome.notes.push(Note::TraceOmitted(limit)),
+            _ => {}
+        }
+        return Ok(());
+    }
+    // It takes a run to say which evaluation is invalid.
+    let tracing = Options { trace: true, ..options.clone() };
+    let Undefined { formula, conditions } = Undefined::new(written, runs, network)?;
+    let cx = &checker.context(&tracing, cx.budget);
+    let witness = checker.witness(cx, formula)?.ok_or_else(|| lost("nothing is undefined"))?;
+    let (fault, trace) = Tracer { cx, ..tracer }.of_undefined(&witness, &conditions)?;
+    (outcome.verdict, outcome.trace) = (Verdict::Fault(fault), options.trace.then_some(trace));
+    Ok(())
+}
+
+/// The run that shows a decision on `formula`, unless that is about all runs.
+fn trace_of(
+    checker: &Checker,
+    tracer: &Tracer<'_>,
+    formula: Tctl,
+    Decision { holds, witness }: Decision,
+    starts: Starts,
+) -> Result<Option<Trace>, Interrupt> {
+    let claim = if holds { formula } else { formula.negated() };
+    // A spec may also fail in an initial state, whatever happens next.
+    let is_telling = |part: &Tctl| match proof(part) {
+        Proof::Run => true,
+        Proof::State => !holds && suffices(part, &claim),
+        Proof::AllRuns => false,
+    };
+    let witness = match witness.filter(|witness| is_telling(&witness.formula)) {
+        None if !is_telling(&claim) => return Ok(None),
+        None => checker
+            .witness(tracer.cx, claim.clone())?
+            .ok_or_else(|| lost("the verdict has no witness"))?,
+        Some(witness) => witness,
+    };
+    let mut trace = tracer.of_witness(&witness, &claim)?;
+    trace.partial |= !suffices(&witness.formula, &claim) || (holds && starts == Starts::Many);
+    Ok(Some(trace))
+}
+
+/// Whether a run that shows `part` leaves nothing of `whole` that its first state does not show.
+fn suffices(part: &Tctl, whole: &Tctl) -> bool {
+    match whole {
+        _ if part == whole => true,
+        Tctl::Any(others) => others.iter().any(|other| suffices(part, other)),
+        Tctl::All(others) => others.iter().all(|it| !it.is_temporal() || suffices(part, it)),
+        _ => false,
+    }
+}
+
+fn universal_operators(formula: &Formula) -> Vec<Origin> {
+    let mut found = Vec::from_iter(formula.operands().into_iter().flat_map(universal_operators));
+    if let Formula::Invariantly(_, it) | Formula::Inevitably(_, it) | Formula::AlwaysUntil(.., it) =
+        formula
+    {
+        found.push(*it);
+    }
+    found
+}

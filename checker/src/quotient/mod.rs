@@ -1,0 +1,16 @@
+//! Discrete states: the one place that picks a state's representative, and packs it.
+
+mod canonicaliser;
+mod chunks;
+mod classes;
+mod equivalence;
+mod frame;
+mod packing;
+mod states;
+mod symmetry;
+
+pub(crate) use canonicaliser::Canonicaliser;
+pub(crate) use equivalence::{Explored, Quotient};
+pub(crate) use frame::Frame;
+pub(crate) use states::{SHARDS, StateSet, StateTable, shard_of};
+pub(crate) use symmetry::Arrangement;

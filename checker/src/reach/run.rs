@@ -1,0 +1,240 @@
+//! One try of a search: breadth first, in batches, with zones that cover expanded ones going first
+//! (Herbreteau and Tran, FORMATS 2015). The order changes no verdict.
+
+use std::sync::Arc;
+
+use super::batch::{BatchExecutor, SideTask};
+use super::ending::{Conclusion, Ending, conclude};
+use super::local_time::Groups;
+use super::observer::Observer;
+use super::passed::PassedList;
+use super::random_dfs::RandomDfs;
+use super::setting::{Search, Setting};
+use super::successors::{Event, Found, Successors};
+use super::waiting::WaitingList;
+use crate::api::{Method, Reduction, Technique};
+use crate::dbm::Bound;
+use crate::model::Condition;
+use crate::quotient::Explored;
+use crate::zone_graph::{Cache, Interrupt};
+
+/// How many states there are at each look. One costs a few times as much as finding them did.
+const LOOKS: [usize; 4] = [2_000, 16_000, 128_000, 8_000_000];
+/// Beyond this many states, committed ones are listed only if later checks are expected.
+const MOST_LISTED: usize = 500_000;
+
+pub(super) struct Run<'a, B> {
+    pub setting: &'a Setting<'a, B>,
+    pub passed: PassedList,
+    pub waiting: WaitingList,
+    pub executor: BatchExecutor<'a, B>,
+    /// Whether it has started, and has lost no successor to a fault.
+    pub is_intact: bool,
+    /// Whether the passed list is that of a search in local time.
+    pub is_local: bool,
+    /// False if it goes on from a search that gave a dead clock a value.
+    pub has_true_clocks: bool,
+}
+
+impl<'a, B: Bound> Run<'a, B> {
+    pub fn new(setting: &'a Setting<'a, B>) -> Self {
+        Run {
+            setting,
+            passed: setting.new_passed_list(),
+            waiting: WaitingList::default(),
+            executor: BatchExecutor::new(setting),
+            is_intact: false,
+            is_local: false,
+            has_true_clocks: true,
+        }
+    }
+
+    pub fn explore(&mut self) -> Result<Conclusion, Interrupt> {
+        let Search { cx, observer, look, .. } = self.setting.search;
+        let mut event = if self.is_intact { None } else { self.start()? };
+        let mut walks = RandomDfs::new(self.setting);
+        let mut may_try_local_time = true;
+        let (mut looks, mut restart_at) = (LOOKS.into_iter().peekable(), usize::MAX);
+        while event.is_none() && self.waiting.expanded < restart_at && self.fill_batch() {
+            cx.make_room();
+            event = self.expand_beside(&mut walks, 0)?;
+            if restart_at == usize::MAX && !self.bounds_were_right() {
+                // More such values are probably near, and one restart can serve them all.
+                restart_at = 2 * self.waiting.expanded + 500;
+            }
+            self.passed.lists_passages &= !(self.setting.passes_committed
+                && observer.can_accept
+                && !cx.cache.is_some_and(Cache::is_awaited)
+                && self.passed.states() > MOST_LISTED + 2 * self.passed.zones());
+            if event.is_some() {
+                break;
+            }
+            if let Some(conclusion) = walks.conclusion(self.waiting.expanded) {
+                return conclusion;
+            }
+            if self.has_many_orders()
+                && std::mem::take(&mut may_try_local_time)
+                && let Some(conclusion) = self.try_local_time(&mut walks)?
+            {
+                return Ok(conclusion);
+            }
+            if let Some(look) = look
+                && restart_at == usize::MAX
+                && looks.next_if(|&states| states <= self.passed.states()).is_some()
+                && look(&self.explored())?
+            {
+                return Ok(Ok(Some(Ending::Satisfied(self.explored()))));
+            }
+        }
+        // As in UPPAAL, a state that was found before the fault still answers the question.
+        while matches!(event, Some(Event::Faulted { .. })) && self.fill_batch() {
+            let later = self.expand_batch(false, None)?;
+            event = later.filter(|later| !matches!(later, Event::Faulted { .. })).or(event);
+        }
+        self.conclude(event)
+    }
+
+    /// A zone in local time costs about three ordinary ones.
+    fn has_many_orders(&self) -> bool {
+        self.passed.zones() >= 3 * self.passed.states()
+    }
+
+    /// Searches in local time, for as long as that needs little more than one zone for each state.
+    fn try_local_time(
+        &mut self,
+        walks: &mut RandomDfs<'_, B>,
+    ) -> Result<Option<Conclusion>, Interrupt> {
+        let Setting { search: Search { cx, quotient, methods, .. }, bounds, .. } = *self.setting;
+        let is_possible = methods.contains(&Method::LocalTime)
+            && quotient.symmetry.is_trivial()
+            && bounds.diagonals.is_empty()
+            && cx.program.network.blurred.is_empty();
+        let Some(groups) = is_possible.then(|| Groups::of(&cx.program)).flatten() else {
+            return Ok(None);
+        };
+        let setting = Setting { groups: Some(&groups), passes_committed: false, ..*self.setting };
+        let mut run = Run::new(&setting);
+        let mut event = run.start()?;
+        loop {
+            let mut locals =
+                run.executor.successors.iter().flat_map(|successors| &successors.closure.local);
+            if event.is_some()
+                || locals.any(|local| local.has_failed)
+                || !run.bounds_were_right()
+                || 2 * run.passed.zones() > 3 * run.passed.states() + 32
+            {
+                return Ok(None);
+            }
+            if !run.fill_batch() {
+                cx.record(|statistics| statistics.technique = Technique::LocalTime);
+                cx.note_fired(Reduction::LocalTime, true);
+                self.has_true_clocks &= run.kept_true_clocks();
+                (self.passed, self.is_local) = (run.passed, true);
+                return Ok(Some(Ok(None)));
+            }
+            event = run.expand_beside(walks, self.waiting.expanded)?;
+            if let Some(conclusion) = walks.conclusion(self.waiting.expanded) {
+                return conclusion.map(Some);
+            }
+        }
+    }
+
+    /// Notes what the search took.
+    pub fn record(&self) {
+        let Search { cx, quotient, .. } = self.setting.search;
+        cx.note_fired(Reduction::SearchOrder, self.waiting.has_overtaken);
+        cx.record(|statistics| {
+            let fired = |it: &Successors<'_, B>| [it.closure.fired, it.at.canonicaliser.fired];
+            self.executor
+                .successors
+                .iter()
+                .flat_map(fired)
+                .for_each(|it| statistics.fired.add_all(it));
+            statistics.note_size(self.passed.states(), self.passed.zones());
+            statistics.symmetric_processes = quotient.symmetry.processes();
+        });
+    }
+
+    pub fn discard(self) {
+        let zones = self.passed.zones();
+        self.setting.search.cx.workers.discard((self.passed, self.waiting), zones);
+    }
+
+    /// Queues the initial zones.
+    fn start(&mut self) -> Found {
+        let event = self.executor.start(&self.passed)?;
+        self.executor.merge(&mut self.passed, &mut self.waiting);
+        self.is_intact = event.is_none();
+        Ok(event)
+    }
+
+    pub fn conclude(&self, event: Option<Event>) -> Result<Conclusion, Interrupt> {
+        conclude(&self.passed, &self.executor.successors, event)
+    }
+
+    pub fn bounds_were_right(&self) -> bool {
+        self.executor.successors.iter().all(Successors::bounds_were_right)
+    }
+
+    pub fn kept_true_clocks(&self) -> bool {
+        let mut canonicalisers =
+            self.executor.successors.iter().map(|successors| &successors.at.canonicaliser);
+        self.has_true_clocks
+            && !canonicalisers.any(|canonicaliser| canonicaliser.has_made_up_a_value)
+    }
+
+    pub fn fill_batch(&mut self) -> bool {
+        self.waiting.fill_batch(&mut self.passed)
+    }
+
+    /// Expands the batch, and takes the random steps that are due. `earlier` counts the zones that
+    /// were expanded before this run.
+    pub fn expand_beside(&mut self, walks: &mut RandomDfs<'_, B>, earlier: usize) -> Found {
+        let expanded = earlier + self.waiting.expanded;
+        self.expand_batch(true, Some(&mut || walks.catch_up(expanded)))
+    }
+
+    /// Without `with_moves`, it only looks whether some zone is accepted.
+    fn expand_batch(&mut self, with_moves: bool, side_task: Option<SideTask<'_>>) -> Found {
+        let (passed, batch) = (&self.passed, &self.waiting.batch);
+        // Caught here, a time limit leaves a search that a later check can resume.
+        let found = self.setting.search.cx.budget.enforce(|| {
+            self.executor.work(batch.len(), side_task, |successors, index| {
+                successors.expand(
+                    passed,
+                    batch[index].node,
+                    passed.state(batch[index].node),
+                    batch[index].zone(),
+                    with_moves,
+                )
+            })
+        });
+        match found {
+            Ok(None | Some(Event::Faulted { .. })) => {
+                self.is_intact &= matches!(found, Ok(None));
+                self.executor.merge(&mut self.passed, &mut self.waiting);
+            }
+            _ => self.waiting.return_batch(&mut self.passed),
+        }
+        found
+    }
+
+    /// The states so far, of a observer with one phase.
+    fn explored(&self) -> Explored {
+        let states = Arc::new(self.passed.state_set());
+        Explored { quotient: Arc::clone(self.setting.search.quotient), states, closed_within: None }
+    }
+
+    pub fn exhausted(&self) -> Ending {
+        let Observer { can_accept: false, phases, tests, .. } = self.setting.search.observer else {
+            return Ending::Rejected;
+        };
+        let mut taken = self.executor.successors[0].closure.taken.clone();
+        for other in &self.executor.successors[1..] {
+            let pairs = taken.iter_mut().flatten().zip(other.closure.taken.iter().flatten());
+            pairs.for_each(|(any, own)| *any |= own);
+        }
+        let stay = phases[0].stay.map_or(Condition::TRUE, |test| tests[test].condition.clone());
+        Ending::Exhausted(Explored { closed_within: Some(stay.into()), ..self.explored() }, taken)
+    }
+}

@@ -1,0 +1,39 @@
+//! A forward search, started again whenever it finds that it assumed too much.
+
+use super::ending::Ending;
+use super::run::Run;
+use super::setting::{Search, Setting};
+use super::snapshot::Snapshot;
+use super::snapshots::Snapshots;
+use crate::dbm::Bound;
+use crate::model::Limit;
+use crate::zone_graph::Interrupt;
+
+/// `paused` must be one that it [can resume](Snapshot::can_resume), and in which nothing is
+/// accepted. What it explores is left in `snapshots`.
+pub(crate) fn search<B: Bound>(
+    search: Search<'_, B>,
+    mut paused: Option<Snapshot>,
+    snapshots: Option<&Snapshots>,
+) -> Result<Ending, Interrupt> {
+    let mut assumed = paused.as_ref().map(Snapshot::assumptions).unwrap_or_default();
+    loop {
+        let bounds = search.bounds(&assumed)?;
+        let setting = Setting::new(search, &bounds, &assumed);
+        let mut run = paused.take().map_or_else(|| Run::new(&setting), |it| it.resume(&setting));
+        let conclusion = search.cx.workers.keep_awake(|| run.explore());
+        run.record();
+        let is_paused = !matches!(conclusion, Ok(Ok(None)));
+        let ending =
+            conclusion.map(|it| it.map(|ending| ending.unwrap_or_else(|| run.exhausted())));
+        let is_sound = matches!(ending, Ok(Ok(_)) | Err(Interrupt::Limit(Limit::Time)));
+        match snapshots.filter(|_| is_sound && Snapshot::can_be_taken(&run, is_paused)) {
+            Some(snapshots) => snapshots.keep(Snapshot::of(run, is_paused)),
+            None => run.discard(),
+        }
+        match ending? {
+            Ok(ending) => return Ok(ending),
+            Err(restart) => assumed.correct(restart),
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! What the algorithms need and no model checker owns: threads, components and hashing.
+
+mod components;
+mod hash;
+mod workers;
+
+pub(crate) use components::{connected, each_component, strongly_connected};
+pub(crate) use hash::hash_words;
+pub(crate) use workers::{STACK_SIZE, Workers};

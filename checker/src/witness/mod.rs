@@ -1,0 +1,15 @@
+//! From the engine's answer to a concrete run that shows it. The interpreter takes every step, and
+//! replays the whole.
+
+mod claims;
+mod fault;
+mod guide;
+mod lasso;
+mod path;
+mod steps;
+mod tracer;
+mod walk;
+
+pub(crate) use claims::{Proof, proof};
+pub(crate) use steps::lost;
+pub(crate) use tracer::{Tracer, Witness};

@@ -1,0 +1,156 @@
+//! Whether time can pass in a discrete state, and how far its invariants let it.
+
+use super::delay::{PathConstraint, future, wait_within};
+use super::evaluator::{Collected, Evaluator};
+use crate::compiled::Guard;
+use crate::dbm::{Bound, Constraint, Federation, Zone};
+use crate::model::{ChannelId, EdgeId, Urgency};
+use crate::tctl::Reading;
+
+/// What waiting makes of a zone.
+pub(crate) enum Delayed<B> {
+    /// The zone itself has grown within the constraints, if time could pass.
+    InPlace {
+        delays: bool,
+    },
+    Pieces(Federation<B>),
+}
+
+impl<B: Bound> Evaluator<'_, B> {
+    /// Keeps of `zone` what satisfies the invariants and `stay`, and adds what a delay that
+    /// satisfies them leads to.
+    #[inline]
+    pub fn time_fwd(
+        &mut self,
+        zone: &mut Zone<B>,
+        stay: Option<&Guard>,
+        constraints: &mut Vec<Constraint<B>>,
+    ) -> Option<Delayed<B>> {
+        constraints.clear();
+        let collected = match (self.collect_invariant(constraints), stay) {
+            (Collected::False, _) => return None,
+            (Collected::Convex, Some(stay)) => self.collect(stay, constraints),
+            (collected, _) => collected,
+        };
+        let delays = collected != Collected::False && self.can_delay();
+        if collected != Collected::Complex {
+            let is_left = collected == Collected::Convex && wait_within(zone, constraints, delays);
+            return is_left.then_some(Delayed::InPlace { delays });
+        }
+        self.look_for_undefined_invariant(zone, delays);
+        let mut allowed = self.valid_part(&future(zone, delays));
+        if let Some(stay) = stay {
+            allowed = self.restrict_all(stay, allowed);
+        }
+        let reached = PathConstraint::new(allowed, delays)?.time_fwd(zone.clone());
+        (!reached.is_empty()).then_some(Delayed::Pieces(reached))
+    }
+
+    /// [`Evaluator::collect`] for the invariants of all processes.
+    #[inline]
+    fn collect_invariant(&mut self, constraints: &mut Vec<Constraint<B>>) -> Collected {
+        let program = self.program;
+        for process in 0..program.processes.len() {
+            if let Some(invariant) = &program.location(process, &self.machine.values).invariant {
+                match self.collect(invariant, constraints) {
+                    Collected::Convex => {}
+                    other => return other,
+                }
+            }
+        }
+        Collected::Convex
+    }
+
+    /// The part of `zone` that satisfies the invariants.
+    pub fn valid_part(&mut self, zone: &Zone<B>) -> Federation<B> {
+        self.invariant_part(zone, Reading::Certainly)
+    }
+
+    /// One invariant that is false settles it, even if another is undefined.
+    pub fn invariant_part(&mut self, zone: &Zone<B>, reading: Reading) -> Federation<B> {
+        let (program, mut constraints) = (self.program, std::mem::take(&mut self.scratch));
+        constraints.clear();
+        let valid = match self.collect_invariant(&mut constraints) {
+            Collected::False => Federation::default(),
+            Collected::Convex => zone.constrained(&constraints).into_iter().collect(),
+            Collected::Complex => {
+                (0..program.processes.len()).fold(zone.clone().into(), |valid, id| {
+                    let invariant = program.total_invariant(id, &self.machine.values, reading);
+                    self.restrict_all(invariant, valid)
+                })
+            }
+        };
+        self.scratch = constraints;
+        valid
+    }
+
+    /// Keeps a fault if the invariants are undefined somewhere in `entry` or, if time may pass,
+    /// where waiting leads from there. The fault's zone is part of `entry`.
+    pub(super) fn look_for_undefined_invariant(&mut self, entry: &Zone<B>, delays: bool) {
+        let program = self.program;
+        if !program.has_partial_invariants || self.fault.is_some() {
+            return;
+        }
+        let future = future(entry, delays);
+        let possible = self.invariant_part(&future, Reading::Possibly);
+        let passable = PathConstraint::new(possible.clone(), delays);
+        for undefined in possible.minus(&self.valid_part(&future)) {
+            let before = passable.iter().flat_map(|it| it.time_bck_all([undefined.clone()]));
+            let Some(start) = before.filter_map(|it| it.intersection(entry)).next() else {
+                continue;
+            };
+            for id in 0..program.processes.len() {
+                let invariant = &program.location(id, &self.machine.values).invariant;
+                invariant.iter().for_each(|invariant| _ = self.restrict(invariant, &undefined));
+            }
+            return self.fault.iter_mut().for_each(|fault| fault.1.clone_from(&start));
+        }
+    }
+
+    pub fn is_committed(&self) -> bool {
+        self.program
+            .locations(&self.machine.values)
+            .any(|location| location.urgency == Urgency::Committed)
+    }
+
+    #[inline]
+    pub fn can_delay(&mut self) -> bool {
+        self.program
+            .locations(&self.machine.values)
+            .all(|location| location.urgency == Urgency::Normal)
+            && !(self.program.has_urgent_channels && self.has_urgent_synchronisation())
+    }
+
+    fn has_urgent_synchronisation(&mut self) -> bool {
+        let program = self.program;
+        (0..program.processes.len()).any(|process| {
+            program.location(process, &self.machine.values).urgent_senders.iter().any(|&edge| {
+                let Some(channel) = self.ready_channel(EdgeId { process, edge }) else {
+                    return false;
+                };
+                let definition = &program.network.channels[channel];
+                let mut partners = program.receivers[channel]
+                    .iter()
+                    .filter(|receiver| receiver.id.process != process);
+                definition.urgent
+                    && (definition.broadcast
+                        || partners.any(|receiver| {
+                            self.machine.values[receiver.id.process] == receiver.source
+                                && !program.edge(receiver.id).uncertain
+                                && self.ready_channel(receiver.id) == Some(channel)
+                        }))
+            })
+        })
+    }
+
+    /// The channel of an edge whose guard is true. A fault is left for the search for moves to find.
+    fn ready_channel(&mut self, id: EdgeId) -> Option<ChannelId> {
+        let edge = self.program.edge(id);
+        let mut constraints = std::mem::take(&mut self.scratch);
+        constraints.clear();
+        let is_true = self.collect(&edge.guard, &mut constraints) == Collected::Convex
+            && constraints.is_empty();
+        self.scratch = constraints;
+        edge.channel.as_ref().filter(|_| is_true)?.find(&mut self.machine).ok()
+    }
+}

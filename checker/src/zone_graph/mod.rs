@@ -1,0 +1,21 @@
+//! `post`, `pre` and delay: the one transition system under every symbolic algorithm.
+
+mod context;
+mod delay;
+mod evaluator;
+mod graph;
+mod initial;
+mod interrupt;
+mod invariant;
+mod moves;
+mod post;
+
+pub(crate) use context::{Cache, Context};
+pub(crate) use delay::{PathConstraint, wait_within};
+pub(crate) use evaluator::{Collected, Evaluator};
+pub(crate) use graph::{Graph, Timing, Transition};
+pub(crate) use initial::{InitialState, initial_states};
+pub(crate) use interrupt::{FaultSite, Interrupt, WayToFault};
+pub(crate) use invariant::Delayed;
+pub(crate) use moves::Move;
+pub(crate) use post::{Visitor, ZoneGraph, blur, differences};
