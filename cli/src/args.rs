@@ -70,6 +70,10 @@ pub struct Model {
 
 #[derive(Args)]
 pub struct Selection {
+    /// The same as --queries, in the order that UPPAAL's verifyta takes
+    #[arg(value_name = "QUERIES", conflicts_with = "queries", value_parser = query_file)]
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub query_file: Option<PathBuf>,
     /// Only the spec with this name; may be repeated
     #[arg(long = "spec", value_name = "NAME")]
     pub specs: Vec<String>,
@@ -140,7 +144,7 @@ pub struct Technique {
 
 #[derive(Args)]
 pub struct Check {
-    /// The files to check, each with what it imports
+    /// The files to check, each with what it imports; a folder stands for the models under it
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
@@ -194,7 +198,7 @@ pub struct Graph {
 
 #[derive(Args)]
 pub struct Fmt {
-    /// With none, or with -, formats standard input to standard output
+    /// Files or folders; with none, or with -, formats standard input to standard output
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     /// Change nothing; name the files that would change, and exit with 1 if there are any
@@ -281,6 +285,14 @@ fn constant(text: &str) -> Result<(String, i32), &'static str> {
         }
     };
     Ok((name.trim().to_owned(), value))
+}
+
+/// A second model would otherwise be read as queries, with an error on every line.
+fn query_file(text: &str) -> Result<PathBuf, &'static str> {
+    match ananke_lang::Format::of(text.as_ref()) {
+        None | Some(ananke_lang::Format::Queries) => Ok(text.into()),
+        Some(_) => Err("only a .q file may follow the model"),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

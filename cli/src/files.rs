@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ananke_lang::limits::FILE_SIZE;
-use ananke_lang::{Files, Source, formats};
+use ananke_lang::{Files, Format, Source, formats};
 
 /// The file system, as the place that imports come from.
 pub struct Disk;
@@ -29,6 +29,26 @@ impl Files for Disk {
 /// The decoded text of a file, or why there is none.
 pub fn source(path: &Path) -> Result<Source, String> {
     Ok(Source::new(path, formats::decode(&read(path)?).0))
+}
+
+/// The files of these formats under a folder, in order, without hidden ones and others' XML.
+pub(crate) fn under(folder: &Path, formats: &[Format]) -> Result<Vec<PathBuf>, String> {
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut entries = entries.map_err(describe)?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    let mut found = Vec::new();
+    for entry in entries.iter().filter(|it| !it.file_name().as_encoded_bytes().starts_with(b".")) {
+        let path = entry.path();
+        if entry.file_type().map_err(describe)?.is_dir() {
+            found.extend(under(&path, formats)?);
+        } else if let Some(format) = Format::of(&path).filter(|it| formats.contains(it))
+            && path.is_file()
+            && (format != Format::Xml || Disk.read(&path).is_ok_and(|text| text.contains("<nta")))
+        {
+            found.push(path);
+        }
+    }
+    Ok(found)
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {

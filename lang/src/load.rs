@@ -4,8 +4,8 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use ananke_syntax::tree::ItemKind;
-use ananke_syntax::{Parse, SyntaxError};
-use rustc_hash::FxHashMap;
+use ananke_syntax::{Parse, TokenKind, lex};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     Diagnostic, FileId, Files, Format, Import, Request, Severity, Source, Sources, Span, formats,
@@ -34,6 +34,8 @@ pub struct Loaded {
     pub model: FileId,
     /// Whether the specs are the root's, and not those of the request.
     pub has_own_specs: bool,
+    /// The names in the root's `.q` file, if its queries are not the specs.
+    pub queried: FxHashSet<String>,
 }
 
 struct Loader<'a> {
@@ -50,9 +52,9 @@ pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
     let (path, format) = (root.path.clone(), root.format);
     let own_specs = request.formulas.is_empty() && request.queries.is_none();
     loader.loaded.has_own_specs = own_specs;
-    loader.add(root, own_specs);
+    loader.add(root, own_specs && (format != Format::Tck || request.label_specs));
     if format == Format::Queries {
-        loader.model_beside(&path);
+        loader.model_of_queries(&path);
     }
     for (number, text) in (1..).zip(&request.formulas) {
         let source = Source::new(format!("<formula {number}>"), text.as_str());
@@ -62,12 +64,15 @@ pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
         loader.add(queries.clone().with_format(Format::Queries), true);
     }
     if own_specs
-        && request.sibling_queries
         && matches!(format, Format::Xta | Format::Xml)
-        && loader.loaded.specs.is_empty()
-        && let Some(queries) = loader.sibling(&path, &["q"])
+        && let Some(queries) = loader.queries_of_model(&path)
     {
-        loader.add(queries, true);
+        if request.sibling_queries && loader.loaded.specs.is_empty() {
+            loader.add(queries, true);
+        } else {
+            let names = lex(&queries.text).into_iter().filter(|it| it.kind == TokenKind::Name);
+            loader.loaded.queried = names.map(|it| queries.text[it.span.range()].into()).collect();
+        }
     }
     loader.loaded
 }
@@ -87,14 +92,14 @@ impl Loader<'_> {
             let start = Span { file, start: 0, end: 0 };
             self.loaded.errors.push(limits::exceeded(start, "the file size is too large", limit));
         }
-        let warnings = warnings.into_iter().map(|warning| diagnostic(file, warning));
+        let warnings = warnings.into_iter().map(|warning| Diagnostic::of_syntax(file, warning));
         let warnings = warnings.map(|it| Diagnostic { severity: Severity::Warning, ..it });
         self.loaded.lesser_errors.extend(warnings);
         for error in errors {
             match error.spec {
-                None => self.loaded.errors.push(diagnostic(file, error)),
+                None => self.loaded.errors.push(Diagnostic::of_syntax(file, error)),
                 Some(item) if with_specs => {
-                    let error = diagnostic(file, error);
+                    let error = Diagnostic::of_syntax(file, error);
                     self.loaded.spec_errors.entry((file, item)).or_insert_with(|| error.clone());
                     self.loaded.lesser_errors.push(error);
                 }
@@ -150,21 +155,52 @@ impl Loader<'_> {
         Ok(self.add(source, false))
     }
 
-    fn model_beside(&mut self, queries: &Path) {
-        if let Some(model) = self.sibling(queries, &["xta", "ta", "xml"]) {
+    fn model_of_queries(&mut self, path: &Path) {
+        let queries = self.loaded.sources[FileId::ROOT].clone();
+        if let Some((written, span)) = formats::named_model(&queries.text) {
+            self.import(Span::new(FileId::ROOT, span), written);
+            self.loaded.model =
+                self.loaded.imports.last().and_then(|it| it.file).unwrap_or_default();
+            return;
+        }
+        let models = ["xta", "ta", "xml"].into_iter().filter_map(|it| self.sibling(path, it));
+        let models: Vec<_> = models.collect();
+        let names =
+            models.iter().map(|it| it.path.file_name().unwrap_or_default().to_string_lossy());
+        let names: Vec<_> = names.collect();
+        if let [taken, other, ..] = &names[..] {
+            let message = format!("these queries are checked against `{taken}`, and not `{other}`");
+            let mut warning = Diagnostic::warning("ambiguous_model", Span::default(), message)
+                .with_help(format!("say which is meant in a first line, `// @model \"{other}\"`"));
+            warning.fixes = names.iter().map(|it| formats::choose_model(&queries, it)).collect();
+            self.loaded.lesser_errors.push(warning);
+        }
+        if let Some(model) = models.into_iter().next() {
             self.loaded.model = self.add(model, false);
             return;
         }
-        let name = queries.file_stem().unwrap_or_default().to_string_lossy();
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let message = "these queries have no model beside them";
-        let help = format!("name the model `{name}.xta`, `{name}.ta` or `{name}.xml`");
+        let help = format!(
+            "name the model `{name}.xta`, `{name}.ta` or `{name}.xml`, \
+             or name it in a first line, `// @model \"other.xml\"`"
+        );
         let error = Diagnostic::error("missing_model", Span::default(), message).with_help(help);
         self.loaded.errors.push(error);
     }
 
-    /// The first file with the same name and one of these extensions, in either case.
-    fn sibling(&mut self, path: &Path, extensions: &[&str]) -> Option<Source> {
-        let mut spellings = extensions.iter().flat_map(|it| [it.to_string(), it.to_uppercase()]);
+    /// The `.q` file of the same name, unless it names another model.
+    fn queries_of_model(&mut self, model: &Path) -> Option<Source> {
+        let queries = self.sibling(model, "q")?;
+        let identity = |path: &Path| self.files.identity(&normalize(path));
+        let named = formats::named_model(&queries.text).map(|(written, _)| written);
+        let folder = model.parent().unwrap_or(Path::new(""));
+        named.is_none_or(|it| identity(&folder.join(it)) == identity(model)).then_some(queries)
+    }
+
+    /// The file with the same name and this extension, in either case.
+    fn sibling(&mut self, path: &Path, extension: &str) -> Option<Source> {
+        let mut spellings = [extension.to_owned(), extension.to_uppercase()].into_iter();
         spellings.find_map(|extension| self.read(&path.with_extension(extension)).ok())
     }
 
@@ -177,18 +213,6 @@ impl Loader<'_> {
 fn cycle(span: Span, written: &str) -> Diagnostic {
     Diagnostic::error("import_cycle", span, format!("importing `{written}` leads round in a cycle"))
         .with_help("move what the files share into one that imports neither")
-}
-
-fn diagnostic(file: FileId, error: SyntaxError) -> Diagnostic {
-    let mut result = Diagnostic::error(error.code, Span::new(file, error.span), error.message);
-    result.help = error.help;
-    for (span, label) in error.related {
-        result = result.with_related(Span::new(file, span), label);
-    }
-    match error.fix {
-        Some(fix) => result.with_fix(fix.title, Span::new(file, fix.span), fix.replacement),
-        None => result,
-    }
 }
 
 /// Removes `.` and `folder/..`.

@@ -1,5 +1,6 @@
 //! What the parser and the readers of other formats report.
 
+use crate::tree::TemporalOp;
 use crate::{MAX_ERRORS, Span};
 
 pub(crate) const TOO_MANY_ERRORS: &str = "too_many_errors";
@@ -37,6 +38,19 @@ impl SyntaxError {
     pub(crate) fn too_many(span: Span) -> SyntaxError {
         let message = format!("the rest is not read: the limit is {MAX_ERRORS} syntax errors");
         SyntaxError::new(TOO_MANY_ERRORS, span, message)
+    }
+
+    /// The error that `word` stands where the operator is meant.
+    pub fn misspelt_operator(word: &str, op: TemporalOp, span: Span) -> SyntaxError {
+        let symbol = op.symbol();
+        let help = match word {
+            "eventually" | "finally" => "`A<>` asks it of every run, and `E<>` of some run",
+            "always" | "globally" => "`A[]` asks it of every run, and `E[]` of some run",
+            _ => "`AG`, `AF`, `EG` and `EF` are `A[]`, `A<>`, `E[]` and `E<>` here, as in UPPAAL",
+        };
+        SyntaxError::new("syntax_error", span, format!("`{word}` is written `{symbol}`"))
+            .with_help(help)
+            .with_fix(format!("Replace with `{symbol}`"), span, symbol)
     }
 
     pub fn with_help(mut self, help: impl Into<String>) -> SyntaxError {

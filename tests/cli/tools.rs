@@ -131,3 +131,43 @@ fn completions_cover_four_shells() {
         assert!(run.status == 0 && run.stdout.contains("tolerate-zeno"), "{shell}");
     }
 }
+
+#[test]
+fn a_folder_stands_for_the_models_under_it() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir_all(sandbox.path("models/deep/.hidden")).unwrap();
+    for name in ["models/a.tas", "models/deep/b.tas", "models/deep/.hidden/c.tas"] {
+        sandbox.write(name, "const  int N=1;");
+    }
+    sandbox.write("models/pom.xml", "<project/>");
+    assert!(sandbox.run("check models").stderr.contains("checked 2 files: 0 errors"));
+    assert_eq!(sandbox.run("fmt --check models").stdout.lines().count(), 2);
+}
+
+#[test]
+fn queries_may_follow_the_model() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.xta", "process P() { state a; init a; } system P;");
+    sandbox.write("other.q", "A[] P.a\nPr[<=1](<> P.a)");
+    let run = sandbox.verify("m.xta other.q");
+    assert_eq!(run.verdicts(), ["holds", "unsupported"]);
+    let unsupported = &run.json()["results"][1];
+    assert_eq!(unsupported["place"]["file"], "other.q");
+    assert!(unsupported["notes"][0]["message"].to_string().contains("ask UPPAAL"));
+    assert_eq!(sandbox.verify("m.xta m.xta").status, 2);
+}
+
+#[test]
+fn convert_never_replaces_what_it_reads() {
+    let sandbox = Sandbox::with("import \"parts.tas\"; system P;");
+    let parts = "process P() { state a; init a; }";
+    sandbox.write("parts.tas", parts);
+    sandbox.write("m.xta", "import \"parts.tas\"; system P;");
+    assert_eq!(sandbox.run("convert m.tas -o m.xml").status, 0);
+    let xml = sandbox.read("m.xml");
+    for line in ["m.xml -o ./m.xml", "m.xta -o parts.tas"] {
+        let run = sandbox.run(&format!("convert {line} --force"));
+        assert!(run.status == 2 && run.stderr.contains("is an input"), "{}", run.stderr);
+    }
+    assert_eq!([sandbox.read("m.xml"), sandbox.read("parts.tas")], [&*xml, parts]);
+}

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use ananke_lang::report::missing_initial_state;
-use ananke_lang::{Files, Request, Severity};
+use ananke_lang::{Files, Format, Request, Severity};
 
 use super::input;
 use crate::args::Check;
@@ -15,7 +15,9 @@ use crate::output::{Output, Problem, is_shown};
 pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
     let (mut seen, limits) = (HashSet::new(), Limits::default());
     let (mut errors, mut warnings) = (0, 0);
-    for path in &arguments.files {
+    let formats = [Format::Tas, Format::Xta, Format::Xml, Format::Tck, Format::Queries];
+    let paths = input::expand(&arguments.files, &formats)?;
+    for path in &paths {
         let analysis = input::source(path)
             .and_then(|source| input::within(&limits, source, Request::default(), output));
         let analysis = match analysis {
@@ -40,7 +42,7 @@ pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
         output.diagnostics(&analysis, new, Severity::Hint);
     }
     if output.is_human() {
-        let files = count(arguments.files.len(), "file");
+        let files = count(paths.len(), "file");
         let found = format!("{}, {}", count(errors, "error"), count(warnings, "warning"));
         complain(&paint(DIM, &format!("checked {files}: {found}")));
     }

@@ -3,11 +3,11 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use ananke_lang::{Format, Request, Severity, convert};
+use ananke_lang::{Files, Format, Request, Severity, convert};
 
 use super::input;
 use crate::args::{Convert, Model};
-use crate::files;
+use crate::files::{self, Disk};
 use crate::output::{Output, Problem, terminal};
 
 pub fn run(arguments: &Convert, output: &mut Output) -> Result<(), Problem> {
@@ -24,6 +24,12 @@ pub fn run(arguments: &Convert, output: &mut Output) -> Result<(), Problem> {
     let queries = input::queries(arguments.queries.as_deref())?;
     let request = Request { queries, sibling_queries: true, ..Request::default() };
     let analysis = input::load(&model, request, Severity::Error, output)?;
+    if let Some(path) = &arguments.output
+        && analysis.sources.iter().any(|(_, it)| Disk.identity(&it.path) == Disk.identity(path))
+    {
+        let message = format!("`{}` is an input, so it is not replaced", path.display());
+        return Err(Problem::new("file_exists", message).with_help("write to another file"));
+    }
     let converted = convert(analysis);
     let new = converted.diagnostics.iter().filter(|it| !analysis.diagnostics.contains(it));
     output.diagnostics(analysis, new, Severity::Warning);

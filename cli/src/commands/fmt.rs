@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use ananke_lang::{Format, Request, Severity, Source, analyse, formats};
 
+use super::input;
 use crate::args::Fmt;
 use crate::files::{self, Disk};
 use crate::output::terminal::{self, PLAIN, paint, say};
@@ -15,7 +16,7 @@ const STANDARD_INPUT: &str = "-";
 pub fn run(arguments: &Fmt, output: &mut Output) -> Result<(), Problem> {
     let standard_input = [PathBuf::from(STANDARD_INPUT)];
     let paths = if arguments.files.is_empty() { &standard_input } else { &arguments.files[..] };
-    for path in paths {
+    for path in &input::expand(paths, &[Format::Tas, Format::Xta])? {
         if let Err(problem) = format_file(path, arguments.check, output) {
             output.problem(problem);
         }

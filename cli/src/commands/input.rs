@@ -1,6 +1,6 @@
 //! From the arguments that several commands share to an analysis and its specs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ananke_checker::model::Network;
@@ -17,6 +17,24 @@ const NAMES_SHOWN: usize = 12;
 
 pub fn source(path: &Path) -> Result<Source, Problem> {
     files::source(path).map_err(|why| Problem::unreadable(path, &why))
+}
+
+/// The paths, with each folder replaced by the files of these formats under it. Not every shell
+/// expands `*`.
+pub fn expand(paths: &[PathBuf], formats: &[Format]) -> Result<Vec<PathBuf>, Problem> {
+    let mut found = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            found.push(path.clone());
+            continue;
+        }
+        let inside = files::under(path, formats).map_err(|why| Problem::unreadable(path, &why))?;
+        if inside.is_empty() {
+            return Err(Problem::unreadable(path, "the folder has no file for this command"));
+        }
+        found.extend(inside);
+    }
+    Ok(found)
 }
 
 pub fn queries(path: Option<&Path>) -> Result<Option<Source>, Problem> {
@@ -83,7 +101,7 @@ impl Selection {
     pub fn request(&self) -> Result<Request, Problem> {
         Ok(Request {
             formulas: self.formulas.clone(),
-            queries: queries(self.queries.as_deref())?,
+            queries: queries(self.queries.as_deref().or(self.query_file.as_deref()))?,
             sibling_queries: true,
             ..Request::default()
         })

@@ -26,7 +26,12 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
 
     let setting = Setting { program: &program, index: &index, sources: &loaded.sources };
     let is_whole = loaded.has_own_specs && !diagnostics.iter().any(Diagnostic::is_error);
-    diagnostics.extend(lints::check(setting, model.as_ref(), &specs, is_whole));
+    diagnostics.extend(lints::check(
+        setting,
+        model.as_ref(),
+        &specs,
+        is_whole.then_some(&loaded.queried),
+    ));
     let network = model.as_ref().map(|model| &model.network);
     let mut assembler =
         Assembler { setting, network, unsupported: unsupported.as_ref(), diagnostics };

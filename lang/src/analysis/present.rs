@@ -32,7 +32,12 @@ pub fn arrange(
         diagnostics.push(last);
     }
     diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
-    diagnostics.iter_mut().for_each(|diagnostic| name_the_place(diagnostic, sources));
+    for diagnostic in &mut diagnostics {
+        name_the_place(diagnostic, sources);
+        for edit in diagnostic.fixes.iter_mut().flat_map(|fix| &mut fix.edits) {
+            edit.text = sources[edit.span.file].escape(edit.span.start, &edit.text);
+        }
+    }
     diagnostics
 }
 
@@ -110,7 +115,9 @@ fn blame_imports(diagnostics: &mut Vec<Diagnostic>, loaded: &Loaded) {
             .or_insert_with(|| Label { span: error.span, message: error.message.clone() });
     }
     let imports = loaded.imports.iter().filter_map(|import| Some((import.span, import.file?)));
-    let beside_queries = (loaded.model != FileId::ROOT).then_some((Span::default(), loaded.model));
+    let is_beside = imports.clone().all(|(_, file)| file != loaded.model);
+    let beside_queries =
+        (loaded.model != FileId::ROOT && is_beside).then_some((Span::default(), loaded.model));
     // An import is listed after those of the file that it reads.
     for (span, file) in imports.chain(beside_queries) {
         let Some(cause) = causes.get(&file).cloned() else { continue };

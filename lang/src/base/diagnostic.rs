@@ -1,6 +1,8 @@
 //! The one kind of message, which terminals, JSON and editors all show.
 
-use crate::Span;
+use ananke_syntax::SyntaxError;
+
+use crate::{FileId, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -76,6 +78,18 @@ impl Diagnostic {
 
     pub fn hint(code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Hint, ..Diagnostic::error(code, span, message) }
+    }
+
+    pub(crate) fn of_syntax(file: FileId, error: SyntaxError) -> Diagnostic {
+        let mut result = Diagnostic::error(error.code, Span::new(file, error.span), error.message);
+        result.help = error.help;
+        for (span, label) in error.related {
+            result = result.with_related(Span::new(file, span), label);
+        }
+        match error.fix {
+            Some(fix) => result.with_fix(fix.title, Span::new(file, fix.span), fix.replacement),
+            None => result,
+        }
     }
 
     pub fn is_error(&self) -> bool {

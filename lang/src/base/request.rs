@@ -4,7 +4,7 @@ use ananke_checker::Abstraction;
 
 use crate::Source;
 
-/// What to analyse beside the root file. The default is what an editor wants.
+/// What to analyse beside the root file.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     /// New values for global constants, each an integer, `true` or `false`.
@@ -14,6 +14,8 @@ pub struct Request {
     pub queries: Option<Source>,
     /// Whether a `.xta`, `.ta` or `.xml` with no specs takes those of the `.q` with the same name.
     pub sibling_queries: bool,
+    /// Whether a `.tck` file has a spec `E<> label` for each of its labels.
+    pub label_specs: bool,
     /// Overrides `@abstraction`.
     pub abstraction: Option<Abstraction>,
     /// As if every spec had `@tolerate_zeno`.

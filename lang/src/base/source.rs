@@ -175,10 +175,14 @@ impl Source {
         next.filter(is_beside).map_or(offset, |comment| comment.end)
     }
 
-    /// Model text, as a fix has to write it into this source.
-    pub(crate) fn escape(&self, text: &str) -> String {
+    /// Model text, as it has to be written at this place.
+    pub fn escape(&self, offset: u32, text: &str) -> String {
+        let before = &self.text[..offset as usize];
+        let in_cdata = || before.rfind("<![CDATA[") > before.rfind("]]>");
         match self.format {
-            Format::Xml => text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"),
+            Format::Xml if text.contains(['&', '<', '>']) && !in_cdata() => {
+                text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+            }
             _ => text.to_owned(),
         }
     }

@@ -76,6 +76,29 @@ pub struct Unsupported {
     pub span: Span,
 }
 
+/// By a word in the name of the construct.
+const ADVICE: &[(&str, &str)] = &[
+    ("statistical", "ask UPPAAL, or ask here whether it is possible (`E<>`) or certain (`A<>`)"),
+    ("game", "ask UPPAAL; the other queries are checked as if every edge could be taken"),
+    ("`bounds`", "`inf` and `sup` give the two ends"),
+    ("stopwatches", "count the time that has run in an integer, with a clock that ticks"),
+    ("floating-point", "scale the values to integers, or take out what only statistics need"),
+    ("hybrid clocks", "take them out of guards, invariants and updates that these queries need"),
+    (
+        "branch points",
+        "give each branch an edge of its own: weights do not matter to these queries",
+    ),
+    ("dynamic", "start the most processes that there can be, and let each wait for a signal"),
+    ("external", "write the function in the model"),
+    ("start-up", "set the values in initializers, or on an edge from a committed location"),
+    ("`before_update`", "call a function on each edge instead"),
+    ("used as numbers", "compare one clock, or the difference of two, with an integer"),
+    ("tests of clocks", "test the clock in a guard, with one edge for each outcome"),
+    ("urgent channels", "test the clock on an earlier edge, or make the channel an ordinary one"),
+    ("set back", "keep the amount in an integer, and add it to the bounds that the clock meets"),
+    ("extrema", "ask for one clock at a time"),
+];
+
 impl Unsupported {
     pub(crate) fn new(construct: &str, span: Span) -> Unsupported {
         Unsupported { construct: construct.to_owned(), span }
@@ -83,7 +106,13 @@ impl Unsupported {
 
     pub(crate) fn diagnostic(&self) -> Diagnostic {
         Diagnostic::warning("unsupported", self.span, not_checked(&self.construct))
-            .with_help("a spec that depends on this gets the verdict `unsupported`")
+            .with_help(format!("a spec that depends on this is `unsupported`; {}", self.advice()))
+    }
+
+    /// What the user can do about it.
+    pub fn advice(&self) -> &'static str {
+        let advice = ADVICE.iter().find(|(word, _)| self.construct.contains(word));
+        advice.map_or("write it in another way, or check it with UPPAAL", |&(_, advice)| advice)
     }
 }
 

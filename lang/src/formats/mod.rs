@@ -1,5 +1,6 @@
 //! The formats that Ananke reads. Each becomes the same tree, with spans into its own text.
 
+mod directive;
 mod encoding;
 mod tck;
 pub(crate) mod xml;
@@ -8,6 +9,7 @@ use ananke_syntax::Parse;
 
 use crate::Format;
 
+pub use directive::{choose_model, named_model};
 pub use encoding::{Encoding, decode};
 
 /// Reads decoded text. It never fails: it gives a tree and errors.

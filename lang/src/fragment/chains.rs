@@ -114,7 +114,7 @@ impl Search<'_> {
             _ if !op.is_universal() => name,
             Operator::Unary(op) => dual(op).symbol(),
             Operator::LeadsTo => "E<> (… && E[] …)",
-            _ => "E[ R ]",
+            _ => "!A[ U ]",
         };
         let positions: Vec<_> =
             self.steps.iter().rev().filter_map(|it| it.position.clone()).collect();

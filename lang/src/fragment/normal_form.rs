@@ -1,6 +1,6 @@
 //! Writes a formula with its negations pushed to the atoms.
 //!
-//! The negation of an until is written with `R`, release, which specs themselves cannot use.
+//! The negation of an until stays in front of it, as the language has no operator for its dual.
 
 use ananke_syntax::tree::{Quantifier, TemporalOp};
 
@@ -22,22 +22,21 @@ struct Text(String, Shape);
 struct Writer<'a> {
     quoter: Quoter<'a>,
     expands_props: bool,
-    /// Whether a spec could not say what has been written.
-    left_the_language: bool,
+    negates_until: bool,
 }
 
 /// The formula, or its negation.
 pub fn normal_form(setting: Setting, formula: &Expr, negated: bool) -> String {
     let quoter = Quoter::new(setting);
-    Writer { quoter, expands_props: true, left_the_language: false }.write(formula, negated).0
+    Writer { quoter, expands_props: true, negates_until: false }.write(formula, negated).0
 }
 
 /// The same formula for a spec to use, with its props kept.
 pub fn without_negated_operators(setting: Setting, formula: &Expr) -> Option<String> {
     let quoter = Quoter::new(setting);
-    let mut writer = Writer { quoter, expands_props: false, left_the_language: false };
+    let mut writer = Writer { quoter, expands_props: false, negates_until: false };
     let Text(text, _) = writer.write(formula, false);
-    (!writer.left_the_language && !writer.quoter.is_full()).then_some(text)
+    (!writer.negates_until && !writer.quoter.is_full()).then_some(text)
 }
 
 pub fn dual(op: TemporalOp) -> TemporalOp {
@@ -134,8 +133,10 @@ impl Writer<'_> {
         let bound = temporal.bound.as_ref().map_or(String::new(), |it| self.quoter.quote(it.span));
         let signed = |op: TemporalOp| if negated { dual(op) } else { op }.symbol();
         let is_premise = temporal.op == Operator::LeadsTo;
-        let left = temporal.left.as_ref().map(|left| self.write(left, negated != is_premise));
-        let right = self.write(&temporal.right, negated);
+        let is_until = matches!(temporal.op, Operator::AlwaysUntil | Operator::ExistsUntil);
+        let inside = negated && !is_until;
+        let left = temporal.left.as_ref().map(|left| self.write(left, inside != is_premise));
+        let right = self.write(&temporal.right, inside);
         match (temporal.op, left) {
             (Operator::Unary(op), _) => prefix(&format!("{}{bound}", signed(op)), right),
             (Operator::LeadsTo, Some(premise)) => {
@@ -143,14 +144,14 @@ impl Writer<'_> {
                 prefix(signed(TemporalOp::Invariantly), join(negated, vec![premise, response]))
             }
             (op, left) => {
-                self.left_the_language |= negated;
-                let runs = if op.is_universal() != negated { 'A' } else { 'E' };
-                let word = if negated { 'R' } else { 'U' };
+                self.negates_until |= negated;
+                let not = if negated { "!" } else { "" };
+                let runs = if op.is_universal() { 'A' } else { 'E' };
                 let side = |Text(text, shape)| {
                     if shape == Shape::Atom { text } else { format!("({text})") }
                 };
                 let (left, right) = (left.map(side).unwrap_or_default(), side(right));
-                Text(format!("{runs}[{left} {word}{bound} {right}]"), Shape::Atom)
+                Text(format!("{not}{runs}[{left} U{bound} {right}]"), Shape::Atom)
             }
         }
     }

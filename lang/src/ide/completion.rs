@@ -21,7 +21,8 @@ pub struct Completion {
     pub kind: CompletionKind,
     pub detail: Option<String>,
     pub docs: Markup,
-    /// With tab stops such as `${1:name}`. Without one, the label is inserted.
+    /// With tab stops such as `${1:name}`. Without one, the label is inserted. Either is model
+    /// text, which [`Source::escape`](crate::Source::escape) fits to the file.
     pub snippet: Option<&'static str>,
 }
 
@@ -52,6 +53,13 @@ pub fn complete(
         context.prefix
     });
     offer.items.append(&mut offer.built_in);
+    if analysis.sources[FileId::ROOT].format == Format::Xml {
+        offer.items.retain(|item| match item.kind {
+            CompletionKind::Symbol(_) => true,
+            CompletionKind::Snippet => false,
+            _ => !NOT_IN_XML.contains(&&*item.label),
+        });
+    }
     Some(Completions { replaces, items: offer.items })
 }
 
@@ -198,7 +206,10 @@ impl Offer<'_> {
         let is_declared = |symbol: &&Symbol| {
             let comes_later =
                 symbol.span.is_some_and(|it| it.file == FileId::ROOT && it.start >= cursor);
-            !comes_later || (symbol.scope == ScopeId::GLOBAL && self.is_in_formula())
+            // The labels of a transition stand in any order.
+            !comes_later
+                || symbol.kind == Binder
+                || (symbol.scope == ScopeId::GLOBAL && self.is_in_formula())
         };
         let mut names = HashSet::new();
         let visible = index.enclosing(self.context.scope()).flat_map(|it| &index.scope(it).symbols);

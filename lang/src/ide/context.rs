@@ -1,8 +1,11 @@
 //! Where a cursor is, judged from the tokens before it, since half-typed text has no good tree.
 
-use ananke_syntax::{TokenKind, lex};
+use ananke_syntax::{Token, TokenKind, lex};
 
 use super::vocabulary::EDGE_WORDS;
+use crate::formats::xml;
+use crate::formats::xml::parts::Role;
+use crate::formats::xml::text::Text;
 use crate::{Analysis, FileId, Format, ScopeId, Span, SymbolId};
 
 #[derive(Clone, Copy)]
@@ -47,16 +50,17 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// There is none in a comment, or in a format that is not typed by hand.
+    /// There is none in a comment, in XML's markup, or in a format that is not typed by hand.
     pub fn at(analysis: &'a Analysis, offset: u32) -> Option<Context<'a>> {
         let source = &analysis.sources[FileId::ROOT];
-        if matches!(source.format, Format::Xml | Format::Tck) {
-            return None;
-        }
         let before = source.text.get(..offset as usize)?;
-        let mut words = Vec::new();
+        let (mut words, tokens) = match source.format {
+            Format::Tck => return None,
+            Format::Xml => in_xml(&source.text, offset)?,
+            _ => (Vec::new(), lex(before)),
+        };
         let mut prefix = Span { file: FileId::ROOT, start: offset, end: offset };
-        for token in lex(before) {
+        for token in tokens {
             let word = Word { text: &before[token.span.range()], span: super::in_root(token.span) };
             let is_last = word.span.end == offset;
             let is_closed = word.text.len() >= "/**/".len() && word.text.ends_with("*/");
@@ -133,6 +137,27 @@ impl<'a> Context<'a> {
             .rev()
             .try_fold(base, |of, name| index.member(index.symbol(of).members?, name.text))
     }
+}
+
+/// What would stand before the text around a cursor in a `.tas` file, and the tokens of that text.
+fn in_xml(text: &str, offset: u32) -> Option<(Vec<Word<'static>>, Vec<Token>)> {
+    let model = xml::model(text, &mut Vec::new())?;
+    let is_around = |part: &(Role, &Text)| part.1.inside.is_some_and(|it| it.touches(offset));
+    let (role, part) = model.parts().into_iter().find(is_around)?;
+    let lead = match role {
+        Role::Globals => "",
+        Role::Parameters => "process P (",
+        Role::Locals => "process P {",
+        Role::Invariant => "process P { state a {",
+        Role::Select => "process P { trans { select",
+        Role::Guard => "process P { trans { guard",
+        Role::Sync => "process P { trans { sync",
+        Role::Updates => "process P { trans { assign",
+        Role::Query => "spec s :",
+    };
+    let span = super::in_root(ananke_syntax::Span::at(part.inside?.start));
+    let lead = lead.split_whitespace().map(|text| Word { text, span });
+    Some((lead.collect(), part.tokens_before(offset)))
 }
 
 fn frames<'a>(words: &[Word<'a>]) -> Vec<Frame<'a>> {

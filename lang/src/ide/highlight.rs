@@ -2,10 +2,11 @@
 
 use ananke_syntax::tree::ExprKind;
 use ananke_syntax::walk::{self, Node};
-use ananke_syntax::{TokenKind, lex};
+use ananke_syntax::{Token, TokenKind, lex};
 
 use super::in_root;
 use super::vocabulary::CONTEXTUAL_WORDS;
+use crate::formats::xml;
 use crate::{Analysis, FileId, Format, Source, Span, SymbolKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,11 +33,18 @@ pub fn highlights(analysis: &Analysis) -> Vec<Highlight> {
     let source = &analysis.sources[FileId::ROOT];
     let mut all = names(analysis);
     all.extend(contextual_words(source));
-    if matches!(source.format, Format::Xml | Format::Tck) {
-        let comments = source.tree.comments.iter().map(|&span| in_root(span));
-        all.extend(comments.map(|span| Highlight { span, kind: HighlightKind::Comment }));
-    } else {
-        all.extend(tokens(source));
+    match source.format {
+        Format::Tck => {
+            let comments = source.tree.comments.iter().map(|&span| in_root(span));
+            all.extend(comments.map(|span| Highlight { span, kind: HighlightKind::Comment }));
+        }
+        Format::Xml => {
+            let model = xml::model(&source.text, &mut Vec::new()).unwrap_or_default();
+            for (_, part) in model.parts().into_iter().filter(|it| it.1.inside.is_some()) {
+                all.extend(tokens(source, part.tokens_before(u32::MAX)));
+            }
+        }
+        _ => all.extend(tokens(source, lex(&source.text))),
     }
     // The sort is stable, so what the analysis knows wins over what the lexer guesses.
     all.sort_by_key(|highlight| highlight.span.start);
@@ -91,8 +99,8 @@ fn contextual_words(source: &Source) -> Vec<Highlight> {
     found
 }
 
-fn tokens(source: &Source) -> impl Iterator<Item = Highlight> {
-    lex(&source.text).into_iter().filter_map(|token| {
+fn tokens(source: &Source, tokens: Vec<Token>) -> impl Iterator<Item = Highlight> {
+    tokens.into_iter().filter_map(|token| {
         let text = &source.text[token.span.range()];
         let kind = match token.kind {
             TokenKind::LineComment if text.starts_with("///") => HighlightKind::Documentation,

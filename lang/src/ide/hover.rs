@@ -49,6 +49,9 @@ pub fn explain(spec: &Spec) -> Markup {
         let (players, opponents) = (listed(&explanation.players), listed(&explanation.opponents));
         markup.prose(format!("Players: {players}. Opponents: {opponents}."));
     }
+    if explanation.normal_form.is_empty() {
+        return markup;
+    }
     markup.prose("With negations pushed to the atoms:");
     markup.code(&explanation.normal_form);
     markup.prose("Its negation, which is what is evaluated:");

@@ -51,6 +51,8 @@ fn headings(items: &[Item]) -> Vec<Heading> {
                 }));
                 add(&process.name, SymbolKind::Template, children);
             }
+            // A label of a `.tck` file is a spec with no text of its own.
+            ItemKind::Spec(spec) if spec.name.as_ref().is_some_and(|it| it.span == item.span) => {}
             ItemKind::Spec(spec) => {
                 queries += 1;
                 let numbered = Name::new(format!("q{queries}"), spec.query_span);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::occurrences;
-use crate::{Analysis, Edit, FileId, Files, Request, Source, Span, SymbolId, analyse};
+use crate::{Analysis, Edit, FileId, Files, Format, Request, Source, Span, SymbolId, analyse};
 
 /// The symbol at a cursor and the span of its name there, or why it cannot be renamed.
 pub fn renamable(analysis: &Analysis, offset: u32) -> Result<Option<(SymbolId, Span)>, String> {
@@ -111,7 +111,9 @@ impl<'a> Edited<'a> {
     fn analyse(&self, original: &Analysis) -> Analysis {
         let root = &original.sources[FileId::ROOT];
         let text = self.texts[&self.identity(&root.path)].clone();
-        analyse(Source::new(&root.path, text).with_format(root.format), &Request::default(), self)
+        let sibling_queries = original.sources.iter().any(|(_, it)| it.format == Format::Queries);
+        let request = Request { sibling_queries, ..Request::default() };
+        analyse(Source::new(&root.path, text).with_format(root.format), &request, self)
     }
 }
 

@@ -24,6 +24,22 @@ pub const STATEMENT_WORDS: &[&str] = &["do", "else", "for", "if", "return", "whi
 pub const EXPRESSION_WORDS: &[&str] =
     &["and", "exists", "false", "forall", "imply", "not", "or", "sum", "true"];
 
+/// What XML says with markup, and what UPPAAL could not read there.
+pub const NOT_IN_XML: &[&str] = &[
+    "process",
+    "state",
+    "init",
+    "commit",
+    "trans",
+    "import",
+    "initially",
+    "prop",
+    "spec",
+    "freeze",
+    "A[f U g]",
+    "E[f U g]",
+];
+
 /// Keywords wherever they name nothing.
 pub const CONTEXTUAL_WORDS: &[&str] = &[
     "assert",

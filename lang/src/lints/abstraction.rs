@@ -19,6 +19,7 @@ pub fn check_abstraction(
 ) -> Vec<Diagnostic> {
     let mut found: Vec<_> =
         chains.iter().map(|chain| outside(setting, spec, formula, chain)).collect();
+    found.extend(found.first().and_then(|first| at_the_spec(spec, &chains[0], first)));
     if let Some((network, named, listed)) = players.filter(|_| chains.is_empty()) {
         found.extend(missing_player(spec, network, named, listed));
         let count = named.iter().chain(listed).collect::<std::collections::BTreeSet<_>>().len();
@@ -54,18 +55,29 @@ fn outside(setting: Setting, spec: &Spec, formula: &Expr, chain: &Chain) -> Diag
     for &attribute in &spec.approximations {
         lint = lint.with_related(attribute, "the over-approximation is asked for here");
     }
-    lint.fixes.extend(removal(setting, &spec.approximations));
+    lint.fixes.extend(removal(setting, spec, &spec.approximations));
     lint.fixes.extend(split(setting, spec, formula));
     lint
 }
 
-fn removal(setting: Setting, attributes: &[Span]) -> Option<Fix> {
+/// A prop can be far from the spec, which is where the user looks and where the fixes apply.
+fn at_the_spec(spec: &Spec, chain: &Chain, at_operator: &Diagnostic) -> Option<Diagnostic> {
+    let is_marked = spec.span.contains(at_operator.span) && spec.approximations.is_empty();
+    if is_marked || spec.span.contains(chain.operator) {
+        return None;
+    }
+    let span = spec.approximations.first().map_or(spec.name_span, |it| it.to(spec.name_span));
+    Some(Diagnostic { span, related: chain.labels(), ..at_operator.clone() })
+}
+
+fn removal(setting: Setting, spec: &Spec, attributes: &[Span]) -> Option<Fix> {
     let names: Vec<_> =
         attributes.iter().map(|&it| format!("`{}`", setting.sources.excerpt(it))).collect();
     let remove =
         |&span: &Span| Edit { span: with_blanks(setting.sources, span), text: String::new() };
     let edits: Vec<_> = attributes.iter().map(remove).collect();
-    (!edits.is_empty()).then(|| Fix { title: format!("Remove {}", list(&names, "and")), edits })
+    let title = format!("Remove {} from `{}`", list(&names, "and"), spec.name);
+    (!edits.is_empty()).then_some(Fix { title, edits })
 }
 
 /// Moves the parts of a conjunction that are outside TCTL∀ to a spec of their own.
@@ -115,7 +127,10 @@ fn split(setting: Setting, spec: &Spec, formula: &Expr) -> Option<Fix> {
         Edit { span: spec.formula_span, text: write(&inside) },
         Edit { span: Span { start: end, end, ..spec.span }, text },
     ];
-    Some(Fix { title: "Split off the part that is outside TCTL∀".to_owned(), edits })
+    Some(Fix {
+        title: format!("Split off the part of `{}` that is outside TCTL∀", spec.name),
+        edits,
+    })
 }
 
 fn missing_player(
@@ -152,6 +167,6 @@ fn no_opponents(setting: Setting, spec: &Spec) -> Option<Diagnostic> {
     let message = "every process is a player, so the abstraction has nothing to forget";
     let mut lint = Diagnostic::warning("no_opponents", attribute, message)
         .with_help("the players are the processes that the spec or `@players` names");
-    lint.fixes.extend(removal(setting, &[attribute]));
+    lint.fixes.extend(removal(setting, spec, &[attribute]));
     Some(lint)
 }

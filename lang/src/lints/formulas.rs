@@ -72,7 +72,7 @@ fn possible_implication(setting: Setting, expr: &Expr) -> Option<Diagnostic> {
     // `&&` binds more tightly than `imply`, and than what may stand left of it without parentheses.
     let is_loose = matches!(premise.kind, Kind::Or(_) | Kind::Imply(..) | Kind::Iff { .. })
         && premise.span.start == temporal.right.span.start;
-    let mut lint = lint.with_fix("Ask for both with `&&`", *op, sources[op.file].escape("&&"));
+    let mut lint = lint.with_fix("Ask for both with `&&`", *op, "&&");
     if is_loose {
         let edit = |at, text: &str| crate::Edit {
             span: Span { start: at, end: at, ..conclusion.span },
@@ -98,7 +98,6 @@ fn negated_operators(setting: Setting, expr: &Expr, is_whole: bool, found: &mut 
         let message = "this can be said without negating a temporal operator";
         let help = format!("it is the same as `{text}`");
         let text = if is_whole { text } else { format!("({text})") };
-        let text = setting.sources[op.file].escape(&text);
         let lint = Diagnostic::hint("negated_operator", *op, message).with_help(help);
         return found.push(lint.with_fix("Push the negation inwards", expr.span, text));
     }

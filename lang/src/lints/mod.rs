@@ -13,18 +13,20 @@ mod shadowing;
 mod unused;
 mod zero_time_cycle;
 
+use rustc_hash::FxHashSet;
+
 pub use abstraction::check_abstraction;
 
 use crate::Diagnostic;
 use crate::hir::Setting;
 use crate::lower::{LoweredSpec, Model};
 
-/// `is_whole` tells whether every use of every name has been seen.
+/// There are `queried` names if every other use of every name has been seen.
 pub fn check(
     setting: Setting,
     model: Option<&Model>,
     specs: &[LoweredSpec],
-    is_whole: bool,
+    queried: Option<&FxHashSet<String>>,
 ) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     old_precedence::check(setting, &mut found);
@@ -34,8 +36,8 @@ pub fn check(
     if !setting.program.faulty {
         locations::check(setting, &mut found);
     }
-    if is_whole {
-        unused::check(setting, &mut found);
+    if let Some(queried) = queried {
+        unused::check(setting, queried, &mut found);
     }
     if let Some(model) = model {
         channels::check(setting, model, &mut found);

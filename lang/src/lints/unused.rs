@@ -1,10 +1,13 @@
 //! `unused` and `unread_clock`.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::fixes::{is_plain_text, with_blanks};
 use crate::hir::Setting;
 use crate::{Access, Diagnostic, FileId, Format, ScopeId, Span, Symbol, SymbolKind};
 
-pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
+/// `queried` are the names in a `.q` file that was not analysed.
+pub fn check(setting: Setting, queried: &FxHashSet<String>, found: &mut Vec<Diagnostic>) {
     let Setting { program, index, sources } = setting;
     let (mut is_used, mut is_read) =
         (vec![false; index.symbols.len()], vec![false; index.symbols.len()]);
@@ -12,7 +15,7 @@ pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
         is_used[reference.symbol.0 as usize] = true;
         is_read[reference.symbol.0 as usize] |= reference.access != Access::Write;
     }
-    let mut extents = rustc_hash::FxHashMap::<Option<Span>, usize>::default();
+    let mut extents = FxHashMap::<Option<Span>, usize>::default();
     index.symbols.iter().for_each(|symbol| *extents.entry(symbol.extent).or_default() += 1);
     let has_queries_elsewhere =
         program.specs.is_empty() && sources[FileId::ROOT].format == Format::Xta;
@@ -24,7 +27,8 @@ pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
         };
         let is_exempt = matches!(symbol.kind, Field | Location | Binder | Spec | Label)
             || matches!(program.meanings[position], crate::hir::Meaning::Unsupported(_))
-            || symbol.name.starts_with('_');
+            || symbol.name.starts_with('_')
+            || queried.contains(&symbol.name);
         let Some(span) =
             symbol.span.filter(|_| !(symbol.is_parameter || is_exempt || is_for_importers))
         else {
@@ -59,7 +63,7 @@ fn unused(
         && !in_function
         && symbol.kind != SymbolKind::FrozenClock
         && symbol.docs.is_none()
-        && is_plain_text(sources, extent)
+        && (is_plain_text(sources, extent) || !sources.text(extent).contains('<'))
         && !sources.text(Span { start: 0, end: extent.start, ..extent }).trim_end().ends_with(')')
     {
         lint = lint.with_fix(format!("Remove `{name}`"), with_blanks(sources, extent), "");

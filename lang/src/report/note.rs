@@ -31,7 +31,7 @@ impl Note {
         notes
     }
 
-    fn remark(code: &'static str, message: impl Into<String>) -> Note {
+    pub(super) fn remark(code: &'static str, message: impl Into<String>) -> Note {
         Note { code, message: message.into(), warning: false, place: None }
     }
 

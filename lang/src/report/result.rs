@@ -134,8 +134,13 @@ impl SpecReport {
                 (VerdictKind::Unsupported, not_checked(&it.construct), Some(it.span))
             }
         };
+        let advice = match blocked {
+            Blocked::Unsupported(it) => Some(Note::remark("unsupported", it.advice())),
+            _ => None,
+        };
         SpecReport {
             reason: Some(reason),
+            notes: advice.into_iter().collect(),
             place: Place::of(analysis, span),
             ..SpecReport::bare(spec, verdict, settings.options(spec).runs)
         }

@@ -22,6 +22,13 @@ impl Resolver<'_> {
             ExprKind::Name(name) if self.is_floating_builtin(&name.text) => {
                 return self.skip(arguments, Expr::unsupported(Ty::FLOATS, span));
             }
+            ExprKind::Name(name)
+                if matches!(&*name.text, "numOf" | "exit")
+                    && self.sources[span.file].format.is_uppaal()
+                    && self.lookup(&name.text, is_callable).is_none() =>
+            {
+                return Expr::unsupported("dynamic processes", span);
+            }
             ExprKind::Name(name) if self.names_process(callee) => {
                 self.use_name(name, Access::Read, "process", super::members::is_process);
                 self.skip(arguments, Expr::error(span));

@@ -34,7 +34,7 @@ pub fn check(
         return Some(lint);
     }
     let middle = Span::new(file, one.operand.span);
-    let addition = sources[file].escape(&format!(" && {}", sources.snippet(middle)));
+    let addition = format!(" && {}", sources.snippet(middle));
     Some(lint.with_fix(
         "Join two comparisons with `&&`",
         Span { start: middle.end, ..middle },

@@ -141,6 +141,7 @@ pub fn resolve(loaded: &Loaded, request: &Request) -> Resolved {
     };
     resolver.model(loaded);
     resolver.specs(loaded, request);
+    resolver.mentions();
     let Resolver { program, mut index, automata, diagnostics, .. } = resolver;
     index.references.sort_by_key(|reference| reference.span);
     index.references.dedup_by_key(|reference| (reference.span, reference.symbol));
@@ -175,6 +176,8 @@ impl<'a> Resolver<'a> {
         self.context = Context::global(file, site);
         if matches!(self.sources[file].format, Format::Tas | Format::Xta) {
             let end = position.checked_sub(1).map_or(0, |before| items[before].span.end);
+            self.context.global_anchor = Some(Span { file, start: end, end });
+        } else if let Some(end) = self.sources[file].tree.declarations_end {
             self.context.global_anchor = Some(Span { file, start: end, end });
         }
         &items[position]

@@ -112,6 +112,30 @@ impl Resolver<'_> {
         self.index.references.push(Reference { span: self.span(name.span), symbol, access });
     }
 
+    /// Records the uses in text that has no tree. What is not declared there is no error.
+    pub(super) fn mentions(&mut self) {
+        for (file, source) in self.sources.iter() {
+            self.context.file = file;
+            let templates = self.program.templates.iter().filter(|it| it.span.file == file);
+            let templates: Vec<_> = templates.map(|it| (it.span, it.scope)).collect();
+            for path in &source.tree.mentions {
+                let start = self.span(path[0].span);
+                let before =
+                    &templates[..templates.partition_point(|it| it.0.start <= start.start)];
+                let around = before.last().filter(|it| it.0.contains(start));
+                self.context.scope = around.map_or(ScopeId::GLOBAL, |it| it.1);
+                let is_value = |it: &Meaning| !matches!(it, Meaning::Location(_));
+                let mut found = self.lookup(&path[0].text, is_value);
+                for (position, name) in path.iter().enumerate() {
+                    let Some(symbol) = found else { break };
+                    self.refer(name, symbol, Access::Read);
+                    let members = self.index.symbol(symbol).members.zip(path.get(position + 1));
+                    found = members.and_then(|(scope, next)| self.index.member(scope, &next.text));
+                }
+            }
+        }
+    }
+
     /// Finds a name and records its use, or reports that there is no such `noun`.
     pub(super) fn use_name(
         &mut self,

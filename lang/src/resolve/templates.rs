@@ -6,8 +6,8 @@ use ananke_syntax::tree::{self, ItemKind, Name};
 use super::{Resolver, Site};
 use crate::hir::{Edge, Expr, Location, Meaning, Parameter, Storage, Sync, Template, Ty};
 use crate::{
-    Access, Automaton, AutomatonEdge, AutomatonLocation, Diagnostic, ScopeId, Span, SymbolId,
-    SymbolKind, Unsupported,
+    Access, Automaton, AutomatonEdge, AutomatonLocation, Diagnostic, Format, ScopeId, Span,
+    SymbolId, SymbolKind, Unsupported,
 };
 
 /// How the parameters of templates and instantiations are kept.
@@ -26,14 +26,19 @@ impl Resolver<'_> {
         let outer_error = self.first_error.take();
         let mut template = self.scoped(item.span, |this| {
             this.context.owner = Some(symbol);
-            let inside = this.span(ananke_syntax::Span::at(process.body.start + 1));
-            this.context.local_anchor = this.context.global_anchor.map(|_| inside);
+            let inside = this.has_xta_syntax().then_some(process.body.start + 1);
+            let inside = inside.or(process.declarations_end);
+            this.context.local_anchor = inside.map(|at| this.span(ananke_syntax::Span::at(at)));
             this.template_body(symbol, process, this.span(item.span))
         });
         template.faulty = std::mem::replace(&mut self.first_error, outer_error).is_some();
         self.symbol_mut(symbol).members = Some(template.scope);
         self.set_meaning(symbol, Meaning::Template(self.program.templates.len()));
         self.program.templates.push(template);
+    }
+
+    fn has_xta_syntax(&self) -> bool {
+        matches!(self.sources[self.context.file].format, Format::Tas | Format::Xta)
     }
 
     fn template_body(&mut self, symbol: SymbolId, process: &tree::Process, span: Span) -> Template {
@@ -130,7 +135,7 @@ impl Resolver<'_> {
     fn missing_init(&mut self, process: &tree::Process) {
         let message = format!("`{}` has no initial location", process.name.text);
         let mut error = Diagnostic::error("missing_init", self.span(process.name.span), message);
-        if self.context.local_anchor.is_some() {
+        if self.has_xta_syntax() {
             error = error.with_help(match process.locations.first() {
                 Some(first) => format!("name one after the locations: `init {};`", first.name.text),
                 None => "declare one with `state idle; init idle;`".to_owned(),
@@ -144,7 +149,10 @@ impl Resolver<'_> {
         self.nested(|this| {
             (this.context.scope, this.context.owner) = (ScopeId::GLOBAL, None);
             match this.lookup(&name.text, is_label) {
-                Some(known) if is_label(this.program.meaning(known)) => known,
+                Some(known) if is_label(this.program.meaning(known)) => {
+                    this.refer(name, known, Access::Read);
+                    known
+                }
                 _ => this.declare(name, SymbolKind::Label, Meaning::Label, name.span),
             }
         })
@@ -160,7 +168,7 @@ impl Resolver<'_> {
             }
             let mut error =
                 self.no_member(name, scope, &process.name.text, "location", is_location);
-            if let (Some(last), Some(_)) = (process.locations.last(), self.context.local_anchor) {
+            if let Some(last) = process.locations.last().filter(|_| self.has_xta_syntax()) {
                 let (title, text) = (format!("Declare the location `{}`", name.text), &name.text);
                 let end = self.span(ananke_syntax::Span::at(last.span.end));
                 error = error.with_fix(title, end, format!(", {text}"));

@@ -299,7 +299,7 @@ impl Resolver<'_> {
             let at = self.span(ananke_syntax::Span::at(name.span.start));
             let error = Diagnostic::error("invalid_type", span, message)
                 .with_help(format!("write `&{}`", name.text))
-                .with_fix("Pass it by reference", at, self.sources[at.file].escape("&"));
+                .with_fix("Pass it by reference", at, "&");
             self.report(error);
         }
         let by_reference = parameter.by_reference || ty.resource().is_some();

@@ -1,12 +1,13 @@
 //! `unknown_name` and `unknown_member`, with what may have been meant.
 
-use ananke_syntax::tree::{ItemKind, Name};
+use ananke_syntax::SyntaxError;
+use ananke_syntax::tree::{ItemKind, Name, TemporalOp};
 
 use super::{Resolver, Site};
 use crate::base::spelling::closest;
 use crate::hir::Meaning;
 use crate::load::ItemId;
-use crate::{Diagnostic, ScopeId, Span, SymbolId, limits};
+use crate::{Diagnostic, Format, ScopeId, Span, SymbolId, limits};
 
 impl Resolver<'_> {
     pub(super) fn note_global_names(&mut self, (file, position): ItemId) {
@@ -36,6 +37,12 @@ impl Resolver<'_> {
                 .with_related(later, "declared here")
                 .with_help("move the declaration above its first use");
             return self.report(error);
+        }
+        if let Some(op) = TemporalOp::from_other_spelling(text)
+            && (self.context.site, noun) == (Site::Query, "function")
+        {
+            let error = SyntaxError::misspelt_operator(text, op, name.span);
+            return self.report(Diagnostic::of_syntax(span.file, error));
         }
         let noun =
             if self.context.site == Site::Sync && noun == "value" { "channel" } else { noun };
@@ -132,7 +139,8 @@ impl Resolver<'_> {
         let Some(anchor) = anchor else { return error };
         let source = &self.sources[anchor.file];
         let line_end = source.line_end();
-        let indent = if Some(anchor) == self.context.local_anchor { "  " } else { "" };
+        let is_indented = Some(anchor) == self.context.local_anchor && source.format != Format::Xml;
+        let indent = if is_indented { "  " } else { "" };
         let (at, text) = match anchor.start {
             0 => (0, format!("{ty} {name};{line_end}")),
             end => (source.after_comment(end), format!("{line_end}{indent}{ty} {name};")),

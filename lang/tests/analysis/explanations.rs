@@ -63,7 +63,7 @@ fn the_normal_forms_mean_what_they_should() {
     for spec in specs() {
         let explanation = spec.explanation.unwrap();
         for (form, relation) in [(explanation.normal_form, "=="), (explanation.negated, "!=")] {
-            if !form.contains(" R") {
+            if !form.is_empty() {
                 assert_holds(MODEL, &[&format!("A[] (({form}) {relation} ({}))", spec.text)]);
             }
         }

@@ -6,6 +6,7 @@ mod navigation;
 mod prefixes;
 mod rename;
 mod structure;
+mod uppaal;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::tree::{Item, ItemKind, TypeKind};
+use crate::tree::{Item, ItemKind, Name, TypeKind};
 
 #[derive(Clone, Default)]
 pub(super) struct Dialect {
@@ -13,6 +13,8 @@ pub(super) struct Dialect {
     pub types: HashSet<String>,
     pub declares_assert: bool,
     pub dynamic_templates: HashSet<String>,
+    /// See [`File::mentions`](crate::tree::File::mentions).
+    pub mentions: Vec<Vec<Name>>,
 }
 
 impl Dialect {

@@ -10,7 +10,7 @@ use super::rule::{
 use super::types;
 use crate::TokenKind::{self, *};
 use crate::tree::{
-    self, BinaryOp, Expr, ExprKind, Link, Quantifier, TimeBound, TimeBoundKind, UnaryOp,
+    self, BinaryOp, Expr, ExprKind, Link, Quantifier, TemporalOp, TimeBound, TimeBoundKind, UnaryOp,
 };
 use crate::{Span, SyntaxError};
 
@@ -241,12 +241,22 @@ fn at_freeze(cursor: &Cursor) -> bool {
                 && !matches!(cursor.text(1), "U" | "xor"))
 }
 
+/// At `AG` or `eventually` before what can only be its operand.
+fn at_misspelt_operator(cursor: &Cursor) -> Option<TemporalOp> {
+    let has_operand = match cursor.kind(1) {
+        Name => !matches!(cursor.text(1), "U" | "W" | "xor") && !cursor.starts_line(1),
+        next => matches!(next, Not | Temporal(_) | Forall | Exists | True | False | Integer),
+    };
+    (cursor.in_formula && has_operand).then(|| TemporalOp::from_other_spelling(cursor.text(0)))?
+}
+
 fn at_spawn(cursor: &Cursor) -> bool {
     cursor.at_word("spawn") && cursor.kind(1) == Name && cursor.kind(2) == OpenParen
 }
 
 fn leaf(cursor: &mut Cursor) -> Option<Expr> {
     let kind = match cursor.kind(0) {
+        Name if cursor.in_formula && at_misspelt_operator(cursor).is_some() => return None,
         Name if cursor.kind(1) == Name && (at_freeze(cursor) || at_spawn(cursor)) => return None,
         Name if cursor.at_binder("sum") || cursor.at_binder("foreach") || !cursor.at_name() => {
             return None;
@@ -285,7 +295,11 @@ fn binder<'t>(
     let body = body.map(Box::new).boxed();
     let temporal = attempt(|cursor| match cursor.kind(0) {
         Temporal(op) => Some((op, cursor.bump())),
-        _ => None,
+        _ => {
+            let op = at_misspelt_operator(cursor)?;
+            cursor.note(SyntaxError::misspelt_operator(cursor.text(0), op, cursor.span()));
+            Some((op, cursor.bump()))
+        }
     })
     .then(bound)
     .then(body.clone())

@@ -63,6 +63,19 @@ impl Fragments {
         self.parse(fragment, "the updates", |_| process::updates(expression())).unwrap_or_default()
     }
 
+    /// Text of which only the names matter, and whose errors spoil nothing.
+    pub fn mentions(&mut self, fragment: Fragment) {
+        let errors = self.errors.len();
+        self.parse(fragment, "the text", |_| {
+            always(|cursor| {
+                cursor.index = cursor.tokens.len();
+                cursor.note_mentions(0..cursor.index);
+            })
+            .boxed()
+        });
+        self.errors.truncate(errors);
+    }
+
     /// A query among others, where a row of dashes is a separator.
     pub fn listed_query(&mut self, fragment: Fragment) -> Option<Item> {
         if is_separator(fragment.text) { None } else { self.query(fragment) }
@@ -114,7 +127,12 @@ impl Fragments {
             }
         }
         Parse {
-            file: File { items, comments: self.comments },
+            file: File {
+                items,
+                comments: self.comments,
+                mentions: self.dialect.mentions,
+                declarations_end: None,
+            },
             errors: self.errors,
             warnings: Vec::new(),
         }
@@ -256,5 +274,6 @@ fn comment_above(gap: &str, after_query: bool) -> Option<String> {
         }
         end = comment.span.end as usize;
     }
+    lines.retain(|line| !line.starts_with("@model"));
     Some(lines.join("\n")).filter(|docs| !docs.is_empty())
 }

@@ -49,7 +49,7 @@ pub(super) fn locals<'t>() -> Boxed<'t, Vec<Item>> {
 fn all<'t>(item: Boxed<'t, Item>) -> Boxed<'t, Vec<Item>> {
     // A `;` after a function or a template is a habit from C, and does no harm.
     let stray = token(Semicolon).map(|_| None);
-    let item = when(|cursor| !cursor.at(End)).ignore_then(item).map(Some);
+    let item = when(|cursor| !cursor.at(End)).ignore_then(item.advancing()).map(Some);
     stray
         .or(item)
         .repeated()
@@ -327,7 +327,7 @@ fn unchecked(cursor: &mut Cursor) -> Option<ItemKind> {
         _ => return None,
     };
     cursor.bump();
-    let open = cursor.span();
+    let (open, start) = (cursor.span(), cursor.index);
     if cursor.kind(cursor.after_group(0) - 1) == CloseBrace {
         skip_braces(cursor);
     } else {
@@ -335,5 +335,6 @@ fn unchecked(cursor: &mut Cursor) -> Option<ItemKind> {
         cursor.skip_to_brace(Cursor::at_global_declaration);
         cursor.close_brace(open, "the block");
     }
+    cursor.note_mentions(start..cursor.index);
     Some(kind)
 }

@@ -17,6 +17,7 @@ mod expr;
 mod fragments;
 mod item;
 mod lookahead;
+mod mentions;
 mod process;
 mod query;
 mod recovery;

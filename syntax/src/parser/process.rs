@@ -48,7 +48,7 @@ pub(super) fn template<'t>(
         .ignore_then(preamble.clone())
         .then(section(types.expression.clone(), preamble, local));
     let body = open
-        .then(section.repeated().collect::<Vec<_>>())
+        .then(section.advancing().repeated().collect::<Vec<_>>())
         .finish(|(open, sections), cursor| {
             match open {
                 Some(open) => cursor.close_brace(open, "the process"),
@@ -202,8 +202,9 @@ fn location<'t>(expression: Boxed<'t, Expr>, preamble: Boxed<'t, Preamble>) -> B
     let rate = token_when(|cursor| {
         cursor.at(Semicolon) && !cursor.kind(1).is_structural() && cursor.kind(1) != Urgent
     })
-    .then(expression.clone())
-    .then(token(Colon).then(expression).or_not());
+    .ignore_then(always(|cursor| cursor.index))
+    .then_ignore(expression.clone().then(token(Colon).then(expression).or_not()))
+    .finish(|start, cursor| cursor.note_mentions(start..cursor.index));
     let braces = token(OpenBrace).then(invariant).then_ignore(rate.or_not()).finish(
         |(open, invariant), cursor| {
             match cursor.at(Comma) {
@@ -254,7 +255,7 @@ fn edges<'t>(expression: Boxed<'t, Expr>, preamble: Boxed<'t, Preamble>) -> Boxe
         })
     });
     let clauses = when(|cursor| !at_edge_end(cursor))
-        .ignore_then(clause(expression))
+        .ignore_then(clause(expression).advancing())
         .repeated()
         .collect::<Vec<_>>();
     let body = open.filter_map(|open| open).then(clauses).finish(|(open, clauses), cursor| {

@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::cursor::Cursor;
 use super::rule::{Boxed, Rule, always, attempt, expect, token};
 use crate::TokenKind::*;
-use crate::tree::{BinaryOp, Expr, Extremum, Query, Spec};
+use crate::tree::{BinaryOp, Expr, ExprKind, Extremum, Query, Spec};
 
 /// Reads `rule` with the words that are special in formulas.
 pub(super) fn in_formula<'t, O: 't>(rule: impl Rule<'t, O>) -> Boxed<'t, O> {
@@ -41,9 +41,21 @@ pub(super) fn query<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, Spec> {
     let query = choice((attempt(unsupported), extremum, expression.map(Query::Formula)));
     always(|cursor| cursor.index).then(query).finish(|(start, query), cursor| {
         let run = start..cursor.index;
+        match &query {
+            Query::Formula(formula) if !has_gap(formula) => {}
+            Query::Extremum { .. } => {}
+            _ => cursor.note_mentions(run.clone()),
+        }
         let (query_span, text) = (cursor.span_of(run.clone()), cursor.one_line(run));
         Spec { name: None, query, query_span, text, faulty: false }
     })
+}
+
+/// Whether a part of it has no tree.
+fn has_gap(expr: &Expr) -> bool {
+    let mut found = matches!(expr.kind, ExprKind::Unsupported(_));
+    expr.for_each_child(&mut |child| found = found || has_gap(child));
+    found
 }
 
 /// Skips a query of a kind that UPPAAL has and Ananke does not.

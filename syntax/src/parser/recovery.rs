@@ -69,9 +69,6 @@ impl Cursor<'_> {
         let before = self.previous().map_or("", |before| self.text_of(before));
         let symbols = (self.text(0), self.text(1));
         Some(match self.kind(0) {
-            _ if self.in_formula && matches!(before, "AG" | "AF" | "EG" | "EF") => {
-                "`AG`, `AF`, `EG` and `EF` are written `A[]`, `A<>`, `E[]` and `E<>`"
-            }
             _ if self.in_formula && matches!(symbols, ("<", ">") | ("[", "]")) => {
                 "a path quantifier is missing, as in `A[]` or `E<>`"
             }

@@ -33,6 +33,17 @@ pub(super) trait Rule<'t, O: 't>:
         .boxed()
     }
 
+    /// Skips a token if the rule, which has then reported it, read none. So repeating it ends.
+    fn advancing(self) -> Boxed<'t, O> {
+        custom(move |input| {
+            let start = with_cursor(input, |cursor| cursor.index);
+            let output = input.parse(&self)?;
+            with_cursor(input, |cursor| (cursor.index == start).then(|| cursor.bump()));
+            Ok(output)
+        })
+        .boxed()
+    }
+
     /// Followed by the `;` that ends `what`.
     fn terminated(self, what: &'static str) -> Boxed<'t, O> {
         self.finish(move |output, cursor| {

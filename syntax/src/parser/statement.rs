@@ -64,8 +64,10 @@ fn at_block_end(cursor: &Cursor) -> bool {
 }
 
 fn block<'t>(statement: Boxed<'t, Statement>) -> Boxed<'t, Block> {
-    let statements =
-        when(|cursor| !at_block_end(cursor)).ignore_then(statement).repeated().collect();
+    let statements = when(|cursor| !at_block_end(cursor))
+        .ignore_then(statement.advancing())
+        .repeated()
+        .collect();
     token(OpenBrace)
         .then(statements)
         .finish(|(open, statements), cursor| {

@@ -253,7 +253,7 @@ fn structure<'t>(
         .map(|(ty, declarators)| Variables { ty, declarators })
         .terminated("the field");
     let body = expect(OpenBrace, "and the fields of the struct")
-        .then(field.repeated().collect())
+        .then(field.advancing().repeated().collect())
         .finish(|(open, fields): (_, Vec<_>), cursor| {
             if fields.is_empty() {
                 cursor.fail(cursor.expected("a field, as in `int count;`"));

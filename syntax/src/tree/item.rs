@@ -8,6 +8,10 @@ pub struct File {
     pub items: Vec<Item>,
     /// Every comment, documentation included, in order.
     pub comments: Vec<Span>,
+    /// The paths, such as `Train(0).Cross`, in text that is valid in UPPAAL and has no tree here.
+    pub mentions: Vec<Vec<Name>>,
+    /// In XML, where a global declaration can be added.
+    pub declarations_end: Option<u32>,
 }
 
 /// A declaration.
@@ -171,6 +175,8 @@ pub struct Process {
     /// The parser does not report it when there is none.
     pub initial: Vec<Name>,
     pub edges: Vec<Edge>,
+    /// In XML, where a declaration can be added.
+    pub declarations_end: Option<u32>,
     /// From `{` to `}`, or to the last token where the `}` is missing.
     pub body: Span,
 }

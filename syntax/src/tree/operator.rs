@@ -108,6 +108,17 @@ impl BinaryOp {
 }
 
 impl TemporalOp {
+    /// What a word of CTL or of English stands for. In a formula it is a slip.
+    pub fn from_other_spelling(word: &str) -> Option<TemporalOp> {
+        Some(match word {
+            "AG" | "always" | "globally" | "invariantly" => TemporalOp::Invariantly,
+            "AF" | "eventually" | "finally" | "inevitably" => TemporalOp::Inevitably,
+            "EG" => TemporalOp::PotentiallyAlways,
+            "EF" | "possibly" | "reachable" => TemporalOp::Possibly,
+            _ => return None,
+        })
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             TemporalOp::Invariantly => "A[]",

@@ -229,6 +229,7 @@ fn formulas() {
             "sup{a} x",
             "sup{a: x",
             "AG a",
+            "A[] (a imply eventually !b)",
         ]
     ));
 }

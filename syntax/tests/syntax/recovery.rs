@@ -93,3 +93,13 @@ fn a_faulty_spec_hides_no_declaration() {
         }
     }
 }
+
+#[test]
+fn a_word_that_nothing_reads_is_passed_over() {
+    for around in
+        ["void f() {", "struct {", "process P() { trans a -> a {", "process P() { void f() {"]
+    {
+        let text = format!("{around}\ninitially t <= 2;");
+        assert!(!parse(&text).errors.is_empty(), "{text}");
+    }
+}

@@ -8,7 +8,8 @@ mod statement;
 use std::collections::{HashMap, HashSet};
 
 use ananke_syntax::tree::{
-    BinaryOp, Edge, Expr, File, Item, ItemKind, Link, Location, Name, Process, Sync, System,
+    BinaryOp, Edge, Expr, ExprKind, File, Item, ItemKind, Link, Location, Name, Process, Query,
+    Spec, Sync, System, TemporalOp,
 };
 use ananke_syntax::{Parse, Span, SyntaxError};
 
@@ -45,8 +46,34 @@ pub(super) fn read(text: &str) -> Parse {
         errors.push(*invalid(system, "this system has no `process`"));
     }
     items.push(Item::new(ItemKind::System(System { groups: vec![names] }), system));
+    items.extend(label_specs(&items));
     errors.sort_by_key(|error| error.span.start);
-    Parse { file: File { items, comments }, errors, warnings }
+    Parse { file: File { items, comments, ..File::default() }, errors, warnings }
+}
+
+/// `E<> label` for each label, where it first stands.
+fn label_specs(items: &[Item]) -> Vec<Item> {
+    let locations = items.iter().flat_map(|item| match &item.kind {
+        ItemKind::Process(process) => &process.locations[..],
+        _ => &[],
+    });
+    let mut seen = HashSet::new();
+    let labels = locations.flat_map(|it| &it.labels).filter(|label| seen.insert(&label.text));
+    let spec = |label: &Name| {
+        let (span, op) = (label.span, TemporalOp::Possibly);
+        let operand = Box::new(Expr::new(ExprKind::Name(label.clone()), span));
+        let op_span = Span::at(span.start);
+        let formula = Expr::new(ExprKind::Temporal { op, op_span, bound: None, operand }, span);
+        let spec = Spec {
+            name: Some(label.clone()),
+            query: Query::Formula(formula),
+            query_span: span,
+            text: format!("E<> {}", label.text),
+            faulty: false,
+        };
+        Item::new(ItemKind::Spec(spec), span)
+    };
+    labels.map(spec).collect()
 }
 
 struct Reader<'t> {

@@ -2,6 +2,8 @@
 
 mod document;
 pub mod model;
+pub mod parts;
+mod strays;
 pub mod text;
 
 use std::borrow::Cow;
@@ -37,7 +39,9 @@ pub(super) fn read(text: &str) -> Parse {
         let item = query.formula.parse(|text| fragments.listed_query(text));
         items.extend(item.map(|item| Item { docs: docs(&query.comment), ..item }));
     }
-    fragments.finish(items)
+    let mut parse = fragments.finish(items);
+    parse.file.declarations_end = model.declarations.last().and_then(Text::end);
+    parse
 }
 
 pub fn model(text: &str, errors: &mut Vec<SyntaxError>) -> Option<Model> {
@@ -45,7 +49,9 @@ pub fn model(text: &str, errors: &mut Vec<SyntaxError>) -> Option<Model> {
     match document::parse(&text) {
         Ok(document) => model::Reader { errors }.model(document.root_element()),
         Err(error) => {
-            errors.push(*error);
+            let is_malformed = error.code == "malformed_xml" && !text.contains("<!ENTITY");
+            let strays = if is_malformed { strays::strays(&text) } else { Vec::new() };
+            errors.extend(if strays.is_empty() { vec![*error] } else { strays });
             None
         }
     }
@@ -73,6 +79,7 @@ fn process(template: model::Template, fragments: &mut Fragments) -> Process {
         branch_points: template.branch_points,
         initial: template.initial,
         body: template.span,
+        declarations_end: template.declarations.last().and_then(Text::end),
         ..Process::default()
     };
     for text in &template.declarations {
@@ -81,6 +88,7 @@ fn process(template: model::Template, fragments: &mut Fragments) -> Process {
     for location in template.locations {
         process.committed.extend(location.committed.then(|| location.name.clone()));
         process.urgent.extend(location.urgent.then(|| location.name.clone()));
+        location.rate.parse(|text| fragments.mentions(text));
         process.locations.push(Location {
             docs: docs(&location.comment),
             name: location.name,

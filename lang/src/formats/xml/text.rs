@@ -6,6 +6,8 @@ use roxmltree::Node;
 #[derive(Default)]
 pub struct Text {
     pub decoded: String,
+    /// What lies between the two tags, if there are two.
+    pub inside: Option<Span>,
     pieces: Vec<Piece>,
 }
 
@@ -30,7 +32,9 @@ impl Text {
         });
         let (start, end) = (start.map_or(0, |start| start + 1), markup.rfind("</").unwrap_or(0));
         let content = markup.get(start..end).unwrap_or_default();
-        Text::decode(content, range.start + start).unwrap_or_else(|| {
+        let inside = (start <= end).then(|| Span::new(range.start + start, range.start + end));
+        let text = Text::decode(content, range.start + start).map(|text| Text { inside, ..text });
+        text.unwrap_or_else(|| {
             let mut text = Text::default();
             let parts = element.children().filter(Node::is_text).filter_map(|part| part.text());
             text.push(&parts.collect::<String>(), range.into(), false);
@@ -93,6 +97,21 @@ impl Text {
         }
     }
 
+    /// How much of the decoded text stands before a place in the file.
+    pub(super) fn decoded_before(&self, offset: u32) -> usize {
+        let next = self.pieces.partition_point(|piece| piece.source.end <= offset);
+        self.pieces.get(next).map_or(self.decoded.len(), |piece| {
+            let part = if piece.verbatim { offset.saturating_sub(piece.source.start) } else { 0 };
+            self.decoded.floor_char_boundary((piece.decoded_start + part) as usize)
+        })
+    }
+
+    /// Where more text can be added.
+    pub(super) fn end(&self) -> Option<u32> {
+        let (inside, used) = (self.inside?, self.decoded.trim_end().len());
+        Some(if used == 0 { inside.start } else { self.locate(Span::new(0, used)).end })
+    }
+
     /// Where in the file all of it is.
     pub fn place(&self) -> Span {
         self.locate(Span::new(0, self.decoded.len()))
@@ -108,7 +127,7 @@ impl Text {
     }
 }
 
-fn entity(name: &str) -> Option<char> {
+pub(super) fn entity(name: &str) -> Option<char> {
     match name {
         "lt" => Some('<'),
         "gt" => Some('>'),
