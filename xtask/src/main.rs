@@ -1,5 +1,6 @@
 //! Builds, tests, packages and measures Ananke: `cargo xtask TASK`.
 
+mod grammar;
 mod measure;
 mod package;
 mod shell;
@@ -11,7 +12,7 @@ use shell::{Result, cargo, npm, run};
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
-  test      run every test: Rust, the VS Code extension, and real editors where they are found
+  test      run every test: Rust, the VS Code extension, and tree-sitter and real editors where they are found
   lint      run rustfmt, clippy, tsc and ESLint
   install   build and install the binary and the VS Code extension
   dist      build an archive and a VSIX for this platform, in target/dist
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
 
 fn test() -> Result {
     run(cargo().args(["test", "--workspace", "--locked", "--no-fail-fast"]))?;
+    grammar::test()?;
     run(npm()?.arg("test"))?;
     run(npm()?.args(["run", "test:editor", "--", "--server"]).arg(shell::binary("debug")))
 }

@@ -1,0 +1,50 @@
+; Later patterns win. The captures are those that Neovim, Helix and Zed have in common.
+
+(identifier) @variable
+((identifier) @constant (#match? @constant "^[A-Z][A-Z0-9_]+$"))
+(parameter name: (identifier) @variable.parameter)
+(binding name: (identifier) @variable.parameter)
+(location_name) @label
+
+(type_identifier) @type
+(typedef (declarator name: (identifier) @type))
+[(primitive_type) "int" "scalar"] @type.builtin
+
+(call callee: (identifier) @function)
+(function name: (identifier) @function)
+(prop name: (identifier) @function)
+(spec name: (identifier) @function)
+
+(template name: (identifier) @type)
+(instance name: (identifier) @type template: (identifier) @type)
+(system (identifier) @type)
+(member (call callee: (identifier) @type))
+
+(attribute "@" @attribute name: (identifier) @attribute)
+
+(number) @constant.numeric @number
+(boolean) @constant.builtin
+(deadlock) @constant.builtin
+(string) @string
+[(comment) (documentation)] @comment
+
+["(" ")" "[" "]" "{" "}"] @punctuation.bracket
+["," ";" "." ":"] @punctuation.delimiter
+
+(binary operator: _ @operator)
+(assignment operator: _ @operator)
+["=" "!" "¬" "?" "++" "--" "->" "-u->" "&"] @operator
+
+[
+  "after_update" "before_update"
+  "assign" "branchpoint" "break" "commit" "const" "continue" "default" "do" "else" "for" "guard" "if"
+  "import" "init" "initially" "priority" "probability" "process" "prop" "return" "select" "spec"
+  "state" "struct" "sync" "system" "trans" "typedef" "urgent" "while"
+  (qualifier)
+] @keyword
+
+[
+  "and" "or" "not" "xor" "imply" "forall" "exists" "∀" "∃" "sum" "sup" "inf" "freeze" "in" "U" "-->"
+  (temporal_operator)
+] @keyword.operator
+(until quantifier: (identifier) @keyword.operator)
