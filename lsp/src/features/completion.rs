@@ -27,12 +27,13 @@ pub fn complete(snapshot: &Snapshot, params: CompletionParams) -> Option<Complet
     let range = view.range(replaces);
     let items = items.into_iter().enumerate().map(|(rank, item)| {
         let snippet = item.snippet.filter(|_| view.can.snippets);
+        let text = view.source().escape(replaces.start, snippet.unwrap_or(&item.label));
         CompletionItem {
             kind: Some(kind(item.kind)),
             documentation: documentation(&item.docs, view.can.completion_markdown),
             sort_text: Some(format!("{rank:05}")),
             insert_text_format: snippet.map(|_| InsertTextFormat::SNIPPET),
-            text_edit: Some(TextEdit::new(range, snippet.unwrap_or(&item.label).to_owned()).into()),
+            text_edit: Some(TextEdit::new(range, text).into()),
             label: item.label,
             detail: item.detail,
             ..CompletionItem::default()
