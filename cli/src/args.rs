@@ -70,7 +70,7 @@ pub struct Model {
 
 #[derive(Args)]
 pub struct Selection {
-    /// The same as --queries, in the order that UPPAAL's verifyta takes
+    /// The queries to check, in the place where UPPAAL's verifyta takes them
     #[arg(value_name = "QUERIES", conflicts_with = "queries", value_parser = query_file)]
     #[arg(value_hint = ValueHint::FilePath)]
     pub query_file: Option<PathBuf>,
