@@ -98,8 +98,11 @@ fn a_state_whose_only_transition_is_invalid_is_no_deadlock() {
              process P() {{ clock x; state a; init a; trans a -> a {{ {edge} }}; }}
              system P;
              spec live: A[] !deadlock;
-             spec stuck: E<> deadlock;"
+             spec stuck: E<> deadlock;
+             spec now: deadlock;
+             spec not_now: !deadlock;
+             spec some: E<> (P.a && !deadlock);"
         );
-        assert_verdicts(&model, &["error", "error"]);
+        assert_verdicts(&model, &["error"; 5]);
     }
 }

@@ -70,7 +70,7 @@ impl<B: Bound> Solver<'_, B> {
             let mut ends = path.endless_waits();
             if runs == RunKind::Maximal
                 && !ends.covers(&path.hull)
-                && let deadlocks = self.load(node, at).deadlocks(scope)
+                && let (deadlocks, _) = self.load(node, at).deadlocks(scope)
                 && !deadlocks.is_empty()
             {
                 // A stuck run waits as long as it can, so no delay may lead out of the constraint.

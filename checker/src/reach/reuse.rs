@@ -179,8 +179,13 @@ fn outlook<B: Bound>(at: &mut ZoneGraph<'_, B>, observer: &Observer, step: &Step
     match at.eval.collect(&test.guard, &mut constraints) {
         Collected::False => Outlook::Nothing,
         Collected::Convex if constraints.is_empty() => outlook(at, observer, next),
-        _ if test.reads_deadlock && at.satisfying(test, &Zone::universe(dim)).is_empty() => {
-            Outlook::Nothing
+        Collected::Complex if test.reads_deadlock => {
+            let is_false = at.satisfying(test, &Zone::universe(dim)).is_empty();
+            if at.eval.fault.take().is_none() && is_false {
+                Outlook::Nothing
+            } else {
+                Outlook::Depends
+            }
         }
         Collected::Convex | Collected::Complex => Outlook::Depends,
     }

@@ -171,11 +171,11 @@ impl<'a, B: Bound> Successors<'a, B> {
     fn satisfying_hopefully(&mut self, test: &Test, zone: &Zone<B>) -> Federation<B> {
         let (at, universe) = (&mut self.at, Zone::universe(zone.dim()));
         let matters = at.eval.collect(&test.guard, &mut Vec::new()) == Collected::Complex;
-        let deadlocks = if matters { at.deadlocks(&universe) } else { Federation::default() };
-        if deadlocks.is_empty() {
+        let (deadlocks, fault) = if matters { at.deadlocks(&universe) } else { Default::default() };
+        if deadlocks.is_empty() && fault.is_none() {
             return at.eval.restrict(&test.guard, zone);
         }
-        if !deadlocks.includes(&at.eval.valid_part(&universe)) {
+        if !deadlocks.is_empty() && !deadlocks.includes(&at.eval.valid_part(&universe)) {
             let live = at.eval.restrict(&test.guard, &universe);
             let stuck = at.eval.restrict_given(&test.guard, &universe, &universe.clone().into());
             self.has_doubt |= !live.includes(&stuck) || !stuck.includes(&live);

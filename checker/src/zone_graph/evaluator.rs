@@ -24,12 +24,15 @@ pub(crate) enum Collected {
     Complex,
 }
 
+/// A fault, and valuations in which it happens.
+pub(crate) type Faulty<B> = Box<(Fault, Zone<B>)>;
+
 pub(crate) struct Evaluator<'a, B> {
     pub program: &'a Program,
     pub machine: Machine,
     pub frame: Frame,
-    /// The first fault since this was last taken, and valuations in which it happens.
-    pub fault: Option<Box<(Fault, Zone<B>)>>,
+    /// The first since this was last taken.
+    pub fault: Option<Faulty<B>>,
     is_too_wide: bool,
     largest_raw: i64,
     state_before: Vec<i32>,

@@ -84,9 +84,9 @@ impl<B: Bound> Moves<B> {
                     visit(eval, Move { edges, zone, channel: *channel })?;
                 }
             }
-            if levels.peek().is_some() {
+            for (_, edges, guarded, _) in level.iter().filter(|_| levels.peek().is_some()) {
                 blocked.extend(
-                    level.iter().flat_map(|(_, edges, guarded, _)| enabling(eval, edges, guarded)),
+                    enabling(eval, edges, guarded).unwrap_or_else(|| guarded.clone().into()),
                 );
             }
         }
@@ -357,16 +357,16 @@ impl<B: Bound> Moves<B> {
     }
 }
 
-/// The part of `zone` from which the edges lead to a state. Edges that fault count as enabled.
+/// The part of `zone` from which the edges lead to a state. `None` if they are invalid.
 pub(super) fn enabling<B: Bound>(
-    eval: &mut Evaluator<'_, B>,
+    eval: &mut Evaluator<B>,
     edges: &[EdgeId],
     zone: &Zone<B>,
-) -> Federation<B> {
+) -> Option<Federation<B>> {
     let enabling = match eval.fire(edges) {
-        Fired::Done => eval.invariant_part(zone, Reading::Possibly),
-        Fired::Disabled => Federation::default(),
-        Fired::Faulted => zone.clone().into(),
+        Fired::Done => Some(eval.invariant_part(zone, Reading::Possibly)),
+        Fired::Disabled => Some(Federation::default()),
+        Fired::Faulted => None,
     };
     eval.undo();
     enabling

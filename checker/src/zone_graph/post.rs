@@ -4,7 +4,7 @@
 use std::ops::ControlFlow;
 
 use super::delay::{PathConstraint, future};
-use super::evaluator::{Collected, Evaluator, Fired};
+use super::evaluator::{Collected, Evaluator, Faulty, Fired};
 use super::initial::InitialState;
 use super::moves::{Move, Moves, enabling};
 use crate::analysis::{ActiveClocks, ClockBounds};
@@ -95,41 +95,51 @@ impl<'a, B: Bound> ZoneGraph<'a, B> {
         });
     }
 
-    /// The part of `zone` where a formula's condition holds.
+    /// The part of `zone` where a formula's condition holds. If that takes a look at `deadlock`,
+    /// and only an invalid move stands in the way of one, the evaluator keeps its fault.
     pub fn satisfying(&mut self, test: &Test, zone: &Zone<B>) -> Federation<B> {
         let needs_moves = test.reads_deadlock
             && self.eval.collect(&test.guard, &mut Vec::new()) == Collected::Complex;
-        let deadlocks = if needs_moves { self.deadlocks(zone) } else { Federation::default() };
+        let (deadlocks, fault) =
+            if needs_moves { self.deadlocks(zone) } else { Default::default() };
+        self.eval.fault = self.eval.fault.take().or(fault);
         self.eval.restrict_given(&test.guard, zone, &deadlocks)
     }
 
-    /// The valid part of `zone` from which no move is possible, now or after a delay. A move whose
-    /// evaluation is invalid counts as possible, so that a search goes on to meet it.
-    pub fn deadlocks(&mut self, zone: &Zone<B>) -> Federation<B> {
-        let (eval, earlier_fault) = (&mut self.eval, &mut None);
+    /// The valid part of `zone` from which no move is possible, now or after a delay. An invalid
+    /// move counts as possible, and is given too if it is somewhere the only one.
+    pub fn deadlocks(&mut self, zone: &Zone<B>) -> (Federation<B>, Option<Faulty<B>>) {
+        let (earlier_fault, eval) = (self.eval.fault.take(), &mut self.eval);
         let delays = eval.can_delay();
         let valid = eval.valid_part(&future(zone, delays));
-        let mut stuck = valid.within(zone);
-        let Some(valid) = PathConstraint::new(valid, delays) else { return stuck };
-        let mut free = |enabling: Federation<B>| {
-            stuck = stuck.minus(&valid.time_bck_all(enabling));
-            if stuck.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        std::mem::swap(&mut eval.fault, earlier_fault);
-        let (mut open, mut flow) = (vec![valid.hull.clone()], ControlFlow::Continue(()));
-        while let Some(zone) = open.pop_if(|_| flow.is_continue()) {
+        let (mut stuck, valid) = (valid.within(zone), PathConstraint::new(valid, delays));
+        let before = |set| valid.as_ref().map(|it| it.time_bck_all(set)).unwrap_or_default();
+        let (mut open, mut invalid) =
+            (Vec::from_iter(valid.as_ref().map(|it| it.hull.clone())), Vec::new());
+        while let Some(zone) = open.pop_if(|_| !stuck.is_empty()) {
             // If anything is enabled, then so is something that nothing blocks.
-            flow = self.moves.ignoring_priorities(eval, &zone, &mut |eval, step| {
-                free(enabling(eval, step.edges, step.zone))
+            _ = self.moves.ignoring_priorities(eval, &zone, &mut |eval, step| {
+                match enabling(eval, step.edges, step.zone) {
+                    Some(enabling) => stuck = stuck.minus(&before(enabling)),
+                    None => eval.keep_fault(step.zone),
+                }
+                if stuck.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
-            // Only the first invalid guard is kept, so the rest of the zone is looked at again.
-            if let Some(invalid) = eval.fault.take().map(|fault| Federation::from(fault.1)) {
-                open.extend(invalid.complement_in(&zone));
-                flow = free(invalid);
-            }
+            // Only the first fault is kept, so the rest of the zone is looked at again.
+            open.extend(
+                eval.fault
+                    .iter()
+                    .flat_map(|it| Federation::from(it.1.clone()).complement_in(&zone)),
+            );
+            invalid.extend(eval.fault.take());
         }
-        std::mem::swap(&mut eval.fault, earlier_fault);
-        stuck
+        eval.fault = earlier_fault;
+        invalid.retain(|fault| {
+            let rest = stuck.minus(&before(fault.1.clone().into()));
+            let before = std::mem::replace(&mut stuck, rest);
+            !stuck.includes(&before)
+        });
+        (stuck, invalid.into_iter().next())
     }
 }
 
