@@ -20,21 +20,23 @@ thread_local! {
 }
 
 /// Why a check stopped without an answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 pub enum Limit {
+    #[error("the time limit was reached")]
     Time,
+    #[error("the memory limit was reached")]
     Memory,
+    #[error("the simulation was stopped")]
     Cancelled,
 }
 
 /// The limits of one check. Its time runs from its creation. Clones share everything, so one can
 /// cancel or watch a check that runs on another thread.
 #[derive(Clone, Debug)]
-pub struct Budget(Arc<Shared>);
+pub struct Budget(Arc<Shared>, Instant);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Shared {
-    start: Instant,
     time: Option<Duration>,
     memory: Option<u64>,
     cancelled: Arc<AtomicBool>,
@@ -42,7 +44,7 @@ struct Shared {
     next_sample: AtomicU64,
     peak_memory: AtomicU64,
     zones: AtomicU64,
-    most_zones: u64,
+    most_zones: Option<u64>,
     /// The budget that this one is a part of.
     whole: Option<Budget>,
 }
@@ -66,35 +68,19 @@ impl Budget {
         memory: Option<u64>,
     ) -> Budget {
         let resident = resident_bytes();
-        Budget(Arc::new(Shared {
-            start: Instant::now(),
-            time,
-            // The allocator may still hold what an earlier check freed; using that again is free.
-            memory: memory.map(|limit| limit.max(resident + resident / 64)),
-            cancelled: flag,
-            out_of_memory: AtomicBool::new(false),
-            next_sample: AtomicU64::new(MEMORY_SAMPLE_MICROS),
-            peak_memory: AtomicU64::new(resident),
-            zones: AtomicU64::new(0),
-            most_zones: u64::MAX,
-            whole: None,
-        }))
+        // The allocator may still hold what an earlier check freed; using that again is free.
+        let memory = memory.map(|limit| limit.max(resident + resident / 64));
+        let (next_sample, peak_memory) = (MEMORY_SAMPLE_MICROS.into(), resident.into());
+        let shared =
+            Shared { time, memory, cancelled: flag, next_sample, peak_memory, ..Shared::default() };
+        Budget(Arc::new(shared), Instant::now())
     }
 
     /// A budget that ends with this one, or sooner. Cancelling it leaves this one alone.
     pub fn part(&self, time: Option<Duration>, zones: Option<u64>) -> Budget {
-        Budget(Arc::new(Shared {
-            start: Instant::now(),
-            time,
-            memory: None,
-            cancelled: Arc::default(),
-            out_of_memory: AtomicBool::new(false),
-            next_sample: AtomicU64::new(u64::MAX),
-            peak_memory: AtomicU64::new(0),
-            zones: AtomicU64::new(0),
-            most_zones: zones.unwrap_or(u64::MAX),
-            whole: Some(self.clone()),
-        }))
+        let (whole, next_sample) = (Some(self.clone()), u64::MAX.into());
+        let shared = Shared { time, most_zones: zones, whole, next_sample, ..Shared::default() };
+        Budget(Arc::new(shared), Instant::now())
     }
 
     pub fn cancel(&self) {
@@ -113,9 +99,9 @@ impl Budget {
             return Err(Limit::Cancelled);
         }
         shared.whole.as_ref().map_or(Ok(()), Budget::check)?;
-        let elapsed = shared.start.elapsed();
+        let elapsed = self.1.elapsed();
         if shared.time.is_some_and(|limit| elapsed >= limit)
-            || self.zones_explored() > shared.most_zones
+            || shared.most_zones.is_some_and(|most| self.zones_explored() > most)
         {
             return Err(Limit::Time);
         }

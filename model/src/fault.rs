@@ -1,7 +1,5 @@
 //! Invalid evaluations, and the arithmetic that can cause them.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use crate::expr::{BinaryOp, UnaryOp};
@@ -16,60 +14,29 @@ pub struct Fault {
     pub origin: Origin,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, thiserror::Error)]
 pub enum FaultKind {
     /// `name` is a cell's, or a function's when its result is out of range.
-    OutOfRange {
-        name: String,
-        value: i32,
-        min: i32,
-        max: i32,
-    },
-    BadIndex {
-        index: i32,
-        first: i32,
-        last: i32,
-    },
+    #[error("{value} is out of range for `{name}`, which holds {min} to {max}")]
+    OutOfRange { name: String, value: i32, min: i32, max: i32 },
+    #[error("index {index} is out of range: the array has indices {first} to {last}")]
+    BadIndex { index: i32, first: i32, last: i32 },
+    #[error("division by zero")]
     DivisionByZero,
+    #[error("shift by a negative count")]
     NegativeShift,
+    #[error("power with a negative exponent")]
     NegativeExponent,
+    #[error("integer overflow: the result does not fit in 32 bits")]
     Overflow,
-    NegativeClock {
-        name: String,
-        value: i32,
-    },
-    MissingReturn {
-        function: String,
-    },
+    #[error("clock `{name}` is given the negative value {value}")]
+    NegativeClock { name: String, value: i32 },
+    #[error("`{function}` ends without returning a value")]
+    MissingReturn { function: String },
+    #[error("the assertion is false")]
     AssertionFailed,
+    #[error("evaluation did not end within the limit of {STEP_LIMIT} steps")]
     TooManySteps,
-}
-
-impl fmt::Display for FaultKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::OutOfRange { name, value, min, max } => {
-                write!(f, "{value} is out of range for `{name}`, which holds {min} to {max}")
-            }
-            Self::BadIndex { index, first, last } => {
-                write!(f, "index {index} is out of range: the array has indices {first} to {last}")
-            }
-            Self::DivisionByZero => write!(f, "division by zero"),
-            Self::NegativeShift => write!(f, "shift by a negative count"),
-            Self::NegativeExponent => write!(f, "power with a negative exponent"),
-            Self::Overflow => write!(f, "integer overflow: the result does not fit in 32 bits"),
-            Self::NegativeClock { name, value } => {
-                write!(f, "clock `{name}` is given the negative value {value}")
-            }
-            Self::MissingReturn { function } => {
-                write!(f, "`{function}` ends without returning a value")
-            }
-            Self::AssertionFailed => write!(f, "the assertion is false"),
-            Self::TooManySteps => {
-                write!(f, "evaluation did not end within the limit of {STEP_LIMIT} steps")
-            }
-        }
-    }
 }
 
 impl UnaryOp {

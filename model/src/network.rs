@@ -2,7 +2,7 @@
 
 use crate::expr::{Expr, Function, Place};
 use crate::formula::Condition;
-use crate::ids::{EventId, LocationId, Origin, ProcessId};
+use crate::ids::{ChannelId, EdgeId, EventId, LocationId, Origin, ProcessId};
 
 /// A network of timed automata, with UPPAAL's semantics.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,6 +27,12 @@ pub struct Network {
 }
 
 impl Network {
+    /// That of a transition: its channel's, and then the highest of its processes'.
+    pub fn priority(&self, channel: Option<ChannelId>, edges: &[EdgeId]) -> (u32, Option<u32>) {
+        let of_channel = channel.map_or(self.default_priority, |it| self.channels[it].priority);
+        (of_channel, edges.iter().map(|id| self.processes[id.process].priority).max())
+    }
+
     pub fn has_priorities(&self) -> bool {
         self.channels.iter().any(|channel| channel.priority != self.default_priority)
             || self.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority)

@@ -9,9 +9,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::{Summaries, ids};
-use super::locations::carried_back;
-use super::seen::SeenValues;
+use super::{SeenValues, Summaries, carried_back, ids};
 use crate::dbm::{LuBounds, NO_LIMIT};
 use crate::model::{
     Action, Budget, ClockConstraint, ClockId, Comparison, Condition, Edge, Expr, LocationId,
@@ -73,7 +71,7 @@ pub(crate) struct BoundsRequest<'a> {
 }
 
 impl ClockBounds {
-    pub fn new(request: &BoundsRequest<'_>) -> Result<ClockBounds, Unsupported> {
+    pub fn new(request: &BoundsRequest) -> Result<ClockBounds, Unsupported> {
         let BoundsRequest { network, summaries, seen, .. } = *request;
         let resets = summaries.resets().map(|reset| seen.range(reset.value, reset.origin).1);
         let mut collector = Collector {
@@ -206,14 +204,12 @@ impl Collector<'_> {
                 // An alternative that fails may lead on to an invalid evaluation, and a valuation
                 // that meets one cannot be stood in for by one that does not.
                 let faulty = (polarity == Some(!is_all)).then(|| parts.iter().rposition(may_fault));
-                let (outer, mut read) =
-                    (self.context.len(), if at.is_some() { parts.len() } else { 0 });
+                let outer = self.context.len();
+                // A formula's conditions are total, so any operand can make another moot.
+                for part in parts.iter().filter(|_| at.is_none()) {
+                    implied_locations(Node::Condition(part), is_all, &mut self.context);
+                }
                 for (position, part) in parts.iter().enumerate() {
-                    // A later operand makes this one moot only if nothing can be invalid on the way.
-                    while read < position || parts.get(read).is_some_and(|it| !may_fault(it)) {
-                        implied_locations(Node::Condition(&parts[read]), is_all, &mut self.context);
-                        read += 1;
-                    }
                     let polarity = polarity.filter(|_| Some(position) >= faulty.flatten());
                     self.condition(part, polarity, at);
                 }

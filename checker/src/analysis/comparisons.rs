@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::{Span, Summaries};
+use super::{Span, Summaries};
 use crate::model::{
     Argument, BinaryOp, CellId, Condition, Expr, Network, Node, PlaceKind, Statement, UnaryOp,
 };
@@ -66,20 +66,7 @@ pub(crate) struct Comparisons {
 }
 
 impl Comparisons {
-    /// Every function counts as part of the network, whoever calls it.
-    pub fn of_network(network: &Network, summaries: &Summaries) -> Comparisons {
-        Comparisons::of(network, summaries, network.code())
-    }
-
-    pub fn of_conditions<'a>(
-        network: &Network,
-        summaries: &Summaries,
-        conditions: impl IntoIterator<Item = &'a Condition>,
-    ) -> Comparisons {
-        Comparisons::of(network, summaries, conditions.into_iter().map(Node::Condition))
-    }
-
-    fn of<'a>(
+    pub fn of<'a>(
         network: &Network,
         summaries: &Summaries,
         code: impl Iterator<Item = Node<'a>>,

@@ -6,9 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::{Span, Summaries, ids};
-use super::locations::carried_back;
-use super::slice::Dependencies;
+use super::{Dependencies, Span, Summaries, carried_back, ids};
 use crate::model::{Action, CellId, LocationId, Network, ProcessId};
 
 /// A cell that is dead unless one of its readers is in a location that needs it.

@@ -89,7 +89,6 @@ pub(crate) struct Effects {
     pub resets: Vec<Reset>,
     /// The processes whose location is read.
     pub processes: Vec<ProcessId>,
-    pub reads_deadlock: bool,
 }
 
 impl Effects {
@@ -184,7 +183,6 @@ impl Walker<'_> {
         }
         let cell = |place| Span::of(place, 1);
         match node {
-            Node::Condition(Condition::Deadlock) => self.effects.reads_deadlock = true,
             Node::Condition(Condition::Clock(test)) => {
                 self.effects.clocks.reads.extend(test.clocks().map(cell))
             }

@@ -3,7 +3,7 @@
 //! Forgetting them is a bisimulation. An update is left out of account only if it can never be
 //! invalid, so no fault is lost. That assumes that a forgotten cell is given a value in its range.
 
-use super::effects::{Effects, Summaries, ids};
+use super::{Effects, Summaries, ids};
 use crate::model::{CellId, CellKind, Expr, Interval, Network};
 
 pub(crate) struct Dependencies {

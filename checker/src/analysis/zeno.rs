@@ -7,8 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::effects::Summaries;
-use super::locations::edges_on_cycles;
+use super::{Summaries, edges_on_cycles};
 use crate::model::{
     Action, ClockId, Comparison, Condition, Expr, Network, Participant, Process, ProcessId,
 };

@@ -1,6 +1,7 @@
 //! How to check. Only [`Options::runs`] can change what is true.
 
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use crate::model::ProcessId;
 
@@ -80,7 +81,10 @@ pub enum Progress {
 }
 
 /// A way of doing less work that never changes a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Reduction {
     /// Tells lower clock bounds from upper ones when one zone covers another.
     LowerUpper,
@@ -126,34 +130,10 @@ impl Reductions {
 }
 
 impl Reduction {
-    pub const ALL: [Reduction; 11] = [
-        Reduction::LowerUpper,
-        Reduction::InactiveClocks,
-        Reduction::DeadVariables,
-        Reduction::ValueClasses,
-        Reduction::CommittedChains,
-        Reduction::SearchOrder,
-        Reduction::Symmetry,
-        Reduction::LocalTime,
-        Reduction::Lookahead,
-        Reduction::Components,
-        Reduction::Reuse,
-    ];
+    pub const ALL: [Reduction; 11] = *Reduction::VARIANTS.as_array().expect("all are counted");
 
     /// The name that users write.
     pub fn name(self) -> &'static str {
-        match self {
-            Reduction::LowerUpper => "lower-upper",
-            Reduction::InactiveClocks => "inactive-clocks",
-            Reduction::DeadVariables => "dead-variables",
-            Reduction::ValueClasses => "value-classes",
-            Reduction::CommittedChains => "committed-chains",
-            Reduction::SearchOrder => "search-order",
-            Reduction::Symmetry => "symmetry",
-            Reduction::LocalTime => "local-time",
-            Reduction::Lookahead => "lookahead",
-            Reduction::Components => "components",
-            Reduction::Reuse => "reuse",
-        }
+        self.into()
     }
 }

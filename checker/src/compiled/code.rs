@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::machine::{ClockAssignment, Machine, Memory, Trap};
+use super::{ClockAssignment, Machine, Memory, Trap};
 use crate::model::{
     Argument, BinaryOp, Budget, Expr, FaultKind, Function, Network, Origin, Place, Statement,
     UnaryOp,

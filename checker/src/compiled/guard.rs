@@ -1,7 +1,6 @@
 //! Compiled conditions.
 
-use super::code::{Address, Code, Compiler};
-use super::machine::{Machine, Trap};
+use super::{Address, Code, Compiler, Machine, Trap};
 use crate::dbm::encode;
 use crate::model::{ClockConstraint, ClockId, Comparison, Condition, Expr, Origin};
 

@@ -5,6 +5,7 @@ mod guard;
 mod machine;
 mod program;
 
+use code::{Address, Code, Compiler};
 pub(crate) use guard::{Difference, Guard, Test};
-pub(crate) use machine::{Machine, Memory, Trap};
+pub(crate) use machine::*;
 pub(crate) use program::Program;

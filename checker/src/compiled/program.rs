@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::code::{Address, Code, Compiler};
-use super::guard::{Guard, Test};
-use super::machine::Memory;
+use super::{Address, Code, Compiler, Guard, Memory, Test};
 use crate::analysis::symmetry::Interchangeable;
 use crate::analysis::{CellUse, Comparisons, Effects, Summaries, edges_on_cycles, spinning_edges};
 use crate::model::{
@@ -133,8 +131,10 @@ impl Program {
         self.spinning.get_or_init(|| spinning_edges(&self.network, &self.summaries))
     }
 
+    /// Every function counts as part of the network, whoever calls it.
     pub fn comparisons(&self) -> &Comparisons {
-        self.comparisons.get_or_init(|| Comparisons::of_network(&self.network, &self.summaries))
+        self.comparisons
+            .get_or_init(|| Comparisons::of(&self.network, &self.summaries, self.network.code()))
     }
 
     pub fn interchangeable(&self) -> Option<&Interchangeable> {

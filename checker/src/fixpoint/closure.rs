@@ -4,12 +4,12 @@
 //! Such a move must be out of every run's reach. If it is not, the search and the graph have picked
 //! different representatives, and the fixpoints would miss runs.
 
-use super::solver::Solver;
+use super::Solver;
 use crate::dbm::{Bound, Federation};
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::{Interrupt, Result};
 
 impl<B: Bound> Solver<'_, B> {
-    pub(super) fn check_closure(&self) -> Result<(), Interrupt> {
+    pub(super) fn check_closure(&self) -> Result<()> {
         let graph = self.graph;
         let within = graph.explored.closed_within.as_ref();
         let Some(within) = within.filter(|_| !graph.dead_ends().is_empty()) else { return Ok(()) };

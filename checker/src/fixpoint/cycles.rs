@@ -3,13 +3,12 @@
 
 use std::sync::OnceLock;
 
-use super::reachable::Part;
-use super::solver::{Sets, Solver, Zones};
+use super::{Part, Sets, Solver, Zones};
 use crate::api::{Progress, Reduction};
 use crate::dbm::{Bound, Constraint, Federation, Zone, encode};
 use crate::support::strongly_connected;
 use crate::tctl::RunKind;
-use crate::zone_graph::{Interrupt, PathConstraint, Transition};
+use crate::zone_graph::{Interrupt, PathConstraint, Result, Transition};
 
 pub(super) struct Component<'a, B> {
     pub solver: &'a Solver<'a, B>,
@@ -22,7 +21,7 @@ pub(super) struct Component<'a, B> {
 }
 
 impl<B: Bound> Component<'_, B> {
-    pub fn solve(self, runs: RunKind) -> Result<Sets<B>, Interrupt> {
+    pub fn solve(self, runs: RunKind) -> Result<Sets<B>> {
         let Component { solver, part, .. } = self;
         let uses_structure = solver.cx.options.uses(Reduction::Components);
         let may_be_zeno = !uses_structure || self.has_zeno_edges();
@@ -83,7 +82,7 @@ impl<B: Bound> Component<'_, B> {
     }
 
     /// Pares away the valuations with no exit and no move to the rest, until none is left to pare.
-    fn gfp_zeno_edgf(&self) -> Result<Sets<B>, Interrupt> {
+    fn gfp_zeno_edgf(&self) -> Result<Sets<B>> {
         let Component { solver, part, .. } = *self;
         let mut sets = self.everything();
         let mut due: Vec<usize> = (0..sets.len()).collect();
@@ -110,7 +109,7 @@ impl<B: Bound> Component<'_, B> {
 
     /// The paper's nested fixpoint: each round keeps the valuations from which time `d` can pass on
     /// the way to the rest. A progress clock in the last slot measures it.
-    fn gfp_edgf(&self) -> Result<Sets<B>, Interrupt> {
+    fn gfp_edgf(&self) -> Result<Sets<B>> {
         let Component { solver, part, .. } = *self;
         let positions = || (0..part.nodes.len()).collect::<Vec<_>>();
         let exits = solver.reachable_within(part, self.exits.clone(), None)?;
@@ -146,7 +145,7 @@ impl<B: Bound> Component<'_, B> {
     /// Any `d` gives the same fixpoint, even one that changes between rounds. A small one needs
     /// many rounds, and a large one many laps of the short cycles in each. So `auto` starts at the
     /// shortest time that some clock is given, and doubles up to the largest constant.
-    fn progress(&self, round: u32) -> Result<B, Interrupt> {
+    fn progress(&self, round: u32) -> Result<B> {
         let (cx, bounds) = (self.solver.cx, &self.solver.graph.bounds);
         let progress = match cx.options.progress {
             Progress::Auto => {
@@ -193,7 +192,7 @@ impl<B: Bound> Component<'_, B> {
         sets: &mut Sets<B>,
         pared: Vec<Option<(usize, Federation<B>)>>,
         demand: &OnceLock<Demand<B>>,
-    ) -> Result<Option<Vec<usize>>, Interrupt> {
+    ) -> Result<Option<Vec<usize>>> {
         let cx = self.solver.cx;
         cx.record(|statistics| statistics.fixpoint_rounds += 1);
         let mut changed = Vec::new();

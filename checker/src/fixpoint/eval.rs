@@ -2,15 +2,15 @@
 //!
 //! The context is the paper's β. A result is right only inside it, so none is kept for another.
 
-use super::solver::{Sets, Solver, Zones};
+use super::{Sets, Solver, Zones};
 use crate::api::Technique;
 use crate::dbm::{Bound, Federation, Zone};
 use crate::tctl::Tctl;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 impl<B: Bound> Solver<'_, B> {
     /// Whether the formula is true in some initial state.
-    pub fn is_satisfiable(&self, formula: &Tctl) -> Result<bool, Interrupt> {
+    pub fn is_satisfiable(&self, formula: &Tctl) -> Result<bool> {
         self.cx.record(|statistics| {
             statistics.technique = Technique::Backward;
             statistics.note_size(self.graph.len(), 0);
@@ -24,12 +24,7 @@ impl<B: Bound> Solver<'_, B> {
 
     /// The part of `context` where the formula is true. Its zones end with `frozen` clocks. What
     /// is said of valuations that break an invariant means nothing.
-    pub fn eval(
-        &self,
-        formula: &Tctl,
-        context: &Zones<B>,
-        frozen: usize,
-    ) -> Result<Sets<B>, Interrupt> {
+    pub fn eval(&self, formula: &Tctl, context: &Zones<B>, frozen: usize) -> Result<Sets<B>> {
         let fixpoint = match formula {
             Tctl::State(condition) => return self.condition(condition, context),
             Tctl::Not(inner) => {
@@ -71,12 +66,7 @@ impl<B: Bound> Solver<'_, B> {
     }
 
     /// The scope of an `Until` or an `Always`.
-    pub fn scope_of(
-        &self,
-        of: &Tctl,
-        context: &Zones<B>,
-        frozen: usize,
-    ) -> Result<Zones<B>, Interrupt> {
+    pub fn scope_of(&self, of: &Tctl, context: &Zones<B>, frozen: usize) -> Result<Zones<B>> {
         self.scope(context, &of.condition_along(self.cx.program.network.clocks.len() + frozen))
     }
 
@@ -88,7 +78,7 @@ impl<B: Bound> Solver<'_, B> {
         parts: &[Tctl],
         context: &Zones<B>,
         frozen: usize,
-    ) -> Result<Sets<B>, Interrupt> {
+    ) -> Result<Sets<B>> {
         let mut parts = Vec::from_iter(parts);
         parts.sort_by_key(|part| part.is_temporal());
         let nothing = Tctl::junction(is_all, []);

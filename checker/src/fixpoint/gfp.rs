@@ -6,13 +6,10 @@
 
 use std::ops::Range;
 
-use super::cycles::Component;
-use super::levels::{Level, Levels};
-use super::reachable::Part;
-use super::solver::{Sets, Solver, Zones};
+use super::{Component, Level, Levels, Part, Sets, Solver, Zones};
 use crate::dbm::{Bound, Federation};
 use crate::tctl::RunKind;
-use crate::zone_graph::{Interrupt, PathConstraint};
+use crate::zone_graph::{PathConstraint, Result};
 
 impl<B: Bound> Solver<'_, B> {
     /// From where a run of the given kind stays in `allowed`, which lies in `scope` and satisfies
@@ -23,7 +20,7 @@ impl<B: Bound> Solver<'_, B> {
         scope: &Zones<B>,
         runs: RunKind,
         context: &Zones<B>,
-    ) -> Result<Sets<B>, Interrupt> {
+    ) -> Result<Sets<B>> {
         let paths = self.paths(allowed);
         let Levels { nodes, positions, levels } = self.levels(&paths);
         let mut sets = self.ends(&paths, scope, runs)?;
@@ -46,10 +43,10 @@ impl<B: Bound> Solver<'_, B> {
                 });
                 let component =
                     Component { solver: self, part: &part, exits, context, paths: &paths };
-                Ok::<_, Interrupt>((nodes, component.solve(runs)?))
+                (nodes, component.solve(runs))
             };
-            for (nodes, solved) in self.cx.workers.map(cyclic, || (), solve)? {
-                nodes.iter().zip(solved).for_each(|(&node, set)| sets[node] = set);
+            for (nodes, solved) in self.cx.workers.map(cyclic, || (), solve) {
+                nodes.iter().zip(solved?).for_each(|(&node, set)| sets[node] = set);
             }
         }
         self.cx.workers.discard(paths, sets.len());
@@ -62,7 +59,7 @@ impl<B: Bound> Solver<'_, B> {
         paths: &[Option<PathConstraint<B>>],
         scope: &Zones<B>,
         runs: RunKind,
-    ) -> Result<Sets<B>, Interrupt> {
+    ) -> Result<Sets<B>> {
         self.at_each((0..paths.len()).collect(), |at, node| {
             let (Some(path), Some(scope)) = (&paths[node], &scope[node]) else {
                 return Federation::default();

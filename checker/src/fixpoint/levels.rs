@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::solver::Solver;
+use super::Solver;
 use crate::api::Reduction;
 use crate::dbm::Bound;
 use crate::support::each_component;

@@ -14,4 +14,7 @@ mod reachable;
 mod scope;
 mod solver;
 
+use cycles::Component;
+use levels::{Level, Levels};
+use reachable::Part;
 pub(crate) use solver::{Sets, Solver, Zones};

@@ -2,9 +2,9 @@
 //! constraint. It works by rounds on the nodes whose successors have grown. Unlike the paper's, it
 //! also reaches the goal by waiting alone.
 
-use super::solver::{Sets, Solver};
+use super::{Sets, Solver};
 use crate::dbm::{Bound, Federation, Zone};
-use crate::zone_graph::{Interrupt, PathConstraint, Transition};
+use crate::zone_graph::{Interrupt, PathConstraint, Result, Transition};
 
 /// Some of a graph's nodes, numbered from 0, each with a path constraint.
 pub(crate) struct Part<'a, B> {
@@ -32,8 +32,8 @@ impl<B: Bound> Solver<'_, B> {
         &self,
         allowed: Sets<B>,
         mut goal: Sets<B>,
-        log: Option<RoundLog<'_, B>>,
-    ) -> Result<Sets<B>, Interrupt> {
+        log: Option<RoundLog<B>>,
+    ) -> Result<Sets<B>> {
         let paths = self.paths(allowed);
         let nodes: Vec<usize> = (0..paths.len()).filter(|&node| paths[node].is_some()).collect();
         let mut positions = vec![0; paths.len()];
@@ -59,10 +59,10 @@ impl<B: Bound> Solver<'_, B> {
     /// Like [`Solver::reachable_bck`], by position in the part, and never leaving it.
     pub(super) fn reachable_within(
         &self,
-        part: &Part<'_, B>,
+        part: &Part<B>,
         goal: Sets<B>,
-        mut log: Option<RoundLog<'_, B>>,
-    ) -> Result<Sets<B>, Interrupt> {
+        mut log: Option<RoundLog<B>>,
+    ) -> Result<Sets<B>> {
         let mut reached = self.map(goal.into_iter().enumerate().collect(), |(position, goal)| {
             part.paths[position].time_bck_all(goal)
         });
@@ -100,7 +100,7 @@ impl<B: Bound> Solver<'_, B> {
     /// Adds to `known` what leads into `fresh`, and returns the zones that this made.
     fn grow(
         &self,
-        part: &Part<'_, B>,
+        part: &Part<B>,
         position: usize,
         known: &mut Federation<B>,
         fresh: &Sets<B>,
@@ -140,7 +140,7 @@ impl<B: Bound> Solver<'_, B> {
     /// The positions with an edge into `changed`, each once. `is_due` is all false before and after.
     pub(super) fn predecessors_within(
         &self,
-        part: &Part<'_, B>,
+        part: &Part<B>,
         changed: &[usize],
         is_due: &mut [bool],
     ) -> Vec<usize> {

@@ -1,10 +1,10 @@
 //! A convex superset, for each node, of the states that runs from a context pass through.
 
-use super::solver::{Solver, Zones};
+use super::{Solver, Zones};
 use crate::compiled::Guard;
 use crate::dbm::{Bound, Zone};
 use crate::model::Condition;
-use crate::zone_graph::{Interrupt, Timing, ZoneGraph, wait_within};
+use crate::zone_graph::{Result, Timing, ZoneGraph, wait_within};
 
 /// A node's zone grows exactly this often. Then bounds that move are dropped, and in the end all are.
 const EXACT_GROWTHS: u8 = 3;
@@ -13,7 +13,7 @@ const MOST_GROWTHS: u8 = 8;
 impl<'a, B: Bound> Solver<'a, B> {
     /// Holds every state that a run from `context` reaches while `along` holds, and every delay
     /// from those that the invariant's hull allows.
-    pub fn scope(&self, context: &Zones<B>, along: &Condition) -> Result<Zones<B>, Interrupt> {
+    pub fn scope(&self, context: &Zones<B>, along: &Condition) -> Result<Zones<B>> {
         let graph = self.graph;
         let along = Some(self.cx.program.guard(along)).filter(|guard| !guard.is_true());
         let mut scope: Zones<B> = vec![None; graph.len()];

@@ -1,8 +1,10 @@
 //! Sets of states on a graph, and the work on them that every fixpoint shares.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use crate::dbm::{Bound, Federation, Zone};
 use crate::model::{Budget, Condition};
-use crate::zone_graph::{Context, Graph, Interrupt, ZoneGraph};
+use crate::zone_graph::{Context, Graph, Interrupt, Result, ZoneGraph};
 
 /// By node: a convex set of valuations, or none.
 pub(crate) type Zones<B> = Vec<Option<Zone<B>>>;
@@ -27,11 +29,7 @@ impl<'a, B: Bound> Solver<'a, B> {
         self.graph.initial.iter().any(|(node, zone)| sets[*node].meets(zone))
     }
 
-    pub fn condition(
-        &self,
-        condition: &Condition,
-        context: &Zones<B>,
-    ) -> Result<Sets<B>, Interrupt> {
+    pub fn condition(&self, condition: &Condition, context: &Zones<B>) -> Result<Sets<B>> {
         let test = self.cx.program.test(condition.clone());
         self.at_each(context.iter().enumerate().collect(), |at, (node, zone)| {
             zone.as_ref()
@@ -57,15 +55,11 @@ impl<'a, B: Bound> Solver<'a, B> {
     ) -> Vec<R> {
         self.cx.make_room();
         self.cx.budget.count_zones(items.len() as u64);
-        let Ok(results) = self.cx.workers.map(
-            items,
-            || (),
-            |(), item| {
-                Budget::spend(64);
-                Ok::<_, std::convert::Infallible>(task(item))
-            },
-        );
-        results
+        let task = |(): &mut (), item| {
+            Budget::spend(64);
+            task(item)
+        };
+        self.cx.workers.map(items, || (), task)
     }
 
     /// Likewise, for tasks that evaluate in a node.
@@ -73,12 +67,15 @@ impl<'a, B: Bound> Solver<'a, B> {
         &self,
         items: Vec<T>,
         task: impl Fn(&mut ZoneGraph<'a, B>, T) -> R + Sync,
-    ) -> Result<Vec<R>, Interrupt> {
+    ) -> Result<Vec<R>> {
         let prepare = || ZoneGraph::new(&self.graph.explored.quotient, &self.graph.bounds);
-        self.cx.workers.map(items, prepare, |at, item| {
+        let is_too_wide = AtomicBool::new(false);
+        let results = self.cx.workers.map(items, prepare, |at, item| {
             let result = task(at, item);
-            at.eval.finish().map(|()| result)
-        })
+            at.eval.finish().unwrap_or_else(|_| is_too_wide.store(true, Ordering::Relaxed));
+            result
+        });
+        if is_too_wide.into_inner() { Err(Interrupt::TooWide) } else { Ok(results) }
     }
 
     pub(super) fn load<'z>(

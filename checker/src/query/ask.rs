@@ -1,7 +1,6 @@
 //! Questions that are put to the engine as ordinary checks.
 
-use super::checker::Checker;
-use super::verdict::check_formula;
+use super::{Checker, check_formula};
 use crate::api::{Abstraction, Options, Outcome, Runs, Statistics, Verdict};
 use crate::model::concrete::Trace;
 use crate::model::{Budget, ClockId, Condition, Formula, Network, Origin};

@@ -10,7 +10,7 @@ use crate::reach::Snapshots;
 use crate::strategy::{Goal, satisfy};
 use crate::tctl::Tctl;
 use crate::witness::Witness;
-use crate::zone_graph::{Context, Interrupt};
+use crate::zone_graph::{Context, Result};
 
 /// Checks queries against one network. Queries share what earlier ones explored, and may run on
 /// several threads at once.
@@ -46,11 +46,7 @@ impl Checker {
     }
 
     /// A state in which the formula is true, if an initial one is.
-    pub(super) fn witness(
-        &self,
-        cx: &Context<'_>,
-        formula: Tctl,
-    ) -> Result<Option<Witness>, Interrupt> {
+    pub(super) fn witness(&self, cx: &Context, formula: Tctl) -> Result<Option<Witness>> {
         satisfy(cx, &Goal::new(formula, cx.options, self.reusable(cx.options)))
     }
 }

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ask::NOWHERE;
-use super::checker::Checker;
+use super::{Checker, NOWHERE};
 use crate::api::{Options, Reduction, Verdict};
 use crate::model::concrete::Trace;
 use crate::model::{Budget, Comparison, Condition, EdgeId, LocationId, ProcessId};
@@ -78,7 +77,7 @@ impl Checker {
     }
 }
 
-fn starts(cx: &Context<'_>) -> Finding<Vec<InitialState<i64>>> {
+fn starts(cx: &Context) -> Finding<Vec<InitialState<i64>>> {
     Some(initial_states(&cx.program)?).filter(|it| !it.is_empty()).ok_or(Verdict::NoInitialState)
 }
 

@@ -7,7 +7,9 @@ mod value;
 mod verdict;
 mod warning;
 
+use ask::{Inquiry, NOWHERE, can_go_on, not, spare_clock};
 pub use checker::Checker;
+use verdict::check_formula;
 
 /// What backs a verdict up.
 pub mod evidence {

@@ -1,9 +1,7 @@
 //! The answer to a query. Those to `sup`, `inf` and the tightest bound are searched for among
 //! ordinary checks.
 
-use super::ask::{Inquiry, NOWHERE, can_go_on, not, spare_clock};
-use super::checker::Checker;
-use super::verdict::check_formula;
+use super::{Checker, Inquiry, NOWHERE, can_go_on, check_formula, not, spare_clock};
 use crate::api::{Options, Outcome, Runs, Statistics, Value, Verdict};
 use crate::model::concrete::Extent;
 use crate::model::{

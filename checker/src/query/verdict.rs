@@ -1,13 +1,13 @@
 //! Whether a formula holds, and the run that shows it.
 
-use super::checker::Checker;
+use super::Checker;
 use crate::api::{Note, Options, Outcome, Runs, Statistics, Verdict};
 use crate::model::concrete::Trace;
 use crate::model::{Budget, Formula, Limit, Origin};
 use crate::strategy::{Decision, Route, Starts, decide};
 use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total, normalise};
 use crate::witness::{Proof, Tracer, lost, proof};
-use crate::zone_graph::{Cache, Context, Interrupt, initial_states};
+use crate::zone_graph::{Cache, Context, Interrupt, Result, initial_states};
 
 pub(super) fn check_formula(
     checker: &Checker,
@@ -27,12 +27,7 @@ pub(super) fn check_formula(
     outcome
 }
 
-fn judge(
-    checker: &Checker,
-    cx: &Context<'_>,
-    written: &Formula,
-    outcome: &mut Outcome,
-) -> Result<(), Interrupt> {
+fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outcome) -> Result<()> {
     let (network, options) = (&**checker.network(), cx.options);
     let runs = if options.runs == Runs::Divergent { RunKind::Divergent } else { RunKind::Maximal };
     let read = |reading| normalise(written, reading, runs, network).map(|it| (reading, it));
@@ -106,11 +101,11 @@ fn judge(
 /// The run that shows a decision on `formula`, unless that is about all runs.
 fn trace_of(
     checker: &Checker,
-    tracer: &Tracer<'_>,
+    tracer: &Tracer,
     formula: Tctl,
     Decision { holds, witness }: Decision,
     starts: Starts,
-) -> Result<Option<Trace>, Interrupt> {
+) -> Result<Option<Trace>> {
     let claim = if holds { formula } else { formula.negated() };
     // A spec may also fail in an initial state, whatever happens next.
     let is_telling = |part: &Tctl| match proof(part) {

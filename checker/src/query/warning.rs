@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ask::{Inquiry, NOWHERE, can_go_on, not};
-use super::checker::Checker;
+use super::{Checker, Inquiry, NOWHERE, can_go_on, not};
 use crate::api::{Options, Runs, Verdict};
 use crate::model::{Budget, Condition, Expr, Formula, Origin, Query, UnaryOp};
 

@@ -2,9 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::equivalence::Quotient;
-use super::frame::Frame;
-use super::symmetry::Arrangement;
+use super::{Arrangement, Frame, Quotient};
 use crate::analysis::{ActiveClocks, ClockBounds};
 use crate::api::{Reduction, Reductions};
 use crate::dbm::{Bound, Source, Zone};

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::symmetry::Symmetry;
+use super::Symmetry;
 use crate::analysis::{Comparisons, Tests};
 use crate::compiled::Program;
-use crate::model::CellId;
+use crate::model::{CellId, Node};
 use crate::tctl::Tctl;
 
 /// The values from `least` to `most` become `into`.
@@ -95,7 +95,8 @@ impl ValueClasses {
 }
 
 fn tests_of(program: &Program, formula: &Tctl) -> BTreeMap<CellId, Tests> {
-    Comparisons::of_conditions(&program.network, &program.summaries, formula.conditions()).tests
+    let conditions = formula.conditions().into_iter().map(Node::Condition);
+    Comparisons::of(&program.network, &program.summaries, conditions).tests
 }
 
 /// Each run of values, in increasing order, goes to the least value of its class.

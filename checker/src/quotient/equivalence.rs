@@ -7,10 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::classes::ValueClasses;
-use super::packing::Packing;
-use super::states::StateSet;
-use super::symmetry::Symmetry;
+use super::{Packing, StateSet, Symmetry, ValueClasses};
 use crate::analysis::{DeadVariable, ids};
 use crate::api::{Options, Reduction};
 use crate::compiled::Program;

@@ -10,7 +10,10 @@ mod states;
 mod symmetry;
 
 pub(crate) use canonicaliser::Canonicaliser;
+use chunks::Chunks;
+use classes::ValueClasses;
 pub(crate) use equivalence::{Explored, Quotient};
 pub(crate) use frame::Frame;
+use packing::Packing;
 pub(crate) use states::{SHARDS, StateSet, StateTable, shard_of};
-pub(crate) use symmetry::Arrangement;
+pub(crate) use symmetry::*;

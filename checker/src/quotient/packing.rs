@@ -1,6 +1,6 @@
 //! Discrete states in as few words as their ranges allow.
 
-use super::chunks::Chunks;
+use super::Chunks;
 use crate::compiled::{Memory, Program};
 
 /// A state that would take more words than this is stored in chunks.

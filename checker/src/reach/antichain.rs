@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-use super::indexed_antichain::IndexedAntichain;
+use super::IndexedAntichain;
 use crate::dbm::{Block, KeyWidth};
 use crate::support::hash_words;
 

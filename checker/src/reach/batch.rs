@@ -6,11 +6,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::merge::merge;
-use super::passed::PassedList;
-use super::setting::Setting;
-use super::successors::{Event, Found, Successors};
-use super::waiting::WaitingList;
+use super::{Event, Found, PassedList, Setting, Successors, WaitingList, merge};
 use crate::dbm::Bound;
 
 /// Handing work to a thread that is looking for some takes a few microseconds.
@@ -59,7 +55,7 @@ impl<'a, B: Bound> BatchExecutor<'a, B> {
     pub fn work(
         &mut self,
         tasks: usize,
-        side_task: Option<SideTask<'_>>,
+        side_task: Option<SideTask>,
         task: impl Fn(&mut Successors<'a, B>, usize) -> Found + Sync,
     ) -> Found {
         let (cx, start) = (self.setting.search.cx, Instant::now());

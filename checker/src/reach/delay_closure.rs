@@ -3,10 +3,7 @@
 //! A chain of committed states is followed at once, and only its end is stored. That preserves
 //! reachability, provided that no cycle is passed through; it is off where a run must be read back.
 
-use super::candidates::{Candidates, Link, NodeId};
-use super::local_time::LocalZones;
-use super::passed::PassedList;
-use super::setting::{Search, Setting};
+use super::{Candidates, Link, LocalZones, NodeId, PassedList, Search, Setting};
 use crate::analysis::{ActiveClocks, Diagonal};
 use crate::api::{Reduction, Reductions};
 use crate::dbm::{Bound, Constraint, Key, LuBounds, Source, Zone};
@@ -79,12 +76,12 @@ pub(super) struct InPhase<'c, 'a, B>(
 
 impl<B: Bound> Visitor<B> for InPhase<'_, '_, B> {
     #[inline]
-    fn leave(&mut self, eval: &mut Evaluator<'_, B>, edges: &[EdgeId], clocks: &[ClockId]) {
+    fn leave(&mut self, eval: &mut Evaluator<B>, edges: &[EdgeId], clocks: &[ClockId]) {
         self.0.local.iter_mut().for_each(|local| local.meet(eval, edges, clocks));
     }
 
     #[inline]
-    fn arrive(&mut self, eval: &mut Evaluator<'_, B>, step: &Move<'_, B>, target: &Canonicaliser) {
+    fn arrive(&mut self, eval: &mut Evaluator<B>, step: &Move<B>, target: &Canonicaliser) {
         let (InPhase(closure, passed, phase), Canonicaliser { map, active, .. }) = (self, target);
         closure.note_firing(step.edges, step.zone, target);
         closure.mover = step.edges[0].process;
@@ -146,7 +143,7 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
     #[inline]
     pub fn settle(
         &mut self,
-        eval: &mut Evaluator<'_, B>,
+        eval: &mut Evaluator<B>,
         passed: &PassedList,
         active: &ActiveClocks,
         phase: usize,
@@ -177,7 +174,7 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
     #[inline]
     fn offer(
         &mut self,
-        eval: &Evaluator<'_, B>,
+        eval: &Evaluator<B>,
         passed: &PassedList,
         active: &ActiveClocks,
         phase: usize,
@@ -256,7 +253,7 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
         );
     }
 
-    fn find_cuts(&mut self, eval: &Evaluator<'_, B>, diagonals: &[Diagonal], limits: &[LuBounds]) {
+    fn find_cuts(&mut self, eval: &Evaluator<B>, diagonals: &[Diagonal], limits: &[LuBounds]) {
         self.cuts.clear();
         self.cuts.extend(diagonals.iter().filter_map(|diagonal| {
             let slot = |clock| {

@@ -2,17 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::candidates::{Candidate, NodeId};
-use super::delay_closure::Firing;
-use super::observer::Step;
-use super::passed::PassedList;
-use super::setting::{Restart, Setting};
-use super::successors::{Event, Successors};
+use super::{Candidate, Event, Firing, NodeId, PassedList, Restart, Setting, Step, Successors};
 use crate::analysis::SeenValues;
 use crate::dbm::{Bound, PackedZone, Zone};
 use crate::model::{EdgeId, Limit, concrete};
 use crate::quotient::{Arrangement, Explored};
-use crate::zone_graph::{FaultSite, Interrupt, PathConstraint, WayToFault, differences};
+use crate::zone_graph::{FaultSite, Interrupt, PathConstraint, Result, WayToFault, differences};
 
 pub(crate) enum Ending {
     Accepted {
@@ -49,9 +44,9 @@ pub(crate) struct PathStep {
 /// What an event in `passed`, or the lack of one, comes to.
 pub(super) fn conclude<B: Bound>(
     passed: &PassedList,
-    successors: &[Successors<'_, B>],
+    successors: &[Successors<B>],
     event: Option<Event>,
-) -> Result<Conclusion, Interrupt> {
+) -> Result<Conclusion> {
     let setting @ Setting { search, .. } = successors[0].setting;
     if !successors.iter().all(Successors::bounds_were_right) {
         let mut seen = SeenValues::default();
@@ -83,7 +78,7 @@ pub(super) fn conclude<B: Bound>(
 /// Takes again the moves that the links name, and then narrows each zone to what leads on. That
 /// can come to nothing where a zone was extrapolated, or an invariant is not convex.
 fn path<B: Bound>(
-    setting: &Setting<'_, B>,
+    setting: &Setting<B>,
     passed: &PassedList,
     goal: NodeId,
 ) -> Option<Vec<PathStep>> {

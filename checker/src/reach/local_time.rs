@@ -79,7 +79,7 @@ impl<'a, B: Bound> LocalZones<'a, B> {
 
     /// Brings the edges' processes to one time at which their guards hold, before they fire. The
     /// source's slots hold `clocks`. A guard that is not convex is taken to be true.
-    pub fn meet(&mut self, eval: &mut Evaluator<'_, B>, edges: &[EdgeId], clocks: &[ClockId]) {
+    pub fn meet(&mut self, eval: &mut Evaluator<B>, edges: &[EdgeId], clocks: &[ClockId]) {
         self.constraints.clear();
         for &id in edges {
             let start = self.constraints.len();

@@ -3,10 +3,7 @@
 
 use std::ops::Range;
 
-use super::candidates::Candidates;
-use super::pages::WaitingZone;
-use super::passed::{Inserted, PassedList, Shard};
-use super::waiting::WaitingList;
+use super::{Candidates, Inserted, PassedList, Shard, WaitingList, WaitingZone};
 use crate::api::Reduction;
 use crate::quotient::SHARDS;
 use crate::zone_graph::Context;
@@ -21,7 +18,7 @@ type Newcomer = (u32, WaitingZone, bool);
 type Lists<'a> = [(&'a Candidates, Range<usize>)];
 
 pub(super) fn merge(
-    cx: &Context<'_>,
+    cx: &Context,
     lists: &Lists,
     passed: &mut PassedList,
     waiting: &mut WaitingList,
@@ -36,7 +33,7 @@ pub(super) fn merge(
 
 /// Runs of shards with about equally many candidates, each with the number of its first.
 fn groups<'s>(
-    cx: &Context<'_>,
+    cx: &Context,
     lists: &Lists,
     shards: &'s mut [Shard],
 ) -> Vec<(usize, &'s mut [Shard])> {
@@ -63,7 +60,7 @@ fn groups<'s>(
     groups
 }
 
-fn fill(cx: &Context<'_>, lists: &Lists, first: usize, shards: &mut [Shard]) -> Vec<Newcomer> {
+fn fill(cx: &Context, lists: &Lists, first: usize, shards: &mut [Shard]) -> Vec<Newcomer> {
     let (mut inserted, mut place) = (Vec::new(), 0);
     for (list, positions) in lists {
         for position in positions.clone() {

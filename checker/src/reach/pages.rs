@@ -4,7 +4,7 @@
 use std::num::NonZeroU16;
 use std::sync::Arc;
 
-use super::candidates::NodeId;
+use super::NodeId;
 use crate::dbm::PackedZone;
 
 /// In entries. Far larger blocks would come from the operating system, and go back, every round.

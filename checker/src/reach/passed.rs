@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::antichain::{Antichain, Pool};
-use super::candidates::{Candidates, Link, NodeId};
+use super::{Antichain, Candidates, Link, NodeId, Pool};
 use crate::dbm::{Block, KeyWidth};
 use crate::quotient::{SHARDS, StateSet, StateTable, shard_of};
 

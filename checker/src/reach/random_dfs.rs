@@ -4,16 +4,12 @@
 //! Each walk has a passed list of its own, so it cannot disturb the search, and favours other processes.
 //! What it finds is a run of the same zone graph. The dice depend only on the walk's number.
 
-use super::candidates::NodeId;
-use super::ending::{Conclusion, conclude};
-use super::passed::PassedList;
-use super::setting::{Search, Setting};
-use super::successors::{Event, Successors};
+use super::{Conclusion, Event, NodeId, PassedList, Search, Setting, Successors, conclude};
 use crate::api::Method;
 use crate::dbm::{Bound, PackedZone};
 use crate::model::ProcessId;
 use crate::support::hash_words;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 /// Small searches are left alone, because breadth first gives the shortest traces.
 const HEAD_START: usize = 4096;
@@ -39,8 +35,8 @@ pub(super) struct RandomDfs<'a, B> {
     steps: usize,
     long: Option<Walk<'a, B>>,
     long_steps: usize,
-    found: Option<Result<Conclusion, Interrupt>>,
-    fault: Option<Result<Conclusion, Interrupt>>,
+    found: Option<Result<Conclusion>>,
+    fault: Option<Result<Conclusion>>,
 }
 
 impl<'a, B: Bound> RandomDfs<'a, B> {
@@ -71,11 +67,11 @@ impl<'a, B: Bound> RandomDfs<'a, B> {
     }
 
     /// What the walks have found, if that ends the search by now.
-    pub fn conclusion(&mut self, expanded: usize) -> Option<Result<Conclusion, Interrupt>> {
+    pub fn conclusion(&mut self, expanded: usize) -> Option<Result<Conclusion>> {
         self.found.take().or_else(|| self.fault.take_if(|_| expanded >= PATIENCE))
     }
 
-    fn walk_briefly(&mut self, expanded: usize) -> Result<(), Interrupt> {
+    fn walk_briefly(&mut self, expanded: usize) -> Result<()> {
         let is_wanted = self.setting.search.observer.can_accept;
         while is_wanted
             && self.found.is_none()
@@ -97,7 +93,7 @@ impl<'a, B: Bound> RandomDfs<'a, B> {
         Ok(())
     }
 
-    fn walk_far(&mut self, expanded: usize) -> Result<(), Interrupt> {
+    fn walk_far(&mut self, expanded: usize) -> Result<()> {
         while self.found.is_none()
             && self.long_steps < LONG_WALK
             && LONG_HEAD_START + self.long_steps * LONG_SEARCH_SHARE <= expanded
@@ -137,7 +133,7 @@ struct Walk<'a, B> {
 }
 
 impl<'a, B: Bound> Walk<'a, B> {
-    fn new(setting: &'a Setting<'a, B>, number: u64) -> Result<Self, Interrupt> {
+    fn new(setting: &'a Setting<'a, B>, number: u64) -> Result<Self> {
         let (passed, mut successors) = (setting.new_passed_list(), Successors::new(setting));
         successors.start(&passed)?;
         let mut walk = Walk { number, steps: 0, passed, successors, stack: Vec::new() };
@@ -146,7 +142,7 @@ impl<'a, B: Bound> Walk<'a, B> {
     }
 
     /// Expands the latest zone, and keeps at most `branches` of its successors.
-    fn step(&mut self, named: &[ProcessId], branches: usize) -> Result<Option<Event>, Interrupt> {
+    fn step(&mut self, named: &[ProcessId], branches: usize) -> Result<Option<Event>> {
         let (number, step) = (self.number, self.steps as u64);
         self.steps += 1;
         let Some((node, zone)) = self.stack.pop() else { return Ok(None) };
@@ -178,7 +174,7 @@ impl<'a, B: Bound> Walk<'a, B> {
         }
     }
 
-    fn conclude(&self, event: Option<Event>) -> Result<Conclusion, Interrupt> {
+    fn conclude(&self, event: Option<Event>) -> Result<Conclusion> {
         conclude(&self.passed, std::slice::from_ref(&self.successors), event)
     }
 }

@@ -3,18 +3,13 @@
 //! The earlier zones can do all that the reachable states can, so finding nothing in them is a
 //! proof. What is found in them is certain only if they can do no more.
 
-use super::candidates::NodeId;
-use super::ending::Ending;
-use super::observer::{Observer, Step};
-use super::passed::PassedList;
-use super::random_dfs::RandomDfs;
-use super::run::Run;
-use super::setting::{Restart, Search, Setting};
-use super::snapshot::{Seed, Snapshot};
-use super::successors::{Event, Found, Successors};
+use super::{
+    Ending, Event, Found, NodeId, Observer, PassedList, RandomDfs, Restart, Run, Search, Seed,
+    Setting, Snapshot, Step, Successors,
+};
 use crate::dbm::{Bound, Zone};
 use crate::quotient::Explored;
-use crate::zone_graph::{Collected, Interrupt, ZoneGraph};
+use crate::zone_graph::{Collected, Interrupt, Result, ZoneGraph};
 
 const MOST_TRIES: usize = 4;
 /// A later phase does not remember which zone of a state it started from, so it takes a few.
@@ -39,10 +34,7 @@ enum Outlook {
 }
 
 /// The observer must visit everything, and the quotient must be that of the snapshot.
-pub(crate) fn reuse<B: Bound>(
-    search: Search<'_, B>,
-    snapshot: &Snapshot,
-) -> Result<Reused, Interrupt> {
+pub(crate) fn reuse<B: Bound>(search: Search<B>, snapshot: &Snapshot) -> Result<Reused> {
     let mut assumed = snapshot.assumptions();
     for _ in (0..MOST_TRIES).filter(|_| snapshot.fits::<B>()) {
         let bounds = search.bounds(&assumed)?;
@@ -67,13 +59,10 @@ pub(crate) fn reuse<B: Bound>(
 }
 
 /// Takes earlier states and later phases' zones in turns, as a search from the start would.
-fn reuse_once<B: Bound>(
-    run: &mut Run<'_, B>,
-    snapshot: &Snapshot,
-) -> Result<Result<Reused, Restart>, Interrupt> {
+fn reuse_once<B: Bound>(run: &mut Run<B>, snapshot: &Snapshot) -> Result<Result<Reused, Restart>> {
     let (search, mut walks) = (run.setting.search, RandomDfs::new(run.setting));
-    let is_loose = |run: &Run<'_, B>| run.executor.successors.iter().any(|it| it.has_loose_seed);
-    let found = |run: &Run<'_, B>, states| {
+    let is_loose = |run: &Run<B>| run.executor.successors.iter().any(|it| it.has_loose_seed);
+    let found = |run: &Run<B>, states| {
         let is_certain = search.observer.is_exact && !snapshot.is_local && !is_loose(run);
         Ok(Ok(Reused::Run { states, is_certain }))
     };
@@ -82,9 +71,8 @@ fn reuse_once<B: Bound>(
         let (first, count) = (ranks.start, ranks.len().min(16 + run.waiting.batch_size()));
         ranks.start += count;
         run.waiting.expanded += count;
-        let leave = |it: &mut Successors<'_, B>, index| {
-            leave_phase_0(it, &run.passed, snapshot, first + index)
-        };
+        let leave =
+            |it: &mut Successors<B>, index| leave_phase_0(it, &run.passed, snapshot, first + index);
         match run.executor.work(count, None, leave)? {
             None => run.executor.merge(&mut run.passed, &mut run.waiting),
             Some(Event::Accepted { node, state }) if run.bounds_were_right() => {
@@ -127,7 +115,7 @@ fn reuse_once<B: Bound>(
 
 /// Tries the exit from one of the earlier states. An accepted node is the earlier search's.
 fn leave_phase_0<B: Bound>(
-    it: &mut Successors<'_, B>,
+    it: &mut Successors<B>,
     passed: &PassedList,
     snapshot: &Snapshot,
     rank: usize,
@@ -164,7 +152,7 @@ fn leave_phase_0<B: Bound>(
 }
 
 /// Spares most states the reading of their zones.
-fn outlook<B: Bound>(at: &mut ZoneGraph<'_, B>, observer: &Observer, step: &Step) -> Outlook {
+fn outlook<B: Bound>(at: &mut ZoneGraph<B>, observer: &Observer, step: &Step) -> Outlook {
     let (test, next) = match step {
         Step::Accept => return Outlook::Accepts,
         Step::Enter(_) => return Outlook::Depends,

@@ -3,20 +3,15 @@
 
 use std::sync::Arc;
 
-use super::batch::{BatchExecutor, SideTask};
-use super::ending::{Conclusion, Ending, conclude};
-use super::local_time::Groups;
-use super::observer::Observer;
-use super::passed::PassedList;
-use super::random_dfs::RandomDfs;
-use super::setting::{Search, Setting};
-use super::successors::{Event, Found, Successors};
-use super::waiting::WaitingList;
+use super::{
+    BatchExecutor, Conclusion, Ending, Event, Found, Groups, Observer, PassedList, RandomDfs,
+    Search, Setting, SideTask, Successors, WaitingList, conclude,
+};
 use crate::api::{Method, Reduction, Technique};
 use crate::dbm::Bound;
 use crate::model::Condition;
 use crate::quotient::Explored;
-use crate::zone_graph::{Cache, Interrupt};
+use crate::zone_graph::{Cache, Result};
 
 /// How many states there are at each look. One costs a few times as much as finding them did.
 const LOOKS: [usize; 4] = [2_000, 16_000, 128_000, 8_000_000];
@@ -49,7 +44,7 @@ impl<'a, B: Bound> Run<'a, B> {
         }
     }
 
-    pub fn explore(&mut self) -> Result<Conclusion, Interrupt> {
+    pub fn explore(&mut self) -> Result<Conclusion> {
         let Search { cx, observer, look, .. } = self.setting.search;
         let mut event = if self.is_intact { None } else { self.start()? };
         let mut walks = RandomDfs::new(self.setting);
@@ -100,10 +95,7 @@ impl<'a, B: Bound> Run<'a, B> {
     }
 
     /// Searches in local time, for as long as that needs little more than one zone for each state.
-    fn try_local_time(
-        &mut self,
-        walks: &mut RandomDfs<'_, B>,
-    ) -> Result<Option<Conclusion>, Interrupt> {
+    fn try_local_time(&mut self, walks: &mut RandomDfs<B>) -> Result<Option<Conclusion>> {
         let Setting { search: Search { cx, quotient, methods, .. }, bounds, .. } = *self.setting;
         let is_possible = methods.contains(&Method::LocalTime)
             && quotient.symmetry.is_trivial()
@@ -144,7 +136,7 @@ impl<'a, B: Bound> Run<'a, B> {
         let Search { cx, quotient, .. } = self.setting.search;
         cx.note_fired(Reduction::SearchOrder, self.waiting.has_overtaken);
         cx.record(|statistics| {
-            let fired = |it: &Successors<'_, B>| [it.closure.fired, it.at.canonicaliser.fired];
+            let fired = |it: &Successors<B>| [it.closure.fired, it.at.canonicaliser.fired];
             self.executor
                 .successors
                 .iter()
@@ -168,7 +160,7 @@ impl<'a, B: Bound> Run<'a, B> {
         Ok(event)
     }
 
-    pub fn conclude(&self, event: Option<Event>) -> Result<Conclusion, Interrupt> {
+    pub fn conclude(&self, event: Option<Event>) -> Result<Conclusion> {
         conclude(&self.passed, &self.executor.successors, event)
     }
 
@@ -189,13 +181,13 @@ impl<'a, B: Bound> Run<'a, B> {
 
     /// Expands the batch, and takes the random steps that are due. `earlier` counts the zones that
     /// were expanded before this run.
-    pub fn expand_beside(&mut self, walks: &mut RandomDfs<'_, B>, earlier: usize) -> Found {
+    pub fn expand_beside(&mut self, walks: &mut RandomDfs<B>, earlier: usize) -> Found {
         let expanded = earlier + self.waiting.expanded;
         self.expand_batch(true, Some(&mut || walks.catch_up(expanded)))
     }
 
     /// Without `with_moves`, it only looks whether some zone is accepted.
-    fn expand_batch(&mut self, with_moves: bool, side_task: Option<SideTask<'_>>) -> Found {
+    fn expand_batch(&mut self, with_moves: bool, side_task: Option<SideTask>) -> Found {
         let (passed, batch) = (&self.passed, &self.waiting.batch);
         // Caught here, a time limit leaves a search that a later check can resume.
         let found = self.setting.search.cx.budget.enforce(|| {

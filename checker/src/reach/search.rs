@@ -1,21 +1,17 @@
 //! A forward search, started again whenever it finds that it assumed too much.
 
-use super::ending::Ending;
-use super::run::Run;
-use super::setting::{Search, Setting};
-use super::snapshot::Snapshot;
-use super::snapshots::Snapshots;
+use super::{Ending, Run, Search, Setting, Snapshot, Snapshots};
 use crate::dbm::Bound;
 use crate::model::Limit;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::{Interrupt, Result};
 
 /// `paused` must be one that it [can resume](Snapshot::can_resume), and in which nothing is
 /// accepted. What it explores is left in `snapshots`.
 pub(crate) fn search<B: Bound>(
-    search: Search<'_, B>,
+    search: Search<B>,
     mut paused: Option<Snapshot>,
     snapshots: Option<&Snapshots>,
-) -> Result<Ending, Interrupt> {
+) -> Result<Ending> {
     let mut assumed = paused.as_ref().map(Snapshot::assumptions).unwrap_or_default();
     loop {
         let bounds = search.bounds(&assumed)?;

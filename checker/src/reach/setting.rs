@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::local_time::Groups;
-use super::observer::Observer;
-use super::passed::PassedList;
+use super::{Groups, Observer, PassedList};
 use crate::analysis::{ClockBounds, SeenValues};
 use crate::api::{Method, Reduction};
 use crate::dbm::{Bound, KeyWidth};
 use crate::quotient::{Explored, Quotient, StateSet};
-use crate::zone_graph::{Context, InitialState, Interrupt};
+use crate::zone_graph::{Context, InitialState, Result};
 
 /// After this many restarts, ranges of clock bounds are guessed generously.
 const EXACT_RESTARTS: usize = 2;
@@ -26,10 +24,10 @@ pub(crate) struct Search<'a, B> {
     pub look: Option<Look<'a>>,
 }
 
-pub(crate) type Look<'a> = &'a (dyn Fn(&Explored) -> Result<bool, Interrupt> + Sync);
+pub(crate) type Look<'a> = &'a (dyn Fn(&Explored) -> Result<bool> + Sync);
 
 impl<B: Bound> Search<'_, B> {
-    pub(super) fn bounds(&self, assumed: &Assumptions) -> Result<ClockBounds, Interrupt> {
+    pub(super) fn bounds(&self, assumed: &Assumptions) -> Result<ClockBounds> {
         let Observer { tests, formula_clocks, .. } = self.observer;
         let observed = tests.iter().map(|test| &test.condition).collect();
         let lower_upper = !assumed.deadlock_depends_on_clocks;

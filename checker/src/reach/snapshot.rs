@@ -3,17 +3,13 @@
 use std::any::TypeId;
 use std::sync::Arc;
 
-use super::candidates::NodeId;
-use super::passed::PassedList;
-use super::run::Run;
-use super::setting::{Assumptions, Search, Setting};
-use super::waiting::WaitingList;
+use super::{Assumptions, NodeId, PassedList, Run, Search, Setting, WaitingList};
 use crate::analysis::{ActiveClocks, ClockBounds, Diagonal, SeenValues};
 use crate::dbm::{Bound, LuBounds, Source, Zone};
 use crate::model::Condition;
 use crate::quotient::{Explored, Quotient, StateSet};
 use crate::support::hash_words;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 /// Of a search whose phase 0 follows every run from the start.
 pub(crate) struct Snapshot {
@@ -44,7 +40,7 @@ pub(super) struct Seed<B> {
 
 impl Snapshot {
     /// Whether a later check could use what the run has stored, and go on from it if it is paused.
-    pub(super) fn can_be_taken<B: Bound>(run: &Run<'_, B>, is_paused: bool) -> bool {
+    pub(super) fn can_be_taken<B: Bound>(run: &Run<B>, is_paused: bool) -> bool {
         let observer = run.setting.search.observer;
         // A later search for a deadlock could not trust such zones.
         let has_extrapolated = run.executor.successors.iter().any(|it| it.closure.has_extrapolated);
@@ -54,7 +50,7 @@ impl Snapshot {
             && (!is_paused || (can_go_on && !has_extrapolated))
     }
 
-    pub(super) fn of<B: Bound>(run: Run<'_, B>, is_paused: bool) -> Snapshot {
+    pub(super) fn of<B: Bound>(run: Run<B>, is_paused: bool) -> Snapshot {
         let Setting { search, bounds, assumed, passes_committed, .. } = *run.setting;
         Snapshot {
             quotient: Arc::clone(search.quotient),
@@ -108,7 +104,7 @@ impl Snapshot {
     }
 
     /// Whether going on from it is the very search that `search` would be.
-    pub fn can_resume<B: Bound>(&self, search: Search<'_, B>) -> Result<bool, Interrupt> {
+    pub fn can_resume<B: Bound>(&self, search: Search<B>) -> Result<bool> {
         let is_possible = search.observer.looks_for_a_state()
             && self.waiting.as_ref().is_some_and(|&(_, bound)| bound == TypeId::of::<B>())
             && search.quotient.is_like(&self.quotient)

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::snapshot::Snapshot;
+use super::Snapshot;
 use crate::model::CellId;
 use crate::tctl::Tctl;
 use crate::zone_graph::Cache;

@@ -1,16 +1,12 @@
 //! Expanding one stored zone: the observer's exits, then every move.
 
-use super::candidates::{Link, NodeId};
-use super::delay_closure::{DelayClosure, InPhase};
-use super::observer::Step;
-use super::passed::PassedList;
-use super::setting::{Search, Setting};
+use super::{DelayClosure, InPhase, Link, NodeId, PassedList, Search, Setting, Step};
 use crate::analysis::ActiveClocks;
 use crate::compiled::Test;
 use crate::dbm::{Bound, Federation, PackedZone, Zone};
 use crate::model::{Fault, concrete};
 use crate::support::hash_words;
-use crate::zone_graph::{Collected, InitialState, Interrupt, ZoneGraph, differences};
+use crate::zone_graph::{Collected, InitialState, Result, ZoneGraph, differences};
 
 /// Bounds the work that is repeated because committed states are not stored.
 const MOST_PASSES: usize = 16;
@@ -22,7 +18,7 @@ pub(super) enum Event {
     DeadlockDependsOnClocks,
 }
 
-pub(super) type Found = Result<Option<Event>, Interrupt>;
+pub(super) type Found = Result<Option<Event>>;
 
 /// Aligned so that those of neighbouring threads share no cache line.
 #[repr(align(128))]

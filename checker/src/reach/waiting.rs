@@ -2,8 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::pages::WaitingZone;
-use super::passed::PassedList;
+use super::{PassedList, WaitingZone};
 
 const LARGEST_BATCH: usize = 8192;
 

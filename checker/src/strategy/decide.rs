@@ -7,8 +7,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::route::{Goal, Route};
-use super::satisfy::satisfy;
+use super::{Goal, Route, satisfy};
 use crate::abstraction::Players;
 use crate::api::{Abstraction, Statistics};
 use crate::compiled::Program;
@@ -16,7 +15,7 @@ use crate::model::{Budget, Limit};
 use crate::support::STACK_SIZE;
 use crate::tctl::{RunKind, Tctl};
 use crate::witness::Witness;
-use crate::zone_graph::{Context, Interrupt};
+use crate::zone_graph::{Context, Interrupt, Result};
 
 const HEAD_START_ZONES: u64 = 500;
 /// For the few zones that have very many successors.
@@ -31,7 +30,7 @@ pub(crate) struct Decision {
 const PROVED: Decision = Decision { holds: true, witness: None };
 
 /// `None` is `maybe`.
-pub(crate) fn decide(cx: &Context<'_>, route: &Route<'_>) -> Result<Option<Decision>, Interrupt> {
+pub(crate) fn decide(cx: &Context, route: &Route) -> Result<Option<Decision>> {
     match route {
         Route::Exact { goal, is_negation } => {
             let witness = satisfy(cx, goal)?;
@@ -56,11 +55,11 @@ pub(crate) fn decide(cx: &Context<'_>, route: &Route<'_>) -> Result<Option<Decis
 }
 
 fn refine(
-    cx: &Context<'_>,
-    negation: &Goal<'_>,
-    mut steps: &[(Abstraction, Players<'_>)],
-    exact: Option<&Route<'_>>,
-) -> Result<Option<Decision>, Interrupt> {
+    cx: &Context,
+    negation: &Goal,
+    mut steps: &[(Abstraction, Players)],
+    exact: Option<&Route>,
+) -> Result<Option<Decision>> {
     let (count, conclude) = (steps.len(), |own: Statistics| cx.record(|it| *it = own));
     // Only `auto` counts the steps that were tried in vain.
     let tried = |left: usize| if exact.is_some() { count - left } else { 0 };
@@ -111,11 +110,11 @@ fn refine(
 
 /// Whether the negation is false under one abstraction.
 fn attempt(
-    cx: &Context<'_>,
-    negation: &Goal<'_>,
-    (abstraction, players): &(Abstraction, Players<'_>),
+    cx: &Context,
+    negation: &Goal,
+    (abstraction, players): &(Abstraction, Players),
     budget: &Budget,
-) -> Result<(bool, Statistics), Interrupt> {
+) -> Result<(bool, Statistics)> {
     let network = || match abstraction {
         Abstraction::Game => players.game(),
         Abstraction::GameMagnitude => players.game_magnitude(),

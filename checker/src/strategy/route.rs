@@ -65,7 +65,7 @@ impl<'a> Goal<'a> {
 impl<'a> Route<'a> {
     /// With why an approximation that the options ask for is not on it.
     pub fn new(
-        cx: &'a Context<'_>,
+        cx: &'a Context,
         formula: Tctl,
         starts: Starts,
         snapshots: Option<&'a Snapshots>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::route::Goal;
+use super::Goal;
 use crate::analysis::SeenValues;
 use crate::api::{Method, Progress, Reduction, Technique};
 use crate::dbm::Bound;
@@ -12,14 +12,14 @@ use crate::quotient::{Explored, Quotient};
 use crate::reach::{Ending, Look, Observer, Reused, Search, reuse, search};
 use crate::tctl::Tctl;
 use crate::witness::Witness;
-use crate::zone_graph::{Context, Graph, InitialState, Interrupt, initial_states};
+use crate::zone_graph::{Context, Graph, InitialState, Interrupt, Result, initial_states};
 
 /// A smaller search is made again for a trace, which is then the shortest, and the same whatever was
 /// checked before.
 const WORTH_TRACING: usize = 4096;
 
 /// If a trace was asked for, the formula is also true on the graph of the witness's states.
-pub(crate) fn satisfy(cx: &Context<'_>, goal: &Goal<'_>) -> Result<Option<Witness>, Interrupt> {
+pub(crate) fn satisfy(cx: &Context, goal: &Goal) -> Result<Option<Witness>> {
     cx.budget.enforce(|| match Attempt::<i32>::new(cx, goal).and_then(|it| it.satisfy()) {
         Err(Interrupt::TooWide) => Attempt::<i64>::new(cx, goal)?.satisfy(),
         narrow => narrow,
@@ -27,7 +27,7 @@ pub(crate) fn satisfy(cx: &Context<'_>, goal: &Goal<'_>) -> Result<Option<Witnes
 }
 
 /// By process and edge: whether a run takes it. Symmetry must be switched off.
-pub(crate) fn taken_edges(cx: &Context<'_>, goal: &Goal<'_>) -> Result<Vec<Vec<bool>>, Interrupt> {
+pub(crate) fn taken_edges(cx: &Context, goal: &Goal) -> Result<Vec<Vec<bool>>> {
     let ending = match Attempt::<i32>::new(cx, goal).and_then(|it| it.explore(Condition::TRUE)) {
         Err(Interrupt::TooWide) => Attempt::<i64>::new(cx, goal)?.explore(Condition::TRUE)?,
         narrow => narrow?,
@@ -44,11 +44,11 @@ struct Attempt<'a, B> {
 }
 
 impl<'a, B: Bound> Attempt<'a, B> {
-    fn new(cx: &'a Context<'a>, goal: &'a Goal<'a>) -> Result<Self, Interrupt> {
+    fn new(cx: &'a Context<'a>, goal: &'a Goal<'a>) -> Result<Self> {
         Ok(Attempt { cx, goal, initial: initial_states(&cx.program)? })
     }
 
-    fn satisfy(&self) -> Result<Option<Witness>, Interrupt> {
+    fn satisfy(&self) -> Result<Option<Witness>> {
         let (cx, Goal { formula, methods, snapshots }) = (self.cx, self.goal);
         let witness = |explored, path| Some(Witness { formula: formula.clone(), explored, path });
         let looks_ahead = methods.contains(&Method::Lookahead);
@@ -98,19 +98,14 @@ impl<'a, B: Bound> Attempt<'a, B> {
     }
 
     /// Every discrete state that can be reached within `stay`, as far as the formula can tell.
-    fn explore(&self, stay: Condition) -> Result<Ending, Interrupt> {
+    fn explore(&self, stay: Condition) -> Result<Ending> {
         let look = |explored: &Explored| self.shows(explored);
         let look = self.goal.methods.contains(&Method::PartialFixpoints).then_some(&look as _);
         self.search(&Observer::exploring(&self.cx.program, stay), true, look)
     }
 
     /// Explores as little as earlier searches allow.
-    fn search(
-        &self,
-        observer: &Observer,
-        canonical: bool,
-        look: Option<Look<'_>>,
-    ) -> Result<Ending, Interrupt> {
+    fn search(&self, observer: &Observer, canonical: bool, look: Option<Look>) -> Result<Ending> {
         let (Attempt { cx, initial, .. }, Goal { formula, methods, snapshots }) = (self, self.goal);
         let whole = snapshots.map(|it| it.contested_cells(formula)).unwrap_or_default();
         let quotient =
@@ -154,7 +149,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
         zones: usize,
         states: &Explored,
         is_certain: bool,
-    ) -> Result<bool, Interrupt> {
+    ) -> Result<bool> {
         let (traces, before) = (self.cx.options.trace, self.cx.record(|it| it.clone()));
         let is_usable =
             states.quotient.symmetry.is_canonical() && (!traces || zones >= WORTH_TRACING);
@@ -174,18 +169,18 @@ impl<'a, B: Bound> Attempt<'a, B> {
     }
 
     /// Whether some of the states prove the formula. A run among them is a run of the network.
-    fn shows(&self, some: &Explored) -> Result<bool, Interrupt> {
+    fn shows(&self, some: &Explored) -> Result<bool> {
         Ok(self.goal.formula.is_existential() && self.holds_on(some)?)
     }
 
-    fn holds_on(&self, explored: &Explored) -> Result<bool, Interrupt> {
+    fn holds_on(&self, explored: &Explored) -> Result<bool> {
         let graph = &Graph::new(self.cx, explored.clone(), &self.goal.formula, &self.initial)?;
         Solver { cx: self.cx, graph }.is_satisfiable(&self.goal.formula)
     }
 
     /// How long the forward search follows an `E[]`, at each try, before it leaves the matter to
     /// the fixpoint.
-    fn horizons(&self) -> Result<Vec<Progress>, Interrupt> {
+    fn horizons(&self) -> Result<Vec<Progress>> {
         let (cx, formula) = (self.cx, &self.goal.formula);
         if cx.options.progress != Progress::Auto || !formula.has_always() {
             return Ok(vec![cx.options.progress]);

@@ -1,7 +1,6 @@
 //! The threads of one check. Results keep the order of their inputs, so that nothing depends on
 //! how many threads there are.
 
-use std::cmp::Reverse;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -15,12 +14,10 @@ use crate::model::Budget;
 pub(crate) const STACK_SIZE: usize = 64 << 20;
 /// Waking a thread costs about as much as this many small tasks.
 const WORTH_SHARING: usize = 32;
+const PIECES_PER_THREAD: usize = 32;
 const WAKING: Duration = Duration::from_micros(20);
 /// Longer than most gaps between two shared steps of a check.
 const ALERT: Duration = Duration::from_millis(1);
-
-/// What some items were mapped to, and how many were left when they were taken.
-type Piece<R, E> = (usize, Result<Vec<R>, E>);
 
 pub(crate) struct Workers {
     threads: usize,
@@ -96,49 +93,34 @@ impl Workers {
             .collect()
     }
 
-    /// Maps many small items, until one fails. Each thread's `scratch` is made by `prepare`.
-    pub fn map<T: Send, S, R: Send, E: Send>(
+    /// Maps many small items. `prepare` makes the room that a run of them shares.
+    pub fn map<T: Send, S, R: Send>(
         &self,
         items: Vec<T>,
         prepare: impl Fn() -> S + Sync,
-        task: impl Fn(&mut S, T) -> Result<R, E> + Sync,
-    ) -> Result<Vec<R>, E> {
+        task: impl Fn(&mut S, T) -> R + Sync,
+    ) -> Vec<R> {
         let (mut scratch, mut results) = (prepare(), Vec::with_capacity(items.len()));
         let (mut items, start) = (items.into_iter(), Instant::now());
         // Items differ widely in cost, so the first few tell whether the rest are worth sharing.
         let mut shares = items.len() > 1 && self.is_busy.load(Relaxed);
         while !shares && let Some(item) = items.next() {
-            results.push(task(&mut scratch, item)?);
-            shares = self.threads > 1
-                && results.len().is_power_of_two()
-                && items.len() > 1
-                && start.elapsed() > WAKING;
+            results.push(task(&mut scratch, item));
+            let is_due = self.threads > 1 && results.len().is_power_of_two() && items.len() > 1;
+            shares = is_due && start.elapsed() > WAKING;
         }
-        if items.len() == 0 {
-            return Ok(results);
+        if shares {
+            let size = items.len().div_ceil(PIECES_PER_THREAD * self.threads);
+            let piece =
+                || Some(Vec::from_iter(items.by_ref().take(size))).filter(|it| !it.is_empty());
+            let mapped = self.each(&mut Vec::from_iter(std::iter::from_fn(piece)), |_, piece| {
+                let mut scratch = prepare();
+                Vec::from_iter(std::mem::take(piece).into_iter().map(|it| task(&mut scratch, it)))
+            });
+            results.extend(mapped.into_iter().flatten());
+            self.is_busy.store(start.elapsed() > 10 * WAKING, Relaxed);
         }
-        let mut hands: Vec<Vec<Piece<R, E>>> = Vec::new();
-        hands.resize_with(self.threads.min(items.len()), Vec::new);
-        let pile = Pile::new(items, hands.len());
-        self.each(&mut hands, |_, mapped| {
-            let (mut scratch, mut piece) = (prepare(), Vec::new());
-            while let Some(left) = pile.take(&mut piece) {
-                let mut results = Vec::with_capacity(piece.len());
-                let push = |item| task(&mut scratch, item).map(|result| results.push(result));
-                if let Err(error) = piece.drain(..).try_for_each(push) {
-                    pile.close();
-                    return mapped.push((left, Err(error)));
-                }
-                mapped.push((left, Ok(results)));
-            }
-        });
-        self.is_busy.store(start.elapsed() > 10 * WAKING, Relaxed);
-        let mut mapped: Vec<_> = hands.into_iter().flatten().collect();
-        mapped.sort_by_key(|&(left, _)| Reverse(left));
-        for (_, piece) in mapped {
-            results.append(&mut piece?);
-        }
-        Ok(results)
+        results
     }
 
     // These two take trait objects, so that rayon is compiled once rather than for every caller.
@@ -180,48 +162,17 @@ impl Workers {
     }
 }
 
-/// Items that threads take from the front, in ever smaller pieces, so that they finish together.
-struct Pile<T> {
-    items: Mutex<std::vec::IntoIter<T>>,
-    divisor: usize,
-    smallest: usize,
-}
-
-impl<T> Pile<T> {
-    fn new(items: std::vec::IntoIter<T>, threads: usize) -> Pile<T> {
-        let smallest = items.len().div_ceil(128 * threads);
-        Pile { items: Mutex::new(items), divisor: 16 * threads, smallest }
-    }
-
-    /// Fills `piece`, and says how many items there were before.
-    fn take(&self, piece: &mut Vec<T>) -> Option<usize> {
-        let mut items = self.items.lock().unwrap_or_else(PoisonError::into_inner);
-        let left = items.len();
-        piece.extend(items.by_ref().take(self.smallest.max(left / self.divisor)));
-        (left > 0).then_some(left)
-    }
-
-    fn close(&self) {
-        *self.items.lock().unwrap_or_else(PoisonError::into_inner) = Vec::new().into_iter();
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn map(threads: usize, fails: impl Fn(usize) -> bool + Sync) -> Result<Vec<usize>, usize> {
-        let workers = Workers::new(threads, &Budget::default());
-        workers.is_busy.store(true, Relaxed);
-        let double = |_: &mut (), item| if fails(item) { Err(item) } else { Ok(2 * item) };
-        workers.map((0..20_000).collect(), || (), double)
-    }
-
     #[test]
-    fn results_keep_their_order_and_the_first_failure_counts() {
+    fn results_keep_their_order() {
         for threads in [1, 2, 5] {
-            assert_eq!(map(threads, |_| false), Ok((0..20_000).map(|item| 2 * item).collect()));
-            assert_eq!(map(threads, |item| item >= 7_000 && item % 3 == 0), Err(7_002));
+            let workers = Workers::new(threads, &Budget::default());
+            workers.is_busy.store(true, Relaxed);
+            let doubled = workers.map((0..20_000).collect(), || (), |(), item| 2 * item);
+            assert_eq!(doubled, Vec::from_iter((0..20_000).map(|item| 2 * item)));
         }
     }
 }

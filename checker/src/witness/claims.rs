@@ -1,11 +1,10 @@
 //! Decides which parts of a formula one run is to show, from the outside in.
 
-use super::steps::lost;
-use super::walk::Walk;
+use super::{Walk, lost};
 use crate::model::Origin;
 use crate::model::concrete::{Claim, Mark};
 use crate::tctl::Tctl;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 /// What it takes to show that a formula is true.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,7 +30,7 @@ pub(crate) fn proof(formula: &Tctl) -> Proof {
 
 impl Walk<'_> {
     /// Goes on from the last state, in which `formula` is true, to show why.
-    pub fn show(&mut self, formula: &Tctl) -> Result<(), Interrupt> {
+    pub fn show(&mut self, formula: &Tctl) -> Result<()> {
         match formula {
             Tctl::State(_) if self.is_true(formula)? => Ok(()),
             Tctl::State(_) => Err(lost("its last state is not the one that was looked for")),
@@ -71,7 +70,7 @@ impl Walk<'_> {
         }
     }
 
-    fn is_true(&self, formula: &Tctl) -> Result<bool, Interrupt> {
+    fn is_true(&self, formula: &Tctl) -> Result<bool> {
         if let Tctl::State(condition) = formula {
             return Ok(self.rules.course(self.state(), condition)?[0].1 == Ok(true));
         }
@@ -80,7 +79,7 @@ impl Walk<'_> {
     }
 
     /// Any part that is true is reason enough, so this takes the one that is easiest to see.
-    fn show_any(&mut self, parts: &[Tctl]) -> Result<(), Interrupt> {
+    fn show_any(&mut self, parts: &[Tctl]) -> Result<()> {
         let mut parts: Vec<&Tctl> = parts.iter().collect();
         parts.sort_by_key(|part| proof(part));
         for part in parts {
@@ -92,7 +91,7 @@ impl Walk<'_> {
     }
 
     /// The run can go on for only one of the parts.
-    fn show_all(&mut self, parts: &[Tctl]) -> Result<(), Interrupt> {
+    fn show_all(&mut self, parts: &[Tctl]) -> Result<()> {
         let chosen = parts.iter().position(|part| proof(part) == Proof::Run);
         for (_, part) in parts.iter().enumerate().filter(|(index, _)| Some(*index) != chosen) {
             if part.is_temporal() { self.leave_unshown(part) } else { self.show(part)? }

@@ -1,19 +1,17 @@
 //! Runs that end in an invalid evaluation.
 
-use super::steps::{finish, lost};
-use super::tracer::{Tracer, Witness};
-use super::walk::Walk;
+use super::{Tracer, Walk, Witness, finish, lost};
 use crate::dbm::{Constraint, Federation, Zone, encode};
 use crate::fixpoint::{Sets, Solver};
 use crate::model::concrete::{Difference, End, Halt, Moment, Time, Trace};
 use crate::model::{ClockId, Condition, EdgeId, Fault};
 use crate::tctl::Tctl;
-use crate::zone_graph::{FaultSite, Interrupt, WayToFault};
+use crate::zone_graph::{FaultSite, Interrupt, Result, WayToFault};
 
 impl Tracer<'_> {
     /// A run to the fault that checking `formula` met. The fault becomes the one that the run
     /// meets, which may be in another of several interchangeable processes.
-    pub fn of_fault(&self, formula: &Tctl, site: &mut FaultSite) -> Result<Trace, Interrupt> {
+    pub fn of_fault(&self, formula: &Tctl, site: &mut FaultSite) -> Result<Trace> {
         let FaultSite { fault, way } = site;
         let Some(way) = way else { return self.of_faulty_start(formula) };
         self.walk(formula, &way.explored, &self.extent(formula), |solver| {
@@ -42,7 +40,7 @@ impl Tracer<'_> {
         &self,
         witness: &Witness,
         conditions: &[Condition],
-    ) -> Result<(Fault, Trace), Interrupt> {
+    ) -> Result<(Fault, Trace)> {
         let mut fault = None;
         let trace = self.show(witness, &witness.formula, |walk| {
             (fault, walk.trace.end) =
@@ -53,7 +51,7 @@ impl Tracer<'_> {
         Ok((fault, Trace { marks: Vec::new(), partial: false, ..trace }))
     }
 
-    fn of_faulty_start(&self, formula: &Tctl) -> Result<Trace, Interrupt> {
+    fn of_faulty_start(&self, formula: &Tctl) -> Result<Trace> {
         let rules = self.rules();
         for point in rules.starting_points() {
             if let Some(state) =
@@ -71,11 +69,7 @@ impl Tracer<'_> {
     }
 }
 
-fn faulty_states(
-    solver: &Solver<i64>,
-    way: &WayToFault,
-    allowed: &Sets<i64>,
-) -> Result<Sets<i64>, Interrupt> {
+fn faulty_states(solver: &Solver<i64>, way: &WayToFault, allowed: &Sets<i64>) -> Result<Sets<i64>> {
     let node =
         way.explored.states.find(&way.state).ok_or_else(|| lost("its last state is missing"))?;
     let active = &solver.graph.timing(node).clocks;
@@ -95,7 +89,7 @@ fn faulty_states(
 
 impl Walk<'_> {
     /// Takes a transition to a state whose invariant faults after a delay, if there is one.
-    fn enter_faulty_invariant(&mut self) -> Result<(), Interrupt> {
+    fn enter_faulty_invariant(&mut self) -> Result<()> {
         let attempts = Moment::new(self.rules, self.state(), Time::ZERO).attempts()?;
         for attempt in attempts.into_iter().filter(|attempt| attempt.result.is_ok()) {
             let step = self.rules.step(self.state(), Time::ZERO, &attempt.edges)?;
@@ -109,7 +103,7 @@ impl Walk<'_> {
 
     /// What is invalid in the last state, with the edges that it is in, and as like `expected` as
     /// can be.
-    fn fault_here(&self, expected: &Fault) -> Result<(Vec<EdgeId>, Fault), Interrupt> {
+    fn fault_here(&self, expected: &Fault) -> Result<(Vec<EdgeId>, Fault)> {
         let attempts = Moment::new(self.rules, self.state(), Time::ZERO).attempts()?;
         let halts =
             attempts.into_iter().filter_map(|attempt| Some((attempt.edges, attempt.result.err()?)));
@@ -123,7 +117,7 @@ impl Walk<'_> {
         likest.ok_or_else(|| lost("nothing is invalid in its last state"))
     }
 
-    fn fault_in(&mut self, conditions: &[Condition]) -> Result<Option<Fault>, Interrupt> {
+    fn fault_in(&mut self, conditions: &[Condition]) -> Result<Option<Fault>> {
         // The innermost clocks may be frozen only now, where the run has not had to show it.
         for clock in (self.spare_clock()..self.state().clocks.len()).rev() {
             self.restart(clock);

@@ -1,11 +1,11 @@
 //! Where a concrete state lies in the engine's graph, and in its sets.
 
-use super::steps::representative;
+use super::representative;
 use crate::dbm::{Bound, Constraint, Federation, Zone, encode};
 use crate::fixpoint::{Sets, Solver, Zones};
 use crate::model::ClockId;
 use crate::model::concrete::{Difference, Moment, State, Time};
-use crate::zone_graph::{Graph, Interrupt};
+use crate::zone_graph::{Graph, Result};
 
 /// A discrete state of the network, as the graph sees it.
 #[derive(Clone)]
@@ -87,11 +87,7 @@ impl Spot {
 pub(super) struct Distances(Vec<Vec<(usize, Zone<i64>)>>);
 
 impl Distances {
-    pub fn new(
-        solver: &Solver<i64>,
-        allowed: Sets<i64>,
-        goal: Sets<i64>,
-    ) -> Result<Distances, Interrupt> {
+    pub fn new(solver: &Solver<i64>, allowed: Sets<i64>, goal: Sets<i64>) -> Result<Distances> {
         let mut by_node = vec![Vec::new(); goal.len()];
         let mut log = |round: usize, node: usize, fresh: &Federation<i64>| {
             by_node[node].extend(fresh.zones().iter().map(|zone| (round, zone.clone())));

@@ -5,27 +5,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::guide::Distances;
-use super::steps::{confirm, lost};
-use super::walk::Walk;
+use super::{Distances, Walk, confirm, lost};
 use crate::dbm::{Constraint, Zone, encode};
 use crate::fixpoint::Sets;
 use crate::model::concrete::{End, Region, Time, Window};
 use crate::model::{ClockId, Condition};
 use crate::tctl::RunKind;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 /// A run that has not come back to a region after this many transitions is shown only that far.
 const LONGEST_LASSO: usize = 20_000;
 
 impl Walk<'_> {
     /// Stays in `winning`, from every state of which a run of this kind does so.
-    pub fn remain(
-        &mut self,
-        winning: &Sets<i64>,
-        runs: RunKind,
-        along: &Condition,
-    ) -> Result<(), Interrupt> {
+    pub fn remain(&mut self, winning: &Sets<i64>, runs: RunKind, along: &Condition) -> Result<()> {
         let clocks: Vec<ClockId> = (0..self.spare_clock()).collect();
         let progress = (runs == RunKind::Divergent)
             .then(|| self.distances_to_progress(winning))
@@ -63,12 +56,7 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn ends_here(
-        &mut self,
-        within: Window,
-        runs: RunKind,
-        along: &Condition,
-    ) -> Result<bool, Interrupt> {
+    fn ends_here(&mut self, within: Window, runs: RunKind, along: &Condition) -> Result<bool> {
         let may_get_stuck =
             runs == RunKind::Maximal && within == self.rules.wait(self.state()).window;
         let (end, delay) = match within.to {
@@ -86,7 +74,7 @@ impl Walk<'_> {
     }
 
     /// How far each state is from having spent a whole time unit, as the spare clock measures it.
-    fn distances_to_progress(&self, winning: &Sets<i64>) -> Result<Distances, Interrupt> {
+    fn distances_to_progress(&self, winning: &Sets<i64>) -> Result<Distances> {
         let allowed: Sets<i64> = winning
             .iter()
             .map(|set| set.zones().iter().map(Zone::with_free_clock).collect())
@@ -106,7 +94,7 @@ impl Walk<'_> {
         winning: &Sets<i64>,
         mut within: Window,
         along: &Condition,
-    ) -> Result<(), Interrupt> {
+    ) -> Result<()> {
         loop {
             let missing = Time::ONE - self.state().clocks[self.spare_clock()];
             let too_early = Window { to: Some(missing), to_strict: true, ..Window::ALWAYS };
@@ -125,7 +113,7 @@ impl Walk<'_> {
         within: Window,
         along: &Condition,
         was_visited: impl Fn(&Region) -> bool,
-    ) -> Result<(), Interrupt> {
+    ) -> Result<()> {
         let clocks: Vec<ClockId> = (0..self.spare_clock()).collect();
         let mut best = None;
         for choice in

@@ -11,5 +11,8 @@ mod tracer;
 mod walk;
 
 pub(crate) use claims::{Proof, proof};
-pub(crate) use steps::lost;
+use guide::{Distances, Spot};
+use path::follow;
+pub(crate) use steps::*;
 pub(crate) use tracer::{Tracer, Witness};
+use walk::Walk;

@@ -1,19 +1,19 @@
 //! A run along the path that a search's parent links give. Nothing is solved: each step says which
 //! edges fire, and when. Under symmetry those are a representative's, and their twins are taken.
 
-use super::steps::{advance, representative};
+use super::{advance, representative};
 use crate::model::concrete::{Attempt, Difference, Interpreter, Moment, Sweep, Time, Trace};
 use crate::model::{ClockId, Condition};
 use crate::quotient::Quotient;
 use crate::reach::PathStep;
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 /// `None` if the path cannot be followed, because the search knew less of the clocks than a run does.
 pub(super) fn follow(
-    rules: Interpreter<'_>,
+    rules: Interpreter,
     quotient: &Quotient,
     path: &[PathStep],
-) -> Result<Option<Trace>, Interrupt> {
+) -> Result<Option<Trace>> {
     // `own` is by clock of a representative: the run's own.
     let meets = |moment: &Moment, own: &[ClockId], differences: &[Difference]| {
         let own = |clock: Option<ClockId>| clock.map(|clock| own[clock]);

@@ -9,7 +9,7 @@ use crate::model::concrete::{
 };
 use crate::model::{CellKind, ClockId, Condition, EdgeId};
 use crate::quotient::{Canonicaliser, Quotient};
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::{Interrupt, Result};
 
 pub(crate) fn lost(why: impl std::fmt::Display) -> Interrupt {
     Interrupt::Internal(format!("the trace does not replay: {why}"))
@@ -23,11 +23,11 @@ impl From<Refusal> for Interrupt {
 
 /// Has the interpreter confirm that `along` holds during some delays.
 pub(super) fn confirm(
-    rules: Interpreter<'_>,
+    rules: Interpreter,
     state: &State,
     along: &Condition,
     during: Window,
-) -> Result<(), Interrupt> {
+) -> Result<()> {
     let course = rules.course(state, along)?;
     let mut passed = course.iter().take_while(|(piece, _)| piece.after(&during) != Some(*piece));
     match passed.any(|(_, truth)| *truth == Ok(false)) {
@@ -38,11 +38,11 @@ pub(super) fn confirm(
 
 /// Waits while `along` holds, and takes `edges` if there are any.
 pub(super) fn advance(
-    rules: Interpreter<'_>,
+    rules: Interpreter,
     trace: &mut Trace,
     (delay, edges): (Time, &[EdgeId]),
     along: &Condition,
-) -> Result<(), Interrupt> {
+) -> Result<()> {
     confirm(rules, trace.last_state(), along, Window::NOW.through(&Window::at(delay)))?;
     trace.push(rules.step(trace.last_state(), delay, edges)?);
     if !spacing::is_coarse(trace.last_state()) {
@@ -52,11 +52,7 @@ pub(super) fn advance(
 }
 
 /// Drops the formula's clocks, rounds the delays, and replays.
-pub(super) fn finish(
-    rules: Interpreter<'_>,
-    mut trace: Trace,
-    extent: &Extent,
-) -> Result<Trace, Interrupt> {
+pub(super) fn finish(rules: Interpreter, mut trace: Trace, extent: &Extent) -> Result<Trace> {
     let states = trace.steps.iter_mut().map(|step| &mut step.state).chain([&mut trace.initial]);
     states.for_each(|state| state.clocks.truncate(rules.network.clocks.len()));
     spacing::respace(&mut trace, Grid::Coarsest);

@@ -3,17 +3,14 @@
 //! The engine names the discrete states that suffice. On their graph it works out from where each
 //! operator is true, and how far from its goal, and the interpreter walks by those sets.
 
-use super::guide::Spot;
-use super::path::follow;
-use super::steps::{confirm, finish, lost};
-use super::walk::Walk;
+use super::{Spot, Walk, confirm, finish, follow, lost};
 use crate::fixpoint::{Sets, Solver};
 use crate::model::Origin;
 use crate::model::concrete::{Claim, Extent, Interpreter, Mark, Moment, Time, Trace, Window};
 use crate::quotient::Explored;
 use crate::reach::PathStep;
 use crate::tctl::Tctl;
-use crate::zone_graph::{Context, Graph, Interrupt, initial_states};
+use crate::zone_graph::{Context, Graph, Result, initial_states};
 
 /// A formula that is true in some initial state, and discrete states on which that can be seen.
 pub(crate) struct Witness {
@@ -31,7 +28,7 @@ pub(crate) struct Tracer<'a> {
 
 impl Tracer<'_> {
     /// A loop comes back to a region of the `whole` formula.
-    pub fn of_witness(&self, witness: &Witness, whole: &Tctl) -> Result<Trace, Interrupt> {
+    pub fn of_witness(&self, witness: &Witness, whole: &Tctl) -> Result<Trace> {
         let (Witness { formula, explored, path }, rules) = (witness, self.rules());
         if let (Some(path), Tctl::Until { goal, origin, .. }) = (path, formula)
             && let Tctl::State(goal) = &**goal
@@ -51,8 +48,8 @@ impl Tracer<'_> {
         &self,
         Witness { formula, explored, .. }: &Witness,
         whole: &Tctl,
-        then: impl FnOnce(&mut Walk) -> Result<(), Interrupt>,
-    ) -> Result<Trace, Interrupt> {
+        then: impl FnOnce(&mut Walk) -> Result<()>,
+    ) -> Result<Trace> {
         self.walk(formula, explored, &self.extent(whole), |solver| {
             let starts = solver.eval(formula, &solver.initial_context(), 0)?;
             Ok((starts, |walk: &mut Walk| walk.show(formula).and_then(|()| then(walk))))
@@ -68,13 +65,13 @@ impl Tracer<'_> {
     }
 
     /// `plan` says in which states to start, and how to go on from one.
-    pub(super) fn walk<Go: FnOnce(&mut Walk) -> Result<(), Interrupt>>(
+    pub(super) fn walk<Go: FnOnce(&mut Walk) -> Result<()>>(
         &self,
         formula: &Tctl,
         explored: &Explored,
         extent: &Extent,
-        plan: impl FnOnce(&Solver<i64>) -> Result<(Sets<i64>, Go), Interrupt>,
-    ) -> Result<Trace, Interrupt> {
+        plan: impl FnOnce(&Solver<i64>) -> Result<(Sets<i64>, Go)>,
+    ) -> Result<Trace> {
         let (Tracer { cx, universal }, rules) = (self, self.rules());
         let graph = &Graph::new(cx, explored.clone(), formula, &initial_states(&cx.program)?)?;
         let solver = &Solver { cx, graph };

@@ -1,12 +1,11 @@
 //! A concrete run in the making. The interpreter takes every step; the engine's sets only say
 //! which.
 
-use super::guide::{Distances, Spot};
-use super::steps::{advance, lost};
+use super::{Distances, Spot, advance, lost};
 use crate::fixpoint::{Sets, Solver, Zones};
 use crate::model::concrete::{Extent, Interpreter, Moment, State, Sweep, Time, Trace, Window};
 use crate::model::{ClockId, Condition, EdgeId, Origin};
-use crate::zone_graph::Interrupt;
+use crate::zone_graph::Result;
 
 pub(super) struct Walk<'a> {
     pub rules: Interpreter<'a>,
@@ -58,7 +57,7 @@ impl<'a> Walk<'a> {
     }
 
     /// How long the state can wait without leaving `sets`.
-    pub fn wait_in(&self, sets: &Sets<i64>) -> Result<Window, Interrupt> {
+    pub fn wait_in(&self, sets: &Sets<i64>) -> Result<Window> {
         let windows = self.windows_in(sets, self.rules.wait(self.state()).window);
         let first = windows.first().filter(|window| window.contains(Time::ZERO));
         first.copied().ok_or_else(|| lost("it has left the states that it must stay in"))
@@ -69,10 +68,10 @@ impl<'a> Walk<'a> {
         &self,
         within: Window,
         score: impl Fn(&Spot, &Moment) -> Option<S>,
-    ) -> Result<Vec<Choice<S>>, Interrupt> {
+    ) -> Result<Vec<Choice<S>>> {
         let mut choices: Vec<Choice<S>> = Vec::new();
         let mut sweep = Sweep::new(self.rules, self.state(), within);
-        let scored = |moment: &mut Moment| -> Result<Vec<_>, Interrupt> {
+        let scored = |moment: &mut Moment| -> Result<Vec<_>> {
             let scored = moment.attempts()?.into_iter().filter_map(|attempt| {
                 let target = attempt.result.ok()?;
                 Some((attempt.edges, score(&self.spot.next(self.solver.graph, &target)?, &target)?))
@@ -92,12 +91,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Waits, and takes `edges` if there are any. The interpreter confirms `along` on the way.
-    pub fn take(
-        &mut self,
-        delay: Time,
-        edges: &[EdgeId],
-        along: &Condition,
-    ) -> Result<(), Interrupt> {
+    pub fn take(&mut self, delay: Time, edges: &[EdgeId], along: &Condition) -> Result<()> {
         if let Some(Ok(target)) = Moment::new(self.rules, self.state(), delay).attempt(edges)? {
             let spot = self.spot.next(self.solver.graph, &target);
             self.spot = spot.ok_or_else(|| lost("it has left the graph"))?;
@@ -111,7 +105,7 @@ impl<'a> Walk<'a> {
         distances: &Distances,
         within: Window,
         along: &Condition,
-    ) -> Result<(), Interrupt> {
+    ) -> Result<()> {
         let here = distances.of(&self.spot, &self.now());
         let choices = self.choices(within, |spot, target| distances.of(spot, target))?;
         let nearer = choices.into_iter().filter(|choice| Some(choice.score) < here);
@@ -129,7 +123,7 @@ impl<'a> Walk<'a> {
         allowed: &Sets<i64>,
         goal: &Sets<i64>,
         along: &Condition,
-    ) -> Result<(), Interrupt> {
+    ) -> Result<()> {
         let distances = Distances::new(self.solver, allowed.clone(), goal.clone())?;
         loop {
             let within = self.wait_in(allowed)?;

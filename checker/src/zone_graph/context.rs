@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::interrupt::Interrupt;
+use super::{Interrupt, Result};
 use crate::analysis::{BoundsRequest, ClockBounds, SeenValues};
 use crate::api::{Options, Reduction, Statistics};
 use crate::compiled::Program;
@@ -57,7 +57,7 @@ impl<'a> Context<'a> {
         formula_clocks: usize,
         seen: &SeenValues,
         lower_upper: bool,
-    ) -> Result<ClockBounds, Interrupt> {
+    ) -> Result<ClockBounds> {
         let bounds = ClockBounds::new(&BoundsRequest {
             network: &self.program.network,
             summaries: &self.program.summaries,

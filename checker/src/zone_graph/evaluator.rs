@@ -1,6 +1,6 @@
 //! Guards and updates in one discrete state, on zones.
 
-use super::interrupt::Interrupt;
+use super::{Interrupt, Result};
 use crate::compiled::{Difference, Guard, Machine, Program, Trap};
 use crate::dbm::{Bound, Constraint, Federation, Source, Zone};
 use crate::model::{Budget, ClockId, EdgeId, Fault};
@@ -67,7 +67,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
 
     /// Says whether what was worked out since the last call can be used.
     #[inline]
-    pub fn finish(&mut self) -> Result<(), Interrupt> {
+    pub fn finish(&mut self) -> Result<()> {
         Budget::spend(16);
         if std::mem::take(&mut self.is_too_wide) { Err(Interrupt::TooWide) } else { Ok(()) }
     }

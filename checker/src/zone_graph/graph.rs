@@ -6,12 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::context::Context;
-use super::evaluator::Evaluator;
-use super::initial::InitialState;
-use super::interrupt::Interrupt;
-use super::moves::Move;
-use super::post::{Visitor, ZoneGraph, blur};
+use super::{Context, Evaluator, InitialState, Interrupt, Move, Result, Visitor, ZoneGraph, blur};
 use crate::analysis::{ClockBounds, SeenValues};
 use crate::compiled::Guard;
 use crate::dbm::{Bound, Constraint, Federation, Source, Zone};
@@ -109,11 +104,11 @@ impl<B: Bound> Graph<B> {
     /// The graph of all moves among `explored`, with the clocks that `formula` needs. Moves that
     /// fault are left out: the search that found the states would have met any that can happen.
     pub fn new(
-        cx: &Context<'_>,
+        cx: &Context,
         explored: Explored,
         formula: &Tctl,
         initial: &[InitialState<B>],
-    ) -> Result<Self, Interrupt> {
+    ) -> Result<Self> {
         // One more clock measures progress.
         let (conditions, clocks) = (formula.conditions(), formula.frozen_clocks() + 1);
         let bounds = cx.clock_bounds::<B>(conditions, clocks, &SeenValues::default(), false)?;
@@ -252,7 +247,7 @@ fn build<B: Bound>(
     explored: &Explored,
     bounds: &ClockBounds,
     range: Range<usize>,
-) -> Result<Nodes<B>, Interrupt> {
+) -> Result<Nodes<B>> {
     let Quotient { program, symmetry, .. } = &*explored.quotient;
     // Without symmetry, the search and the graph apply one function to each discrete state.
     let is_in_doubt = cfg!(debug_assertions) || !symmetry.is_trivial();
@@ -291,7 +286,7 @@ fn build<B: Bound>(
 }
 
 impl<B: Bound> Visitor<B> for Builder<'_, B> {
-    fn arrive(&mut self, eval: &mut Evaluator<'_, B>, step: &Move<'_, B>, target: &Canonicaliser) {
+    fn arrive(&mut self, eval: &mut Evaluator<B>, step: &Move<B>, target: &Canonicaliser) {
         let Builder { explored, nodes, hull, transition, packed, .. } = self;
         explored.quotient.packing.pack(eval.state(), packed);
         if let Some(node) = explored.states.find(packed) {

@@ -1,7 +1,6 @@
 //! The states in which a network starts.
 
-use super::evaluator::Evaluator;
-use super::interrupt::{FaultSite, Interrupt};
+use super::{Evaluator, FaultSite, Interrupt, Result};
 use crate::analysis::ids;
 use crate::compiled::Program;
 use crate::dbm::{Bound, Federation, Source, Zone};
@@ -20,15 +19,13 @@ impl<B: Bound> InitialState<B> {
     }
 
     /// Makes this the evaluator's state.
-    pub fn load(&self, eval: &mut Evaluator<'_, B>) {
+    pub fn load(&self, eval: &mut Evaluator<B>) {
         eval.state_mut().copy_from_slice(&self.state);
         eval.frame.arrange(&Vec::from_iter(0..eval.program.network.clocks.len()));
     }
 }
 
-pub(crate) fn initial_states<B: Bound>(
-    program: &Program,
-) -> Result<Vec<InitialState<B>>, Interrupt> {
+pub(crate) fn initial_states<B: Bound>(program: &Program) -> Result<Vec<InitialState<B>>> {
     let network = &*program.network;
     let dim = network.clocks.len() + 1;
     let mut map = vec![Source::ZERO; dim];

@@ -5,6 +5,8 @@ use crate::model::{Fault, Limit, concrete};
 use crate::quotient::Explored;
 use crate::tctl::Unsupported;
 
+pub(crate) type Result<T, E = Interrupt> = std::result::Result<T, E>;
+
 pub(crate) enum Interrupt {
     Limit(Limit),
     Fault(Box<FaultSite>),

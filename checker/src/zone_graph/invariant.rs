@@ -1,7 +1,6 @@
 //! Whether time can pass in a discrete state, and how far its invariants let it.
 
-use super::delay::{PathConstraint, future, wait_within};
-use super::evaluator::{Collected, Evaluator};
+use super::{Collected, Evaluator, PathConstraint, future, wait_within};
 use crate::compiled::Guard;
 use crate::dbm::{Bound, Constraint, Federation, Zone};
 use crate::model::{ChannelId, EdgeId, Urgency};

@@ -11,11 +11,11 @@ mod moves;
 mod post;
 
 pub(crate) use context::{Cache, Context};
-pub(crate) use delay::{PathConstraint, wait_within};
-pub(crate) use evaluator::{Collected, Evaluator};
+pub(crate) use delay::*;
+pub(crate) use evaluator::*;
 pub(crate) use graph::{Graph, Timing, Transition};
 pub(crate) use initial::{InitialState, initial_states};
-pub(crate) use interrupt::{FaultSite, Interrupt, WayToFault};
+pub(crate) use interrupt::{FaultSite, Interrupt, Result, WayToFault};
 pub(crate) use invariant::Delayed;
-pub(crate) use moves::Move;
+pub(crate) use moves::*;
 pub(crate) use post::{Visitor, ZoneGraph, blur, differences};

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::evaluator::{Collected, Evaluator, Fired};
+use super::{Collected, Evaluator, Fired};
 use crate::compiled::Trap;
 use crate::dbm::{Bound, Constraint, Federation, Zone};
 use crate::model::{Budget, ChannelId, EdgeId, SyncVector};
@@ -15,7 +15,8 @@ pub(crate) struct Move<'m, B> {
     channel: Option<ChannelId>,
 }
 
-type Visit<'v, 'a, B> = dyn FnMut(&mut Evaluator<'a, B>, Move<'_, B>) -> ControlFlow<()> + 'v;
+/// Is shown each move. It may fire one, and must then undo it, and it checks the target's invariant.
+type Visit<'v, 'a, B> = dyn FnMut(&mut Evaluator<'a, B>, Move<B>) -> ControlFlow<()> + 'v;
 
 /// One way for a process to take part, or to stay out, under some clock constraints.
 #[derive(Clone)]
@@ -38,206 +39,176 @@ pub(crate) struct Moves<B> {
 }
 
 impl<B: Bound> Moves<B> {
-    /// Visits the moves of the evaluator's state within `zone`. `visit` may fire one, and must
-    /// then undo it. The target's invariant is for `visit` to check.
+    /// Visits the moves of the evaluator's state within `zone`, where no other has priority.
     pub fn for_each<'a>(
         &mut self,
         eval: &mut Evaluator<'a, B>,
         zone: &Zone<B>,
         visit: &mut Visit<'_, 'a, B>,
     ) {
-        let _ = if eval.program.has_priorities {
-            self.unblocked(eval, zone, visit)
-        } else {
-            self.ignoring_priorities(eval, zone, visit)
-        };
-    }
-
-    fn unblocked<'a>(
-        &mut self,
-        eval: &mut Evaluator<'a, B>,
-        zone: &Zone<B>,
-        visit: &mut Visit<'_, 'a, B>,
-    ) -> ControlFlow<()> {
-        let network = &*eval.program.network;
-        let mut found = Vec::new();
-        self.ignoring_priorities(eval, zone, &mut |_, step| {
-            let of_channel = step
-                .channel
-                .map_or(network.default_priority, |channel| network.channels[channel].priority);
-            let of_processes =
-                step.edges.iter().map(|id| network.processes[id.process].priority).max();
-            found.push((
-                (of_channel, of_processes),
-                step.edges.to_vec(),
-                step.zone.clone(),
-                step.channel,
-            ));
+        if !eval.program.has_priorities {
+            return self.ignoring_priorities(eval, zone, visit);
+        }
+        let (network, mut found) = (&*eval.program.network, Vec::new());
+        self.ignoring_priorities(eval, zone, &mut |_, Move { edges, zone, channel }| {
+            found.push((network.priority(channel, edges), edges.to_vec(), zone.clone(), channel));
             ControlFlow::Continue(())
-        })?;
+        });
         found.sort_by_key(|&(priority, ..)| std::cmp::Reverse(priority));
-        let mut levels = found.chunk_by(|a, b| a.0 == b.0).peekable();
-        let mut blocked = Federation::default();
+        let (mut levels, mut blocked) =
+            (found.chunk_by(|a, b| a.0 == b.0).peekable(), Federation::default());
         while let Some(level) = levels.next() {
-            for (_, edges, guarded, channel) in level {
-                for zone in blocked.complement_in(guarded).zones() {
-                    visit(eval, Move { edges, zone, channel: *channel })?;
-                }
+            for &(_, ref edges, ref guarded, channel) in level {
+                let unblocked = blocked.complement_in(guarded);
+                unblocked
+                    .zones()
+                    .iter()
+                    .for_each(|zone| _ = visit(eval, Move { edges, zone, channel }));
             }
             for (_, edges, guarded, _) in level.iter().filter(|_| levels.peek().is_some()) {
-                blocked.extend(
-                    enabling(eval, edges, guarded).unwrap_or_else(|| guarded.clone().into()),
-                );
+                blocked.extend(enabling(eval, edges, guarded).unwrap_or(guarded.clone().into()));
             }
         }
-        ControlFlow::Continue(())
     }
 
-    pub(super) fn ignoring_priorities<'a>(
+    /// Likewise whatever the priorities are, until `visit` breaks off.
+    pub fn ignoring_priorities<'a>(
         &mut self,
         eval: &mut Evaluator<'a, B>,
         zone: &Zone<B>,
         visit: &mut Visit<'_, 'a, B>,
-    ) -> ControlFlow<()> {
-        let program = eval.program;
-        eval.remember_state();
-        self.committed = eval.is_committed();
-        self.taken.clear();
+    ) {
+        _ = Finder { room: self, eval, visit }.all(zone);
+    }
+}
+
+struct Finder<'f, 'v, 'a, B> {
+    room: &'f mut Moves<B>,
+    eval: &'f mut Evaluator<'a, B>,
+    visit: &'f mut Visit<'v, 'a, B>,
+}
+
+impl<B: Bound> Finder<'_, '_, '_, B> {
+    fn all(&mut self, zone: &Zone<B>) -> ControlFlow<()> {
+        let program = self.eval.program;
+        self.eval.remember_state();
+        self.room.committed = self.eval.is_committed();
+        self.room.taken.clear();
         for process in 0..program.processes.len() {
-            let location = program.location(process, eval.state());
+            let location = program.location(process, self.eval.state());
             for &edge in &location.starters {
-                self.start_with(eval, EdgeId { process, edge }, zone, visit)?;
+                self.start_with(EdgeId { process, edge }, zone)?;
             }
             for &vector in &location.vectors {
-                self.synchronise(eval, &program.network.sync_vectors[vector], zone, visit)?;
+                self.synchronise(&program.network.sync_vectors[vector], zone)?;
             }
         }
         for &vector in &program.leaderless_vectors {
-            self.synchronise(eval, &program.network.sync_vectors[vector], zone, visit)?;
+            self.synchronise(&program.network.sync_vectors[vector], zone)?;
         }
         ControlFlow::Continue(())
     }
 
     fn clear(&mut self) {
-        self.choices.clear();
-        self.groups.clear();
-        self.constraints.clear();
-        self.channel = None;
+        self.room.choices.clear();
+        self.room.groups.clear();
+        self.room.constraints.clear();
+        self.room.channel = None;
     }
 
     #[inline]
-    fn start_with<'a>(
-        &mut self,
-        eval: &mut Evaluator<'a, B>,
-        id: EdgeId,
-        zone: &Zone<B>,
-        visit: &mut Visit<'_, 'a, B>,
-    ) -> ControlFlow<()> {
-        let program = eval.program;
+    fn start_with(&mut self, id: EdgeId, zone: &Zone<B>) -> ControlFlow<()> {
+        let program = self.eval.program;
         let edge = program.edge(id);
-        let needs_committed_partner = self.committed && !edge.leaves_committed;
-        if needs_committed_partner && !may_have_committed_partner(eval, id) {
+        let needs_committed_partner = self.room.committed && !edge.leaves_committed;
+        if needs_committed_partner && !may_have_committed_partner(self.eval, id) {
             return ControlFlow::Continue(());
         }
         self.clear();
-        if !self.offer(eval, id, zone) {
+        if !self.offer(id, zone) {
             return ControlFlow::Continue(());
         }
-        self.groups.push(0..self.choices.len());
+        self.room.groups.push(0..self.room.choices.len());
         if edge.channel.is_some() {
-            let was_sound = eval.fault.is_none();
-            let is_ready = self.find_receivers(eval, id, needs_committed_partner, zone);
-            if was_sound && eval.fault.take().is_some() {
+            let was_sound = self.eval.fault.is_none();
+            let is_ready = self.find_receivers(id, needs_committed_partner, zone);
+            if was_sound && self.eval.fault.take().is_some() {
                 // Channels and receivers are looked at only where the sender's guard holds.
-                for ready in eval.restrict(&edge.guard, zone) {
-                    let mut again = Moves::default();
-                    again.offer(eval, id, &ready);
-                    again.find_receivers(eval, id, needs_committed_partner, &ready);
+                for ready in self.eval.restrict(&edge.guard, zone) {
+                    let mut again =
+                        Finder { room: &mut Moves::default(), eval: self.eval, visit: self.visit };
+                    again.offer(id, &ready);
+                    again.find_receivers(id, needs_committed_partner, &ready);
                 }
             }
             if !is_ready {
                 return ControlFlow::Continue(());
             }
         }
-        self.combine(eval, 0, zone, visit)
+        self.combine(0, zone)
     }
 
     /// Adds the receivers' groups, and says whether the sender can go ahead.
-    fn find_receivers(
-        &mut self,
-        eval: &mut Evaluator<'_, B>,
-        sender: EdgeId,
-        needs_committed: bool,
-        zone: &Zone<B>,
-    ) -> bool {
-        let program = eval.program;
-        let Some(channel) = self.channel_of(eval, sender, 0, zone) else { return false };
-        self.channel = Some(channel);
+    fn find_receivers(&mut self, sender: EdgeId, needs_committed: bool, zone: &Zone<B>) -> bool {
+        let program = self.eval.program;
+        let Some(channel) = self.channel_of(sender, 0, zone) else { return false };
+        self.room.channel = Some(channel);
         let is_broadcast = program.network.channels[channel].broadcast;
-        let first = self.choices.len();
+        let first = self.room.choices.len();
         let mut group = (usize::MAX, first);
         for receiver in &program.receivers[channel] {
             let process = receiver.id.process;
             let is_excluded = needs_committed && !is_broadcast && !receiver.leaves_committed;
-            if eval.state()[process] != receiver.source || process == sender.process || is_excluded
+            if self.eval.state()[process] != receiver.source
+                || process == sender.process
+                || is_excluded
             {
                 continue;
             }
             if is_broadcast && process != group.0 {
-                self.close_optional_group(eval, group.1, zone);
-                group = (process, self.choices.len());
+                self.close_optional_group(group.1, zone);
+                group = (process, self.room.choices.len());
             }
-            let start = self.choices.len();
-            if self.offer(eval, receiver.id, zone)
-                && self.channel_of(eval, receiver.id, start, zone) != Some(channel)
+            let start = self.room.choices.len();
+            if self.offer(receiver.id, zone)
+                && self.channel_of(receiver.id, start, zone) != Some(channel)
             {
-                self.choices.truncate(start);
+                self.room.choices.truncate(start);
             }
         }
         if is_broadcast {
-            self.close_optional_group(eval, group.1, zone);
+            self.close_optional_group(group.1, zone);
         } else {
-            self.groups.push(first..self.choices.len());
+            self.room.groups.push(first..self.room.choices.len());
         }
-        let mut partners = self.choices[first..].iter().filter_map(|choice| choice.edge);
+        let mut partners = self.room.choices[first..].iter().filter_map(|choice| choice.edge);
         (is_broadcast && !needs_committed)
             || partners.any(|id| !needs_committed || program.edge(id).leaves_committed)
     }
 
     /// The channel of an edge whose choices start at `start`.
     #[inline]
-    fn channel_of(
-        &self,
-        eval: &mut Evaluator<'_, B>,
-        id: EdgeId,
-        start: usize,
-        zone: &Zone<B>,
-    ) -> Option<ChannelId> {
-        match eval.program.edge(id).channel.as_ref()?.find(&mut eval.machine) {
+    fn channel_of(&mut self, id: EdgeId, start: usize, zone: &Zone<B>) -> Option<ChannelId> {
+        match self.eval.program.edge(id).channel.as_ref()?.find(&mut self.eval.machine) {
             Ok(channel) => Some(channel),
             Err(Trap) => {
-                let mut guarded = self.choices[start..]
+                let mut guarded = self.room.choices[start..]
                     .iter()
-                    .map(|choice| &self.constraints[choice.constraints.clone()]);
-                eval.keep_fault(&guarded.find_map(|constraints| zone.constrained(constraints))?);
+                    .map(|choice| &self.room.constraints[choice.constraints.clone()]);
+                self.eval
+                    .keep_fault(&guarded.find_map(|constraints| zone.constrained(constraints))?);
                 None
             }
         }
     }
 
     #[inline]
-    fn synchronise<'a>(
-        &mut self,
-        eval: &mut Evaluator<'a, B>,
-        vector: &SyncVector,
-        zone: &Zone<B>,
-        visit: &mut Visit<'_, 'a, B>,
-    ) -> ControlFlow<()> {
-        let program = eval.program;
+    fn synchronise(&mut self, vector: &SyncVector, zone: &Zone<B>) -> ControlFlow<()> {
+        let program = self.eval.program;
         let is_possible = vector.participants.iter().all(|part| {
             part.weak
                 || program
-                    .location(part.process, eval.state())
+                    .location(part.process, self.eval.state())
                     .events
                     .iter()
                     .any(|&(event, _)| event == part.event)
@@ -247,40 +218,43 @@ impl<B: Bound> Moves<B> {
         }
         self.clear();
         for part in &vector.participants {
-            let start = self.choices.len();
-            for &(event, edge) in &program.location(part.process, eval.state()).events {
+            let start = self.room.choices.len();
+            for &(event, edge) in &program.location(part.process, self.eval.state()).events {
                 if event == part.event {
-                    self.offer(eval, EdgeId { process: part.process, edge }, zone);
+                    self.offer(EdgeId { process: part.process, edge }, zone);
                 }
             }
             if part.weak {
-                self.close_optional_group(eval, start, zone);
-            } else if self.choices.len() == start {
+                self.close_optional_group(start, zone);
+            } else if self.room.choices.len() == start {
                 return ControlFlow::Continue(());
             } else {
-                self.groups.push(start..self.choices.len());
+                self.room.groups.push(start..self.room.choices.len());
             }
         }
-        self.combine(eval, 0, zone, visit)
+        self.combine(0, zone)
     }
 
     /// Adds a choice for each convex piece of the edge's guard, and says whether there was one.
     #[inline]
-    fn offer(&mut self, eval: &mut Evaluator<'_, B>, id: EdgeId, zone: &Zone<B>) -> bool {
-        let guard = &eval.program.edge(id).guard;
-        let start = self.constraints.len();
+    fn offer(&mut self, id: EdgeId, zone: &Zone<B>) -> bool {
+        let guard = &self.eval.program.edge(id).guard;
+        let start = self.room.constraints.len();
         Budget::spend(16);
-        let collected = eval.collect(guard, &mut self.constraints);
+        let collected = self.eval.collect(guard, &mut self.room.constraints);
         if collected == Collected::Convex
-            && self.constraints[start..].iter().all(|&constraint| zone.meets(constraint))
+            && self.room.constraints[start..].iter().all(|&constraint| zone.meets(constraint))
         {
-            self.choices
-                .push(Choice { edge: Some(id), constraints: start..self.constraints.len() });
+            self.room
+                .choices
+                .push(Choice { edge: Some(id), constraints: start..self.room.constraints.len() });
             return true;
         }
-        self.constraints.truncate(start);
-        collected == Collected::Complex
-            && self.offer_pieces(Some(id), &eval.restrict(guard, zone), zone)
+        self.room.constraints.truncate(start);
+        collected == Collected::Complex && {
+            let pieces = self.eval.restrict(guard, zone);
+            self.offer_pieces(Some(id), &pieces, zone)
+        }
     }
 
     fn offer_pieces(
@@ -290,23 +264,25 @@ impl<B: Bound> Moves<B> {
         zone: &Zone<B>,
     ) -> bool {
         for piece in pieces.zones() {
-            let start = self.constraints.len();
-            self.constraints.extend(piece.constraints_within(zone));
-            self.choices.push(Choice { edge, constraints: start..self.constraints.len() });
+            let start = self.room.constraints.len();
+            self.room.constraints.extend(piece.constraints_within(zone));
+            self.room
+                .choices
+                .push(Choice { edge, constraints: start..self.room.constraints.len() });
         }
         !pieces.is_empty()
     }
 
     /// Ends the group of a process that stays out exactly where it has no choice.
     #[inline]
-    fn close_optional_group(&mut self, eval: &Evaluator<'_, B>, start: usize, zone: &Zone<B>) {
-        if self.choices.len() == start {
+    fn close_optional_group(&mut self, start: usize, zone: &Zone<B>) {
+        if self.room.choices.len() == start {
             return;
         }
-        let certain = self.choices[start..]
+        let certain = self.room.choices[start..]
             .iter()
-            .filter(|choice| choice.edge.is_some_and(|id| !eval.program.edge(id).uncertain));
-        let guards = certain.map(|choice| &self.constraints[choice.constraints.clone()]);
+            .filter(|choice| choice.edge.is_some_and(|id| !self.eval.program.edge(id).uncertain));
+        let guards = certain.map(|choice| &self.room.constraints[choice.constraints.clone()]);
         if !guards
             .clone()
             .any(|constraints| constraints.iter().all(|&constraint| zone.implies(constraint)))
@@ -315,43 +291,42 @@ impl<B: Bound> Moves<B> {
                 guards.filter_map(|constraints| zone.constrained(constraints)).collect();
             self.offer_pieces(None, &joining.complement_in(zone), zone);
         }
-        self.groups.push(start..self.choices.len());
+        self.room.groups.push(start..self.room.choices.len());
     }
 
-    fn combine<'a>(
-        &mut self,
-        eval: &mut Evaluator<'a, B>,
-        level: usize,
-        zone: &Zone<B>,
-        visit: &mut Visit<'_, 'a, B>,
-    ) -> ControlFlow<()> {
+    fn combine(&mut self, level: usize, zone: &Zone<B>) -> ControlFlow<()> {
         Budget::spend(16);
-        let Some(group) = self.groups.get(level).cloned() else {
+        let Some(group) = self.room.groups.get(level).cloned() else {
             let is_allowed = self
+                .room
                 .taken
                 .iter()
-                .any(|&id| !self.committed || eval.program.edge(id).leaves_committed);
-            let step = Move { edges: &self.taken, zone, channel: self.channel };
-            return if is_allowed { visit(eval, step) } else { ControlFlow::Continue(()) };
+                .any(|&id| !self.room.committed || self.eval.program.edge(id).leaves_committed);
+            let step = Move { edges: &self.room.taken, zone, channel: self.room.channel };
+            return if is_allowed {
+                (self.visit)(self.eval, step)
+            } else {
+                ControlFlow::Continue(())
+            };
         };
         for index in group {
-            let Choice { edge, constraints } = self.choices[index].clone();
-            let depth = self.taken.len();
-            self.taken.extend(edge);
-            if self.constraints[constraints.clone()]
+            let Choice { edge, constraints } = self.room.choices[index].clone();
+            let depth = self.room.taken.len();
+            self.room.taken.extend(edge);
+            if self.room.constraints[constraints.clone()]
                 .iter()
                 .all(|&constraint| zone.implies(constraint))
             {
-                self.combine(eval, level + 1, zone, visit)?;
+                self.combine(level + 1, zone)?;
             } else {
-                let mut narrowed = self.spare_zones.pop().unwrap_or_default();
+                let mut narrowed = self.room.spare_zones.pop().unwrap_or_default();
                 narrowed.clone_from(zone);
-                if narrowed.constrain_all(&self.constraints[constraints]) {
-                    self.combine(eval, level + 1, &narrowed, visit)?;
+                if narrowed.constrain_all(&self.room.constraints[constraints]) {
+                    self.combine(level + 1, &narrowed)?;
                 }
-                self.spare_zones.push(narrowed);
+                self.room.spare_zones.push(narrowed);
             }
-            self.taken.truncate(depth);
+            self.room.taken.truncate(depth);
         }
         ControlFlow::Continue(())
     }
@@ -373,7 +348,7 @@ pub(super) fn enabling<B: Bound>(
 }
 
 /// Whether a committed process waits on a channel that the edge may send on.
-fn may_have_committed_partner<B: Bound>(eval: &Evaluator<'_, B>, sender: EdgeId) -> bool {
+fn may_have_committed_partner<B: Bound>(eval: &Evaluator<B>, sender: EdgeId) -> bool {
     let program = eval.program;
     let mut receivers = program.receivers[program.edge(sender).channels.clone()].iter().flatten();
     receivers.any(|receiver| {

@@ -3,10 +3,10 @@
 
 use std::ops::ControlFlow;
 
-use super::delay::{PathConstraint, future};
-use super::evaluator::{Collected, Evaluator, Faulty, Fired};
-use super::initial::InitialState;
-use super::moves::{Move, Moves, enabling};
+use super::{
+    Collected, Evaluator, Faulty, Fired, InitialState, Move, Moves, PathConstraint, enabling,
+    future,
+};
 use crate::analysis::{ActiveClocks, ClockBounds};
 use crate::compiled::Test;
 use crate::dbm::{Bound, Constraint, Federation, Zone};
@@ -16,9 +16,9 @@ use crate::quotient::{Canonicaliser, Quotient};
 /// Is shown each move of [`ZoneGraph::post`].
 pub(crate) trait Visitor<B> {
     /// Before the edges fire, in a state whose slots hold `clocks`.
-    fn leave(&mut self, _eval: &mut Evaluator<'_, B>, _edges: &[EdgeId], _clocks: &[ClockId]) {}
+    fn leave(&mut self, _eval: &mut Evaluator<B>, _edges: &[EdgeId], _clocks: &[ClockId]) {}
     /// The evaluator's state is now the representative that `target` describes.
-    fn arrive(&mut self, eval: &mut Evaluator<'_, B>, step: &Move<'_, B>, target: &Canonicaliser);
+    fn arrive(&mut self, eval: &mut Evaluator<B>, step: &Move<B>, target: &Canonicaliser);
 }
 
 /// A position in the zone graph of a quotient, and the room to find what follows it.
@@ -118,7 +118,7 @@ impl<'a, B: Bound> ZoneGraph<'a, B> {
             (Vec::from_iter(valid.as_ref().map(|it| it.hull.clone())), Vec::new());
         while let Some(zone) = open.pop_if(|_| !stuck.is_empty()) {
             // If anything is enabled, then so is something that nothing blocks.
-            _ = self.moves.ignoring_priorities(eval, &zone, &mut |eval, step| {
+            self.moves.ignoring_priorities(eval, &zone, &mut |eval, step| {
                 match enabling(eval, step.edges, step.zone) {
                     Some(enabling) => stuck = stuck.minus(&before(enabling)),
                     None => eval.keep_fault(step.zone),

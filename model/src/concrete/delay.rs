@@ -1,10 +1,6 @@
 //! How long a state can wait, and what is true meanwhile.
 
-use super::interpreter::Interpreter;
-use super::moment::{Moment, Sweep};
-use super::refusal::{Blocker, Halt, Refusal};
-use super::trace::{State, Step, Time};
-use super::window::Window;
+use super::{Blocker, Halt, Interpreter, Moment, Refusal, State, Step, Sweep, Time, Window};
 use crate::{Condition, EdgeId, Fault, Limit, Urgency};
 
 /// The delays that a state allows.

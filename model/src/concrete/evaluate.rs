@@ -1,6 +1,6 @@
 //! Expressions, statements and conditions, by walking their trees.
 
-use super::moment::{Difference, Moment, Reading};
+use super::{Difference, Moment, Reading};
 use crate::{
     Argument, BinaryOp, Budget, CellId, ClockConstraint, Comparison, Condition, Expr, Fault,
     FaultKind, FunctionId, Origin, Place, STEP_LIMIT, Statement, UnaryOp,

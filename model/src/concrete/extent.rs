@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::moment::Moment;
-use super::trace::{State, Time, Trace};
+use super::{Moment, State, Time, Trace};
 use crate::{
     Budget, ClockConstraint, ClockId, Condition, Expr, Interval, LocationId, Network, Node, Place,
 };

@@ -1,8 +1,6 @@
 //! Initial states, whose clocks `initially` may leave open.
 
-use super::interpreter::{Interpreter, choices};
-use super::moment::{Difference, Moment};
-use super::trace::{State, Time};
+use super::{Difference, Interpreter, Moment, State, Time, choices};
 use crate::{ClockId, Condition, Fault, Limit, LocationId, Place};
 
 /// The least values on the coarsest grid (wholes, halves, ...) that satisfy every difference.

@@ -19,10 +19,12 @@ mod window;
 
 pub use extent::{Extent, Region};
 pub use interpreter::{Interpreter, choices};
+use moment::Reading;
 pub use moment::{Difference, Moment, Sweep};
 pub use refusal::{Blocker, Halt, Refusal};
 pub use replay::Mismatch;
 pub use simulator::{Blocked, Enabled, Moves, Simulator};
 pub use trace::{Claim, End, Mark, State, Step, Time, Trace};
 pub use transition::Attempt;
+use transition::Offer;
 pub use window::Window;

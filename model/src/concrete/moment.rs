@@ -3,9 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::interpreter::Interpreter;
-use super::trace::{State, Time};
-use super::window::Window;
+use super::{Interpreter, State, Time, Window};
 use crate::{CellKind, ClockId, LocationId};
 
 /// `clock - minus < bound`, or `<=`. A clock that is absent reads 0.

@@ -1,7 +1,5 @@
 //! Why something does not happen.
 
-use std::fmt;
-
 use crate::{ChannelId, EdgeId, Fault, Limit, LocationId, ProcessId};
 
 /// Why a transition or a delay does not happen.
@@ -41,43 +39,20 @@ pub enum Blocker {
 }
 
 /// Why the simulator cannot do what it was asked.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
-    /// The state is not one of this network's; says what is wrong with it.
+    #[error("the state is not one of this model's: {0}")]
     ForeignState(String),
+    #[error("the state cannot wait that long")]
     CannotWait,
+    #[error("the transition is not enabled after that delay")]
     NotEnabled,
-    /// There are too many moves to try them all, and none of those that were tried is possible.
+    #[error("a state has too many moves to try, and those that were tried are blocked")]
     TooManyMoves,
-    /// A time's numerator or denominator is beyond what is computed exactly.
+    #[error("a time is too large or too fine to compute with")]
     TooPrecise,
+    #[error("{}", .0.kind)]
     Fault(Fault),
-    Limit(Limit),
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::ForeignState(why) => write!(f, "the state is not one of this model's: {why}"),
-            Self::CannotWait => write!(f, "the state cannot wait that long"),
-            Self::NotEnabled => write!(f, "the transition is not enabled after that delay"),
-            Self::TooManyMoves => {
-                write!(
-                    f,
-                    "a state has too many moves to try, and those that were tried are blocked"
-                )
-            }
-            Self::TooPrecise => write!(f, "a time is too large or too fine to compute with"),
-            Self::Fault(fault) => fault.kind.fmt(f),
-            Self::Limit(Limit::Time) => write!(f, "the time limit was reached"),
-            Self::Limit(Limit::Memory) => write!(f, "the memory limit was reached"),
-            Self::Limit(Limit::Cancelled) => write!(f, "the simulation was stopped"),
-        }
-    }
-}
-
-impl From<Limit> for Refusal {
-    fn from(limit: Limit) -> Refusal {
-        Refusal::Limit(limit)
-    }
+    #[error(transparent)]
+    Limit(#[from] Limit),
 }

@@ -1,46 +1,22 @@
 //! Checks a finished trace: its start, each step, and its ending.
 
-use std::fmt;
-
-use super::extent::Extent;
-use super::interpreter::Interpreter;
-use super::moment::Moment;
-use super::refusal::{Halt, Refusal};
-use super::trace::{End, Time, Trace};
+use super::{End, Extent, Halt, Interpreter, Moment, Refusal, Time, Trace};
 use crate::Limit;
 
 /// Why a trace is not known to be a run of a network. Steps are counted from 0.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Mismatch {
+    #[error("it does not start in an initial state")]
     NotInitial,
-    Refused {
-        step: usize,
-        refusal: Refusal,
-    },
-    OtherState {
-        step: usize,
-    },
+    #[error("at step {}, {refusal}", step + 1)]
+    Refused { step: usize, refusal: Refusal },
+    #[error("step {} leads to another state", step + 1)]
+    OtherState { step: usize },
     /// The steps are right, and the [`End`] is not; says why.
+    #[error("{0}")]
     Ending(&'static str),
-    Limit(Limit),
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NotInitial => write!(f, "it does not start in an initial state"),
-            Self::Refused { step, refusal } => write!(f, "at step {}, {refusal}", step + 1),
-            Self::OtherState { step } => write!(f, "step {} leads to another state", step + 1),
-            Self::Ending(why) => write!(f, "{why}"),
-            Self::Limit(limit) => Refusal::Limit(*limit).fmt(f),
-        }
-    }
-}
-
-impl From<Limit> for Mismatch {
-    fn from(limit: Limit) -> Mismatch {
-        Mismatch::Limit(limit)
-    }
+    #[error(transparent)]
+    Limit(#[from] Limit),
 }
 
 fn require(is_true: bool, why_not: &'static str) -> Result<(), Mismatch> {

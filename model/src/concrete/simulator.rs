@@ -2,15 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::extent::Extent;
-use super::interpreter::Interpreter;
-use super::moment::{Moment, Sweep};
-use super::refusal::{Blocker, Halt, Refusal};
-use super::replay::Mismatch;
-use super::spacing;
-use super::trace::{End, State, Step, Time, Trace};
-use super::transition::Offer;
-use super::window::Window;
+use super::{
+    Blocker, End, Extent, Halt, Interpreter, Mismatch, Moment, Offer, Refusal, State, Step, Sweep,
+    Time, Trace, Window, spacing,
+};
 use crate::{Budget, CellKind, EdgeId, Fault, Limit, Network};
 
 /// The largest time that the simulator takes. Sums of such times stay exact.

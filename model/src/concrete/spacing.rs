@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::trace::{State, Time, Trace};
+use super::{State, Time, Trace};
 
 /// The largest common denominator that is computed with.
 const FINEST_GRID: i128 = 1 << 40;

@@ -1,8 +1,6 @@
 //! Which edges can fire together in a moment, and what they lead to.
 
-use super::interpreter::{Interpreter, choices};
-use super::moment::Moment;
-use super::refusal::{Blocker, Halt};
+use super::{Blocker, Halt, Interpreter, Moment, choices};
 use crate::{
     Action, CellKind, ChannelId, EdgeId, Fault, FaultKind, Limit, OutOfRange, Place, ProcessId,
     SyncVector, Urgency,
@@ -192,11 +190,11 @@ impl<'a> Moment<'a> {
         }
         for offer in self.offers(self.starters()) {
             let Offer { channel, slots, .. } = offer?;
-            let highest = rules.priority(channel, &slots.concat());
+            let highest = rules.network.priority(channel, &slots.concat());
             for edges in choices(slots).filter(|edges| !edges.is_empty()) {
                 rules.budget.check()?;
                 let known = winner.as_ref().map(|(priority, _)| *priority);
-                let priority = rules.priority(channel, &edges);
+                let priority = rules.network.priority(channel, &edges);
                 if known >= Some(highest) {
                     break;
                 } else if known < Some(priority) && self.fire(&edges).is_ok() {
@@ -220,7 +218,7 @@ impl<'a> Moment<'a> {
             self.rules.budget.check()?;
             let mut result = self.fire(&edges);
             if let Some((highest, winner)) = winner
-                && self.rules.priority(channel, &edges) < *highest
+                && self.rules.network.priority(channel, &edges) < *highest
                 && !matches!(result, Err(Halt::Blocked(_)))
             {
                 result = Err(Halt::Blocked(Blocker::Priority(winner.clone())));
@@ -291,14 +289,6 @@ impl<'a> Moment<'a> {
 }
 
 impl Interpreter<'_> {
-    fn priority(self, channel: Option<ChannelId>, edges: &[EdgeId]) -> Priority {
-        let network = self.network;
-        (
-            channel.map_or(network.default_priority, |channel| network.channels[channel].priority),
-            edges.iter().map(|id| network.processes[id.process].priority).max(),
-        )
-    }
-
     fn halt_of_update(self, fault: Fault) -> Halt {
         let is_state = |name: &String| {
             self.network.cells.iter().any(|cell| cell.kind == CellKind::State && cell.name == *name)

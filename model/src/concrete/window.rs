@@ -1,6 +1,6 @@
 //! Intervals of delays.
 
-use super::trace::Time;
+use super::Time;
 
 /// A non-empty interval of delays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,10 +8,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::flows::Flows;
-use super::form::{Form, TermInterner};
-use super::guess::guess_swap;
-use super::swap::{Item, Member, Swap};
+use super::{Flows, Form, Item, Member, Swap, TermInterner, guess_swap};
 use crate::analysis::effects::{Access, Effects, Summaries, ids};
 use crate::model::{Action, Budget, CellKind, Edge, Network, Participant, ProcessId};
 

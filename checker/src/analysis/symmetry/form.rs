@@ -7,8 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::flows::{Flows, Group};
-use super::swap::{Item, Swap};
+use super::{Flows, Group, Item, Swap};
 use crate::model::{
     Action, Argument, BinaryOp, Budget, CellId, Condition, Edge, Expr, FunctionId, Network, Node,
     Origin, Place, PlaceKind, Process, Statement,
@@ -81,8 +80,7 @@ impl<'a> TermInterner<'a> {
             Tctl::Until { .. } => ("until", 0),
             Tctl::Always { runs, .. } => ("always", *runs as i64),
         };
-        let is_harmful = |it: &Tctl| matches!(it, Tctl::State(it) if !Node::Condition(it).is_harmless(self.network));
-        let commutes = matches!(tag, "all" | "any") && !formula.children().any(is_harmful);
+        let commutes = matches!(tag, "all" | "any");
         let (free, fixed): (Vec<_>, Vec<_>) =
             formula.children().partition(|part| commutes && matches!(part, Tctl::State(_)));
         let [free, fixed] = [free, fixed]

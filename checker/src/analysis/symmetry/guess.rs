@@ -5,8 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::iter::zip;
 use std::mem::discriminant;
 
-use super::flows::{Flows, Group, is_listable};
-use super::swap::{Item, Swap};
+use super::{Flows, Group, Item, Swap, is_listable};
 use crate::model::{Action, Edge, Expr, FunctionId, Network, Node, PlaceKind, ProcessId};
 
 /// `None` if the two differ in a way that no swap explains.

@@ -11,5 +11,7 @@ mod guess;
 mod swap;
 
 pub(crate) use detect::Interchangeable;
-pub(crate) use form::TermInterner;
+use flows::{Flows, Group, is_listable};
+pub(crate) use form::*;
+use guess::guess_swap;
 pub(crate) use swap::{Item, Member, Swap};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::flows::{Flows, Group, is_listable};
+use super::{Flows, Group, is_listable};
 use crate::model::{CellId, ChannelId, ClockId, EventId, Node, Place, PlaceKind, ProcessId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
