@@ -106,7 +106,7 @@ impl Condition {
         comparison: Comparison,
         bound: i32,
     ) -> Self {
-        let (clock, minus) = (Place::fixed(clock), minus.map(Place::fixed));
+        let (clock, minus) = (Place::fixed(clock.0), minus.map(|it| Place::fixed(it.0)));
         let (bound, origin) = (Expr::Constant(bound), Origin::default());
         Condition::Clock(ClockConstraint { clock, minus, comparison, bound, origin })
     }

@@ -2,7 +2,7 @@
 
 use crate::expr::{Expr, Function, Place};
 use crate::formula::Condition;
-use crate::ids::{ChannelId, EdgeId, EventId, LocationId, Origin, ProcessId};
+use crate::ids::{ChannelId, ClockId, EdgeId, EventId, LocationId, Origin, ProcessId};
 
 /// A network of timed automata, with UPPAAL's semantics.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,6 +27,11 @@ pub struct Network {
 }
 
 impl Network {
+    /// A formula's clock, inside so many others.
+    pub fn frozen_clock(&self, depth: usize) -> ClockId {
+        ClockId(self.clocks.len() + depth)
+    }
+
     /// That of a transition: its channel's, and then the highest of its processes'.
     pub fn priority(&self, channel: Option<ChannelId>, edges: &[EdgeId]) -> (u32, Option<u32>) {
         let of_channel = channel.map_or(self.default_priority, |it| self.channels[it].priority);

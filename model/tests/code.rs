@@ -33,7 +33,7 @@ fn index(value: Expr, first: i32, len: usize, stride: usize) -> Index {
     Index { value, first, len, stride, origin: HERE }
 }
 
-fn read(cell: CellId) -> Expr {
+fn read(cell: usize) -> Expr {
     Expr::Read(Place::fixed(cell))
 }
 
@@ -139,7 +139,7 @@ fn preorder_meets_every_operand_in_the_order_of_evaluation() {
     let body = [
         Expr::SetClock { clock: at(2), from: Some(at(3)), value: n(4).into(), origin: HERE },
         Expr::Copy { to: at(5), from: at(6), len: 2, origin: HERE },
-        Expr::Call { function: 0, arguments, origin: HERE },
+        Expr::Call { function: FunctionId(0), arguments, origin: HERE },
     ];
     let (body, test_first) = (body.map(Statement::Expr).to_vec(), true);
     let code = Statement::If {

@@ -17,12 +17,21 @@ fn at_most(bound: i32) -> Condition {
 
 fn edge(guard: Condition, action: Action, updates: Vec<Expr>) -> Edge {
     let (modality, selection) = (Modality::Must, String::new());
-    Edge { source: 0, target: 0, guard, action, updates, modality, selection, origin: HERE }
+    Edge {
+        source: LocationId(0),
+        target: LocationId(0),
+        guard,
+        action,
+        updates,
+        modality,
+        selection,
+        origin: HERE,
+    }
 }
 
 fn process(invariant: Condition, urgency: Urgency, edges: Vec<Edge>) -> Process {
     let locations = vec![Location { name: String::new(), invariant, urgency, origin: HERE }];
-    Process { name: String::new(), locations, initial: vec![0], edges, priority: 0 }
+    Process { name: String::new(), locations, initial: vec![LocationId(0)], edges, priority: 0 }
 }
 
 fn ask<T>(processes: Vec<Process>, question: impl FnOnce(Interpreter, &State) -> T) -> T {

@@ -10,8 +10,8 @@ use std::collections::BTreeSet;
 
 use crate::analysis::{Effects, Summaries, ids};
 use crate::model::{
-    Action, Condition, Edge, Expr, Location, Modality, Network, Node, Origin, Place, PlaceKind,
-    Process, ProcessId, Urgency,
+    Action, Condition, Edge, Expr, Location, LocationId, Modality, Network, Node, Origin, Place,
+    PlaceKind, Process, ProcessId, Urgency,
 };
 use crate::tctl::Tctl;
 
@@ -49,7 +49,7 @@ impl<'a> Players<'a> {
     }
 
     fn add(&mut self, player: ProcessId) {
-        if self.is_player.get(player) == Some(&false) {
+        if self.is_player.get(player.0) == Some(&false) {
             self.is_player[player] = true;
             self.summaries.of_process(player).for_each(|effects| self.keep(effects));
         }
@@ -73,11 +73,11 @@ impl<'a> Players<'a> {
     }
 
     pub fn processes(&self) -> Vec<ProcessId> {
-        (0..self.is_player.len()).filter(|&process| self.is_player[process]).collect()
+        ProcessId::below(self.is_player.len()).filter(|&process| self.is_player[process]).collect()
     }
 
     fn opponents(&self) -> Vec<ProcessId> {
-        (0..self.is_player.len()).filter(|&process| !self.is_player[process]).collect()
+        ProcessId::below(self.is_player.len()).filter(|&process| !self.is_player[process]).collect()
     }
 
     pub fn has_opponents(&self) -> bool {
@@ -215,7 +215,8 @@ impl<'a> Players<'a> {
                     let key = (guard.clone(), action.clone(), updates, modality);
                     if !(is_silent && key.2.is_empty()) && seen.insert(key.clone()) {
                         let (guard, action, updates, _) = key;
-                        let looped = Edge { source: 0, target: 0, modality, ..edge.clone() };
+                        let here = LocationId(0);
+                        let looped = Edge { source: here, target: here, modality, ..edge.clone() };
                         edges.push(Edge { guard, action, updates, ..looped });
                     }
                 }
@@ -223,7 +224,8 @@ impl<'a> Players<'a> {
         }
         let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
         let anywhere = Location { name: String::new(), invariant, urgency, origin: Origin(0) };
-        (process.locations, process.initial, process.edges) = (vec![anywhere], vec![0], edges);
+        (process.locations, process.initial, process.edges) =
+            (vec![anywhere], vec![LocationId(0)], edges);
     }
 
     /// A channel that is picked by a forgotten value may be any.

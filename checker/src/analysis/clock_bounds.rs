@@ -90,7 +90,7 @@ impl ClockBounds {
         collector.follow_copies()?;
         let largest = collector.largest_limits().iter().map(|limits| limits.largest()).max();
         Ok(ClockBounds {
-            local: (0..network.processes.len())
+            local: ProcessId::below(network.processes.len())
                 .map(|process| collector.propagate(process))
                 .collect(),
             network_clocks: network.clocks.len(),
@@ -134,7 +134,7 @@ impl ClockBounds {
         active.limits.push(LuBounds::both(0));
         // Clocks with an upper limit come first, which keeps keys short.
         for with_upper in [true, false] {
-            for (clock, &limits) in active.by_clock.iter().enumerate() {
+            for (clock, &limits) in ClockId::zip(&active.by_clock) {
                 if limits != LuBounds::NONE && (limits.upper != NO_LIMIT) == with_upper {
                     active.clocks.push(clock);
                     active.limits.push(limits);
@@ -164,8 +164,8 @@ impl Collector<'_> {
         let BoundsRequest { network, observed, lower_upper, .. } = self.request;
         // A transition of low priority needs others to be disabled.
         let positive = (*lower_upper && !network.has_priorities()).then_some(true);
-        for (id, process) in network.processes.iter().enumerate() {
-            for (location, definition) in process.locations.iter().enumerate() {
+        for (id, process) in ProcessId::zip(&network.processes) {
+            for (location, definition) in LocationId::zip(&process.locations) {
                 self.condition(&definition.invariant, positive, Some((id, location)));
             }
             for edge in &process.edges {
@@ -186,7 +186,7 @@ impl Collector<'_> {
         match condition {
             Condition::Clock(constraint) => {
                 let limits = self.limits_of(constraint, polarity);
-                for clock in constraint.clocks().flat_map(|place| place.numbers()) {
+                for clock in constraint.clocks().flat_map(|place| place.numbers()).map(ClockId) {
                     let mut context = self.context.iter().copied();
                     match at.or(context.find(|it| self.local[it.0].contains_key(&clock))) {
                         Some((process, location)) => {
@@ -225,9 +225,9 @@ impl Collector<'_> {
             let mut largest = 0;
             for (least, most) in seen.differences(constant, test.origin) {
                 largest = largest.max(least.abs()).max(most.abs());
-                for left in test.clock.numbers() {
+                for left in test.clock.numbers().map(ClockId) {
                     Budget::spend(16 * minus.count());
-                    let others = minus.numbers().filter(|&right| right != left);
+                    let others = minus.numbers().map(ClockId).filter(|&right| right != left);
                     let diagonals = others.map(|right| Diagonal { left, right, least, most });
                     self.diagonals.extend(diagonals);
                 }
@@ -273,7 +273,7 @@ impl Collector<'_> {
                     for to in copy.clock.ids() {
                         self.everywhere[from] =
                             self.everywhere[from].join(largest[to]).join(LuBounds::both(0));
-                        self.copy_diagonals(to, from, least, most);
+                        self.copy_diagonals(ClockId(to), ClockId(from), least, most);
                         Budget::spend(1 + self.diagonals.len());
                         if self.diagonals.len() > most_diagonals {
                             break 'rounds;
@@ -313,7 +313,7 @@ impl Collector<'_> {
         let process = &self.request.network.processes[id];
         let mut by_location = vec![Vec::new(); process.locations.len()];
         for (&clock, tests) in &self.local[id] {
-            let keeps = |edge: usize| !self.request.summaries.edges[id][edge].clocks.kills(clock);
+            let keeps = |edge: usize| !self.request.summaries.edges[id][edge].clocks.kills(clock.0);
             let mut tests = tests.clone();
             // The largest go first, so that each location is raised about once.
             tests.sort_by_key(|(_, limits)| limits.largest());

@@ -103,7 +103,7 @@ impl Comparisons {
         }
         let Comparisons { mut tests, mut written } = Comparisons::default();
         for (span, usage) in uses.into_iter().filter(|(span, _)| !span.is_relative()) {
-            for cell in span.ids() {
+            for cell in span.ids().map(CellId) {
                 match usage {
                     Use::Whole => tests.entry(cell).or_default().is_whole = true,
                     Use::Equals(point) => _ = tests.entry(cell).or_default().points.insert(point),

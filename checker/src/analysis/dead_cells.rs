@@ -33,13 +33,13 @@ impl CellUse {
         // By cell, unless it is needed all the time.
         let mut readers = Vec::from_iter(written.iter().map(|written| written.then(Vec::new)));
         let sent = always_sent(network, summaries);
-        for (id, process) in network.processes.iter().enumerate() {
+        for (id, process) in ProcessId::zip(&network.processes) {
             let edges = &summaries.edges[id];
             let killed = BTreeSet::from_iter(edges.iter().flat_map(|it| ids(&it.cells.kills)));
             let mut needs: BTreeMap<CellId, Vec<_>> = BTreeMap::new();
             for (span, locations) in first_reads(network, summaries, &sent, id) {
-                for cell in span.ids() {
-                    match killed.contains(&cell) {
+                for cell in span.ids().map(CellId) {
+                    match killed.contains(&cell.0) {
                         true => needs.entry(cell).or_default().extend(&locations),
                         false => readers[cell] = None,
                     }
@@ -47,7 +47,7 @@ impl CellUse {
             }
             for (cell, locations) in needs {
                 let needs = locations.into_iter().map(|location| (location, true)).collect();
-                let keeps = |edge: usize| !edges[edge].cells.kills(cell);
+                let keeps = |edge: usize| !edges[edge].cells.kills(cell.0);
                 let needed = carried_back(process, keeps, needs, (false, bool::max));
                 match &mut readers[cell] {
                     Some(readers) if needed.contains(&false) => readers.push((id, needed)),
@@ -56,7 +56,7 @@ impl CellUse {
             }
         }
         let dead = |(cell, readers): (_, Option<_>)| Some(DeadVariable { cell, readers: readers? });
-        let dead = readers.into_iter().enumerate().filter_map(dead).collect();
+        let dead = CellId::zip(readers).filter_map(dead).collect();
         CellUse { written, dead, dependencies: Dependencies::new(network, summaries) }
     }
 }
@@ -85,7 +85,7 @@ fn first_reads(
 ) -> BTreeMap<Span, BTreeSet<LocationId>> {
     let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     let mut note = |span: Span, location| _ = found.entry(span).or_default().insert(location);
-    for (location, effects) in summaries.invariants[process].iter().enumerate() {
+    for (location, effects) in LocationId::zip(&summaries.invariants[process]) {
         effects.cells.reads.iter().for_each(|span| note(span.clone(), location));
     }
     for (edge, effects) in network.processes[process].edges.iter().zip(&summaries.edges[process]) {

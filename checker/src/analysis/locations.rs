@@ -28,11 +28,11 @@ pub(crate) fn carried_back<T: Copy + PartialEq>(
 
 /// By edge: whether it is on a cycle of `usable` edges.
 pub(crate) fn edges_on_cycles(process: &Process, usable: impl Fn(usize) -> bool) -> Vec<bool> {
-    let mut targets = vec![Vec::new(); process.locations.len()];
+    let mut targets: Vec<Vec<LocationId>> = vec![Vec::new(); process.locations.len()];
     for (_, edge) in process.edges.iter().enumerate().filter(|&(index, _)| usable(index)) {
         targets[edge.source].push(edge.target);
     }
-    let component = strongly_connected(targets.len(), |node| targets[node].iter().copied());
+    let component = strongly_connected(targets.len(), |node| targets[node].iter().map(|it| it.0));
     let edges = process.edges.iter().enumerate();
     edges
         .map(|(index, edge)| usable(index) && component[edge.source] == component[edge.target])

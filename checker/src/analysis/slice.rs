@@ -23,7 +23,7 @@ impl Dependencies {
             for update in &edge.updates {
                 let effects = summaries.of_expr(network, update);
                 match harmless_target(network, update) {
-                    Some(cell) => sources[cell].extend(ids(&effects.cells.reads)),
+                    Some(cell) => sources[cell].extend(ids(&effects.cells.reads).map(CellId)),
                     None => steer(&effects),
                 }
             }
@@ -38,7 +38,7 @@ impl Dependencies {
     /// By cell: whether the network's behaviour or an observed cell depends on it.
     pub fn relevant(&self, observed: impl Iterator<Item = CellId>) -> Vec<bool> {
         let mut relevant = vec![false; self.steers.len()];
-        let steering = (0..self.steers.len()).filter(|&cell| self.steers[cell]);
+        let steering = CellId::below(self.steers.len()).filter(|&cell| self.steers[cell]);
         let mut open: Vec<CellId> = steering.chain(observed).collect();
         while let Some(cell) = open.pop() {
             if !std::mem::replace(&mut relevant[cell], true) {
@@ -55,5 +55,5 @@ fn harmless_target(network: &Network, update: &Expr) -> Option<CellId> {
     let id = place.as_fixed().filter(|&id| network.cells[id].kind == CellKind::State)?;
     let (cell, value) = (&network.cells[id], Interval::of(network, value));
     let new = op.map_or(value, |op| Interval::of_cell(cell).apply(op, value));
-    new.is_surely_within(cell.min.into(), cell.max.into()).then_some(id)
+    new.is_surely_within(cell.min.into(), cell.max.into()).then_some(CellId(id))
 }

@@ -19,7 +19,7 @@ pub(crate) fn spinning_edges(network: &Network, summaries: &Summaries) -> Vec<Ve
     loop {
         let before = spins.clone();
         let jumping = clocks_set_above_zero(summaries, &before);
-        for (id, process) in network.processes.iter().enumerate() {
+        for (id, process) in ProcessId::zip(&network.processes) {
             strike_slow_edges(process, id, summaries, &jumping, &mut spins[id]);
         }
         strike_edges_without_partner(network, &mut spins);
@@ -33,7 +33,7 @@ fn clocks_set_above_zero(summaries: &Summaries, spins: &[Vec<bool>]) -> BTreeSet
     let edges = summaries.edges.iter().flatten().zip(spins.iter().flatten());
     let resets = edges.filter(|(_, spins)| **spins).flat_map(|(effects, _)| &effects.resets);
     let jumps = resets.filter(|reset| reset.from.is_some() || reset.value != Some(0));
-    jumps.flat_map(|reset| reset.clock.ids()).collect()
+    jumps.flat_map(|reset| reset.clock.ids()).map(ClockId).collect()
 }
 
 /// Strikes edges that are on no cycle, and those that wait for a clock which every cycle resets.
@@ -51,7 +51,7 @@ fn strike_slow_edges(
         awaited_clocks(&edge.guard, &mut |clock| waiting.entry(clock).or_default().push(index));
     }
     for (clock, edges) in waiting.into_iter().filter(|(clock, _)| !jumping.contains(clock)) {
-        let keeps_clock = |edge: usize| !summaries.edges[id][edge].clocks.kills(clock);
+        let keeps_clock = |edge: usize| !summaries.edges[id][edge].clocks.kills(clock.0);
         let on_cycle = edges_on_cycles(process, |edge| spins[edge] && keeps_clock(edge));
         edges.into_iter().for_each(|edge| spins[edge] &= on_cycle[edge]);
     }
@@ -66,7 +66,7 @@ fn awaited_clocks(guard: &Condition, found: &mut impl FnMut(ClockId)) {
                 && matches!(constraint.bound, Expr::Constant(1..))
                 && constraint.minus.is_none();
             if let Some(clock) = constraint.clock.as_fixed().filter(|_| waits) {
-                found(clock);
+                found(ClockId(clock));
             }
         }
         _ => {}
@@ -77,7 +77,7 @@ fn strike_edges_without_partner(network: &Network, spins: &mut [Vec<bool>]) {
     let mut senders = vec![BTreeSet::new(); network.channels.len()];
     let mut receivers = senders.clone();
     let mut events = BTreeSet::new();
-    for (id, process) in network.processes.iter().enumerate() {
+    for (id, process) in ProcessId::zip(&network.processes) {
         for (edge, _) in process.edges.iter().zip(&spins[id]).filter(|(_, spins)| **spins) {
             match &edge.action {
                 Action::Internal => {}
@@ -91,7 +91,7 @@ fn strike_edges_without_partner(network: &Network, spins: &mut [Vec<bool>]) {
     let vectors = network.sync_vectors.iter().map(|vector| &vector.participants);
     let complete = vectors.filter(|parts| parts.iter().all(offered));
     let matched = BTreeSet::from_iter(complete.flatten().map(|part| (part.process, part.event)));
-    for (id, process) in network.processes.iter().enumerate() {
+    for (id, process) in ProcessId::zip(&network.processes) {
         let has_other =
             |partners: &BTreeSet<ProcessId>| partners.iter().any(|&partner| partner != id);
         for (edge, spins) in process.edges.iter().zip(&mut spins[id]) {

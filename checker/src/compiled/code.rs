@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::{ClockAssignment, Machine, Memory, Trap};
 use crate::model::{
-    Argument, BinaryOp, Budget, Expr, FaultKind, Function, Network, Origin, Place, Statement,
-    UnaryOp,
+    Argument, BinaryOp, Budget, CellId, ClockId, Expr, FaultKind, Function, FunctionId, Network,
+    Origin, Place, Statement, UnaryOp,
 };
 
 pub(crate) type Code<T = i32> = Box<dyn Fn(&mut Machine) -> Result<T, Trap> + Send + Sync>;
@@ -67,7 +67,7 @@ impl Compiler {
                 }
             },
             Expr::At(process, location) => {
-                Box::new(move |m| Ok((m.values[process] as usize == location).into()))
+                Box::new(move |m| Ok((m.values[process] as usize == location.0).into()))
             }
             Expr::Unary(UnaryOp::IsTrue, ref operand, _) => {
                 let operand = self.expr(operand);
@@ -132,8 +132,8 @@ impl Compiler {
                     (self.number(clock), from.as_ref().map(|from| self.number(from)));
                 let (varies, value) = (!matches!(**value, Expr::Constant(_)), self.expr(value));
                 Box::new(move |m| {
-                    let clock = clock.find(m)?;
-                    let from = from.as_ref().map(|from| from.find(m)).transpose()?;
+                    let clock = ClockId(clock.find(m)?);
+                    let from = from.as_ref().map(|from| from.find(m).map(ClockId)).transpose()?;
                     let value = value(m)?;
                     m.set_clock(ClockAssignment { clock, from, value }, origin)?;
                     if varies {
@@ -160,7 +160,11 @@ impl Compiler {
     fn cell(&self, place: &Place) -> Address {
         self.address(
             place,
-            if place.reference.is_some() { place.base } else { self.memory.address(place.base) },
+            if place.reference.is_some() {
+                place.base
+            } else {
+                self.memory.address(CellId(place.base))
+            },
         )
     }
 
@@ -215,7 +219,7 @@ impl Compiler {
         if let (Expr::Read(place), &Expr::Constant(right)) = (left, right)
             && let Some(cell) = place.as_fixed()
         {
-            let address = self.memory.address(cell);
+            let address = self.memory.address(CellId(cell));
             return Box::new(move |m| {
                 apply(m.values[address], right).map_err(|kind| m.trap(kind, origin))
             });
@@ -236,7 +240,7 @@ impl Compiler {
         })
     }
 
-    fn call(&self, function: usize, arguments: &[Argument], origin: Origin) -> Code {
+    fn call(&self, function: FunctionId, arguments: &[Argument], origin: Origin) -> Code {
         let as_code = |address: Address| -> Code {
             Box::new(move |m| address.find(m).map(|address| address as i32))
         };

@@ -23,7 +23,8 @@ pub(crate) struct Difference {
 }
 
 impl Difference {
-    fn new(clock: ClockId, minus: Option<ClockId>, side: Side, constant: i64) -> Difference {
+    fn new(clock: usize, minus: Option<usize>, side: Side, constant: i64) -> Difference {
+        let (clock, minus) = (ClockId(clock), minus.map(ClockId));
         // No clock is negative, so all negative constants mean the same.
         let constant = if minus.is_none() { constant.max(-1) } else { constant };
         match side {

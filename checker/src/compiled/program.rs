@@ -7,7 +7,7 @@ use super::{Address, Code, Compiler, Guard, Memory, Test};
 use crate::analysis::symmetry::Interchangeable;
 use crate::analysis::{CellUse, Comparisons, Effects, Summaries, edges_on_cycles, spinning_edges};
 use crate::model::{
-    Action, ChannelId, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
+    Action, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
 };
 use crate::tctl::Reading;
 
@@ -55,7 +55,7 @@ pub(crate) struct EdgeCode {
     pub guard: Guard,
     pub channel: Option<Address>,
     /// Holds the channels that it may send on.
-    pub channels: Range<ChannelId>,
+    pub channels: Range<usize>,
     pub updates: Vec<Code>,
     pub leaves_committed: bool,
     pub uncertain: bool,
@@ -89,7 +89,7 @@ impl Program {
             summaries,
             memory,
         };
-        for (id, process) in network.processes.iter().enumerate() {
+        for (id, process) in ProcessId::zip(&network.processes) {
             let code = program.compile_process(id, process);
             program.processes.push(code);
         }
@@ -99,6 +99,10 @@ impl Program {
 
     pub fn effects<'c>(&self, conditions: impl IntoIterator<Item = &'c Condition>) -> Effects {
         self.summaries.of_conditions(&self.network, conditions)
+    }
+
+    pub fn process_ids(&self) -> impl Iterator<Item = ProcessId> + use<> {
+        ProcessId::below(self.processes.len())
     }
 
     pub fn guard(&self, condition: &Condition) -> Guard {
@@ -216,7 +220,7 @@ impl Program {
                     for channel in place.numbers() {
                         self.receivers[channel].push(Receiver {
                             id,
-                            source: edge.source as i32,
+                            source: edge.source.0 as i32,
                             leaves_committed,
                         });
                     }
@@ -224,7 +228,7 @@ impl Program {
                 Action::Event(event) => source.events.push((*event, index)),
             }
             code.edges.push(EdgeCode {
-                target: edge.target as i32,
+                target: edge.target.0 as i32,
                 guard: self.guard(&edge.guard),
                 channel,
                 channels,

@@ -67,7 +67,7 @@ impl<B: Bound> Solver<'_, B> {
 
     /// The scope of an `Until` or an `Always`.
     pub fn scope_of(&self, of: &Tctl, context: &Zones<B>, frozen: usize) -> Result<Zones<B>> {
-        self.scope(context, &of.condition_along(self.cx.program.network.clocks.len() + frozen))
+        self.scope(context, &of.condition_along(self.cx.program.network.frozen_clock(frozen)))
     }
 
     /// Each operand is evaluated only where it still matters, which is half of the early decision.

@@ -82,11 +82,14 @@ pub(super) fn can_go_on() -> Formula {
 
 /// A clock that neither the network nor the formula has.
 pub(super) fn spare_clock(network: &Network, formula: &Formula) -> ClockId {
-    let own =
-        if let Formula::Freeze(clock, _) = formula { clock + 1 } else { network.clocks.len() };
+    let own = if let Formula::Freeze(clock, _) = formula {
+        ClockId(clock.0 + 1)
+    } else {
+        network.frozen_clock(0)
+    };
     formula
         .operands()
         .into_iter()
         .map(|operand| spare_clock(network, operand))
-        .fold(own, usize::max)
+        .fold(own, ClockId::max)
 }

@@ -37,13 +37,20 @@ impl Checker {
         let used = budget.enforce(|| self.used(budget));
         let timelock = way_to(stays(Tctl::TRUE, RunKind::Divergent).negated());
         // A Zeno run ends up inside one time unit.
-        let briefly =
-            Tctl::State(Condition::clock(self.network().clocks.len(), None, Comparison::Less, 1));
+        let briefly = Tctl::State(Condition::clock(
+            self.network().frozen_clock(0),
+            None,
+            Comparison::Less,
+            1,
+        ));
         let zeno_cycle = way_to(Tctl::Freeze(stays(briefly, RunKind::Infinite).into()));
         let (unused_locations, unused_edges) = match used {
             Ok((locations, edges)) => {
                 let edges = unused(edges).map(|(process, edge)| EdgeId { process, edge });
-                (Ok(unused(locations).collect()), Ok(edges.collect()))
+                (
+                    Ok(unused(locations).map(|(process, at)| (process, LocationId(at))).collect()),
+                    Ok(edges.collect()),
+                )
             }
             Err(verdict) => (Err(verdict.clone()), Err(verdict)),
         };
@@ -84,7 +91,7 @@ fn starts(cx: &Context) -> Finding<Vec<InitialState<i64>>> {
 type Flags = Vec<Vec<bool>>;
 
 fn unused(flags: Flags) -> impl Iterator<Item = (ProcessId, usize)> {
-    flags.into_iter().enumerate().flat_map(|(process, used)| {
+    ProcessId::zip(flags).flat_map(|(process, used)| {
         (0..used.len()).filter(move |&index| !used[index]).map(move |index| (process, index))
     })
 }

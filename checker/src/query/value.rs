@@ -122,7 +122,7 @@ impl Inquiry<'_> {
         )? {
             return Ok(false);
         }
-        let frozen = network.clocks.len();
+        let frozen = network.frozen_clock(0);
         // A way to the filter on which the clock ends this far ahead of a frozen one. Once behind,
         // it gets ahead again only by a copy.
         let gets_ahead = |lead| {

@@ -6,7 +6,7 @@ use super::{Arrangement, Frame, Quotient};
 use crate::analysis::{ActiveClocks, ClockBounds};
 use crate::api::{Reduction, Reductions};
 use crate::dbm::{Bound, Source, Zone};
-use crate::model::{ClockId, ProcessId};
+use crate::model::{ClockId, LocationId, ProcessId};
 
 /// Stands in dead cells while processes are sorted, so that no old value takes part.
 const DEAD: i32 = i32::MIN;
@@ -50,7 +50,7 @@ impl Canonicaliser {
                 .add_if(Reduction::LowerUpper, active.limits.iter().any(|it| it.lower != it.upper));
         }
         let clocks = active.clocks.iter().map(|&clock| arrangement.original(clock));
-        let clocks = clocks.chain(network_clocks..network_clocks + formula_clocks);
+        let clocks = clocks.chain((network_clocks..network_clocks + formula_clocks).map(ClockId));
         map.clear();
         map.push(Source::ZERO);
         // A clock without a source is dead, though too little is known to drop it here as well.
@@ -69,7 +69,7 @@ impl Canonicaliser {
         &mut self,
         quotient: &Quotient,
         state: &mut [i32],
-        break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
+        break_tie: impl Fn(ProcessId, LocationId, &[ClockId], &[ClockId]) -> Ordering,
     ) {
         let is_checked = cfg!(debug_assertions)
             && !quotient.symmetry.is_trivial()
@@ -88,7 +88,7 @@ impl Canonicaliser {
         &mut self,
         quotient: &Quotient,
         state: &mut [i32],
-        break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
+        break_tie: impl Fn(ProcessId, LocationId, &[ClockId], &[ClockId]) -> Ordering,
     ) {
         self.fired.add_if(Reduction::ValueClasses, quotient.classes.apply(state));
         let initial = |address| quotient.program.memory.initial[address];

@@ -64,7 +64,7 @@ impl Quotient {
         let memory = &program.memory;
         let mut varies = vec![false; memory.initial.len()];
         varies[..program.network.processes.len()].fill(true);
-        let written = program.cell_use.written.iter().enumerate();
+        let written = CellId::zip(&program.cell_use.written);
         written.for_each(|(cell, &is_written)| varies[memory.address(cell)] = is_written);
         symmetry.addresses().for_each(|address| varies[address] = true);
         let never_read = dead.iter().filter(|it| it.readers.is_empty());
@@ -78,7 +78,7 @@ impl Quotient {
         let reads = self.program.effects(formula.conditions()).cells.reads;
         let read = std::collections::BTreeSet::from_iter(ids(&reads));
         let is_read = |cell| read.contains(&cell);
-        !self.dead.iter().any(|dead| is_read(dead.cell))
+        !self.dead.iter().any(|dead| is_read(dead.cell.0))
             && ids(&reads).all(|cell| self.relevant[cell])
             && (!canonical || self.symmetry.is_canonical())
             && self.cells_split_by(formula).is_empty()
@@ -121,16 +121,16 @@ fn forgettable(
     symmetry: &Symmetry,
 ) -> (Vec<DeadVariable>, Vec<bool>) {
     let (cell_use, reads) = (&program.cell_use, program.effects(formula.conditions()).cells.reads);
-    let mut relevant = cell_use.dependencies.relevant(ids(&reads));
+    let mut relevant = cell_use.dependencies.relevant(ids(&reads).map(CellId));
     let mut candidates: Vec<DeadVariable> = Vec::new();
-    for (cell, definition) in program.network.cells.iter().enumerate() {
+    for (cell, definition) in CellId::zip(&program.network.cells) {
         relevant[cell] |= definition.kind != CellKind::State || !cell_use.written[cell];
         candidates.extend((!relevant[cell]).then_some(DeadVariable { cell, readers: Vec::new() }));
     }
     candidates.extend(cell_use.dead.iter().filter(|it| relevant[it.cell]).cloned());
     let mut by_cell: BTreeMap<_, _> =
         candidates.into_iter().map(|it| (it.cell, it.readers)).collect();
-    ids(&reads).for_each(|cell| _ = by_cell.remove(&cell));
+    ids(&reads).map(CellId).for_each(|cell| _ = by_cell.remove(&cell));
     symmetry.retain_symmetric(&mut by_cell, |readers, swap| {
         let mut swapped = Vec::from_iter(readers.iter().map(|it| (swap(it.0), it.1.clone())));
         swapped.sort_unstable();

@@ -27,6 +27,6 @@ impl Frame {
     /// `None` for an inactive clock, whose value cannot matter.
     #[inline]
     pub fn source(&self, clock: ClockId) -> Option<Source> {
-        self.sources.get(clock).copied().filter(|source| source.slot != INACTIVE.slot)
+        self.sources.get(clock.0).copied().filter(|source| source.slot != INACTIVE.slot)
     }
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::analysis::symmetry::{Interchangeable, Item, Member, Swap, TermInterner};
 use crate::compiled::Program;
-use crate::model::{CellId, CellKind, ClockId, ProcessId};
+use crate::model::{CellId, CellKind, ClockId, LocationId, ProcessId};
 use crate::tctl::Tctl;
 
 /// Members that can be put in any order.
@@ -44,7 +44,7 @@ impl Arrangement {
     /// The clock whose value `clock` has taken.
     #[inline]
     pub fn original(&self, clock: ClockId) -> ClockId {
-        self.originals.get(clock).copied().unwrap_or(clock)
+        self.originals.get(clock.0).copied().unwrap_or(clock)
     }
 }
 
@@ -80,8 +80,8 @@ impl Symmetry {
     fn has_entangled_members(&self) -> bool {
         let mut owned: Vec<usize> =
             self.classes.iter().flat_map(|class| class.addresses.concat()).collect();
-        let mut clocks: Vec<ClockId> =
-            self.classes.iter().flat_map(|class| class.clocks.concat()).collect();
+        let mut clocks: Vec<usize> =
+            self.classes.iter().flat_map(|class| class.clocks.concat()).map(|it| it.0).collect();
         owned.sort_unstable();
         clocks.sort_unstable();
         let mut pointers = self.classes.iter().flat_map(|class| &class.pointers);
@@ -154,10 +154,9 @@ impl Symmetry {
         let mut before = usize::MAX;
         while std::mem::replace(&mut before, by_cell.len()) != by_cell.len() {
             for swap in swaps.iter().chain(swaps.iter().rev()) {
-                let image = |item| swap.apply(item).number() as usize;
                 let is_lopsided = |&(&cell, entry): &(&CellId, &T)| {
-                    by_cell.get(&image(Item::Cell(cell)))
-                        != Some(&swapped(entry, &|process| image(Item::Process(process))))
+                    by_cell.get(&swap.cell(cell))
+                        != Some(&swapped(entry, &|process| swap.process(process)))
                 };
                 let lopsided = Vec::from_iter(by_cell.iter().filter(is_lopsided).map(|it| *it.0));
                 lopsided.iter().for_each(|cell| _ = by_cell.remove(cell));
@@ -181,7 +180,7 @@ impl Symmetry {
         &self,
         state: &mut [i32],
         arrangement: &mut Arrangement,
-        break_tie: impl Fn(ProcessId, usize, &[ClockId], &[ClockId]) -> Ordering,
+        break_tie: impl Fn(ProcessId, LocationId, &[ClockId], &[ClockId]) -> Ordering,
     ) -> bool {
         let mut has_moved = false;
         arrangement.originals.clear();
@@ -198,7 +197,7 @@ impl Symmetry {
                             true => Ordering::Equal,
                             false => break_tie(
                                 process,
-                                state[process] as usize,
+                                LocationId(state[process] as usize),
                                 &class.clocks[first],
                                 &class.clocks[second],
                             ),
@@ -227,7 +226,9 @@ impl Class {
         let is_state = |cell: &CellId| network.cells[*cell].kind == CellKind::State;
         let addresses = members.iter().map(|member| {
             let cells = member.items.iter().filter_map(|item| item.cell()).filter(is_state);
-            std::iter::once(member.process).chain(cells.map(|cell| memory.address(cell))).collect()
+            std::iter::once(member.process.0)
+                .chain(cells.map(|cell| memory.address(cell)))
+                .collect()
         });
         let addresses: Vec<Vec<usize>> = addresses.collect();
         let clocks = members
@@ -238,7 +239,7 @@ impl Class {
             if let Item::Value(group, _) = *item {
                 let values: Vec<i32> =
                     members.iter().filter_map(|member| member.items[position].value()).collect();
-                let cells = (0..network.cells.len())
+                let cells = CellId::below(network.cells.len())
                     .filter(|cell| is_state(cell) && found.flows.of_cell(*cell) == group);
                 pointers.extend(cells.map(|cell| (memory.address(cell), values.clone())));
             }
@@ -285,8 +286,8 @@ impl Class {
     fn rearrange(&self, state: &mut [i32], arrangement: &mut Arrangement) {
         let Arrangement { originals, order, ranks: positions, old_state, old_originals } =
             arrangement;
-        let clocks = self.clocks.iter().flatten().max().map_or(0, |last| last + 1);
-        originals.extend(originals.len()..clocks);
+        let clocks = self.clocks.iter().flatten().max().map_or(0, |last| last.0 + 1);
+        originals.extend((originals.len()..clocks).map(ClockId));
         old_originals.clone_from(originals);
         old_state.clear();
         old_state.extend(

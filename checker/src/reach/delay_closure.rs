@@ -111,7 +111,7 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
             zone: Zone::default(),
             local: setting.groups.map(LocalZones::new),
             link: Link { parent: NodeId::NONE, ordinal: 0 },
-            mover: 0,
+            mover: ProcessId(0),
             candidates: Candidates::default(),
             passing: Vec::new(),
             spare: Vec::new(),

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::compiled::Program;
 use crate::dbm::{Bound, Constraint, Source, Zone};
-use crate::model::{ClockId, EdgeId};
+use crate::model::{ClockId, EdgeId, ProcessId};
 use crate::support::connected;
 use crate::zone_graph::{Collected, Evaluator};
 
@@ -31,7 +31,7 @@ impl Groups {
         let mut links = Vec::new();
         let mut first_users = vec![None; network.clocks.len() + network.cells.len()];
         for process in 0..network.processes.len() {
-            for effects in program.summaries.of_process(process) {
+            for effects in program.summaries.of_process(ProcessId(process)) {
                 let cells = effects.cells.touched().filter(|&cell| written[cell]);
                 let cells = cells.map(|cell| network.clocks.len() + cell);
                 for used in effects.clocks.touched().chain(cells) {

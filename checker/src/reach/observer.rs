@@ -92,7 +92,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn step(&mut self, formula: &Tctl, depth: usize) -> Step {
-        let next_clock = self.program.network.clocks.len() + depth;
+        let next_clock = self.program.network.frozen_clock(depth);
         match formula {
             Tctl::State(condition) => self.test(condition.clone(), Step::Accept),
             Tctl::Any(parts) => {

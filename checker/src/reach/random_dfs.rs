@@ -151,7 +151,7 @@ impl<'a, B: Bound> Walk<'a, B> {
             self.successors.expand(&self.passed, node, self.passed.state(node), &zone, true)?;
         let weight = |process: ProcessId| -> u64 {
             let is_favoured = number % 2 == 1 && named.contains(&process);
-            1 << (hash_words(&[number, process as u64]) % 4 + 4 * u64::from(is_favoured))
+            1 << (hash_words(&[number, process.0 as u64]) % 4 + 4 * u64::from(is_favoured))
         };
         let (candidates, mut roll) = (&mut self.successors.closure.candidates.list, 0);
         candidates.sort_by_cached_key(|candidate| {

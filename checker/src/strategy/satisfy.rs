@@ -7,7 +7,7 @@ use crate::analysis::SeenValues;
 use crate::api::{Method, Progress, Reduction, Technique};
 use crate::dbm::Bound;
 use crate::fixpoint::Solver;
-use crate::model::Condition;
+use crate::model::{ClockId, Condition};
 use crate::quotient::{Explored, Quotient};
 use crate::reach::{Ending, Look, Observer, Reused, Search, reuse, search};
 use crate::tctl::Tctl;
@@ -85,7 +85,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
                 snapshot.explored()
             }
             None => {
-                match self.explore(relevant_states(formula, cx.program.network.clocks.len()))? {
+                match self.explore(relevant_states(formula, cx.program.network.frozen_clock(0)))? {
                     Ending::Exhausted(explored, _) => explored,
                     Ending::Satisfied(explored) => return Ok(witness(explored, None)),
                     Ending::Accepted { .. } | Ending::Rejected => {
@@ -194,15 +194,15 @@ impl<'a, B: Bound> Attempt<'a, B> {
 }
 
 /// A condition that holds on all the runs that the formula's truth at the start depends on.
-fn relevant_states(formula: &Tctl, network_clocks: usize) -> Condition {
+fn relevant_states(formula: &Tctl, first_frozen: ClockId) -> Condition {
     match formula {
         Tctl::State(_) => Condition::FALSE,
         Tctl::Until { .. } | Tctl::Always { .. } if formula.children().any(Tctl::is_temporal) => {
             Condition::TRUE
         }
-        Tctl::Until { .. } | Tctl::Always { .. } => formula.condition_along(network_clocks),
+        Tctl::Until { .. } | Tctl::Always { .. } => formula.condition_along(first_frozen),
         other => {
-            Condition::Any(other.children().map(|it| relevant_states(it, network_clocks)).collect())
+            Condition::Any(other.children().map(|it| relevant_states(it, first_frozen)).collect())
         }
     }
 }

@@ -179,7 +179,7 @@ impl Tctl {
         match self {
             Tctl::State(condition) => condition.map_atoms(true, &mut |atom, positive| {
                 let is_unknown = match atom {
-                    Condition::Clock(test) => test.clocks().any(|it| it.base >= first_unknown),
+                    Condition::Clock(test) => test.clocks().any(|it| it.base >= first_unknown.0),
                     other => matches!(other, Condition::Deadlock),
                 };
                 match (is_unknown, positive) {

@@ -186,7 +186,7 @@ impl Normaliser<'_> {
             let mut atom = atom.clone();
             if let Condition::Clock(test) = &mut atom {
                 for clock in std::iter::once(&mut test.clock).chain(&mut test.minus) {
-                    let is_own = |&frozen: &ClockId| Some(frozen) == clock.as_fixed();
+                    let is_own = |&frozen: &ClockId| Some(frozen.0) == clock.as_fixed();
                     if let Some(depth) = self.frozen.iter().rposition(is_own) {
                         *clock = Place::fixed(self.network.clocks.len() + depth);
                     }

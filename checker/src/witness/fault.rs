@@ -119,7 +119,7 @@ impl Walk<'_> {
 
     fn fault_in(&mut self, conditions: &[Condition]) -> Result<Option<Fault>> {
         // The innermost clocks may be frozen only now, where the run has not had to show it.
-        for clock in (self.spare_clock()..self.state().clocks.len()).rev() {
+        for clock in (self.spare_clock().0..self.state().clocks.len()).rev().map(ClockId) {
             self.restart(clock);
             for condition in conditions {
                 if let Err(fault) = self.rules.course(self.state(), condition)?.swap_remove(0).1 {

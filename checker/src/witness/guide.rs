@@ -19,7 +19,8 @@ pub(super) struct Spot {
 
 impl Spot {
     pub fn first(graph: &Graph<i64>, moment: &Moment) -> Option<Spot> {
-        let own = Vec::from_iter(0..graph.explored.quotient.program.network.clocks.len());
+        let own =
+            Vec::from_iter(ClockId::below(graph.explored.quotient.program.network.clocks.len()));
         Spot { node: 0, slots: own.iter().copied().map(Some).collect(), own }.next(graph, moment)
     }
 
@@ -38,7 +39,12 @@ impl Spot {
 
     /// The slots that can be read in a zone of this dimension, each with its clock.
     fn readable(&self, dim: usize) -> impl Iterator<Item = (usize, Option<ClockId>)> + Clone {
-        let own = self.slots.iter().copied().chain((self.own.len()..).map(Some)).take(dim - 1);
+        let own = self
+            .slots
+            .iter()
+            .copied()
+            .chain((self.own.len()..).map(|it| Some(ClockId(it))))
+            .take(dim - 1);
         let known = (1..).zip(own).filter(|(_, clock)| clock.is_some());
         std::iter::once((0, None)).chain(known)
     }

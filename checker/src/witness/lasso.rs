@@ -19,7 +19,7 @@ const LONGEST_LASSO: usize = 20_000;
 impl Walk<'_> {
     /// Stays in `winning`, from every state of which a run of this kind does so.
     pub fn remain(&mut self, winning: &Sets<i64>, runs: RunKind, along: &Condition) -> Result<()> {
-        let clocks: Vec<ClockId> = (0..self.spare_clock()).collect();
+        let clocks: Vec<ClockId> = ClockId::below(self.spare_clock().0).collect();
         let progress = (runs == RunKind::Divergent)
             .then(|| self.distances_to_progress(winning))
             .transpose()?;
@@ -114,7 +114,7 @@ impl Walk<'_> {
         along: &Condition,
         was_visited: impl Fn(&Region) -> bool,
     ) -> Result<()> {
-        let clocks: Vec<ClockId> = (0..self.spare_clock()).collect();
+        let clocks: Vec<ClockId> = ClockId::below(self.spare_clock().0).collect();
         let mut best = None;
         for choice in
             self.choices(within, |spot, target| spot.is_in(winning, target).then_some(()))?

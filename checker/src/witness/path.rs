@@ -22,12 +22,13 @@ pub(super) fn follow(
         })
     };
     let arrive = |moment: &Moment, own: &[ClockId], step: &PathStep| {
-        let order =
-            Vec::from_iter((0..own.len()).map(|clock| own[step.arrangement.original(clock)]));
+        let order = Vec::from_iter(
+            ClockId::below(own.len()).map(|clock| own[step.arrangement.original(clock)]),
+        );
         let (state, own) = representative(quotient, moment, &order);
         (state == step.state && meets(moment, &own, &step.arrival)).then_some(own)
     };
-    let (mut own, mut start) = (Vec::from_iter(0..rules.network.clocks.len()), None);
+    let (mut own, mut start) = (Vec::from_iter(ClockId::below(rules.network.clocks.len())), None);
     for point in rules.starting_points() {
         let fits =
             |it: &mut Moment| it.may_start() == Ok(true) && arrive(it, &own, &path[0]).is_some();

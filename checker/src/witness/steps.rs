@@ -7,7 +7,7 @@ use crate::model::concrete::spacing::Grid;
 use crate::model::concrete::{
     Extent, Interpreter, Mismatch, Moment, Refusal, State, Time, Trace, Window, spacing,
 };
-use crate::model::{CellKind, ClockId, Condition, EdgeId};
+use crate::model::{CellId, CellKind, ClockId, Condition, EdgeId};
 use crate::quotient::{Canonicaliser, Quotient};
 use crate::zone_graph::{Interrupt, Result};
 
@@ -75,8 +75,9 @@ pub(super) fn representative(
     values
         .iter_mut()
         .zip(&moment.locations)
-        .for_each(|(value, &location)| *value = location as i32);
-    let stored = (0..network.cells.len()).filter(|&id| network.cells[id].kind == CellKind::State);
+        .for_each(|(value, &location)| *value = location.0 as i32);
+    let stored =
+        CellId::below(network.cells.len()).filter(|&id| network.cells[id].kind == CellKind::State);
     stored.for_each(|id| values[memory.address(id)] = moment.cells[id]);
     let (mut canonicaliser, mut packed) = (Canonicaliser::default(), Vec::new());
     let position = |clock| order.iter().position(|&it| it == clock);
@@ -87,5 +88,10 @@ pub(super) fn representative(
             .map_or(Ordering::Equal, |(&a, &b)| position(a).cmp(&position(b)))
     });
     quotient.packing.pack(&values, &mut packed);
-    (packed, (0..order.len()).map(|clock| canonicaliser.arrangement.original(clock)).collect())
+    (
+        packed,
+        ClockId::below(order.len())
+            .map(|clock| canonicaliser.arrangement.original(clock))
+            .collect(),
+    )
 }

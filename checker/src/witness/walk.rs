@@ -42,7 +42,7 @@ impl<'a> Walk<'a> {
 
     /// The first clock that is neither the network's nor frozen.
     pub fn spare_clock(&self) -> ClockId {
-        self.rules.network.clocks.len() + self.frozen
+        self.rules.network.frozen_clock(self.frozen)
     }
 
     pub fn restart(&mut self, clock: ClockId) {

@@ -4,8 +4,8 @@ use super::{Evaluator, FaultSite, Interrupt, Result};
 use crate::analysis::ids;
 use crate::compiled::Program;
 use crate::dbm::{Bound, Federation, Source, Zone};
-use crate::model::Condition;
 use crate::model::concrete::choices;
+use crate::model::{ClockId, Condition};
 
 pub(crate) struct InitialState<B> {
     pub state: Vec<i32>,
@@ -21,7 +21,7 @@ impl<B: Bound> InitialState<B> {
     /// Makes this the evaluator's state.
     pub fn load(&self, eval: &mut Evaluator<B>) {
         eval.state_mut().copy_from_slice(&self.state);
-        eval.frame.arrange(&Vec::from_iter(0..eval.program.network.clocks.len()));
+        eval.frame.arrange(&Vec::from_iter(ClockId::below(eval.program.network.clocks.len())));
     }
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn initial_states<B: Bound>(program: &Program) -> Result<Vec<InitialS
     for locations in choices(network.processes.iter().map(|it| it.initial.clone()).rev().collect())
     {
         let mut state = program.memory.initial[..program.memory.state_len].to_vec();
-        state.iter_mut().zip(locations.iter().rev()).for_each(|(value, &at)| *value = at as i32);
+        state.iter_mut().zip(locations.iter().rev()).for_each(|(value, &at)| *value = at.0 as i32);
         let mut initial = InitialState { state, zones: Federation::default() };
         initial.load(&mut eval);
         for zone in eval.restrict(&initially, &start) {

@@ -49,7 +49,7 @@ impl<B: Bound> Evaluator<'_, B> {
     #[inline]
     fn collect_invariant(&mut self, constraints: &mut Vec<Constraint<B>>) -> Collected {
         let program = self.program;
-        for process in 0..program.processes.len() {
+        for process in program.process_ids() {
             if let Some(invariant) = &program.location(process, &self.machine.values).invariant {
                 match self.collect(invariant, constraints) {
                     Collected::Convex => {}
@@ -72,12 +72,10 @@ impl<B: Bound> Evaluator<'_, B> {
         let valid = match self.collect_invariant(&mut constraints) {
             Collected::False => Federation::default(),
             Collected::Convex => zone.constrained(&constraints).into_iter().collect(),
-            Collected::Complex => {
-                (0..program.processes.len()).fold(zone.clone().into(), |valid, id| {
-                    let invariant = program.total_invariant(id, &self.machine.values, reading);
-                    self.restrict_all(invariant, valid)
-                })
-            }
+            Collected::Complex => program.process_ids().fold(zone.clone().into(), |valid, id| {
+                let invariant = program.total_invariant(id, &self.machine.values, reading);
+                self.restrict_all(invariant, valid)
+            }),
         };
         self.scratch = constraints;
         valid
@@ -98,7 +96,7 @@ impl<B: Bound> Evaluator<'_, B> {
             let Some(start) = before.filter_map(|it| it.intersection(entry)).next() else {
                 continue;
             };
-            for id in 0..program.processes.len() {
+            for id in program.process_ids() {
                 let invariant = &program.location(id, &self.machine.values).invariant;
                 invariant.iter().for_each(|invariant| _ = self.restrict(invariant, &undefined));
             }
@@ -122,7 +120,7 @@ impl<B: Bound> Evaluator<'_, B> {
 
     fn has_urgent_synchronisation(&mut self) -> bool {
         let program = self.program;
-        (0..program.processes.len()).any(|process| {
+        program.process_ids().any(|process| {
             program.location(process, &self.machine.values).urgent_senders.iter().any(|&edge| {
                 let Some(channel) = self.ready_channel(EdgeId { process, edge }) else {
                     return false;
@@ -150,6 +148,6 @@ impl<B: Bound> Evaluator<'_, B> {
         let is_true = self.collect(&edge.guard, &mut constraints) == Collected::Convex
             && constraints.is_empty();
         self.scratch = constraints;
-        edge.channel.as_ref().filter(|_| is_true)?.find(&mut self.machine).ok()
+        edge.channel.as_ref().filter(|_| is_true)?.find(&mut self.machine).ok().map(ChannelId)
     }
 }

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use super::{Collected, Evaluator, Fired};
 use crate::compiled::Trap;
 use crate::dbm::{Bound, Constraint, Federation, Zone};
-use crate::model::{Budget, ChannelId, EdgeId, SyncVector};
+use crate::model::{Budget, ChannelId, EdgeId, ProcessId, SyncVector};
 use crate::tctl::Reading;
 
 /// Edges that fire together, sender first, and a zone in which their guards hold.
@@ -94,7 +94,7 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
         self.eval.remember_state();
         self.room.committed = self.eval.is_committed();
         self.room.taken.clear();
-        for process in 0..program.processes.len() {
+        for process in program.process_ids() {
             let location = program.location(process, self.eval.state());
             for &edge in &location.starters {
                 self.start_with(EdgeId { process, edge }, zone)?;
@@ -155,7 +155,7 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
         self.room.channel = Some(channel);
         let is_broadcast = program.network.channels[channel].broadcast;
         let first = self.room.choices.len();
-        let mut group = (usize::MAX, first);
+        let mut group = (ProcessId(usize::MAX), first);
         for receiver in &program.receivers[channel] {
             let process = receiver.id.process;
             let is_excluded = needs_committed && !is_broadcast && !receiver.leaves_committed;
@@ -190,7 +190,7 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
     #[inline]
     fn channel_of(&mut self, id: EdgeId, start: usize, zone: &Zone<B>) -> Option<ChannelId> {
         match self.eval.program.edge(id).channel.as_ref()?.find(&mut self.eval.machine) {
-            Ok(channel) => Some(channel),
+            Ok(channel) => Some(ChannelId(channel)),
             Err(Trap) => {
                 let mut guarded = self.room.choices[start..]
                     .iter()

@@ -1,7 +1,7 @@
 //! One check against what the oracle expects, and the options to make it with.
 
 use ananke_checker::evidence::End;
-use ananke_checker::model::{Formula, Network, Query};
+use ananke_checker::model::{Formula, Network, ProcessId, Query};
 use ananke_checker::{Abstraction, Checker, Options, Outcome, Progress, Reduction, Runs, Verdict};
 
 use crate::campaign::{budget, ensure};
@@ -67,7 +67,7 @@ pub fn approximate_options(runs: Runs, network: &Network, dice: &mut Dice) -> [O
         runs,
         abstraction,
         tolerate_zeno: abstraction == None || dice.percent(20),
-        players: (0..network.processes.len()).filter(|_| dice.percent(20)).collect(),
+        players: ProcessId::below(network.processes.len()).filter(|_| dice.percent(20)).collect(),
         without: dice.percent(50).then_some(Reduction::Lookahead).into_iter().collect(),
         ..Options::default()
     })

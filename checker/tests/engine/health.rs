@@ -44,12 +44,15 @@ fn health_is_the_oracles() {
         let (mut locations, mut edges) = (Vec::new(), Vec::new());
         for (process, automaton) in case.network.processes.iter().enumerate() {
             let is_unused =
-                |at: &LocationId| oracle.nodes.iter().all(|node| node.locations[process] != *at);
-            locations
-                .extend((0..automaton.locations.len()).filter(is_unused).map(|at| (process, at)));
+                |at: &usize| oracle.nodes.iter().all(|node| node.locations[process].0 != *at);
+            locations.extend(
+                (0..automaton.locations.len())
+                    .filter(is_unused)
+                    .map(|at| (ProcessId(process), LocationId(at))),
+            );
             edges.extend(
                 (0..automaton.edges.len())
-                    .map(|edge| EdgeId { process, edge })
+                    .map(|edge| EdgeId { process: ProcessId(process), edge })
                     .filter(|id| !taken.contains(id)),
             );
         }

@@ -73,7 +73,7 @@ impl Case {
         match expr {
             Expr::Constant(value) => value.to_string(),
             Expr::Read(place) => self.cell(place),
-            Expr::At(process, location) => format!("P{process}.l{location}"),
+            Expr::At(ProcessId(process), LocationId(location)) => format!("P{process}.l{location}"),
             Expr::Unary(op, operand, _) => format!("{}({})", symbol(op), show(operand)),
             Expr::Binary(op, a, b, _) => format!("({} {} {})", show(a), symbol(op), show(b)),
             Expr::All(parts) => junction(parts, true, show),
@@ -162,7 +162,7 @@ impl Case {
             Formula::Not(f) => format!("not({})", show(f)),
             Formula::All(parts) => junction(parts, true, show),
             Formula::Any(parts) => junction(parts, false, show),
-            Formula::Freeze(clock, f) => format!("(freeze z{clock} in {})", show(f)),
+            Formula::Freeze(ClockId(clock), f) => format!("(freeze z{clock} in {})", show(f)),
             Formula::Possibly(f, _) => format!("(E<> {})", show(f)),
             Formula::Invariantly(f, _) => format!("(A[] {})", show(f)),
             Formula::PotentiallyAlways(f, _) => format!("(E[] {})", show(f)),
@@ -194,7 +194,7 @@ impl Case {
                 Action::Internal => String::new(),
                 Action::Send(place) => format!(" sync {}!;", channel(place)),
                 Action::Receive(place) => format!(" sync {}?;", channel(place)),
-                Action::Event(event) => format!(" event {event};"),
+                Action::Event(EventId(event)) => format!(" event {event};"),
             };
             let (guard, updates) = (
                 self.condition(&edge.guard),
@@ -202,7 +202,7 @@ impl Case {
             );
             text += &format!(
                 "  l{} -> l{} {{ guard {guard};{action} assign {updates}; }}\n",
-                edge.source, edge.target
+                edge.source.0, edge.target.0
             );
         }
         text
@@ -216,7 +216,7 @@ impl Display for Case {
         let mut text = joined(&network.processes, "", |process| self.process(process));
         for vector in &network.sync_vectors {
             let member = |it: &Participant| {
-                format!("P{}@{}{}", it.process, it.event, if it.weak { "?" } else { "" })
+                format!("P{}@{}{}", it.process.0, it.event.0, if it.weak { "?" } else { "" })
             };
             text += &format!("sync {}\n", joined(&vector.participants, ":", member));
         }

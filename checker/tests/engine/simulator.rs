@@ -101,8 +101,8 @@ fn an_outranked_edge_is_blocked_even_if_it_would_fault() {
     let budget = Budget::default();
     let simulator = Simulator::new(&network, &budget);
     let moves = simulator.moves(&simulator.initial_states(1).unwrap()[0]).unwrap();
-    let by = Blocker::Priority(vec![EdgeId { process: 1, edge: 0 }]);
-    assert_eq!(moves.blocked, [Blocked { edge: EdgeId { process: 0, edge: 0 }, by }]);
+    let by = Blocker::Priority(vec![EdgeId { process: ProcessId(1), edge: 0 }]);
+    assert_eq!(moves.blocked, [Blocked { edge: EdgeId { process: ProcessId(0), edge: 0 }, by }]);
 }
 
 #[test]
@@ -132,9 +132,9 @@ fn says_what_blocks_each_edge() {
         blockers(found.blocked),
         [
             Blocker::Guard,
-            Blocker::Invariant(0, 0),
-            Blocker::InvariantAfter(0, 1),
-            Blocker::NoPartner(Some(0))
+            Blocker::Invariant(ProcessId(0), LocationId(0)),
+            Blocker::InvariantAfter(ProcessId(0), LocationId(1)),
+            Blocker::NoPartner(Some(ChannelId(0)))
         ]
     );
 
@@ -145,13 +145,13 @@ fn says_what_blocks_each_edge() {
         vec![eager],
     ));
     network.processes[1].priority = 1;
-    let winner = vec![EdgeId { process: 1, edge: 0 }];
+    let winner = vec![EdgeId { process: ProcessId(1), edge: 0 }];
     assert_eq!(moves(&network).blocked[0].by, Blocker::Priority(winner));
 
     network.processes[1].locations[0].urgency = Urgency::Committed;
-    assert_eq!(moves(&network).blocked[0].by, Blocker::UrgentLocation(1, 0));
+    assert_eq!(moves(&network).blocked[0].by, Blocker::UrgentLocation(ProcessId(1), LocationId(0)));
     network.processes[0].edges[0].guard = Condition::TRUE;
-    assert_eq!(moves(&network).blocked[0].by, Blocker::Committed(1, 0));
+    assert_eq!(moves(&network).blocked[0].by, Blocker::Committed(ProcessId(1), LocationId(0)));
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn a_run_depends_on_its_seed_alone_and_ends_at_a_fault() {
     ];
     let network = one_process([Condition::TRUE, Condition::TRUE], edges);
     let (trace, fault) = run(&network, 1000, 7);
-    assert_eq!(trace.end, End::Error { edges: vec![EdgeId { process: 0, edge: 1 }] });
+    assert_eq!(trace.end, End::Error { edges: vec![EdgeId { process: ProcessId(0), edge: 1 }] });
     assert!(matches!(fault, Some(FaultKind::OutOfRange { value: 2, .. })));
     assert_eq!(run(&network, 1000, 7).0, trace);
     assert_ne!(run(&network, 1000, 8).0, trace);
@@ -197,7 +197,7 @@ fn refuses_states_and_steps_that_are_not_the_networks() {
     let simulator = Simulator::new(&network, &budget);
     let good = simulator.initial_states(1).unwrap().remove(0);
     for bad in [
-        State { locations: vec![2], ..good.clone() },
+        State { locations: vec![LocationId(2)], ..good.clone() },
         State { cells: vec![2], ..good.clone() },
         State { clocks: Vec::new(), ..good.clone() },
         State { clocks: vec![6.into(), 0.into()], ..good.clone() },
@@ -209,5 +209,8 @@ fn refuses_states_and_steps_that_are_not_the_networks() {
     assert_eq!(step(6.into(), &[]), Some(Refusal::CannotWait));
     assert_eq!(step((-1).into(), &[]), Some(Refusal::CannotWait));
     assert_eq!(step(Time::new(1, i128::MAX), &[]), Some(Refusal::TooPrecise));
-    assert_eq!(step(1.into(), &[EdgeId { process: 9, edge: 9 }]), Some(Refusal::NotEnabled));
+    assert_eq!(
+        step(1.into(), &[EdgeId { process: ProcessId(9), edge: 9 }]),
+        Some(Refusal::NotEnabled)
+    );
 }

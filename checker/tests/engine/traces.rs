@@ -121,7 +121,7 @@ fn delays(trace: &Trace) -> Vec<String> {
     trace.steps.iter().map(|step| step.delay.to_string()).collect()
 }
 
-fn restart(clock: ClockId) -> Vec<Expr> {
+fn restart(clock: usize) -> Vec<Expr> {
     vec![reset(Place::fixed(clock), int(0))]
 }
 
@@ -175,7 +175,7 @@ fn a_run_that_avoids_a_goal_says_how() {
 #[test]
 fn a_clock_that_is_frozen_inside_an_operator_does_not_run_with_it() {
     let network = one_process([Condition::TRUE; 2], Vec::new());
-    let never = Formula::Freeze(2, Formula::State(compare(2, GreaterEqual, 1)).into());
+    let never = Formula::Freeze(ClockId(2), Formula::State(compare(2, GreaterEqual, 1)).into());
     let formula = Formula::Inevitably(never.into(), HERE);
     assert_eq!(trace_of(network, formula, Runs::Divergent).end, End::Waits);
 }

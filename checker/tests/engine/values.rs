@@ -54,7 +54,7 @@ fn extreme(
     };
     let meets = |comparison, bound: i64, holds| match measure {
         Measure::Clock(clock) => {
-            reaches(&[compare(*clock, comparison, bound as i32)], holds, bound <= HORIZON.into())
+            reaches(&[compare(clock.0, comparison, bound as i32)], holds, bound <= HORIZON.into())
         }
         Measure::Integer(expr) => {
             let op = match comparison {
@@ -242,10 +242,11 @@ fn values_of_networks_agree_with_the_bounded_verdicts() {
             return Err(Failure::Skipped);
         };
         let (filter, mut dice) = (filter.clone(), Dice::new(seed));
-        let term = if network.cells.is_empty() { Expr::At(0, 0) } else { read(0) };
+        let term =
+            if network.cells.is_empty() { Expr::At(ProcessId(0), LocationId(0)) } else { read(0) };
         let term = binary(term, BinaryOp::Multiply, int(dice.between(-9, 9)));
         let measures = vec![match dice.percent(75) {
-            true => Measure::Clock(dice.below(network.clocks.len())),
+            true => Measure::Clock(ClockId(dice.below(network.clocks.len()))),
             false => Measure::Integer(binary(term, BinaryOp::Add, int(dice.between(-5, 5)))),
         }];
         let query = match dice.below(4) {

@@ -144,8 +144,8 @@ impl Assembler<'_> {
         let chains = fragment::chains(self.setting, formula);
         let mut explanation = fragment::explain(self.setting, formula, &chains);
         if let Some((network, ..)) = players.filter(|_| chains.is_empty()) {
-            let opponents =
-                (0..network.processes.len()).filter(|id| spec.players.binary_search(id).is_err());
+            let opponents = ProcessId::below(network.processes.len())
+                .filter(|id| spec.players.binary_search(id).is_err());
             explanation.players = names(network, spec.players.iter().copied(), spec.players.len());
             explanation.opponents =
                 names(network, opponents, network.processes.len() - spec.players.len());

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use ananke_checker::model::{
-    Action, Argument, Expr, Formula, Measure, Node, Origin, Place, PlaceKind, Query, Statement,
+    Action, Argument, CellId, Expr, Formula, FunctionId, Measure, Node, Origin, Place, PlaceKind,
+    Query, Statement,
 };
 
 use crate::hir::Setting;
@@ -94,7 +95,7 @@ fn code_of(query: &Query) -> Vec<Node<'_>> {
 /// All that a place can stand for. Behind a reference parameter, it counts from the argument.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Cells {
-    reference: Option<usize>,
+    reference: Option<CellId>,
     start: usize,
     end: usize,
 }
@@ -265,7 +266,7 @@ impl<'a> Scan<'a> {
         }
     }
 
-    fn call(&self, function: usize, arguments: &[Argument], flow: &mut Flow) {
+    fn call(&self, function: FunctionId, arguments: &[Argument], flow: &mut Flow) {
         for argument in arguments {
             match argument {
                 Argument::Value(value) => self.node(Node::Expr(value), flow),

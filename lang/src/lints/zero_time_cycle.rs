@@ -1,6 +1,8 @@
 //! `zero_time_cycle`: a process can go round by itself for ever, with no time passing.
 
-use ananke_checker::model::{Action, Comparison, Condition, Edge, Expr, Network, Process};
+use ananke_checker::model::{
+    Action, Comparison, Condition, Edge, Expr, LocationId, Network, Process,
+};
 
 use crate::Diagnostic;
 use crate::hir::Setting;
@@ -44,7 +46,7 @@ fn cycle<'a>(network: &Network, process: &'a Process) -> Option<Vec<&'a Edge>> {
     }
     // Depth first, without recursion. A location is finished once all its exits are used up.
     let mut depth = vec![None; exits.len()];
-    for start in 0..exits.len() {
+    for start in LocationId::below(exits.len()) {
         let (mut path, mut here) = (Vec::<&Edge>::new(), start);
         loop {
             depth[here] = Some(path.len());

@@ -1,7 +1,7 @@
 //! Computes constants, by running their lowered form.
 
 use ananke_checker::Fault;
-use ananke_checker::model::{self, Origin, Place};
+use ananke_checker::model::{self, CellId, Origin, Place};
 
 use super::layout::Integer;
 use super::machine::{ATTEMPT_STEPS, Halt, Machine};
@@ -28,7 +28,7 @@ impl Lowerer<'_> {
     pub(super) fn evaluate_cells(&mut self, from: &Place, len: usize, at: Span) -> Lower<Vec<i32>> {
         self.run(at, true, |machine| {
             let first = machine.find(from)?;
-            (first..first + len).map(|cell| machine.load(cell)).collect()
+            (first.0..first.0 + len).map(CellId).map(|cell| machine.load(cell)).collect()
         })
     }
 
@@ -36,6 +36,7 @@ impl Lowerer<'_> {
     pub(super) fn position(&mut self, index: model::Index, span: Span) -> Lower<usize> {
         let indices = vec![model::Index { stride: 1, ..index }];
         self.run(span, false, |machine| machine.find(&Place { base: 0, reference: None, indices }))
+            .map(|it| it.0)
     }
 
     /// The value, if it is quickly found to be constant.

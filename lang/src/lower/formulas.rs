@@ -121,7 +121,7 @@ impl Lowerer<'_> {
         }
         let clock = self.locate(measure)?.place(Space::Clocks).as_fixed();
         let varying = || unsupported("extrema of clocks that a variable chooses", measure.span);
-        clock.map(Measure::Clock).ok_or_else(varying)
+        clock.map(|it| Measure::Clock(ClockId(it))).ok_or_else(varying)
     }
 
     fn formula(&mut self, expr: &Expr) -> Lower<Formula> {
@@ -132,7 +132,7 @@ impl Lowerer<'_> {
         match &expr.kind {
             Kind::Temporal(temporal) => self.temporal(temporal, expr.span),
             Kind::Freeze(symbol, body) => self.frozen(|this, clock| {
-                let located = Located::fixed(Rc::new(Layout::Clock), [0, clock, 0]);
+                let located = Located::fixed(Rc::new(Layout::Clock), [0, clock.0, 0]);
                 this.bind(*symbol, Ok(Value::Place(Rc::new(located))));
                 this.formula(body)
             }),
@@ -152,7 +152,7 @@ impl Lowerer<'_> {
         body: impl FnOnce(&mut Self, ClockId) -> Lower<Formula>,
     ) -> Lower<Formula> {
         let spec = self.spec.as_mut().ok_or(Stop::Reported)?;
-        let clock = self.network.clocks.len() + spec.frozen_clocks;
+        let clock = self.network.frozen_clock(spec.frozen_clocks);
         spec.frozen_clocks += 1;
         let body = body(self, clock);
         self.spec.iter_mut().for_each(|spec| spec.frozen_clocks -= 1);
@@ -196,7 +196,7 @@ impl Lowerer<'_> {
         let mut tests = Vec::new();
         for &(comparison, ref limit) in &bound.limits {
             let (clock, bound) =
-                (Place::fixed(clock), model::Expr::Constant(self.constant(limit)?));
+                (Place::fixed(clock.0), model::Expr::Constant(self.constant(limit)?));
             tests.push(Condition::Clock(ClockConstraint {
                 clock,
                 minus: None,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ananke_checker::model::{self, BinaryOp, CellId, CellKind, Place, Statement};
+use ananke_checker::model::{self, BinaryOp, CellId, CellKind, FunctionId, Place, Statement};
 
 use super::fold::{self, Junction, Logic};
 use super::layout::{Integer, Layout, Space};
@@ -53,7 +53,13 @@ impl Lowerer<'_> {
             origin,
         });
         let result = frame.result_place;
-        Ok(Value::Function(Rc::new(Callable { symbol, id, parameters, result, is_pure })))
+        Ok(Value::Function(Rc::new(Callable {
+            symbol,
+            id: FunctionId(id),
+            parameters,
+            result,
+            is_pure,
+        })))
     }
 
     fn parameter(
@@ -78,7 +84,7 @@ impl Lowerer<'_> {
             let cell = self.scratch(symbol, kept.widened(constant), span)?;
             cells.push(cell);
             self.note_range(symbol, &layout);
-            self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [cell, 0, 0])))));
+            self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [cell.0, 0, 0])))));
             return Ok(Passing::Value(range));
         }
         let space = match layout.space() {
@@ -108,7 +114,7 @@ impl Lowerer<'_> {
         // Spelt out, the default range is kept to like any other.
         let layout = Rc::new(Layout::Integer(Integer { is_plain: false, ..range }));
         let located = self.allocate(name, &layout, CellKind::Scratch, true, span)?;
-        Ok(located.base[Space::Cells as usize])
+        Ok(CellId(located.base[Space::Cells as usize]))
     }
 
     fn statements(&mut self, written: &[hir::Statement], frame: &Frame) -> Lower<Vec<Statement>> {
@@ -187,7 +193,7 @@ impl Lowerer<'_> {
                 })?
             }
             None => {
-                for cell in first..first + layout.cells() {
+                for cell in (first..first + layout.cells()).map(CellId) {
                     let value = model::Expr::Constant(self.network.cells[cell].initial);
                     steps.push(self.set_cell(cell, value, span));
                 }
@@ -207,7 +213,7 @@ impl Lowerer<'_> {
     }
 
     /// The values that the steps give to `len` cells, if they are constants in range.
-    fn known_values(&self, steps: &[model::Expr], first: CellId, len: usize) -> Option<Vec<i32>> {
+    fn known_values(&self, steps: &[model::Expr], first: usize, len: usize) -> Option<Vec<i32>> {
         let known = |(step, cell): (&model::Expr, &model::Cell)| match step {
             model::Expr::Assign { value, .. } => match **value {
                 model::Expr::Constant(value) => {
@@ -222,7 +228,7 @@ impl Lowerer<'_> {
     }
 
     fn set_cell(&mut self, cell: CellId, value: model::Expr, span: Span) -> model::Expr {
-        let (place, origin) = (Place::fixed(cell), self.origin(span));
+        let (place, origin) = (Place::fixed(cell.0), self.origin(span));
         model::Expr::Assign { place, op: None, value: Box::new(value), yields_old: false, origin }
     }
 
@@ -257,7 +263,7 @@ impl Lowerer<'_> {
         let mut flat = vec![Statement::Expr(open)];
         for (test, mut then) in branches.into_iter().chain([(Logic::constant(true), last)]) {
             then.insert(0, Statement::Expr(close.clone()));
-            let condition = Junction::of(true, [model::Expr::Read(Place::fixed(is_open)), test]);
+            let condition = Junction::of(true, [model::Expr::Read(Place::fixed(is_open.0)), test]);
             flat.push(Statement::If { condition, then, otherwise: Vec::new() });
         }
         Ok(flat)
@@ -276,13 +282,13 @@ impl Lowerer<'_> {
         self.bind(symbol, Ok(Value::Place(Rc::new(variable.clone()))));
         let mut body = self.statements(body, frame)?;
         // The loop counts in a cell of its own if the body can change the variable.
-        let mut counter = variable.base[Space::Cells as usize];
+        let mut counter = CellId(variable.base[Space::Cells as usize]);
         if self.written.contains(&symbol) {
             counter = self.scratch(symbol, range, span)?;
-            let count = model::Expr::Read(Place::fixed(counter));
+            let count = model::Expr::Read(Place::fixed(counter.0));
             body.insert(0, Statement::Expr(self.set(variable, count, span)));
         }
-        let (count, origin) = (model::Expr::Read(Place::fixed(counter)), self.origin(span));
+        let (count, origin) = (model::Expr::Read(Place::fixed(counter.0)), self.origin(span));
         let is_early =
             fold::binary(BinaryOp::Less, count.clone(), model::Expr::Constant(range.max), origin);
         let next = fold::binary(BinaryOp::Add, count, model::Expr::Constant(1), origin);

@@ -102,15 +102,17 @@ impl<'a> Machine<'a> {
                 self.step(*len)?;
                 let (to, from) = (self.find(to)?, self.find(from)?);
                 for offset in 0..*len {
-                    self.store(to + offset, self.load(from + offset)?, origin)?;
+                    self.store(CellId(to.0 + offset), self.load(CellId(from.0 + offset))?, origin)?;
                 }
                 0
             }
             Equal { left, right, len } => {
                 self.step(*len)?;
                 let (left, right) = (self.find(left)?, self.find(right)?);
-                let same =
-                    |same: bool, at| Ok(same & (self.load(left + at)? == self.load(right + at)?));
+                let same = |same: bool, at: usize| {
+                    Ok(same
+                        & (self.load(CellId(left.0 + at))? == self.load(CellId(right.0 + at))?))
+                };
                 i32::from((0..*len).try_fold(true, same)?)
             }
             Call { function, arguments, origin } => {
@@ -138,12 +140,12 @@ impl<'a> Machine<'a> {
             let bad = || at(origin)(FaultKind::BadIndex { index, first, last });
             number += position.filter(|&position| position < len).ok_or_else(bad)? * stride;
         }
-        Ok(number)
+        Ok(CellId(number))
     }
 
     pub fn load(&self, id: CellId) -> Result<i32, Halt> {
-        let cell = self.network.cells.get(id).ok_or(Halt::Variable)?;
-        match (cell.kind, self.memory.scratch.get(id)) {
+        let cell = self.network.cells.get(id.0).ok_or(Halt::Variable)?;
+        match (cell.kind, self.memory.scratch.get(id.0)) {
             (CellKind::Scratch, Some(&(run, value))) if run == self.memory.run => Ok(value),
             (CellKind::Constant, _) => Ok(cell.initial),
             (CellKind::State, _) if self.at_start => Ok(cell.initial),
@@ -152,13 +154,13 @@ impl<'a> Machine<'a> {
     }
 
     fn store(&mut self, id: CellId, value: i32, origin: &Origin) -> Result<(), Halt> {
-        let cell = self.network.cells.get(id).filter(|cell| cell.kind == CellKind::Scratch);
+        let cell = self.network.cells.get(id.0).filter(|cell| cell.kind == CellKind::Scratch);
         let model::Cell { ref name, min, max, .. } = *cell.ok_or(Halt::Variable)?;
         if !(min..=max).contains(&value) {
             return Err(at(origin)(FaultKind::OutOfRange { name: name.clone(), value, min, max }));
         }
-        if self.memory.scratch.len() <= id {
-            self.memory.scratch.resize(id + 1, (0, 0));
+        if self.memory.scratch.len() <= id.0 {
+            self.memory.scratch.resize(id.0 + 1, (0, 0));
         }
         self.memory.scratch[id] = (self.memory.run, value);
         Ok(())
@@ -172,7 +174,9 @@ impl<'a> Machine<'a> {
     ) -> Result<i32, Halt> {
         let argument = |argument: &Argument| match argument {
             Argument::Value(value) => self.value(value),
-            Argument::Cell(place) | Argument::Clock(place) => self.find(place).map(|it| it as i32),
+            Argument::Cell(place) | Argument::Clock(place) => {
+                self.find(place).map(|it| it.0 as i32)
+            }
         };
         let values = given.iter().map(argument).collect::<Result<Vec<_>, _>>()?;
         for (&parameter, value) in function.parameters.iter().zip(values) {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ananke_checker::model::{self, BinaryOp, CellKind, Place, ProcessId};
+use ananke_checker::model::{self, BinaryOp, CellKind, LocationId, Place, ProcessId};
 
 use super::fold::{self, Junction};
 use super::layout::Integer;
@@ -149,9 +149,13 @@ impl Lowerer<'_> {
         location: usize,
     ) -> Lower<model::Expr> {
         let Some(process) = process else {
-            return Ok(model::Expr::At(self.network.processes.len(), location));
+            return Ok(model::Expr::At(
+                ProcessId(self.network.processes.len()),
+                LocationId(location),
+            ));
         };
-        let choice = self.for_process(process, &mut |_, id| Ok(model::Expr::At(id, location)))?;
+        let choice =
+            self.for_process(process, &mut |_, id| Ok(model::Expr::At(id, LocationId(location))))?;
         Ok(choice.value())
     }
 

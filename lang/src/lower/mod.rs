@@ -27,7 +27,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ananke_checker::FaultKind;
-use ananke_checker::model::{self, CellId, LocationId, Network, Origin, ProcessId};
+use ananke_checker::model::{self, LocationId, Network, Origin, ProcessId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use formulas::LoweredSpec;
@@ -68,7 +68,7 @@ struct Lowerer<'a> {
     instances: Vec<Instance>,
     clocks: Vec<SymbolId>,
     channels: Vec<SymbolId>,
-    meta: Vec<(SymbolId, Range<CellId>)>,
+    meta: Vec<(SymbolId, Range<usize>)>,
     /// The processes of each name on the `system` line, by their arguments.
     families: FxHashMap<SymbolId, Rc<BTreeMap<Vec<i32>, ProcessId>>>,
     /// What each process's own symbols stand for.

@@ -1,6 +1,8 @@
 //! One instance of a template: its locations, and a copy of each edge for each `select`.
 
-use ananke_checker::model::{self, Action, Condition, Place, Process, ProcessId};
+use ananke_checker::model::{
+    self, Action, Condition, EventId, LocationId, Place, Process, ProcessId,
+};
 
 use super::fold::Logic;
 use super::layout::Space;
@@ -13,7 +15,8 @@ const EDGE_COST: usize = 8;
 
 impl Lowerer<'_> {
     pub(super) fn process(&mut self, automaton: usize, priority: u32) -> Lower<ProcessId> {
-        let (template, id) = (&self.program.templates[automaton], self.network.processes.len());
+        let (template, id) =
+            (&self.program.templates[automaton], ProcessId(self.network.processes.len()));
         self.spend(template.declarations.len() + template.locations.len(), template.span)?;
         self.is_faulty |= template.faulty;
         if let Some(unsupported) = &template.unsupported {
@@ -28,7 +31,7 @@ impl Lowerer<'_> {
             edges: Vec::new(),
             priority,
         };
-        for (position, location) in template.locations.iter().enumerate() {
+        for (position, location) in LocationId::zip(&template.locations) {
             process.locations.push(self.location(location));
             process.initial.extend(location.initial.then_some(position));
             for &label in &location.labels {
@@ -97,7 +100,7 @@ impl Lowerer<'_> {
             Sync::None => Action::Internal,
             Sync::Send(channel) => Action::Send(self.channel(channel, edge)?),
             Sync::Receive(channel) => Action::Receive(self.channel(channel, edge)?),
-            Sync::Event(event) => Action::Event(*event),
+            Sync::Event(event) => Action::Event(EventId(*event)),
         };
         let mut updates = self.integers(&edge.updates)?;
         updates.retain(|update| !update.is_harmless());
@@ -108,8 +111,8 @@ impl Lowerer<'_> {
         let (source, target, origin) = (edge.source, edge.target, self.origin(edge.span));
         let modality = model::Modality::Must;
         Ok(Some(model::Edge {
-            source,
-            target,
+            source: LocationId(source),
+            target: LocationId(target),
             guard,
             action,
             updates,

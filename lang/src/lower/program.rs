@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ananke_checker::model::{CellId, Network, OutOfRange};
+use ananke_checker::model::{Network, OutOfRange};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formulas::LoweredSpec;
@@ -32,7 +32,7 @@ pub struct Model {
     /// The declaration of each channel.
     pub channels: Vec<SymbolId>,
     /// The `meta` variables with their cells, in the order of those.
-    pub meta: Vec<(SymbolId, Range<CellId>)>,
+    pub meta: Vec<(SymbolId, Range<usize>)>,
 }
 
 pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Request) -> Lowered {

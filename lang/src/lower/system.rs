@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use ananke_checker::model::{Participant, ProcessId, SyncVector};
+use ananke_checker::model::{EventId, Participant, ProcessId, SyncVector};
 
 use super::layout::{Layout, Space};
 use super::value::Located;
@@ -191,7 +191,7 @@ impl Lowerer<'_> {
         for vector in &self.program.sync_vectors {
             let participant = |it: &crate::hir::Participant| {
                 let process = *self.families.get(&it.process)?.values().next()?;
-                Some(Participant { process, event: it.event, weak: it.weak })
+                Some(Participant { process, event: EventId(it.event), weak: it.weak })
             };
             let participants = vector.iter().map(participant).collect::<Option<_>>();
             let participants = participants.ok_or(Stop::Reported)?;

@@ -160,15 +160,17 @@ fn unused_locations(
 ) -> Vec<UnusedLocation> {
     let unused: HashSet<_> = unused.iter().copied().collect();
     let mut used = HashSet::new();
-    for (process, instance) in analysis.instances.iter().enumerate() {
-        let all = 0..analysis.automata[instance.automaton].locations.len();
+    for (process, instance) in ProcessId::zip(&analysis.instances) {
+        let all = LocationId::below(analysis.automata[instance.automaton].locations.len());
         let entered = all.filter(|&location| !unused.contains(&(process, location)));
         used.extend(entered.map(|location| (instance.automaton, location)));
     }
     let mut found = Vec::new();
     for (template, automaton) in instantiated(analysis) {
         let locations = automaton.locations.iter().enumerate();
-        for (_, location) in locations.filter(|&(index, _)| !used.contains(&(template, index))) {
+        for (_, location) in
+            locations.filter(|&(index, _)| !used.contains(&(template, LocationId(index))))
+        {
             found.push(UnusedLocation {
                 template: automaton.name.clone(),
                 name: location.name.clone(),
@@ -182,7 +184,7 @@ fn unused_locations(
 fn unused_edges(analysis: &Analysis, unused: &[EdgeId]) -> Vec<UnusedEdge> {
     let unused: HashSet<_> = unused.iter().copied().collect();
     let mut used = HashSet::new();
-    for (process, instance) in analysis.instances.iter().enumerate() {
+    for (process, instance) in ProcessId::zip(&analysis.instances) {
         let copies = instance.edges.iter().enumerate();
         let taken = copies.filter(|&(edge, _)| !unused.contains(&EdgeId { process, edge }));
         used.extend(taken.map(|(_, &written)| (instance.automaton, written)));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ananke_checker::evidence::{self, Time};
-use ananke_checker::model::{CellKind, EdgeId, Network};
+use ananke_checker::model::{CellKind, EdgeId, LocationId, Network, ProcessId};
 use ananke_checker::{Budget, Limit};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -178,7 +178,9 @@ impl<'a> Model<'a> {
         let location_names = state.locations.select(processes.iter().map(|it| &it.name))?;
         let locations = processes.iter().zip(location_names).map(|(process, name)| {
             let found = process.locations.iter().position(|location| location.name == *name);
-            found.ok_or_else(|| format!("`{}` has no location `{name}`", process.name))
+            found
+                .map(LocationId)
+                .ok_or_else(|| format!("`{}` has no location `{name}`", process.name))
         });
         let variables = cells.iter().filter(|cell| cell.kind == CellKind::State);
         let mut values = state.variables.select(variables.map(|cell| &cell.name))?.into_iter();
@@ -198,8 +200,11 @@ impl<'a> Model<'a> {
     pub fn find_edge(self, edge: &Edge) -> Result<EdgeId, String> {
         let missing = || format!("`{}` has no edge `{} -> {}`", edge.process, edge.from, edge.to);
         let processes = &self.network.processes;
-        let process =
-            processes.iter().position(|it| it.name == edge.process).ok_or_else(missing)?;
+        let process = processes
+            .iter()
+            .position(|it| it.name == edge.process)
+            .map(ProcessId)
+            .ok_or_else(missing)?;
         let selection = edge.select.as_deref().unwrap_or_default();
         let mut copies =
             processes[process].edges.iter().zip(&self.analysis.instances[process].edges);

@@ -1,5 +1,6 @@
 //! What a check did, and what it took.
 
+use ananke_checker::model::ProcessId;
 use ananke_checker::{Abstraction, Method, Progress, Technique};
 use serde::Serialize;
 
@@ -60,7 +61,8 @@ impl Statistics {
     pub(super) fn new(analysis: &Analysis, found: &ananke_checker::Statistics) -> Statistics {
         let (abstraction, players) =
             found.abstraction.clone().unwrap_or((Abstraction::None, Vec::new()));
-        let name = |id: usize| Some(analysis.network.as_ref()?.processes.get(id)?.name.clone());
+        let name =
+            |id: ProcessId| Some(analysis.network.as_ref()?.processes.get(id.0)?.name.clone());
         Statistics {
             technique: match found.technique {
                 Technique::Forward => "forward",

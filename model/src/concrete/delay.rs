@@ -1,7 +1,7 @@
 //! How long a state can wait, and what is true meanwhile.
 
 use super::{Blocker, Halt, Interpreter, Moment, Refusal, State, Step, Sweep, Time, Window};
-use crate::{Condition, EdgeId, Fault, Limit, Urgency};
+use crate::{Condition, EdgeId, Fault, Limit, ProcessId, Urgency};
 
 /// The delays that a state allows.
 pub struct Wait {
@@ -51,7 +51,7 @@ impl Interpreter<'_> {
     }
 
     fn urgency(self, state: &State) -> Option<Blocker> {
-        let mut locations = state.locations.iter().copied().enumerate();
+        let mut locations = ProcessId::zip(state.locations.iter().copied());
         match locations.find(|&(process, at)| self.location(process, at).urgency != Urgency::Normal)
         {
             Some((process, location)) => Some(Blocker::UrgentLocation(process, location)),

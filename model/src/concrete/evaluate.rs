@@ -2,8 +2,8 @@
 
 use super::{Difference, Moment, Reading};
 use crate::{
-    Argument, BinaryOp, Budget, CellId, ClockConstraint, Comparison, Condition, Expr, Fault,
-    FaultKind, FunctionId, Origin, Place, STEP_LIMIT, Statement, UnaryOp,
+    Argument, BinaryOp, Budget, CellId, ClockConstraint, ClockId, Comparison, Condition, Expr,
+    Fault, FaultKind, FunctionId, Origin, Place, STEP_LIMIT, Statement, UnaryOp,
 };
 
 enum Flow {
@@ -50,8 +50,9 @@ impl Moment<'_> {
     }
 
     fn compare(&mut self, constraint: &ClockConstraint) -> Result<bool, Fault> {
-        let clock = self.locate(&constraint.clock)?;
-        let minus = constraint.minus.as_ref().map(|place| self.locate(place)).transpose()?;
+        let clock = ClockId(self.locate(&constraint.clock)?);
+        let minus =
+            constraint.minus.as_ref().map(|place| self.locate(place).map(ClockId)).transpose()?;
         let bound = self.evaluate(&constraint.bound)?;
         let at_most = Difference { clock: Some(clock), minus, bound: bound.into(), strict: false };
         let below = Difference { strict: true, ..at_most };
@@ -126,13 +127,13 @@ impl Moment<'_> {
                 let value = self.value(value)?;
                 let old = self.cells[cell];
                 let new = op.map_or(Ok(value), |op| op.apply(old, value)).map_err(at(*origin))?;
-                self.store(cell, new, *origin)?;
+                self.store(CellId(cell), new, *origin)?;
                 Ok(if *yields_old { old } else { new })
             }
             Expr::Copy { to, from, len, origin } => {
                 let (to, from) = (self.locate(to)?, self.locate(from)?);
                 for offset in 0..*len {
-                    self.store(to + offset, self.cells[from + offset], *origin)?;
+                    self.store(CellId(to + offset), self.cells[from + offset], *origin)?;
                 }
                 Ok(0)
             }

@@ -49,8 +49,8 @@ impl Extent {
     fn take_in(&mut self, network: &Network, node: Node) {
         let size = |expr| Interval::of(network, expr).magnitude();
         let clocks = |place: &Place| match place.reference {
-            Some(_) => Vec::from_iter(0..network.clocks.len()),
-            None => place.numbers().collect(),
+            Some(_) => Vec::from_iter(ClockId::below(network.clocks.len())),
+            None => place.numbers().map(ClockId).collect(),
         };
         match node {
             Node::Condition(Condition::Clock(constraint)) => match size(&constraint.bound) {
@@ -70,9 +70,9 @@ impl Extent {
     }
 
     fn compared(&mut self, constraint: &ClockConstraint, bound: i64) {
-        for clock in constraint.clock.numbers() {
+        for clock in constraint.clock.numbers().map(ClockId) {
             self.raise(clock, bound);
-            for minus in constraint.minus.iter().flat_map(Place::numbers) {
+            for minus in constraint.minus.iter().flat_map(Place::numbers).map(ClockId) {
                 let known = self.differences.entry((clock, minus)).or_default();
                 *known = bound.max(*known);
             }
@@ -141,7 +141,7 @@ impl Extent {
     }
 
     pub fn largest_reset(&self, clock: ClockId) -> i32 {
-        self.resets.get(clock).map_or(0, |&value| value.try_into().unwrap_or(i32::MAX))
+        self.resets.get(clock.0).map_or(0, |&value| value.try_into().unwrap_or(i32::MAX))
     }
 
     fn is_beyond(&self, state: &State, clock: ClockId) -> bool {

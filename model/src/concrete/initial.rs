@@ -78,8 +78,8 @@ impl<'a> Interpreter<'a> {
         let open = self.open_clocks();
         let at_zero =
             |clock| Difference { clock: Some(clock), minus: None, bound: 0, strict: false };
-        let is_open = |clock: &ClockId| open.get(*clock) == Some(&true);
-        let closed = (0..point.clocks.len()).filter(|clock| !is_open(clock));
+        let is_open = |clock: &ClockId| open.get(clock.0) == Some(&true);
+        let closed = ClockId::below(point.clocks.len()).filter(|clock| !is_open(clock));
         let mut pending = vec![closed.map(at_zero).collect::<Vec<_>>()];
         while let Some(mut given) = pending.pop() {
             self.budget.check()?;

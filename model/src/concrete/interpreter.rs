@@ -20,7 +20,7 @@ impl<'a> Interpreter<'a> {
     /// The edges out of `locations`, in the order of their processes.
     pub fn edges_from(self, locations: &[LocationId]) -> Vec<EdgeId> {
         let mut ids = Vec::new();
-        for (process, automaton) in self.network.processes.iter().enumerate() {
+        for (process, automaton) in ProcessId::zip(&self.network.processes) {
             let edges = automaton.edges.iter().enumerate();
             let leaving = edges.filter(|(_, edge)| edge.source == locations[process]);
             ids.extend(leaving.map(|(edge, _)| EdgeId { process, edge }));

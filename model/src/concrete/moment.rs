@@ -64,7 +64,7 @@ impl<'a> Moment<'a> {
             rules,
             locations: state.locations.clone(),
             cells: state.cells.clone(),
-            clocks: state.clocks.iter().enumerate().map(reading).collect(),
+            clocks: ClockId::zip(&state.clocks).map(reading).collect(),
             steps: 0,
             just_after: false,
             comparisons: Rc::default(),

@@ -1,7 +1,7 @@
 //! Checks a finished trace: its start, each step, and its ending.
 
 use super::{End, Extent, Halt, Interpreter, Moment, Refusal, Time, Trace};
-use crate::Limit;
+use crate::{ClockId, Limit};
 
 /// Why a trace is not known to be a run of a network. Steps are counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -67,7 +67,7 @@ impl Interpreter<'_> {
                 for step in &trace.steps[start..] {
                     extent.observe(&mut Moment::new(self, &step.state, Time::ZERO));
                 }
-                let clocks: Vec<_> = (0..last.clocks.len()).collect();
+                let clocks = Vec::from_iter(ClockId::below(last.clocks.len()));
                 let region = |state| extent.region(state, &clocks);
                 require(
                     region(trace.state_after(start)) == region(last),

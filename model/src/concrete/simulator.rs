@@ -6,7 +6,7 @@ use super::{
     Blocker, End, Extent, Halt, Interpreter, Mismatch, Moment, Offer, Refusal, State, Step, Sweep,
     Time, Trace, Window, spacing,
 };
-use crate::{Budget, CellKind, EdgeId, Fault, Limit, Network};
+use crate::{Budget, CellKind, ChannelId, EdgeId, Fault, Limit, Network};
 
 /// The largest time that the simulator takes. Sums of such times stay exact.
 const LATEST: i128 = 1 << 62;
@@ -211,7 +211,7 @@ impl<'a> Simulator<'a> {
             Some(Halt::Fault(fault)) => Err(Refusal::Fault(fault.clone())),
             None => {
                 let locate = |place| Moment::new(self.rules, state, Time::ZERO).locate(place).ok();
-                Ok(Blocker::NoPartner(edge.action.channel().and_then(locate)))
+                Ok(Blocker::NoPartner(edge.action.channel().and_then(locate).map(ChannelId)))
             }
         }
     }
@@ -236,7 +236,7 @@ impl<'a> Simulator<'a> {
             return foreign("it has other processes, variables or clocks".to_owned());
         }
         for (process, &location) in network.processes.iter().zip(&state.locations) {
-            if location >= process.locations.len() {
+            if location.0 >= process.locations.len() {
                 return foreign(format!("`{}` has no such location", process.name));
             }
         }

@@ -88,7 +88,7 @@ impl<'a> Matching<'a> {
 
     /// The channel of the last of `edges`, if its guard is true.
     fn ready_on(&mut self, edges: &[EdgeId], place: &Place) -> Option<ChannelId> {
-        let channel = self.is_ready(edges).then(|| self.moment.locate(place))?;
+        let channel = self.is_ready(edges).then(|| self.moment.locate(place).map(ChannelId))?;
         self.noting(edges, channel)
     }
 
@@ -98,7 +98,7 @@ impl<'a> Matching<'a> {
         let mut receivers = self.leaving.clone();
         receivers.retain(|&id| match &rules.edge(id).action {
             Action::Receive(place) if id.process != sender.process => {
-                place.numbers().any(|it| it == channel)
+                place.numbers().any(|it| it == channel.0)
                     && self.ready_on(&[sender, id], place) == Some(channel)
             }
             _ => false,
@@ -236,7 +236,7 @@ impl<'a> Moment<'a> {
         let is_urgent = |channel: &ChannelId| rules.network.channels[*channel].urgent;
         let mut matching = Matching::new(self);
         matching.leaving.clone().into_iter().find_map(|id| match &rules.edge(id).action {
-            Action::Send(place) if place.numbers().any(|it| is_urgent(&it)) => {
+            Action::Send(place) if place.numbers().any(|it| is_urgent(&ChannelId(it))) => {
                 Some(matching.synchronisation(id, place)?.0).filter(is_urgent)
             }
             _ => None,
@@ -248,7 +248,7 @@ impl<'a> Moment<'a> {
         let is_committed = |process: &ProcessId| {
             self.rules.location(*process, self.locations[*process]).urgency == Urgency::Committed
         };
-        let committed = (0..self.locations.len()).find(is_committed);
+        let committed = ProcessId::below(self.locations.len()).find(is_committed);
         committed.filter(|_| !edges.iter().any(|id| is_committed(&id.process)))
     }
 
@@ -277,7 +277,7 @@ impl<'a> Moment<'a> {
     /// order of the processes does not matter.
     pub fn broken_invariant(&mut self) -> Result<Option<ProcessId>, Fault> {
         let mut otherwise = Ok(None);
-        for process in 0..self.locations.len() {
+        for process in ProcessId::below(self.locations.len()) {
             match self.allows(&self.rules.location(process, self.locations[process]).invariant) {
                 Ok(true) => {}
                 Ok(false) => return Ok(Some(process)),

@@ -10,7 +10,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Flows, Form, Item, Member, Swap, TermInterner, guess_swap};
 use crate::analysis::effects::{Access, Effects, Summaries, ids};
-use crate::model::{Action, Budget, CellKind, Edge, Network, Participant, ProcessId};
+use crate::model::{
+    Action, Budget, CellId, CellKind, ChannelId, ClockId, Edge, Network, Participant, ProcessId,
+};
 
 /// Each swap is checked against the whole network, which past this costs more than is reasonable.
 const MOST_WORK: usize = 2_000_000;
@@ -29,7 +31,7 @@ struct Chain {
 impl Interchangeable {
     pub fn find(network: &Network, summaries: &Summaries) -> Option<Interchangeable> {
         let mut lookalikes: BTreeMap<_, Vec<ProcessId>> = BTreeMap::new();
-        for (id, process) in network.processes.iter().enumerate() {
+        for (id, process) in ProcessId::zip(&network.processes) {
             let edges = process.edges.iter().map(|it| (it.source, it.target, it.updates.len()));
             lookalikes
                 .entry((process.locations.len(), Vec::from_iter(edges)))
@@ -103,8 +105,9 @@ struct Verifier<'a> {
 impl Verifier<'_> {
     fn is_automorphism(&mut self, swap: &Swap) -> bool {
         let processes = &self.network.processes;
-        let mut concerned: Vec<ProcessId> =
-            (0..processes.len()).filter(|&process| self.concerns(swap, process)).collect();
+        let mut concerned: Vec<ProcessId> = ProcessId::below(processes.len())
+            .filter(|&process| self.concerns(swap, process))
+            .collect();
         concerned.sort_by_key(|&process| !swap.moves(Item::Process(process)));
         self.terms.set_swap(&Swap::default());
         for &process in &concerned {
@@ -114,7 +117,7 @@ impl Verifier<'_> {
         }
         self.terms.set_swap(swap);
         let keeps_processes = concerned.iter().all(|&process| {
-            let expected = self.unswapped[&(swap.apply(Item::Process(process)).number() as usize)];
+            let expected = self.unswapped[&swap.process(process)];
             expected.is_some() && self.terms.process(&processes[process]) == expected
         });
         keeps_processes
@@ -129,15 +132,15 @@ impl Verifier<'_> {
             swap.moves(Item::Cell(cell)) || swap.renaming(Some(self.flows.of_cell(cell))).is_some()
         };
         let touches = |effects: &Effects| {
-            effects.cells.touched().any(changes)
-                || effects.clocks.touched().any(|clock| swap.moves(Item::Clock(clock)))
+            effects.cells.touched().map(CellId).any(changes)
+                || effects.clocks.touched().any(|clock| swap.moves(Item::Clock(ClockId(clock))))
         };
         swap.moves(Item::Process(process))
             || self.summaries.of_process(process).any(touches)
             || self.network.processes[process].edges.iter().any(|edge| match &edge.action {
                 Action::Internal => false,
                 Action::Send(place) | Action::Receive(place) => {
-                    place.numbers().any(|channel| swap.moves(Item::Channel(channel)))
+                    place.numbers().any(|channel| swap.moves(Item::Channel(ChannelId(channel))))
                 }
                 Action::Event(event) => swap.moves(Item::Event(*event)),
             })
@@ -146,8 +149,8 @@ impl Verifier<'_> {
     fn keeps_declarations(&self, swap: &Swap) -> bool {
         let Network { cells, channels, blurred, .. } = self.network;
         let renaming = |cell| swap.renaming(Some(self.flows.of_cell(cell)));
-        let keeps_cells = cells.iter().enumerate().all(|(id, cell)| {
-            let other_id = swap.apply(Item::Cell(id)).number() as usize;
+        let keeps_cells = CellId::zip(cells).all(|(id, cell)| {
+            let other_id = swap.cell(id);
             let other = &cells[other_id];
             (cell.min, cell.max, cell.kind, renaming(id))
                 == (other.min, other.max, other.kind, renaming(other_id))
@@ -155,10 +158,10 @@ impl Verifier<'_> {
                 && (cell.kind != CellKind::Constant
                     || swap.rename(renaming(id), cell.initial) == other.initial)
         });
-        let is_blurred = |item: &Item| item.clock().and_then(|clock| blurred.get(clock));
+        let is_blurred = |item: &Item| item.clock().and_then(|clock| blurred.get(clock.0));
         keeps_cells
             && swap.0.iter().all(|(item, other)| is_blurred(item) == is_blurred(other))
-            && channels.iter().enumerate().all(|(id, channel)| {
+            && ChannelId::zip(channels).all(|(id, channel)| {
                 let other = &channels[swap.apply(Item::Channel(id)).number() as usize];
                 (channel.urgent, channel.broadcast, channel.priority)
                     == (other.urgent, other.broadcast, other.priority)
@@ -188,17 +191,19 @@ impl Verifier<'_> {
             edges.filter(|(edge, _)| hears_broadcast(edge)).map(|(_, effects)| effects)
         };
         let accesses: [fn(&Effects) -> &Access; 2] = [|it| &it.cells, |it| &it.clocks];
-        (0..processes.len()).filter(|&process| swap.moves(Item::Process(process))).all(|moved| {
-            accesses.iter().all(|access| {
-                let own = || receiving(moved).map(access);
-                let written = BTreeSet::from_iter(own().flat_map(|own| ids(&own.writes)));
-                let touched = BTreeSet::from_iter(own().flat_map(Access::touched));
-                let others = (0..processes.len()).filter(|&other| other != moved);
-                others.flat_map(receiving).map(access).all(|other| {
-                    other.touched().all(|id| !written.contains(&id))
-                        && ids(&other.writes).all(|id| !touched.contains(&id))
+        ProcessId::below(processes.len()).filter(|&process| swap.moves(Item::Process(process))).all(
+            |moved| {
+                accesses.iter().all(|access| {
+                    let own = || receiving(moved).map(access);
+                    let written = BTreeSet::from_iter(own().flat_map(|own| ids(&own.writes)));
+                    let touched = BTreeSet::from_iter(own().flat_map(Access::touched));
+                    let others = ProcessId::below(processes.len()).filter(|&other| other != moved);
+                    others.flat_map(receiving).map(access).all(|other| {
+                        other.touched().all(|id| !written.contains(&id))
+                            && ids(&other.writes).all(|id| !touched.contains(&id))
+                    })
                 })
-            })
-        })
+            },
+        )
     }
 }

@@ -34,7 +34,7 @@ impl Flows {
         let mut flows = Flows { groups: (0..size).collect(), parameters, indexed: BTreeSet::new() };
         let outer = network.code().filter(|node| !matches!(node, Node::Statement(_)));
         let mut pending: Vec<_> = outer.map(|node| (node, flows.of(node))).collect();
-        for (id, function) in network.functions.iter().enumerate() {
+        for (id, function) in FunctionId::zip(&network.functions) {
             let result = Some(flows.of_result(id));
             pending.extend(function.body.iter().map(|it| (Node::Statement(it), result)));
         }
@@ -67,7 +67,7 @@ impl Flows {
     }
 
     pub(super) fn of_result(&self, function: FunctionId) -> Group {
-        self.groups[self.groups.len() - self.parameters.len() + function]
+        self.groups[self.groups.len() - self.parameters.len() + function.0]
     }
 
     /// The group that the node's value comes from unchanged, if there is one.
@@ -76,7 +76,7 @@ impl Flows {
         let of = |expr| self.of(Node::Expr(expr));
         match expr {
             Expr::Read(place) | Expr::Assign { place, .. } => {
-                place.reference.is_none().then(|| self.of_cell(place.base))
+                place.reference.is_none().then(|| self.of_cell(CellId(place.base)))
             }
             Expr::Call { function, .. } => Some(self.of_result(*function)),
             Expr::If(_, then, otherwise) => of(then).or_else(|| of(otherwise)),

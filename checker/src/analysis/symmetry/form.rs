@@ -100,7 +100,7 @@ impl<'a> TermInterner<'a> {
         };
         let code = edge.code().map(|node| self.node(node, self.flows.of(node)));
         let code = code.collect::<Option<_>>()?;
-        let head = vec![edge.source as i64, edge.target as i64, edge.modality as i64, event];
+        let head = vec![edge.source.0 as i64, edge.target.0 as i64, edge.modality as i64, event];
         self.term((tag, head), code)
     }
 
@@ -122,8 +122,8 @@ impl<'a> TermInterner<'a> {
     }
 
     /// The renamings of `len` cells from `first` on.
-    fn renamings(&self, first: CellId, len: usize) -> impl Iterator<Item = Option<Group>> {
-        (first..first + len).map(|cell| self.swap.renaming(Some(self.flows.of_cell(cell))))
+    fn renamings(&self, first: usize, len: usize) -> impl Iterator<Item = Option<Group>> {
+        (first..first + len).map(|cell| self.swap.renaming(Some(self.flows.of_cell(CellId(cell)))))
     }
 
     /// Has the number of each element. All must move whole, and follow the same renamings.
@@ -158,7 +158,7 @@ impl<'a> TermInterner<'a> {
                 ("call", vec![self.function(*function)?])
             }
             Expr::At(process, location) => {
-                ("at", vec![self.swap.apply(Item::Process(*process)).number(), *location as i64])
+                ("at", vec![self.swap.apply(Item::Process(*process)).number(), location.0 as i64])
             }
             Expr::Unary(op, ..) => ("unary", vec![*op as i64]),
             Expr::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), ..) => {

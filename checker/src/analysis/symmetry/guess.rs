@@ -6,7 +6,9 @@ use std::iter::zip;
 use std::mem::discriminant;
 
 use super::{Flows, Group, Item, Swap, is_listable};
-use crate::model::{Action, Edge, Expr, FunctionId, Network, Node, PlaceKind, ProcessId};
+use crate::model::{
+    Action, ChannelId, Edge, Expr, FunctionId, Network, Node, PlaceKind, ProcessId,
+};
 
 /// `None` if the two differ in a way that no swap explains.
 pub(super) fn guess_swap(
@@ -70,13 +72,15 @@ impl Guesser<'_> {
 
     /// Lays side by side the edges on which other processes talk to the one and to the other.
     fn partners(&mut self, first: ProcessId, second: ProcessId) -> Option<()> {
-        let processes = self.network.processes.iter().enumerate();
+        let processes = ProcessId::zip(&self.network.processes);
         for (_, process) in processes.filter(|&(id, _)| id != first && id != second) {
             let mut by_action: BTreeMap<(Item, bool), Vec<&Edge>> = BTreeMap::new();
             for edge in &process.edges {
                 let item = match &edge.action {
                     Action::Event(event) => Some(Item::Event(*event)),
-                    other => other.channel().and_then(|it| it.as_fixed()).map(Item::Channel),
+                    other => other
+                        .channel()
+                        .and_then(|it| Some(Item::Channel(ChannelId(it.as_fixed()?)))),
                 };
                 if let Some(item) = item.filter(|&item| self.swap.moves(item)) {
                     let sends = matches!(edge.action, Action::Send(_));

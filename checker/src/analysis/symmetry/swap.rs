@@ -19,9 +19,9 @@ pub(crate) enum Item {
 impl Item {
     pub fn at(kind: PlaceKind, number: usize) -> Item {
         match kind {
-            PlaceKind::Cell => Item::Cell(number),
-            PlaceKind::Clock => Item::Clock(number),
-            PlaceKind::Channel => Item::Channel(number),
+            PlaceKind::Cell => Item::Cell(CellId(number)),
+            PlaceKind::Clock => Item::Clock(ClockId(number)),
+            PlaceKind::Channel => Item::Channel(ChannelId(number)),
         }
     }
 
@@ -40,7 +40,8 @@ impl Item {
     pub fn number(self) -> i64 {
         use Item::*;
         match self {
-            Process(id) | Cell(id) | Clock(id) | Channel(id) | Event(id) => id as i64,
+            Process(ProcessId(id)) | Cell(CellId(id)) | Clock(ClockId(id)) => id as i64,
+            Channel(ChannelId(id)) | Event(EventId(id)) => id as i64,
             Value(_, value) => value.into(),
         }
     }
@@ -67,6 +68,14 @@ impl Swap {
 
     pub fn apply(&self, item: Item) -> Item {
         self.0.get(&item).copied().unwrap_or(item)
+    }
+
+    pub fn process(&self, id: ProcessId) -> ProcessId {
+        ProcessId(self.apply(Item::Process(id)).number() as usize)
+    }
+
+    pub fn cell(&self, id: CellId) -> CellId {
+        self.apply(Item::Cell(id)).cell().unwrap_or(id)
     }
 
     pub fn moves(&self, item: Item) -> bool {

@@ -8,7 +8,7 @@ pub fn int(value: i32) -> Expr {
     Expr::Constant(value)
 }
 
-pub fn read(cell: CellId) -> Expr {
+pub fn read(cell: usize) -> Expr {
     Expr::Read(Place::fixed(cell))
 }
 
@@ -22,8 +22,8 @@ pub fn element(base: usize, first: i32, len: usize, index: Expr) -> Place {
     Place { base, reference: None, indices: vec![index] }
 }
 
-pub fn referent(parameter: CellId) -> Place {
-    Place { base: 0, reference: Some(parameter), indices: Vec::new() }
+pub fn referent(parameter: usize) -> Place {
+    Place { base: 0, reference: Some(CellId(parameter)), indices: Vec::new() }
 }
 
 pub fn assign(place: Place, value: Expr) -> Expr {
@@ -39,8 +39,8 @@ pub fn reset(clock: Place, value: Expr) -> Expr {
     Expr::SetClock { clock, from: None, value: value.into(), origin: HERE }
 }
 
-pub fn call(function: FunctionId, arguments: Vec<Argument>) -> Expr {
-    Expr::Call { function, arguments, origin: HERE }
+pub fn call(function: usize, arguments: Vec<Argument>) -> Expr {
+    Expr::Call { function: FunctionId(function), arguments, origin: HERE }
 }
 
 pub fn constraint(
@@ -52,35 +52,44 @@ pub fn constraint(
     Condition::Clock(ClockConstraint { clock, minus, comparison, bound, origin: HERE })
 }
 
-pub fn compare(clock: ClockId, comparison: Comparison, bound: i32) -> Condition {
+pub fn compare(clock: usize, comparison: Comparison, bound: i32) -> Condition {
     constraint(Place::fixed(clock), None, comparison, int(bound))
 }
 
-pub fn at(process: ProcessId, location: LocationId) -> Condition {
-    Condition::Data(Expr::At(process, location))
+pub fn at(process: usize, location: usize) -> Condition {
+    Condition::Data(Expr::At(ProcessId(process), LocationId(location)))
 }
 
 pub fn cell(name: impl ToString, min: i32, max: i32, initial: i32, kind: CellKind) -> Cell {
     Cell { name: name.to_string(), min, max, initial, kind }
 }
 
-pub fn location(id: LocationId, invariant: Condition, urgency: Urgency) -> Location {
+pub fn location(id: usize, invariant: Condition, urgency: Urgency) -> Location {
     Location { name: format!("l{id}"), invariant, urgency, origin: HERE }
 }
 
 pub fn edge(
-    source: LocationId,
-    target: LocationId,
+    source: usize,
+    target: usize,
     guard: Condition,
     action: Action,
     updates: Vec<Expr>,
 ) -> Edge {
     let (modality, selection) = (ananke_checker::model::Modality::Must, String::new());
-    Edge { source, target, guard, action, updates, modality, selection, origin: HERE }
+    Edge {
+        source: LocationId(source),
+        target: LocationId(target),
+        guard,
+        action,
+        updates,
+        modality,
+        selection,
+        origin: HERE,
+    }
 }
 
-pub fn process(id: ProcessId, locations: Vec<Location>, edges: Vec<Edge>) -> Process {
-    Process { name: format!("P{id}"), locations, initial: vec![0], edges, priority: 0 }
+pub fn process(id: usize, locations: Vec<Location>, edges: Vec<Edge>) -> Process {
+    Process { name: format!("P{id}"), locations, initial: vec![LocationId(0)], edges, priority: 0 }
 }
 
 pub fn not(formula: Formula) -> Formula {
@@ -94,12 +103,12 @@ pub fn whenever(premise: Formula, consequence: Formula, origin: Origin) -> Formu
 
 /// `A<>[~ bound] goal`.
 pub fn within(
-    clock: ClockId,
+    clock: usize,
     comparison: Comparison,
     bound: i32,
     goal: Formula,
     origin: Origin,
 ) -> Formula {
     let in_time = Formula::All(vec![Formula::State(compare(clock, comparison, bound)), goal]);
-    Formula::Freeze(clock, Formula::Inevitably(in_time.into(), origin).into())
+    Formula::Freeze(ClockId(clock), Formula::Inevitably(in_time.into(), origin).into())
 }

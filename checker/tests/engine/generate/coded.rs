@@ -9,7 +9,7 @@ use crate::case::Case;
 const CODES: usize = 3;
 const LARGEST: i32 = 5;
 /// Its value is read whole, so what is set from it is not a constant.
-const COUNTER: CellId = CODES;
+const COUNTER: usize = CODES;
 const LOCATIONS: usize = 3;
 
 /// The formula is a list of specs.
@@ -72,7 +72,7 @@ fn update(dice: &mut Dice) -> Expr {
     }
 }
 
-fn writer(id: ProcessId, dice: &mut Dice) -> Process {
+fn writer(id: usize, dice: &mut Dice) -> Process {
     let mut place = |id| {
         let bound = compare(0, Comparison::LessEqual, 1);
         location(id, if dice.percent(40) { bound } else { Condition::TRUE }, Urgency::Normal)

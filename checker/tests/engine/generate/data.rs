@@ -5,21 +5,21 @@ use ananke_checker::model::*;
 use super::Generator;
 use super::build::*;
 
-const SHARED: CellId = 0;
-const ARRAY: CellId = 2;
-const TABLE: CellId = 5;
-const VALUE: CellId = 8;
-const REFERENCE: CellId = 9;
-const COUNTER: CellId = 10;
-const TOTAL: CellId = 11;
+const SHARED: usize = 0;
+const ARRAY: usize = 2;
+const TABLE: usize = 5;
+const VALUE: usize = 8;
+const REFERENCE: usize = 9;
+const COUNTER: usize = 10;
+const TOTAL: usize = 11;
 /// One for each process.
-const LOCAL: CellId = 12;
+const LOCAL: usize = 12;
 
-const NEXT: FunctionId = 0;
-const COUNT: FunctionId = 1;
-const BUMP: FunctionId = 2;
-const RESTART: FunctionId = 3;
-const SHUFFLE: FunctionId = 4;
+const NEXT: usize = 0;
+const COUNT: usize = 1;
+const BUMP: usize = 2;
+const RESTART: usize = 3;
+const SHUFFLE: usize = 4;
 
 impl Generator {
     pub(super) fn declare_data(&mut self, processes: usize) {
@@ -42,9 +42,9 @@ impl Generator {
 
     fn declare_functions(&mut self) {
         use Statement::{Break, Continue, Expr as Do, If, Loop, Return};
-        let function = |name: &str, parameters: &[CellId], body, result| Function {
+        let function = |name: &str, parameters: &[usize], body, result| Function {
             name: name.to_owned(),
-            parameters: parameters.to_vec(),
+            parameters: parameters.iter().copied().map(CellId).collect(),
             body,
             result,
             origin: HERE,
@@ -95,12 +95,12 @@ impl Generator {
         ];
     }
 
-    fn scalar(&mut self, owner: ProcessId) -> CellId {
+    fn scalar(&mut self, owner: usize) -> usize {
         self.dice.pick(&[SHARED, SHARED, SHARED, SHARED + 1, LOCAL + owner, LOCAL + owner])
     }
 
     /// An index into an array of `len`, which is 3 at most.
-    pub(super) fn index(&mut self, owner: ProcessId, len: usize) -> Expr {
+    pub(super) fn index(&mut self, owner: usize, len: usize) -> Expr {
         let value = read(self.scalar(owner));
         if len == 3 || (self.features.unguarded && self.dice.percent(30)) {
             return value;
@@ -108,7 +108,7 @@ impl Generator {
         binary(value, BinaryOp::Remainder, int(len as i32))
     }
 
-    pub(super) fn variable(&mut self, owner: ProcessId) -> Place {
+    pub(super) fn variable(&mut self, owner: usize) -> Place {
         match self.dice.below(if self.features.arrays { 4 } else { 1 }) {
             2 => Place::fixed(ARRAY + self.dice.below(3)),
             3 => {
@@ -119,7 +119,7 @@ impl Generator {
         }
     }
 
-    pub(super) fn value(&mut self, owner: ProcessId) -> Expr {
+    pub(super) fn value(&mut self, owner: usize) -> Expr {
         let features = self.features;
         let variable = Expr::Read(self.variable(owner));
         match self.dice.below(14) {
@@ -148,7 +148,7 @@ impl Generator {
     }
 
     /// A truth value: 0 or 1.
-    pub(super) fn test(&mut self, owner: ProcessId) -> Expr {
+    pub(super) fn test(&mut self, owner: usize) -> Expr {
         use BinaryOp::*;
         match self.dice.below(20) {
             0 => Expr::All(vec![self.test(owner), self.test(owner)]),
@@ -175,7 +175,7 @@ impl Generator {
         }
     }
 
-    pub(super) fn reset_value(&mut self, owner: ProcessId) -> Expr {
+    pub(super) fn reset_value(&mut self, owner: usize) -> Expr {
         match self.dice.below(if self.features.nonzero_resets { 5 } else { 1 }) {
             2 if self.features.variable_bounds => self.value(owner),
             2..5 => int(self.dice.between(1, 2)),
@@ -183,7 +183,7 @@ impl Generator {
         }
     }
 
-    pub(super) fn update(&mut self, owner: ProcessId) -> Expr {
+    pub(super) fn update(&mut self, owner: usize) -> Expr {
         let features = self.features;
         if !features.data || self.dice.percent(50) {
             let clock = self.clock(owner);

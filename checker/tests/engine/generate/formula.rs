@@ -95,7 +95,7 @@ impl Generator {
             3..6 if scope.frozen == 0 || (scope.frozen < MOST_FROZEN && self.dice.percent(30)) => {
                 let clock = self.network.clocks.len() + scope.frozen;
                 Formula::Freeze(
-                    clock,
+                    ClockId(clock),
                     self.nested(Scope { frozen: scope.frozen + 1, ..scope }, depth).into(),
                 )
             }
@@ -141,7 +141,9 @@ impl Generator {
     fn quantified(&mut self, scope: Scope) -> Condition {
         if self.dice.percent(30) {
             let location = self.dice.below(self.network.processes[0].locations.len());
-            let there = (0..self.symmetric).map(|member| Expr::At(member, location)).collect();
+            let there = (0..self.symmetric)
+                .map(|member| Expr::At(ProcessId(member), LocationId(location)))
+                .collect();
             return Condition::Data(binary(Expr::Sum(there, HERE), BinaryOp::GreaterEqual, int(2)));
         }
         let parts = self.for_each_member(|generator, member| {
@@ -165,7 +167,7 @@ impl Generator {
         self.location_of(process)
     }
 
-    fn location_of(&mut self, process: ProcessId) -> Condition {
+    fn location_of(&mut self, process: usize) -> Condition {
         let size = self.network.processes[process].locations.len();
         at(process, self.dice.below(size).max(self.dice.below(size)))
     }

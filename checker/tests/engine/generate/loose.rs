@@ -34,7 +34,7 @@ pub fn loosely_coupled(seed: u64) -> Case {
     Case { formula: Formula::All((0..12).map(|_| question()).collect()), network }
 }
 
-fn ring(id: ProcessId, dice: &mut Dice) -> Process {
+fn ring(id: usize, dice: &mut Dice) -> Process {
     let (mut locations, mut edges) = (Vec::new(), Vec::new());
     for source in 0..LOCATIONS {
         let bound = compare(id, Comparison::LessEqual, 2);

@@ -53,15 +53,15 @@ impl Generator {
     }
 
     fn sync_vector(&mut self, processes: usize) -> SyncVector {
-        let mut members: Vec<ProcessId> = (0..processes).collect();
+        let mut members: Vec<usize> = (0..processes).collect();
         members.rotate_left(self.dice.below(processes));
         members.truncate(self.dice.pick(&[1, 2, 2, 2, 3]));
         let participant = |process| Participant {
             process,
-            event: self.dice.below(EVENTS),
+            event: EventId(self.dice.below(EVENTS)),
             weak: self.dice.percent(35),
         };
-        SyncVector { participants: members.into_iter().map(participant).collect() }
+        SyncVector { participants: members.into_iter().map(ProcessId).map(participant).collect() }
     }
 
     /// At most two clocks are left open, or there would be too many initial regions.
@@ -84,7 +84,7 @@ impl Generator {
         }
     }
 
-    fn process(&mut self, id: ProcessId) -> Process {
+    fn process(&mut self, id: usize) -> Process {
         let size = self.dice.pick(&[1, 2, 2, 3, 3, 4]);
         let locations =
             (0..size).map(|at| location(at, self.invariant(id, at), self.urgency())).collect();
@@ -109,13 +109,13 @@ impl Generator {
         }
         let mut process = Process { priority: self.priority(), ..process(id, locations, edges) };
         if self.features.several_initial && size > 1 && self.dice.percent(50) {
-            process.initial.push(size - 1);
+            process.initial.push(LocationId(size - 1));
         }
         process
     }
 
     /// The first edges mostly form a ring, so that most locations are reached.
-    pub(super) fn ends(&mut self, number: usize, size: usize) -> (LocationId, LocationId) {
+    pub(super) fn ends(&mut self, number: usize, size: usize) -> (usize, usize) {
         let source = if number < size { number } else { self.dice.below(size) };
         let in_ring = number < size && self.dice.percent(85);
         (source, if in_ring { (number + 1) % size } else { self.dice.below(size) })
@@ -129,7 +129,7 @@ impl Generator {
         }
     }
 
-    fn invariant(&mut self, owner: ProcessId, location: LocationId) -> Condition {
+    fn invariant(&mut self, owner: usize, location: usize) -> Condition {
         let comparison =
             self.dice.pick(&[Comparison::LessEqual, Comparison::LessEqual, Comparison::Less]);
         let bound = match self.bound(owner) {
@@ -149,9 +149,9 @@ impl Generator {
         }
     }
 
-    fn action(&mut self, owner: ProcessId) -> Action {
+    fn action(&mut self, owner: usize) -> Action {
         if self.features.vectors && self.dice.percent(55) {
-            return Action::Event(self.dice.below(EVENTS));
+            return Action::Event(EventId(self.dice.below(EVENTS)));
         }
         if self.network.channels.is_empty() || self.dice.percent(50) {
             return Action::Internal;
@@ -167,7 +167,7 @@ impl Generator {
         matches!(action, Action::Send(place) | Action::Receive(place) if self.network.channels[place.base].urgent)
     }
 
-    fn guard(&mut self, owner: ProcessId, action: &Action) -> Condition {
+    fn guard(&mut self, owner: usize, action: &Action) -> Condition {
         if self.is_urgent(action) {
             let has_test = self.features.data && self.dice.percent(50);
             return if has_test { Condition::Data(self.test(owner)) } else { Condition::TRUE };
@@ -184,7 +184,7 @@ impl Generator {
     }
 
     /// Mostly the process's own.
-    pub(super) fn clock(&mut self, owner: ProcessId) -> Place {
+    pub(super) fn clock(&mut self, owner: usize) -> Place {
         let clocks = self.network.clocks.len();
         match self.dice.below(10) {
             0 | 1 if self.features.arrays => element(0, 0, clocks, self.index(owner, clocks)),
@@ -193,14 +193,14 @@ impl Generator {
         }
     }
 
-    fn bound(&mut self, owner: ProcessId) -> Expr {
+    fn bound(&mut self, owner: usize) -> Expr {
         if self.features.variable_bounds && self.dice.percent(35) {
             return binary(self.value(owner), BinaryOp::Add, int(self.dice.between(-1, 2)));
         }
         int(self.dice.between(0, self.largest))
     }
 
-    pub(super) fn atom(&mut self, owner: ProcessId) -> Condition {
+    pub(super) fn atom(&mut self, owner: usize) -> Condition {
         if self.features.data && self.dice.percent(35) {
             return Condition::Data(self.test(owner));
         }

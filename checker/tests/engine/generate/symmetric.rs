@@ -6,15 +6,15 @@ use super::Generator;
 use super::build::*;
 
 /// Holds an id, or the value below the first id for nobody.
-const OWNER: CellId = 0;
+const OWNER: usize = 0;
 /// Always holds an id.
-const TURN: CellId = 1;
+const TURN: usize = 1;
 /// A number that is no id.
-const COUNT: CellId = 2;
+const COUNT: usize = 2;
 /// An array indexed by id.
-const FLAGS: CellId = 3;
+const FLAGS: usize = 3;
 /// After the one channel that all share, an array indexed by id.
-const OWN_CHANNELS: ChannelId = 1;
+const OWN_CHANNELS: usize = 1;
 
 /// One of the interchangeable processes, as the text of a process sees it.
 #[derive(Clone, Copy)]
@@ -95,7 +95,7 @@ impl Generator {
         }
         let mut process = process(index, locations, edges);
         if self.features.several_initial {
-            process.initial.push(size - 1);
+            process.initial.push(LocationId(size - 1));
         }
         process
     }
@@ -110,7 +110,7 @@ impl Generator {
         Process { priority: self.priority(), ..process(self.symmetric, locations, edges) }
     }
 
-    fn edge_about(&mut self, index: usize, (source, target): (LocationId, LocationId)) -> Edge {
+    fn edge_about(&mut self, index: usize, (source, target): (usize, usize)) -> Edge {
         let channel = match self.dice.below(3) {
             0 => self.member_element(OWN_CHANNELS, index),
             _ => Place::fixed(0),

@@ -2,7 +2,7 @@
 
 use ananke_checker::Runs;
 use ananke_checker::evidence::{End, State, Time, Trace};
-use ananke_checker::model::{ClockId, Formula};
+use ananke_checker::model::Formula;
 
 use super::{Node, Oracle, UNFROZEN};
 use crate::campaign::ensure;
@@ -111,7 +111,7 @@ impl<'a> Follower<'a> {
         let duration = self.instant(end) - self.instant(start);
         let (before, after) = (self.clocks(start, Time::ZERO), self.clocks(end, Time::ZERO));
         let holds_time_back =
-            |x: ClockId| after[x] == before[x] + duration && !compared.is_beyond(&last.2, x);
+            |x: usize| after[x] == before[x] + duration && !compared.is_beyond(&last.2, x);
         let diverges = duration > Time::ZERO && !(0..after.len()).any(holds_time_back);
         ensure!(zeno || diverges, "the loop is Zeno, and does not say so");
         ensure!(!zeno || duration < Time::ONE, "the loop is said to be Zeno, and takes {duration}");
@@ -156,7 +156,7 @@ impl<'a> Follower<'a> {
             }
             (Formula::Freeze(clock, f), _) => {
                 let mut inner = self.clone();
-                inner.frozen_at[clock - self.oracle.frozen_clocks().start] = self.instant(from);
+                inner.frozen_at[clock.0 - self.oracle.frozen_clocks().start] = self.instant(from);
                 inner.shows(f, truth, from, runs)
             }
             (Formula::Possibly(g, _), true) | (Formula::Invariantly(g, _), false) => {

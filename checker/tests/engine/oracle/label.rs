@@ -106,7 +106,7 @@ impl Oracle {
             }
             Formula::Freeze(clock, f) => {
                 let inner = of(f);
-                let frozen = self.freezes.iter().map(|to| to[clock - self.frozen_clocks().start]);
+                let frozen = self.freezes.iter().map(|to| to[clock.0 - self.frozen_clocks().start]);
                 let (certainly, possibly) =
                     frozen.map(|id| (inner.certainly[id], inner.possibly[id])).unzip();
                 Truths { certainly, possibly }

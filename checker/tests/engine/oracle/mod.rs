@@ -129,7 +129,7 @@ impl Oracle {
         })
     }
 
-    pub fn frozen_clocks(&self) -> std::ops::Range<ClockId> {
+    pub fn frozen_clocks(&self) -> std::ops::Range<usize> {
         let ceilings = &self.semantics.ceilings;
         self.semantics.network.clocks.len()..ceilings.tick.unwrap_or(ceilings.clocks)
     }

@@ -29,14 +29,14 @@ pub struct Moves {
 }
 
 /// Edges whose guards are true and that fit together, with their channel.
-type Group = (Vec<EdgeId>, Option<ChannelId>);
+type Group = (Vec<EdgeId>, Option<usize>);
 
 impl Semantics {
     fn edge(&self, id: EdgeId) -> &Edge {
         &self.network.processes[id.process].edges[id.edge]
     }
 
-    fn urgency(&self, node: &Node, process: ProcessId) -> Urgency {
+    fn urgency(&self, node: &Node, process: usize) -> Urgency {
         self.network.processes[process].locations[node.locations[process]].urgency
     }
 
@@ -49,7 +49,7 @@ impl Semantics {
         };
         let mut validity = Validity::Valid;
         let groups = self.groups(node, &mut |edges| {
-            let is_optional = edges.iter().all(|id| is_barred(id.process))
+            let is_optional = edges.iter().all(|id| is_barred(id.process.0))
                 || matches!(self.edge(edges[0]).action, Action::Event(_));
             validity =
                 validity.max(if is_optional { Validity::Doubtful } else { Validity::Invalid });
@@ -58,7 +58,7 @@ impl Semantics {
             && !groups.iter().filter_map(|group| group.1).any(|id| network.channels[id].urgent);
         let mut ranked = Vec::new();
         for (edges, channel) in groups {
-            if edges.iter().all(|id| is_barred(id.process)) {
+            if edges.iter().all(|id| is_barred(id.process.0)) {
                 continue;
             }
             let priority = (
@@ -97,18 +97,18 @@ impl Semantics {
         Ok(Transition { edges, target, resets: after.resets })
     }
 
-    fn leaving(&self, node: &Node, process: ProcessId) -> impl Iterator<Item = (EdgeId, &Edge)> {
+    fn leaving(&self, node: &Node, process: usize) -> impl Iterator<Item = (EdgeId, &Edge)> {
         let source = node.locations[process];
         let edges = self.network.processes[process].edges.iter().enumerate();
         let edges = edges.filter(move |(_, edge)| edge.source == source);
-        edges.map(move |(index, edge)| (EdgeId { process, edge: index }, edge))
+        edges.map(move |(index, edge)| (EdgeId { process: ProcessId(process), edge: index }, edge))
     }
 
     /// `invalid` is told of each edge whose guard or channel is invalid, after its sender.
     fn groups(&self, node: &Node, invalid: &mut dyn FnMut(&[EdgeId])) -> Vec<Group> {
         let mut now = self.at(node);
         // The channel of the last edge, if its guard is true.
-        let mut ready = |edges: &[EdgeId]| -> Option<Option<ChannelId>> {
+        let mut ready = |edges: &[EdgeId]| -> Option<Option<usize>> {
             let edge = self.edge(edges[edges.len() - 1]);
             let found = now.holds(&edge.guard, None).and_then(|holds| {
                 let channel = || edge.action.channel().map(|place| now.number(place)).transpose();
@@ -129,7 +129,7 @@ impl Semantics {
             };
             let broadcast = self.network.channels[channel].broadcast;
             let mut found = if broadcast { vec![vec![id]] } else { Vec::new() };
-            for other in processes.clone().filter(|&other| other != id.process) {
+            for other in processes.clone().filter(|&other| other != id.process.0) {
                 let mut receivers = Vec::new();
                 for (receiver, edge) in self.leaving(node, other) {
                     if let Action::Receive(place) = &edge.action
@@ -150,7 +150,7 @@ impl Semantics {
         for vector in &self.network.sync_vectors {
             let mut found = vec![Vec::new()];
             for participant in &vector.participants {
-                let options: Vec<EdgeId> = (self.leaving(node, participant.process))
+                let options: Vec<EdgeId> = (self.leaving(node, participant.process.0))
                     .filter(|(_, edge)| edge.action == Action::Event(participant.event))
                     .filter_map(|(id, _)| ready(&[id]).map(|_| id))
                     .collect();

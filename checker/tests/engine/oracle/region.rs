@@ -23,7 +23,7 @@ pub struct Ceilings {
     pub single: [i32; MOST_CLOCKS],
     pub pairs: [[Option<i32>; MOST_CLOCKS]; MOST_CLOCKS],
     /// A clock that wraps round at 1. With clock copies, resets alone do not show that time grows.
-    pub tick: Option<ClockId>,
+    pub tick: Option<usize>,
 }
 
 impl Ceilings {
@@ -41,7 +41,7 @@ impl Ceilings {
         let mut ceilings = Ceilings { clocks: case.network.clocks.len(), ..Ceilings::default() };
         each_formula(&mut case.formula, &mut |formula| {
             if let Formula::Freeze(clock, _) = formula {
-                ceilings.clocks = ceilings.clocks.max(*clock + 1);
+                ceilings.clocks = ceilings.clocks.max(clock.0 + 1);
             }
         });
         let (mut largest_reset, mut copies) = (0, false);
@@ -81,7 +81,7 @@ impl Ceilings {
         self
     }
 
-    pub fn note(&mut self, x: ClockId, minus: Option<ClockId>, bound: i32) {
+    pub fn note(&mut self, x: usize, minus: Option<usize>, bound: i32) {
         match minus {
             None => self.single[x] = self.single[x].max(bound),
             Some(y) => {
@@ -91,7 +91,7 @@ impl Ceilings {
         }
     }
 
-    pub fn is_beyond(&self, region: &Region, clock: ClockId) -> bool {
+    pub fn is_beyond(&self, region: &Region, clock: usize) -> bool {
         i32::from(region.halves[clock]) > 2 * self.single[clock]
     }
 
@@ -155,7 +155,7 @@ impl Ceilings {
     }
 
     /// After `x = from + value`.
-    pub fn set(&self, region: &Region, x: ClockId, from: Option<ClockId>, value: i32) -> Region {
+    pub fn set(&self, region: &Region, x: usize, from: Option<usize>, value: i32) -> Region {
         let mut next = *region;
         next.halves[x] = 2 * value as i8 + from.map_or(0, |from| region.halves[from]);
         next.ranks[x] = from.map_or(0, |from| region.ranks[from]);
@@ -171,7 +171,7 @@ impl Ceilings {
 
 impl Region {
     /// `x - minus`, in halves.
-    pub fn halves(&self, x: ClockId, minus: Option<ClockId>) -> i32 {
+    pub fn halves(&self, x: usize, minus: Option<usize>) -> i32 {
         minus.map_or(self.halves[x], |y| self.differences[x][y]).into()
     }
 }

@@ -86,7 +86,7 @@ impl Evaluation<'_> {
         })
     }
 
-    fn write(&mut self, id: CellId, value: i32) -> Result<(), Jump> {
+    fn write(&mut self, id: usize, value: i32) -> Result<(), Jump> {
         let network = &self.semantics.network;
         let cell = &network.cells[id];
         if value < cell.min || value > cell.max {
@@ -164,7 +164,7 @@ impl Evaluation<'_> {
             .parameters
             .iter()
             .zip(values)
-            .try_for_each(|(&id, value)| self.write(id, value))?;
+            .try_for_each(|(&id, value)| self.write(id.0, value))?;
         let returned = match self.run(&function.body) {
             Ok(()) => None,
             Err(Jump::Return(value)) => value,
