@@ -105,8 +105,9 @@ pub struct Location {
     pub origin: Origin,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
 pub enum Urgency {
+    #[default]
     Normal,
     /// Time cannot pass.
     Urgent,

@@ -51,6 +51,12 @@ pub enum Value {
     Empty,
 }
 
+impl Value {
+    pub(crate) fn new(bound: i32, is_attained: bool) -> Value {
+        if is_attained { Value::Attained(bound.into()) } else { Value::Approached(bound.into()) }
+    }
+}
+
 impl From<Limit> for Verdict {
     fn from(limit: Limit) -> Verdict {
         Verdict::Unknown(limit)

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::{ClockAssignment, Machine, Memory, Trap};
 use crate::model::{
-    Argument, BinaryOp, Budget, CellId, ClockId, Expr, FaultKind, Function, FunctionId, Network,
-    Origin, Place, Statement, UnaryOp,
+    Argument, BinaryOp, Budget, CellId, ClockId, Expr, FaultKind, Function, FunctionId, Index,
+    Network, Origin, Place, Statement, UnaryOp,
 };
 
 pub(crate) type Code<T = i32> = Box<dyn Fn(&mut Machine) -> Result<T, Trap> + Send + Sync>;
@@ -158,14 +158,8 @@ impl Compiler {
     }
 
     fn cell(&self, place: &Place) -> Address {
-        self.address(
-            place,
-            if place.reference.is_some() {
-                place.base
-            } else {
-                self.memory.address(CellId(place.base))
-            },
-        )
+        let base = || self.memory.address(CellId(place.base));
+        self.address(place, if place.reference.is_some() { place.base } else { base() })
     }
 
     fn address(&self, place: &Place, base: usize) -> Address {
@@ -173,22 +167,16 @@ impl Compiler {
             return Address::Fixed(base);
         }
         let reference = place.reference.map(|cell| self.memory.address(cell));
-        let indices = place.indices.iter();
-        let indices: Vec<_> = indices
-            .map(|index| {
-                (self.expr(&index.value), index.first, index.len, index.stride, index.origin)
-            })
-            .collect();
+        let compiled = |it: &Index| (self.expr(&it.value), it.first, it.len, it.stride, it.origin);
+        let indices = Vec::from_iter(place.indices.iter().map(compiled));
         Address::Computed(Box::new(move |m| {
             let mut address = base + reference.map_or(0, |reference| m.values[reference] as usize);
             for &(ref value, first, len, stride, origin) in &indices {
                 let index = value(m)?;
                 let position = i64::from(index) - i64::from(first);
                 if position < 0 || position >= len as i64 {
-                    return Err(m.trap(
-                        FaultKind::BadIndex { index, first, last: first + (len as i32 - 1) },
-                        origin,
-                    ));
+                    let last = first + (len as i32 - 1);
+                    return Err(m.trap(FaultKind::BadIndex { index, first, last }, origin));
                 }
                 address += position as usize * stride;
             }

@@ -113,27 +113,16 @@ impl Guard {
                 Side::Below { strict } => Side::Above { strict: !strict },
                 Side::Above { strict } => Side::Below { strict: !strict },
             };
-            let minus = constraint.minus.as_ref().map(|minus| compiler.number(minus));
-            match (compiler.number(&constraint.clock), minus, &constraint.bound) {
-                (Address::Fixed(clock), None, &Expr::Constant(constant)) => {
-                    Guard::Fixed(Difference::new(clock, None, side, constant.into()))
-                }
-                (Address::Fixed(clock), Some(Address::Fixed(minus)), &Expr::Constant(constant)) => {
-                    Guard::Fixed(Difference::new(clock, Some(minus), side, constant.into()))
-                }
-                (clock, minus, bound) => {
-                    let varies_at =
-                        (!matches!(bound, Expr::Constant(_))).then_some(constraint.origin);
-                    let bound = compiler.expr(bound);
-                    Guard::Computed(Box::new(ComputedDifference {
-                        clock,
-                        minus,
-                        side,
-                        bound,
-                        varies_at,
-                    }))
-                }
+            let ClockConstraint { clock, minus, bound, origin, .. } = constraint;
+            let is_fixed = constraint.clocks().all(|place| place.as_fixed().is_some());
+            if let Some(constant) = bound.as_constant().filter(|_| is_fixed) {
+                let minus = minus.as_ref().map(|minus| minus.base);
+                return Guard::Fixed(Difference::new(clock.base, minus, side, constant.into()));
             }
+            let varies_at = bound.as_constant().is_none().then_some(*origin);
+            let (clock, bound) = (compiler.number(clock), compiler.expr(bound));
+            let minus = minus.as_ref().map(|minus| compiler.number(minus));
+            Guard::Computed(Box::new(ComputedDifference { clock, minus, side, bound, varies_at }))
         });
         Guard::junction(wanted, atoms.collect())
     }

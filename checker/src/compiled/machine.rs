@@ -80,14 +80,9 @@ pub(crate) struct Machine {
 
 impl Machine {
     pub fn new(memory: &Arc<Memory>) -> Machine {
-        Machine {
-            memory: Arc::clone(memory),
-            values: memory.initial.clone(),
-            assignments: Vec::new(),
-            fault: None,
-            seen: SeenValues::default(),
-            steps: 0,
-        }
+        let (values, memory) = (memory.initial.clone(), Arc::clone(memory));
+        let (assignments, fault, seen, steps) = Default::default();
+        Machine { memory, values, assignments, fault, seen, steps }
     }
 
     #[cold]
@@ -115,10 +110,8 @@ impl Machine {
             return Trap;
         }
         let (min, max) = self.memory.ranges[address];
-        self.trap(
-            FaultKind::OutOfRange { name: self.memory.name_at(address), value, min, max },
-            origin,
-        )
+        let name = self.memory.name_at(address);
+        self.trap(FaultKind::OutOfRange { name, value, min, max }, origin)
     }
 
     #[inline]
@@ -143,10 +136,8 @@ impl Machine {
     pub fn step(&mut self, origin: Origin) -> Result<(), Trap> {
         self.steps += 1;
         Budget::spend(2);
-        if self.steps > STEP_LIMIT {
-            Err(self.trap(FaultKind::TooManySteps, origin))
-        } else {
-            Ok(())
-        }
+        (self.steps <= STEP_LIMIT)
+            .then_some(())
+            .ok_or_else(|| self.trap(FaultKind::TooManySteps, origin))
     }
 }

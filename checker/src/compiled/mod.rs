@@ -8,4 +8,4 @@ mod program;
 use code::{Address, Code, Compiler};
 pub(crate) use guard::{Difference, Guard, Test};
 pub(crate) use machine::*;
-pub(crate) use program::Program;
+pub(crate) use program::{Program, Receiver};

@@ -35,6 +35,7 @@ pub(crate) struct ProcessCode {
     pub edges: Vec<EdgeCode>,
 }
 
+#[derive(Default)]
 pub(crate) struct LocationCode {
     pub invariant: Option<Guard>,
     /// Where the invariant is possibly true, and where it is certainly so.
@@ -72,6 +73,7 @@ impl Program {
     pub fn new(network: Arc<Network>) -> Program {
         let memory = Arc::new(Memory::new(&network));
         let summaries = Summaries::new(&network);
+        let mut locations = network.processes.iter().flat_map(|process| &process.locations);
         let mut program = Program {
             cell_use: CellUse::new(&network, &summaries),
             has_priorities: network.has_priorities(),
@@ -79,8 +81,7 @@ impl Program {
             receivers: vec![Vec::new(); network.channels.len()],
             leaderless_vectors: Vec::new(),
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
-            has_partial_invariants: (network.processes.iter().flat_map(|it| &it.locations))
-                .any(|location| !location.invariant.is_total(&network)),
+            has_partial_invariants: locations.any(|it| !it.invariant.is_total(&network)),
             compiler: Compiler::new(&network, &memory),
             comparisons: OnceLock::new(),
             spinning: OnceLock::new(),
@@ -142,22 +143,17 @@ impl Program {
     }
 
     pub fn interchangeable(&self) -> Option<&Interchangeable> {
-        self.interchangeable
-            .get_or_init(|| Interchangeable::find(&self.network, &self.summaries))
-            .as_ref()
+        let find = || Interchangeable::find(&self.network, &self.summaries);
+        self.interchangeable.get_or_init(find).as_ref()
     }
 
     pub fn has_passages(&self) -> bool {
-        self.processes
-            .iter()
-            .flat_map(|process| &process.locations)
-            .any(|location| location.is_passage)
+        self.processes.iter().flat_map(|it| &it.locations).any(|it| it.is_passage)
     }
 
     /// Whether just one process is committed in the state, and must soon cease to be.
     pub fn is_passage(&self, state: &[i32]) -> bool {
-        let mut committed =
-            self.locations(state).filter(|location| location.urgency == Urgency::Committed);
+        let mut committed = self.locations(state).filter(|it| it.urgency == Urgency::Committed);
         committed.next().is_some_and(|location| location.is_passage) && committed.next().is_none()
     }
 
@@ -173,27 +169,17 @@ impl Program {
 
     #[inline]
     pub fn locations<'a>(&'a self, state: &'a [i32]) -> impl Iterator<Item = &'a LocationCode> {
-        self.processes
-            .iter()
-            .zip(state)
-            .map(|(process, &location)| &process.locations[location as usize])
+        self.processes.iter().zip(state).map(|(process, &at)| &process.locations[at as usize])
     }
 
     fn compile_process(&mut self, id: ProcessId, process: &Process) -> ProcessCode {
-        let locations =
-            process.locations.iter().zip(passages(process)).map(|(location, is_passage)| {
-                LocationCode {
-                    invariant: Some(self.guard(&location.invariant))
-                        .filter(|invariant| !invariant.is_true()),
-                    total_invariants: OnceLock::new(),
-                    urgency: location.urgency,
-                    is_passage,
-                    starters: Vec::new(),
-                    urgent_senders: Vec::new(),
-                    events: Vec::new(),
-                    vectors: Vec::new(),
-                }
-            });
+        let locations = process.locations.iter().zip(passages(process));
+        let locations = locations.map(|(location, is_passage)| LocationCode {
+            invariant: Some(self.guard(&location.invariant)).filter(|it| !it.is_true()),
+            urgency: location.urgency,
+            is_passage,
+            ..LocationCode::default()
+        });
         let mut code = ProcessCode { locations: locations.collect(), edges: Vec::new() };
         for (index, edge) in process.edges.iter().enumerate() {
             let id = EdgeId { process: id, edge: index };
@@ -201,37 +187,24 @@ impl Program {
             let source = &mut code.locations[edge.source];
             let leaves_committed =
                 edge.modality == Modality::MayFromCommitted || source.urgency == Urgency::Committed;
-            let (mut channel, mut channels) = (None, 0..0);
+            let channels = || edge.action.channel().into_iter().flat_map(|it| it.numbers());
             match &edge.action {
-                Action::Internal => source.starters.push(index),
-                Action::Send(place) => {
-                    channel = Some(self.compiler.number(place));
+                Action::Internal | Action::Send(_) => {
+                    let is_urgent = channels().any(|it| self.network.channels[it].urgent);
                     source.starters.push(index);
-                    channels =
-                        place.base..place.numbers().last().map_or(place.base, |last| last + 1);
-                    if !uncertain
-                        && place.numbers().any(|channel| self.network.channels[channel].urgent)
-                    {
-                        source.urgent_senders.push(index);
-                    }
+                    source.urgent_senders.extend((is_urgent && !uncertain).then_some(index));
                 }
-                Action::Receive(place) => {
-                    channel = Some(self.compiler.number(place));
-                    for channel in place.numbers() {
-                        self.receivers[channel].push(Receiver {
-                            id,
-                            source: edge.source.0 as i32,
-                            leaves_committed,
-                        });
-                    }
+                Action::Receive(_) => {
+                    let receiver = Receiver { id, source: edge.source.0 as i32, leaves_committed };
+                    channels().for_each(|channel| self.receivers[channel].push(receiver));
                 }
                 Action::Event(event) => source.events.push((*event, index)),
             }
             code.edges.push(EdgeCode {
                 target: edge.target.0 as i32,
                 guard: self.guard(&edge.guard),
-                channel,
-                channels,
+                channel: edge.action.channel().map(|place| self.compiler.number(place)),
+                channels: channels().next().unwrap_or(0)..channels().last().map_or(0, |it| it + 1),
                 updates: self.compiler.exprs(&edge.updates),
                 leaves_committed,
                 uncertain,
@@ -251,27 +224,22 @@ impl Program {
                 let offering = locations.iter().filter(|location| offers(location, part.event));
                 1000 * offering.count() / locations.len().max(1)
             });
-            match leader {
-                None => self.leaderless_vectors.push(index),
-                Some(leader) => {
-                    let locations = self.processes[leader.process].locations.iter_mut();
-                    locations
-                        .filter(|location| offers(location, leader.event))
-                        .for_each(|location| location.vectors.push(index));
-                }
-            }
+            let Some(leader) = leader else {
+                self.leaderless_vectors.push(index);
+                continue;
+            };
+            let locations = self.processes[leader.process].locations.iter_mut();
+            locations.filter(|it| offers(it, leader.event)).for_each(|it| it.vectors.push(index));
         }
     }
 }
 
 /// By location: whether it is committed, and on no cycle of committed locations.
 fn passages(process: &Process) -> Vec<bool> {
-    let mut passage: Vec<bool> =
-        process.locations.iter().map(|location| location.urgency == Urgency::Committed).collect();
-    let on_cycle = edges_on_cycles(process, |index| {
-        let edge = &process.edges[index];
-        passage[edge.source] && passage[edge.target]
-    });
+    let (locations, edges) = (process.locations.iter(), &process.edges);
+    let mut passage = Vec::from_iter(locations.map(|it| it.urgency == Urgency::Committed));
+    let is_inner = |edge: usize| passage[edges[edge].source] && passage[edges[edge].target];
+    let on_cycle = edges_on_cycles(process, is_inner);
     for (edge, on_cycle) in process.edges.iter().zip(on_cycle) {
         passage[edge.source] &= !on_cycle;
     }

@@ -46,15 +46,9 @@ impl<B: Bound> Component<'_, B> {
     /// Whether some cycle consists of moves that a Zeno run might repeat.
     fn has_zeno_edges(&self) -> bool {
         let size = self.part.nodes.len();
-        let spinning = |position| {
-            self.inner_edges(position)
-                .filter(|(_, transition)| transition.may_be_zeno)
-                .map(|(target, _)| target)
-        };
+        let spinning = |at| self.inner_edges(at).filter(|it| it.1.may_be_zeno).map(|it| it.0);
         let component = strongly_connected(size, spinning);
-        (0..size).any(|position| {
-            spinning(position).any(|target| component[target] == component[position])
-        })
+        (0..size).any(|at| spinning(at).any(|target| component[target] == component[at]))
     }
 
     /// Whether every node bounds some clock whose value dates from before the component.
@@ -102,7 +96,7 @@ impl<B: Bound> Component<'_, B> {
                 self.smaller(old, new).map(|new| (position, new))
             });
             let Some(changed) = self.end_round(&mut sets, pared, &demand)? else { break };
-            due = solver.predecessors_within(part, &changed, &mut is_due);
+            due = part.predecessors(solver.graph, &changed, &mut is_due);
         }
         Ok(sets)
     }
@@ -161,17 +155,13 @@ impl<B: Bound> Component<'_, B> {
         };
         cx.record(|statistics| statistics.progress = Some(progress));
         let (time, strict) = match progress {
-            Progress::MoreThan(time) => (i64::from(time), true),
-            Progress::AtLeast(time) => (i64::from(time), false),
-            Progress::Auto => (1, false),
+            Progress::MoreThan(time @ 1..) => (i64::from(time), true),
+            Progress::AtLeast(time @ 1..) => (i64::from(time), false),
+            // More than nothing in each round can still add up to a finite time.
+            _ => (1, false),
         };
-        // More than nothing in each round can still add up to a finite time.
-        let (time, strict) = if time == 0 { (1, false) } else { (time, strict) };
-        if B::fits(time, bounds.largest_dim()) {
-            Ok(B::from_raw(encode(-time, strict)))
-        } else {
-            Err(Interrupt::TooWide)
-        }
+        let fits = B::fits(time, bounds.largest_dim());
+        fits.then(|| B::from_raw(encode(-time, strict))).ok_or(Interrupt::TooWide)
     }
 
     fn everything(&self) -> Sets<B> {
@@ -218,11 +208,8 @@ impl<B: Bound> Component<'_, B> {
     fn demand(&self) -> Demand<B> {
         let mut demand = Vec::new();
         for (position, &node) in self.part.nodes.iter().enumerate() {
-            let outside = self
-                .solver
-                .graph
-                .predecessors(node)
-                .filter(|&(source, _)| self.part.position(source).is_none());
+            let sources = self.solver.graph.predecessors(node);
+            let outside = sources.filter(|&(source, _)| self.part.position(source).is_none());
             let entries = outside.filter_map(|(source, transition)| {
                 transition.post(&self.paths[source].as_ref()?.hull)
             });

@@ -1,4 +1,5 @@
-//! The order in which a graph's strongly connected components can be solved.
+//! The order in which a graph's strongly connected components can be solved: sinks first, and those
+//! of one level side by side.
 
 use std::ops::Range;
 

@@ -4,7 +4,7 @@
 
 use super::{Sets, Solver};
 use crate::dbm::{Bound, Federation, Zone};
-use crate::zone_graph::{Interrupt, PathConstraint, Result, Transition};
+use crate::zone_graph::{Graph, Interrupt, PathConstraint, Result, Transition};
 
 /// Some of a graph's nodes, numbered from 0, each with a path constraint.
 pub(crate) struct Part<'a, B> {
@@ -14,7 +14,21 @@ pub(crate) struct Part<'a, B> {
     pub positions: &'a [u32],
 }
 
-impl<B> Part<'_, B> {
+impl<B: Bound> Part<'_, B> {
+    /// The positions with an edge into `changed`, each once. `is_due` is all false before and after.
+    pub fn predecessors(
+        &self,
+        of: &Graph<B>,
+        changed: &[usize],
+        is_due: &mut [bool],
+    ) -> Vec<usize> {
+        let sources = changed.iter().flat_map(|&position| of.predecessors(self.nodes[position]));
+        let sources = sources.filter_map(|(source, _)| self.position(source));
+        let due = Vec::from_iter(sources.filter(|&it| !std::mem::replace(&mut is_due[it], true)));
+        due.iter().for_each(|&position| is_due[position] = false);
+        due
+    }
+
     #[inline]
     pub fn position(&self, node: usize) -> Option<usize> {
         let position = self.positions[node] as usize;
@@ -40,11 +54,8 @@ impl<B: Bound> Solver<'_, B> {
         nodes.iter().enumerate().for_each(|(position, &node)| positions[node] = position as u32);
         let part =
             Part { nodes: &nodes, paths: paths.iter().flatten().collect(), positions: &positions };
-        let reached = self.reachable_within(
-            &part,
-            nodes.iter().map(|&node| std::mem::take(&mut goal[node])).collect(),
-            log,
-        )?;
+        let goal = nodes.iter().map(|&node| std::mem::take(&mut goal[node])).collect();
+        let reached = self.reachable_within(&part, goal, log)?;
         let mut sets = vec![Federation::default(); paths.len()];
         nodes.iter().zip(reached).for_each(|(&node, set)| sets[node] = set);
         Ok(sets)
@@ -67,19 +78,14 @@ impl<B: Bound> Solver<'_, B> {
             part.paths[position].time_bck_all(goal)
         });
         let mut fresh = reached.clone();
-        let mut changed: Vec<usize> =
-            (0..fresh.len()).filter(|&position| !fresh[position].is_empty()).collect();
-        let mut round = 0;
-        let mut is_due = vec![false; fresh.len()];
+        let mut changed = Vec::from_iter((0..fresh.len()).filter(|&it| !fresh[it].is_empty()));
+        let (mut round, mut is_due) = (0, vec![false; fresh.len()]);
         while !changed.is_empty() {
             if let Some(log) = &mut log {
-                changed
-                    .iter()
-                    .for_each(|&position| log(round, part.nodes[position], &fresh[position]));
+                changed.iter().for_each(|&it| log(round, part.nodes[it], &fresh[it]));
             }
-            let due = self.predecessors_within(part, &changed, &mut is_due);
-            let due =
-                due.into_iter().map(|position| (position, std::mem::take(&mut reached[position])));
+            let due = part.predecessors(self.graph, &changed, &mut is_due).into_iter();
+            let due = due.map(|position| (position, std::mem::take(&mut reached[position])));
             let grown = self.map(due.collect(), |(position, mut known)| {
                 let new = self.grow(part, position, &mut known, &fresh);
                 (position, known, new.zones().iter().any(Zone::is_oversized), new)
@@ -135,22 +141,5 @@ impl<B: Bound> Solver<'_, B> {
     ) {
         let before = set.zones().iter().filter_map(|it| self.graph.xtion_bck(node, transition, it));
         before.for_each(|before| path.time_bck(before, |zone| found.add(zone)));
-    }
-
-    /// The positions with an edge into `changed`, each once. `is_due` is all false before and after.
-    pub(super) fn predecessors_within(
-        &self,
-        part: &Part<B>,
-        changed: &[usize],
-        is_due: &mut [bool],
-    ) -> Vec<usize> {
-        let sources =
-            changed.iter().flat_map(|&position| self.graph.predecessors(part.nodes[position]));
-        let due: Vec<usize> = sources
-            .filter_map(|(source, _)| part.position(source))
-            .filter(|&position| !std::mem::replace(&mut is_due[position], true))
-            .collect();
-        due.iter().for_each(|&position| is_due[position] = false);
-        due
     }
 }

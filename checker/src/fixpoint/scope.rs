@@ -1,4 +1,7 @@
 //! A convex superset, for each node, of the states that runs from a context pass through.
+//!
+//! It is a forward analysis with the widening of Cousot and Halbwachs (POPL 1978). No run leaves the
+//! result, so a fixpoint that stays inside it is exact there.
 
 use super::{Solver, Zones};
 use crate::compiled::Guard;

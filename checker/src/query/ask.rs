@@ -17,13 +17,9 @@ pub(super) struct Inquiry<'a> {
 
 impl<'a> Inquiry<'a> {
     pub fn new(checker: &'a Checker, options: &Options, budget: &'a Budget) -> Inquiry<'a> {
-        let options = Options {
-            runs: Runs::Divergent,
-            abstraction: Abstraction::None,
-            tolerate_zeno: false,
-            trace: false,
-            ..options.clone()
-        };
+        let (runs, abstraction) = (Runs::Divergent, Abstraction::None);
+        let options =
+            Options { runs, abstraction, tolerate_zeno: false, trace: false, ..options.clone() };
         Inquiry { checker, options, budget, statistics: Statistics::default(), last_check: None }
     }
 
@@ -87,9 +83,5 @@ pub(super) fn spare_clock(network: &Network, formula: &Formula) -> ClockId {
     } else {
         network.frozen_clock(0)
     };
-    formula
-        .operands()
-        .into_iter()
-        .map(|operand| spare_clock(network, operand))
-        .fold(own, ClockId::max)
+    formula.operands().into_iter().map(|it| spare_clock(network, it)).fold(own, ClockId::max)
 }

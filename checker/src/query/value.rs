@@ -87,11 +87,7 @@ impl Inquiry<'_> {
         let above =
             least(|bound| meets(Comparison::Less, bound))?.ok_or_else(|| too_large(NOWHERE))?;
         let bound = above - 1;
-        Ok(if meets(Comparison::LessEqual, bound)? {
-            Value::Attained(bound.into())
-        } else {
-            Value::Approached(bound.into())
-        })
+        Ok(Value::new(bound, meets(Comparison::LessEqual, bound)?))
     }
 
     fn clock_supremum(&mut self, filter: &Condition, clock: ClockId) -> Result<Value, Verdict> {
@@ -103,11 +99,7 @@ impl Inquiry<'_> {
         };
         let bound = least(|bound| Ok(!meets(Comparison::Greater, bound)?))?
             .ok_or_else(|| too_large(NOWHERE))?;
-        Ok(if meets(Comparison::GreaterEqual, bound)? {
-            Value::Attained(bound.into())
-        } else {
-            Value::Approached(bound.into())
-        })
+        Ok(Value::new(bound, meets(Comparison::GreaterEqual, bound)?))
     }
 
     /// A clock is unbounded if its value can date from ever longer ago, or from a start that may be

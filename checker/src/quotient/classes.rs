@@ -1,4 +1,7 @@
 //! Values that no comparison in the network or the formula tells apart are stored as one.
+//!
+//! That is a bisimulation. It leaves alone the cells that can name a process, and merges a member's
+//! cell only as it merges its twins'.
 
 use std::collections::BTreeMap;
 

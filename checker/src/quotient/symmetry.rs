@@ -123,16 +123,8 @@ impl Symmetry {
 
     /// The addresses whose values sorting can change.
     pub fn addresses(&self) -> impl Iterator<Item = usize> + '_ {
-        let classes = self.classes.iter();
-        classes
-            .flat_map(|class| {
-                class
-                    .addresses
-                    .iter()
-                    .flatten()
-                    .chain(class.pointers.iter().map(|(address, _)| address))
-            })
-            .copied()
+        let pointers = self.classes.iter().flat_map(|class| &class.pointers).map(|it| it.0);
+        self.classes.iter().flat_map(|class| class.addresses.concat()).chain(pointers)
     }
 
     /// Whether sorting renames the value at this address.
@@ -188,21 +180,14 @@ impl Symmetry {
             let Arrangement { order, ranks, originals, .. } = arrangement;
             class.rank_by_pointers(state, ranks);
             let compare = |first: usize, second: usize| {
-                class
-                    .compare(state, first, second)
-                    .then(ranks[first].cmp(&ranks[second]))
-                    .then_with(|| {
-                        let process = class.members[first].process;
-                        match self.is_ambiguous && !originals.is_empty() {
-                            true => Ordering::Equal,
-                            false => break_tie(
-                                process,
-                                LocationId(state[process] as usize),
-                                &class.clocks[first],
-                                &class.clocks[second],
-                            ),
-                        }
-                    })
+                let (process, clocks) = (class.members[first].process, &class.clocks);
+                let at = LocationId(state[process] as usize);
+                let by_clocks = || match self.is_ambiguous && !originals.is_empty() {
+                    true => Ordering::Equal,
+                    false => break_tie(process, at, &clocks[first], &clocks[second]),
+                };
+                let by_state = class.compare(state, first, second);
+                by_state.then(ranks[first].cmp(&ranks[second])).then_with(by_clocks)
             };
             // A successor of a sorted state is nearly sorted, and ties need not be consistent.
             order.clear();
@@ -226,14 +211,10 @@ impl Class {
         let is_state = |cell: &CellId| network.cells[*cell].kind == CellKind::State;
         let addresses = members.iter().map(|member| {
             let cells = member.items.iter().filter_map(|item| item.cell()).filter(is_state);
-            std::iter::once(member.process.0)
-                .chain(cells.map(|cell| memory.address(cell)))
-                .collect()
+            [member.process.0].into_iter().chain(cells.map(|it| memory.address(it))).collect()
         });
         let addresses: Vec<Vec<usize>> = addresses.collect();
-        let clocks = members
-            .iter()
-            .map(|member| member.items.iter().filter_map(|item| item.clock()).collect());
+        let clocks = members.iter().map(|it| it.items.iter().filter_map(|it| it.clock()).collect());
         let mut pointers = Vec::new();
         for (position, item) in members[0].items.iter().enumerate() {
             if let Item::Value(group, _) = *item {
@@ -244,10 +225,8 @@ impl Class {
                 pointers.extend(cells.map(|cell| (memory.address(cell), values.clone())));
             }
         }
-        let own_pointers = addresses[0]
-            .iter()
-            .map(|own| pointers.iter().position(|(address, _)| address == own))
-            .collect();
+        let entry = |own: &usize| pointers.iter().position(|(address, _)| address == own);
+        let own_pointers = addresses[0].iter().map(entry).collect();
         Class { clocks: clocks.collect(), members, addresses, pointers, own_pointers }
     }
 
@@ -269,12 +248,9 @@ impl Class {
             self.addresses[first].iter().zip(&self.addresses[second]).zip(&self.own_pointers);
         for ((&of_first, &of_second), pointer) in cells {
             // Which other member a cell names changes with the order; that it names one does not.
-            let view = |member: usize, value: i32| match pointer
-                .and_then(|pointer| self.pointers[pointer].1.iter().position(|&id| id == value))
-            {
-                Some(named) => (true, i32::from(named == member)),
-                None => (false, value),
-            };
+            let named = |value| self.pointers[(*pointer)?].1.iter().position(|&id| id == value);
+            let view =
+                |own, value| named(value).map_or((false, value), |it| (true, (it == own).into()));
             let order = view(first, state[of_first]).cmp(&view(second, state[of_second]));
             if order.is_ne() {
                 return order;
@@ -290,9 +266,7 @@ impl Class {
         originals.extend((originals.len()..clocks).map(ClockId));
         old_originals.clone_from(originals);
         old_state.clear();
-        old_state.extend(
-            order.iter().flat_map(|&member| &self.addresses[member]).map(|&address| state[address]),
-        );
+        old_state.extend(order.iter().flat_map(|&it| &self.addresses[it]).map(|&it| state[it]));
         for (&address, &value) in self.addresses.iter().flatten().zip(&*old_state) {
             state[address] = value;
         }

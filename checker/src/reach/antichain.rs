@@ -155,11 +155,8 @@ impl Antichain {
         *self = if list.nodes().len() < WORTH_INDEXING {
             Antichain::Own(list)
         } else {
-            pool.indexed.push(IndexedAntichain::new(
-                pool.width,
-                list.nodes(),
-                list.keys(key.len()),
-            ));
+            let (nodes, keys) = (list.nodes(), list.keys(key.len()));
+            pool.indexed.push(IndexedAntichain::new(pool.width, nodes, keys));
             Antichain::Pooled(Pooled::Indexed(pool.indexed.len() as u32 - 1))
         };
     }

@@ -64,20 +64,14 @@ impl Candidates {
         key: &[Block],
         zone: &PackedZone,
     ) {
-        let (words, keys, zones) = (self.words.len(), self.keys.len(), self.zones.len());
-        self.words.extend_from_slice(state);
-        self.keys.extend_from_slice(key);
-        self.zones.extend_from_slice(zone);
+        fn append<T: Copy>(all: &mut Vec<T>, more: &[T]) -> Range<usize> {
+            all.extend_from_slice(more);
+            all.len() - more.len()..all.len()
+        }
+        let (state, key) = (append(&mut self.words, state), append(&mut self.keys, key));
+        let zone = append(&mut self.zones, zone);
         self.shards.push(shard_of(hash) as u8);
-        self.list.push(Candidate {
-            hash,
-            known,
-            link,
-            mover,
-            state: words..self.words.len(),
-            key: keys..self.keys.len(),
-            zone: zones..self.zones.len(),
-        });
+        self.list.push(Candidate { hash, known, link, mover, state, key, zone });
     }
 
     pub fn zone(&self, position: usize) -> &PackedZone {

@@ -218,11 +218,8 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
         self.link.ordinal = link.ordinal.saturating_add(1);
         // A zone covers another only if they lie between the same cuts.
         self.tags.clear();
-        self.tags.extend(
-            self.cuts
-                .iter()
-                .map(|cut| self.zone.get(cut.left, cut.right).raw().clamp(cut.first, cut.last + 1)),
-        );
+        let tag = |it: &Cut| self.zone.get(it.left, it.right).raw().clamp(it.first, it.last + 1);
+        self.tags.extend(self.cuts.iter().map(tag));
         self.key.set(&self.zone, limits, &self.tags);
         let known = passed.find(hash, &self.state);
         if known.is_some_and(|state| passed.covers(hash, state, self.key.blocks())) {
@@ -244,13 +241,8 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
             }
             self.zone.pack(&mut self.packed);
         }
-        self.candidates.push(
-            (hash, known),
-            (link, self.mover),
-            &self.state,
-            self.key.blocks(),
-            &self.packed,
-        );
+        let (state, key) = (&self.state, self.key.blocks());
+        self.candidates.push((hash, known), (link, self.mover), state, key, &self.packed);
     }
 
     fn find_cuts(&mut self, eval: &Evaluator<B>, diagonals: &[Diagonal], limits: &[LuBounds]) {

@@ -90,7 +90,7 @@ fn path<B: Bound>(
         match taken.last() {
             None => again.start(&nothing).ok()?,
             Some((parent, _, zone)) => {
-                again.expand(&nothing, *parent, passed.state(*parent), zone, true).ok()?
+                again.expand(&nothing, (*parent, passed.state(*parent)), zone, true).ok()?
             }
         };
         let (ordinal, found) = (passed.link(node).ordinal, &again.closure.candidates);

@@ -18,16 +18,10 @@ pub(super) struct IndexedAntichain {
 
 impl IndexedAntichain {
     pub fn new(width: KeyWidth, nodes: &[u32], keys: &[Block]) -> IndexedAntichain {
-        let mut indexed = IndexedAntichain {
-            width,
-            key_len: keys.len() / nodes.len(),
-            nodes: nodes.to_vec(),
-            keys: keys.to_vec(),
-            signatures: Vec::new(),
-            covered: 0,
-            sieve: Sieve::default(),
-            until_fitting: 0,
-        };
+        let (key_len, nodes, keys) = (keys.len() / nodes.len(), nodes.to_vec(), keys.to_vec());
+        let (signatures, covered, sieve, until_fitting) = Default::default();
+        let mut indexed =
+            Self { width, key_len, nodes, keys, signatures, covered, sieve, until_fitting };
         indexed.fit();
         indexed
     }

@@ -33,13 +33,8 @@ impl WaitingZone {
             let (page, mut start) = (Arc::new(page), 0);
             for &(node, zone) in own {
                 let end = start + zone.len();
-                let inner_end = (end < size).then_some(end as u16).and_then(NonZeroU16::new);
-                keep(WaitingZone {
-                    node,
-                    start: start as u16,
-                    end: inner_end,
-                    page: Arc::clone(&page),
-                });
+                let inner = (end < size).then_some(end as u16).and_then(NonZeroU16::new);
+                keep(WaitingZone { node, start: start as u16, end: inner, page: page.clone() });
                 start = end;
             }
             rest = later;

@@ -1,4 +1,7 @@
 //! The passed list: the zones that a search has visited, as aLU keys, by discrete state.
+//!
+//! Dropping a covered zone preserves reachability and invalid evaluations, but neither deadlocks that
+//! depend on clocks nor cycles. So a search only bounds the fixpoints, and `deadlock` may restart it.
 
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! Random walks beside the breadth-first search, for what lies too deep for it: many short ones
 //! for a goal, and one long one for a counter that overflows.
 //!
-//! Each walk has a passed list of its own, so it cannot disturb the search, and favours other processes.
-//! What it finds is a run of the same zone graph. The dice depend only on the walk's number.
+//! Each walk has a passed list of its own, so it cannot disturb the search, and what it finds is a
+//! run of the same zone graph. Its dice, and the processes that it favours, follow from its number.
 
 use super::{Conclusion, Event, NodeId, PassedList, Search, Setting, Successors, conclude};
 use crate::api::Method;
@@ -42,27 +42,16 @@ pub(super) struct RandomDfs<'a, B> {
 impl<'a, B: Bound> RandomDfs<'a, B> {
     pub fn new(setting: &'a Setting<'a, B>) -> Self {
         let Search { cx, observer, .. } = setting.search;
-        let tested = observer.tests.iter().map(|test| &test.condition);
-        RandomDfs {
-            setting,
-            named: cx.program.effects(tested).processes,
-            short: None,
-            walks: 0,
-            steps: 0,
-            long: None,
-            long_steps: 0,
-            found: None,
-            fault: None,
-        }
+        let named = cx.program.effects(observer.tests.iter().map(|it| &it.condition)).processes;
+        let (short, walks, steps, long, long_steps, found, fault) = Default::default();
+        RandomDfs { setting, named, short, walks, steps, long, long_steps, found, fault }
     }
 
     /// Takes the steps that are due when the search has expanded this many zones.
     pub fn catch_up(&mut self, expanded: usize) {
-        if self.setting.search.methods.contains(&Method::RandomDfs)
-            && let Err(interrupt) =
-                self.walk_briefly(expanded).and_then(|()| self.walk_far(expanded))
-        {
-            self.found = Some(Err(interrupt));
+        if self.setting.search.methods.contains(&Method::RandomDfs) {
+            let walked = self.walk_briefly(expanded).and_then(|()| self.walk_far(expanded));
+            walked.unwrap_or_else(|interrupt| self.found = Some(Err(interrupt)));
         }
     }
 
@@ -73,10 +62,8 @@ impl<'a, B: Bound> RandomDfs<'a, B> {
 
     fn walk_briefly(&mut self, expanded: usize) -> Result<()> {
         let is_wanted = self.setting.search.observer.can_accept;
-        while is_wanted
-            && self.found.is_none()
-            && HEAD_START + self.steps * SEARCH_SHARE <= expanded
-        {
+        let is_due = |steps| is_wanted && HEAD_START + steps * SEARCH_SHARE <= expanded;
+        while self.found.is_none() && is_due(self.steps) {
             let walk = match &mut self.short {
                 Some(walk) if walk.steps < SHORTEST_WALK * luby(self.walks) => walk,
                 _ => {
@@ -94,10 +81,8 @@ impl<'a, B: Bound> RandomDfs<'a, B> {
     }
 
     fn walk_far(&mut self, expanded: usize) -> Result<()> {
-        while self.found.is_none()
-            && self.long_steps < LONG_WALK
-            && LONG_HEAD_START + self.long_steps * LONG_SEARCH_SHARE <= expanded
-        {
+        let is_due = |steps| LONG_HEAD_START + steps * LONG_SEARCH_SHARE <= expanded;
+        while self.found.is_none() && self.long_steps < LONG_WALK && is_due(self.long_steps) {
             let walk = match &mut self.long {
                 Some(walk) if !walk.stack.is_empty() => walk,
                 _ => {
@@ -109,9 +94,7 @@ impl<'a, B: Bound> RandomDfs<'a, B> {
             };
             self.long_steps += 1;
             match walk.step(&[], 1)? {
-                accepted @ Some(Event::Accepted { .. }) => {
-                    self.found = Some(walk.conclude(accepted));
-                }
+                goal @ Some(Event::Accepted { .. }) => self.found = Some(walk.conclude(goal)),
                 fault @ Some(Event::Faulted { .. }) => {
                     self.fault = Some(walk.conclude(fault));
                     (self.long, self.long_steps) = (None, LONG_WALK);
@@ -147,8 +130,8 @@ impl<'a, B: Bound> Walk<'a, B> {
         self.steps += 1;
         let Some((node, zone)) = self.stack.pop() else { return Ok(None) };
         self.successors.closure.candidates.clear();
-        let event =
-            self.successors.expand(&self.passed, node, self.passed.state(node), &zone, true)?;
+        let source = (node, self.passed.state(node));
+        let event = self.successors.expand(&self.passed, source, &zone, true)?;
         let weight = |process: ProcessId| -> u64 {
             let is_favoured = number % 2 == 1 && named.contains(&process);
             1 << (hash_words(&[number, process.0 as u64]) % 4 + 4 * u64::from(is_favoured))

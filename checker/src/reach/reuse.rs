@@ -1,7 +1,8 @@
 //! A search that takes its phase 0 from an earlier one, instead of exploring again.
 //!
 //! The earlier zones can do all that the reachable states can, so finding nothing in them is a
-//! proof. What is found in them is certain only if they can do no more.
+//! proof. What is found in them is certain only if they can do no more. It assumes a quotient that has
+//! merged nothing that the new formula tells apart.
 
 use super::{
     Ending, Event, Found, NodeId, Observer, PassedList, RandomDfs, Restart, Run, Search, Seed,

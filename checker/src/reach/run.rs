@@ -33,15 +33,9 @@ pub(super) struct Run<'a, B> {
 
 impl<'a, B: Bound> Run<'a, B> {
     pub fn new(setting: &'a Setting<'a, B>) -> Self {
-        Run {
-            setting,
-            passed: setting.new_passed_list(),
-            waiting: WaitingList::default(),
-            executor: BatchExecutor::new(setting),
-            is_intact: false,
-            is_local: false,
-            has_true_clocks: true,
-        }
+        let (passed, executor) = (setting.new_passed_list(), BatchExecutor::new(setting));
+        let (waiting, is_intact, is_local) = Default::default();
+        Run { setting, passed, waiting, executor, is_intact, is_local, has_true_clocks: true }
     }
 
     pub fn explore(&mut self) -> Result<Conclusion> {
@@ -67,7 +61,8 @@ impl<'a, B: Bound> Run<'a, B> {
             if let Some(conclusion) = walks.conclusion(self.waiting.expanded) {
                 return conclusion;
             }
-            if self.has_many_orders()
+            // A zone in local time costs about three ordinary ones.
+            if self.passed.zones() >= 3 * self.passed.states()
                 && std::mem::take(&mut may_try_local_time)
                 && let Some(conclusion) = self.try_local_time(&mut walks)?
             {
@@ -89,11 +84,6 @@ impl<'a, B: Bound> Run<'a, B> {
         self.conclude(event)
     }
 
-    /// A zone in local time costs about three ordinary ones.
-    fn has_many_orders(&self) -> bool {
-        self.passed.zones() >= 3 * self.passed.states()
-    }
-
     /// Searches in local time, for as long as that needs little more than one zone for each state.
     fn try_local_time(&mut self, walks: &mut RandomDfs<B>) -> Result<Option<Conclusion>> {
         let Setting { search: Search { cx, quotient, methods, .. }, bounds, .. } = *self.setting;
@@ -108,8 +98,7 @@ impl<'a, B: Bound> Run<'a, B> {
         let mut run = Run::new(&setting);
         let mut event = run.start()?;
         loop {
-            let mut locals =
-                run.executor.successors.iter().flat_map(|successors| &successors.closure.local);
+            let mut locals = run.executor.successors.iter().flat_map(|it| &it.closure.local);
             if event.is_some()
                 || locals.any(|local| local.has_failed)
                 || !run.bounds_were_right()
@@ -136,12 +125,9 @@ impl<'a, B: Bound> Run<'a, B> {
         let Search { cx, quotient, .. } = self.setting.search;
         cx.note_fired(Reduction::SearchOrder, self.waiting.has_overtaken);
         cx.record(|statistics| {
-            let fired = |it: &Successors<B>| [it.closure.fired, it.at.canonicaliser.fired];
-            self.executor
-                .successors
-                .iter()
-                .flat_map(fired)
-                .for_each(|it| statistics.fired.add_all(it));
+            let all = self.executor.successors.iter();
+            let fired = all.flat_map(|it| [it.closure.fired, it.at.canonicaliser.fired]);
+            fired.for_each(|it| statistics.fired.add_all(it));
             statistics.note_size(self.passed.states(), self.passed.zones());
             statistics.symmetric_processes = quotient.symmetry.processes();
         });
@@ -169,10 +155,8 @@ impl<'a, B: Bound> Run<'a, B> {
     }
 
     pub fn kept_true_clocks(&self) -> bool {
-        let mut canonicalisers =
-            self.executor.successors.iter().map(|successors| &successors.at.canonicaliser);
-        self.has_true_clocks
-            && !canonicalisers.any(|canonicaliser| canonicaliser.has_made_up_a_value)
+        let mut all = self.executor.successors.iter();
+        self.has_true_clocks && !all.any(|it| it.at.canonicaliser.has_made_up_a_value)
     }
 
     pub fn fill_batch(&mut self) -> bool {
@@ -189,18 +173,13 @@ impl<'a, B: Bound> Run<'a, B> {
     /// Without `with_moves`, it only looks whether some zone is accepted.
     fn expand_batch(&mut self, with_moves: bool, side_task: Option<SideTask>) -> Found {
         let (passed, batch) = (&self.passed, &self.waiting.batch);
+        let expand = |successors: &mut Successors<B>, index: usize| {
+            let (node, zone) = (batch[index].node, batch[index].zone());
+            successors.expand(passed, (node, passed.state(node)), zone, with_moves)
+        };
         // Caught here, a time limit leaves a search that a later check can resume.
-        let found = self.setting.search.cx.budget.enforce(|| {
-            self.executor.work(batch.len(), side_task, |successors, index| {
-                successors.expand(
-                    passed,
-                    batch[index].node,
-                    passed.state(batch[index].node),
-                    batch[index].zone(),
-                    with_moves,
-                )
-            })
-        });
+        let budget = self.setting.search.cx.budget;
+        let found = budget.enforce(|| self.executor.work(batch.len(), side_task, expand));
         match found {
             Ok(None | Some(Event::Faulted { .. })) => {
                 self.is_intact &= matches!(found, Ok(None));
@@ -211,7 +190,7 @@ impl<'a, B: Bound> Run<'a, B> {
         found
     }
 
-    /// The states so far, of a observer with one phase.
+    /// The states so far, of an observer with one phase.
     fn explored(&self) -> Explored {
         let states = Arc::new(self.passed.state_set());
         Explored { quotient: Arc::clone(self.setting.search.quotient), states, closed_within: None }

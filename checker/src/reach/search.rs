@@ -1,4 +1,6 @@
 //! A forward search, started again whenever it finds that it assumed too much.
+//!
+//! It is the reachability algorithm of UPPAAL and TChecker, on the product with an observer.
 
 use super::{Ending, Run, Search, Setting, Snapshot, Snapshots};
 use crate::dbm::Bound;

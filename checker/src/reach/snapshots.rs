@@ -53,9 +53,7 @@ impl Snapshots {
     pub fn suiting(&self, formula: &Tctl, canonical: bool) -> Vec<Arc<Snapshot>> {
         let mut kept = self.kept().clone();
         kept.retain(|snapshot| snapshot.quotient.suits(formula, canonical));
-        kept.sort_by_key(|it| {
-            (it.is_paused(), if it.is_paused() { !it.states() } else { it.states() })
-        });
+        kept.sort_by_key(|it| if it.is_paused() { !it.states() } else { it.states() });
         kept
     }
 

@@ -75,8 +75,7 @@ impl<'a, B: Bound> Successors<'a, B> {
     pub fn expand(
         &mut self,
         passed: &PassedList,
-        node: NodeId,
-        state: &[u64],
+        (node, state): (NodeId, &[u64]),
         packed: &PackedZone,
         with_moves: bool,
     ) -> Found {

@@ -42,9 +42,7 @@ impl WaitingList {
             while self.batch.len() < size
                 && let Some(next) = self.queue(overtakes).pop_front()
             {
-                if passed.claim(next.node) {
-                    self.batch.push(next);
-                }
+                self.batch.extend(passed.claim(next.node).then_some(next));
             }
             if !self.batch.is_empty() {
                 self.batch_overtakes = overtakes;

@@ -53,16 +53,14 @@ impl Tctl {
                 (part, _) => flat.push(part),
             }
         }
-        let (mut joined, mut conditions) = (Vec::new(), Vec::new());
-        for part in flat.into_iter().map(Some).chain([None]) {
-            if let Some(Tctl::State(condition)) = part {
-                conditions.push(condition);
-                continue;
+        let mut joined = Vec::new();
+        for run in flat.chunk_by_mut(|a, b| matches!((a, b), (Tctl::State(_), Tctl::State(_)))) {
+            let parts = run.iter_mut().map(|part| std::mem::replace(part, Tctl::TRUE));
+            let state = |it| if let Tctl::State(it) = it { Some(it) } else { None };
+            match parts.len() {
+                1 => joined.extend(parts),
+                _ => joined.push(Tctl::State(join(parts.filter_map(state).collect()))),
             }
-            if conditions.len() > 1 {
-                conditions = vec![join(conditions)];
-            }
-            joined.extend(conditions.drain(..).map(Tctl::State).chain(part));
         }
         match joined.len() {
             0 => Tctl::State(join(Vec::new())),

@@ -19,12 +19,10 @@ pub(crate) fn proof(formula: &Tctl) -> Proof {
     match formula {
         Tctl::Until { .. } | Tctl::Always { .. } => Proof::Run,
         Tctl::Not(_) => Proof::AllRuns,
-        other => other
-            .children()
-            .map(proof)
-            .filter(|&it| it != Proof::State)
-            .min()
-            .unwrap_or(Proof::State),
+        other => {
+            let runs = other.children().map(proof).filter(|&it| it != Proof::State);
+            runs.min().unwrap_or(Proof::State)
+        }
     }
 }
 

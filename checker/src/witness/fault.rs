@@ -6,7 +6,9 @@ use crate::fixpoint::{Sets, Solver};
 use crate::model::concrete::{Difference, End, Halt, Moment, Time, Trace};
 use crate::model::{ClockId, Condition, EdgeId, Fault};
 use crate::tctl::Tctl;
-use crate::zone_graph::{FaultSite, Interrupt, Result, WayToFault};
+use crate::zone_graph::{FaultSite, Result, WayToFault};
+
+const NO_FAULT: &str = "nothing is invalid in its last state";
 
 impl Tracer<'_> {
     /// A run to the fault that checking `formula` met. The fault becomes the one that the run
@@ -21,13 +23,10 @@ impl Tracer<'_> {
             let starts = solver.reachable_bck(allowed.clone(), goal.clone(), None)?;
             Ok((starts, move |walk: &mut Walk| {
                 walk.reach(&allowed, &goal, &Condition::TRUE)?;
-                let (edges, met) = match walk.fault_here(fault) {
-                    Err(Interrupt::Internal(_)) => {
-                        walk.enter_faulty_invariant()?;
-                        walk.fault_here(fault)?
-                    }
-                    found => found?,
-                };
+                if walk.fault_here(fault)?.is_none() {
+                    walk.enter_faulty_invariant()?;
+                }
+                let (edges, met) = walk.fault_here(fault)?.ok_or_else(|| lost(NO_FAULT))?;
                 (walk.trace.end, *fault) = (End::Error { edges }, met);
                 Ok(())
             }))
@@ -47,23 +46,21 @@ impl Tracer<'_> {
                 (walk.fault_in(conditions)?, End::Error { edges: Vec::new() });
             Ok(())
         })?;
-        let fault = fault.ok_or_else(|| lost("nothing is invalid in its last state"))?;
-        Ok((fault, Trace { marks: Vec::new(), partial: false, ..trace }))
+        Ok((
+            fault.ok_or_else(|| lost(NO_FAULT))?,
+            Trace { marks: Vec::new(), partial: false, ..trace },
+        ))
     }
 
     fn of_faulty_start(&self, formula: &Tctl) -> Result<Trace> {
         let rules = self.rules();
         for point in rules.starting_points() {
-            if let Some(state) =
-                rules.choose_clocks(&point, |moment| moment.may_start().is_err())?
-            {
-                let end = End::Error { edges: Vec::new() };
-                return finish(
-                    rules,
-                    Trace { end, ..Trace::starting_in(state) },
-                    &self.extent(formula),
-                );
-            }
+            let Some(state) = rules.choose_clocks(&point, |it| it.may_start().is_err())? else {
+                continue;
+            };
+            let trace =
+                Trace { end: End::Error { edges: Vec::new() }, ..Trace::starting_in(state) };
+            return finish(rules, trace, &self.extent(formula));
         }
         Err(lost("no initial state is faulty"))
     }
@@ -73,9 +70,8 @@ fn faulty_states(solver: &Solver<i64>, way: &WayToFault, allowed: &Sets<i64>) ->
     let node =
         way.explored.states.find(&way.state).ok_or_else(|| lost("its last state is missing"))?;
     let active = &solver.graph.timing(node).clocks;
-    let slot = |clock: Option<ClockId>| match clock {
-        None => Some(0),
-        Some(clock) => active.iter().position(|&other| other == clock).map(|index| index + 1),
+    let slot = |it: Option<ClockId>| {
+        it.map_or(Some(0), |it| Some(1 + active.iter().position(|&own| own == it)?))
     };
     let constraint = |it: &Difference| {
         Some(Constraint::new(slot(it.clock)?, slot(it.minus)?, encode(it.bound, it.strict)))
@@ -103,18 +99,15 @@ impl Walk<'_> {
 
     /// What is invalid in the last state, with the edges that it is in, and as like `expected` as
     /// can be.
-    fn fault_here(&self, expected: &Fault) -> Result<(Vec<EdgeId>, Fault)> {
+    fn fault_here(&self, expected: &Fault) -> Result<Option<(Vec<EdgeId>, Fault)>> {
         let attempts = Moment::new(self.rules, self.state(), Time::ZERO).attempts()?;
-        let halts =
-            attempts.into_iter().filter_map(|attempt| Some((attempt.edges, attempt.result.err()?)));
+        let halts = attempts.into_iter().filter_map(|it| Some((it.edges, it.result.err()?)));
         let halts = halts.chain(self.rules.wait(self.state()).end.map(|halt| (Vec::new(), halt)));
         let faults = halts.filter_map(|(edges, halt)| match halt {
             Halt::Fault(fault) => Some((edges, fault)),
             Halt::Blocked(_) => None,
         });
-        let likest =
-            faults.min_by_key(|(_, fault)| (fault != expected, fault.origin != expected.origin));
-        likest.ok_or_else(|| lost("nothing is invalid in its last state"))
+        Ok(faults.min_by_key(|(_, it)| (it != expected, it.origin != expected.origin)))
     }
 
     fn fault_in(&mut self, conditions: &[Condition]) -> Result<Option<Fault>> {

@@ -59,13 +59,8 @@ impl Spot {
     fn is_in_zone(&self, zone: &Zone<i64>, moment: &Moment) -> bool {
         self.pairs(zone.dim()).all(|[(left, clock), (right, minus)]| {
             let bound = zone.get(left, right);
-            bound == i64::INFINITY
-                || moment.meets(Difference {
-                    clock,
-                    minus,
-                    bound: bound >> 1,
-                    strict: bound & 1 == 0,
-                })
+            let (is_free, strict) = (bound == i64::INFINITY, bound & 1 == 0);
+            is_free || moment.meets(Difference { clock, minus, bound: bound >> 1, strict })
         })
     }
 
@@ -103,9 +98,6 @@ impl Distances {
     }
 
     pub fn of(&self, spot: &Spot, moment: &Moment) -> Option<usize> {
-        self.0[spot.node]
-            .iter()
-            .find(|(_, zone)| spot.is_in_zone(zone, moment))
-            .map(|(round, _)| *round)
+        self.0[spot.node].iter().find(|(_, zone)| spot.is_in_zone(zone, moment)).map(|it| it.0)
     }
 }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Distances, Walk, confirm, lost};
-use crate::dbm::{Constraint, Zone, encode};
+use crate::dbm::{Constraint, Federation, Zone, encode};
 use crate::fixpoint::Sets;
 use crate::model::concrete::{End, Region, Time, Window};
 use crate::model::{ClockId, Condition};
@@ -20,9 +20,8 @@ impl Walk<'_> {
     /// Stays in `winning`, from every state of which a run of this kind does so.
     pub fn remain(&mut self, winning: &Sets<i64>, runs: RunKind, along: &Condition) -> Result<()> {
         let clocks: Vec<ClockId> = ClockId::below(self.spare_clock().0).collect();
-        let progress = (runs == RunKind::Divergent)
-            .then(|| self.distances_to_progress(winning))
-            .transpose()?;
+        let progress = (runs == RunKind::Divergent).then(|| self.distances_to_progress(winning));
+        let progress = progress.transpose()?;
         self.restart(self.spare_clock());
         let mut visits = FxHashMap::<Region, Vec<usize>>::default();
         for _ in 0..LONGEST_LASSO {
@@ -75,10 +74,8 @@ impl Walk<'_> {
 
     /// How far each state is from having spent a whole time unit, as the spare clock measures it.
     fn distances_to_progress(&self, winning: &Sets<i64>) -> Result<Distances> {
-        let allowed: Sets<i64> = winning
-            .iter()
-            .map(|set| set.zones().iter().map(Zone::with_free_clock).collect())
-            .collect();
+        let timed = |set: &Federation<i64>| set.zones().iter().map(Zone::with_free_clock).collect();
+        let allowed: Sets<i64> = winning.iter().map(timed).collect();
         let late = |zone: &Zone<i64>| {
             zone.constrained(&[Constraint::new(0, zone.dim() - 1, encode(-1, false))])
         };

@@ -99,11 +99,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
             self.is_too_wide = true;
             return Collected::False;
         }
-        constraints.push(Constraint {
-            left: left.slot,
-            right: right.slot,
-            bound: B::from_raw(raw),
-        });
+        constraints.push(Constraint::new(left.slot.into(), right.slot.into(), B::from_raw(raw)));
         Collected::Convex
     }
 
@@ -211,14 +207,8 @@ impl<'a, B: Bound> Evaluator<'a, B> {
         for &id in edges {
             let edge = self.program.edge(id);
             self.machine.values[id.process] = edge.target;
-            for update in &edge.updates {
-                if let Err(Trap) = update(&mut self.machine) {
-                    return if self.machine.fault.is_some() {
-                        Fired::Faulted
-                    } else {
-                        Fired::Disabled
-                    };
-                }
+            if edge.updates.iter().any(|update| update(&mut self.machine).is_err()) {
+                return if self.machine.fault.is_some() { Fired::Faulted } else { Fired::Disabled };
             }
         }
         for assignment in &self.machine.assignments {

@@ -1,4 +1,7 @@
 //! Some discrete states as nodes, and between them every move that any valuation has.
+//!
+//! It needs a quotient with one representative for each state. Its `post` and `xtion_bck` are exact, so
+//! on all the reachable states it has the network's runs, and on fewer some of them.
 
 use std::ops::Range;
 

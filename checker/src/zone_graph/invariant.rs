@@ -1,9 +1,9 @@
 //! Whether time can pass in a discrete state, and how far its invariants let it.
 
 use super::{Collected, Evaluator, PathConstraint, future, wait_within};
-use crate::compiled::Guard;
+use crate::compiled::{Guard, Receiver};
 use crate::dbm::{Bound, Constraint, Federation, Zone};
-use crate::model::{ChannelId, EdgeId, Urgency};
+use crate::model::{Channel, ChannelId, EdgeId, Urgency};
 use crate::tctl::Reading;
 
 /// What waiting makes of a zone.
@@ -50,11 +50,10 @@ impl<B: Bound> Evaluator<'_, B> {
     fn collect_invariant(&mut self, constraints: &mut Vec<Constraint<B>>) -> Collected {
         let program = self.program;
         for process in program.process_ids() {
-            if let Some(invariant) = &program.location(process, &self.machine.values).invariant {
-                match self.collect(invariant, constraints) {
-                    Collected::Convex => {}
-                    other => return other,
-                }
+            let invariant = program.location(process, &self.machine.values).invariant.as_ref();
+            match invariant.map(|invariant| self.collect(invariant, constraints)) {
+                None | Some(Collected::Convex) => {}
+                Some(other) => return other,
             }
         }
         Collected::Convex
@@ -105,38 +104,29 @@ impl<B: Bound> Evaluator<'_, B> {
     }
 
     pub fn is_committed(&self) -> bool {
-        self.program
-            .locations(&self.machine.values)
-            .any(|location| location.urgency == Urgency::Committed)
+        self.program.locations(self.state()).any(|it| it.urgency == Urgency::Committed)
     }
 
     #[inline]
     pub fn can_delay(&mut self) -> bool {
-        self.program
-            .locations(&self.machine.values)
-            .all(|location| location.urgency == Urgency::Normal)
+        self.program.locations(self.state()).all(|it| it.urgency == Urgency::Normal)
             && !(self.program.has_urgent_channels && self.has_urgent_synchronisation())
     }
 
     fn has_urgent_synchronisation(&mut self) -> bool {
         let program = self.program;
+        let urges = |eval: &mut Self, sender: EdgeId| {
+            let Some(channel) = eval.ready_channel(sender) else { return false };
+            let Channel { urgent, broadcast, .. } = program.network.channels[channel];
+            let is_ready = |&Receiver { id, source, .. }: &Receiver| {
+                let is_there = id.process != sender.process && eval.state()[id.process] == source;
+                is_there && !program.edge(id).uncertain && eval.ready_channel(id) == Some(channel)
+            };
+            urgent && (broadcast || program.receivers[channel].iter().any(is_ready))
+        };
         program.process_ids().any(|process| {
-            program.location(process, &self.machine.values).urgent_senders.iter().any(|&edge| {
-                let Some(channel) = self.ready_channel(EdgeId { process, edge }) else {
-                    return false;
-                };
-                let definition = &program.network.channels[channel];
-                let mut partners = program.receivers[channel]
-                    .iter()
-                    .filter(|receiver| receiver.id.process != process);
-                definition.urgent
-                    && (definition.broadcast
-                        || partners.any(|receiver| {
-                            self.machine.values[receiver.id.process] == receiver.source
-                                && !program.edge(receiver.id).uncertain
-                                && self.ready_channel(receiver.id) == Some(channel)
-                        }))
-            })
+            let senders = &program.location(process, self.state()).urgent_senders;
+            senders.iter().any(|&edge| urges(self, EdgeId { process, edge }))
         })
     }
 
