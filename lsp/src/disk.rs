@@ -8,21 +8,21 @@ use std::path::{Component, Path, PathBuf};
 use ananke_lang::{Format, formats, limits};
 use tower_lsp_server::ls_types::Uri;
 
+use crate::file_uri::Convention;
+
 /// A search of the workspace looks at no more files and folders than this, nearest first.
 const MOST_ENTRIES: usize = 50_000;
 const BUILD_FOLDERS: [&str; 2] = ["node_modules", "target"];
 
 /// The same for every spelling of a URI. One that names no file stands for itself.
 pub fn path_of(uri: &Uri) -> PathBuf {
-    let is_file = uri.scheme().as_str().eq_ignore_ascii_case("file");
-    match uri.to_file_path().filter(|_| is_file) {
-        Some(path) => tidy(&path),
-        None => uri.as_str().into(),
-    }
+    let path = Convention::NATIVE.path(uri.as_str());
+    path.map_or_else(|| uri.as_str().into(), |path| tidy(path.as_ref()))
 }
 
 pub fn uri_of(path: &Path) -> Option<Uri> {
-    Uri::from_file_path(tidy(&std::path::absolute(path).ok()?))
+    let path = tidy(&std::path::absolute(path).ok()?);
+    Convention::NATIVE.uri(&path.to_string_lossy()).parse().ok()
 }
 
 /// The same for every path to a file, even to one that has not been saved yet.

@@ -11,6 +11,7 @@ mod client;
 mod disk;
 mod event_loop;
 mod features;
+mod file_uri;
 mod inbox;
 mod job;
 mod pending;
