@@ -6,19 +6,23 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { bundle, root } from "./bundle";
+import { platformOf } from "./platform";
 
 const repository = path.join(root, "../..");
 const shipped = ["README.md", "dist", "languages", "media", "walkthrough"];
-const thisPlatform = `${process.platform}-${process.arch === "arm" ? "armhf" : process.arch}`;
 
 /** A path from the command line, which npm does not run in the caller's folder. */
 export function argumentPath(argument: string): string {
   return path.resolve(process.env.INIT_CWD ?? ".", argument);
 }
 
-export async function pack(server: string, out: string, target = thisPlatform): Promise<void> {
+export async function pack(server: string, out: string, platform?: string): Promise<void> {
   if (!statSync(server, { throwIfNoEntry: false })?.isFile()) {
     throw new Error(`there is no server binary at ${server}; build it with \`cargo build\``);
+  }
+  const target = platform ?? platformOf(readFileSync(server));
+  if (target === undefined) {
+    throw new Error(`cannot tell which platform ${server} is for; name it with --target`);
   }
   await bundle();
   const stage = mkdtempSync(path.join(tmpdir(), "ananke-vsix-"));
