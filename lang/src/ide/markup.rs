@@ -55,8 +55,17 @@ impl Markup {
                 items.iter().map(|item| format!("- {}", prose(item))).collect::<Vec<_>>().join("\n")
             }
         });
-        blocks.collect::<Vec<_>>().join("\n\n")
+        printable(&blocks.collect::<Vec<_>>().join("\n\n"))
     }
+}
+
+/// Without the characters that steer a terminal, or change the direction of the text around them.
+fn printable(text: &str) -> String {
+    let steers = |it: char| {
+        (it.is_control() && !matches!(it, '\n' | '\t'))
+            || matches!(it, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace("\r\n", "\n").replace('\r', "\n").replace(steers, "\u{fffd}")
 }
 
 fn escape(prose: &str) -> String {
