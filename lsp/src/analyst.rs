@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::task;
 
+use crate::cache::Cache;
 use crate::inbox::Event;
 use crate::workspace::{Analysed, Freshness, Inputs, Workspace};
 
@@ -49,7 +50,7 @@ impl Analyst {
         Analyst { events, running: Vec::new(), superseded: Vec::new() }
     }
 
-    pub fn advance(&mut self, workspace: &mut Workspace, now: Instant) {
+    pub fn advance(&mut self, workspace: &mut Workspace, cache: &Cache, now: Instant) {
         for running in self.running.iter_mut().filter(|running| !running.is_cancelled()) {
             let wanted = Freshness::Analysing(running.revision);
             match workspace.at_mut(&running.document).filter(|it| it.freshness == wanted) {
@@ -68,7 +69,7 @@ impl Analyst {
         let stale = workspace.documents().filter(|it| it.freshness == Freshness::Stale);
         for path in stale.map(|document| document.path.clone()).collect::<Vec<_>>() {
             if !self.running.iter().any(|running| running.document == path) {
-                self.start(path, workspace, now);
+                self.start(path, workspace, cache.clone(), now);
             }
         }
     }
@@ -89,15 +90,23 @@ impl Analyst {
         }
     }
 
-    fn start(&mut self, path: PathBuf, workspace: &mut Workspace, since: Instant) {
+    fn start(&mut self, path: PathBuf, workspace: &mut Workspace, cache: Cache, since: Instant) {
         let revision = workspace.next_revision();
         let Some(document) = workspace.at_mut(&path) else { return };
         document.freshness = Freshness::Analysing(revision);
+        let answered = document.ledger.answered();
         let (inputs, cancelled) = (Arc::<Inputs>::default(), Arc::default());
         let (document, snapshot, events) = (path.clone(), workspace.clone(), self.events.clone());
         self.running.push(Running { document, revision, inputs: inputs.clone(), cancelled, since });
         task::spawn_blocking(move || {
-            let analysed = snapshot.analyse(&path, inputs, revision).map(Box::new);
+            let mut analysed = snapshot.analyse(&path, inputs, revision).map(Box::new);
+            if let Some(analysed) = &mut analysed
+                && let Some(health) = analysed.health_key()
+            {
+                let keys = analysed.keys().iter().flatten().copied().chain([health]);
+                analysed.recalled =
+                    cache.recall(health.model, keys.filter(|key| !answered.contains(key)));
+            }
             drop(snapshot);
             let _ = events.send(Event::Analysed(revision, analysed));
         });
@@ -117,8 +126,8 @@ mod tests {
         let uri = "untitled:1".parse().unwrap();
         workspace.open(TextDocumentItem::new(uri, "tas".to_owned(), 1, "int n;".to_owned()));
         let start = Instant::now();
-        analyst.advance(&mut workspace, start);
-        analyst.advance(&mut workspace, start + 2 * LONGEST);
+        analyst.advance(&mut workspace, &Cache::of_user(), start);
+        analyst.advance(&mut workspace, &Cache::of_user(), start + 2 * LONGEST);
         let Some(Event::Analysed(revision, late)) = results.recv().await else { panic!() };
         analyst.hear(revision, late.map(|it| *it), &mut workspace);
         let document = workspace.documents().next().unwrap();

@@ -23,6 +23,10 @@ pub fn of_server(can: &Abilities) -> ServerCapabilities {
         code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR]),
         ..Default::default()
     };
+    let rename = RenameOptions {
+        prepare_provider: Some(true),
+        work_done_progress_options: Default::default(),
+    };
     ServerCapabilities {
         position_encoding: Some(can.encoding.kind()),
         text_document_sync: Some(sync.into()),
@@ -32,7 +36,7 @@ pub fn of_server(can: &Abilities) -> ServerCapabilities {
             commands: strings(&commands::ALL),
             ..Default::default()
         }),
-        code_action_provider: Some(if can.action_kinds { actions.into() } else { true.into() }),
+        code_action_provider: Some(if can.action_literals { actions.into() } else { true.into() }),
         completion_provider: Some(CompletionOptions {
             trigger_characters: Some(strings(&[".", "@", "\"", "/"])),
             ..Default::default()
@@ -62,10 +66,11 @@ pub fn of_server(can: &Abilities) -> ServerCapabilities {
             }),
             file_operations: None,
         }),
-        rename_provider: Some(OneOf::Right(RenameOptions {
-            prepare_provider: Some(true),
-            work_done_progress_options: Default::default(),
-        })),
+        rename_provider: Some(if can.prepare_rename {
+            OneOf::Right(rename)
+        } else {
+            OneOf::Left(true)
+        }),
         ..Default::default()
     }
 }

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use ananke_lang::ide::Markup;
+use serde::Serialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{InitializeParams, MarkupContent, MarkupKind, MessageType};
 
@@ -27,13 +28,40 @@ pub struct Abilities {
     pub completion_markdown: bool,
     pub signature_markdown: bool,
     pub snippets: bool,
-    pub action_kinds: bool,
+    /// Without these, a code action can only be a command.
+    pub action_literals: bool,
+    pub preferred_actions: bool,
+    pub apply_edit: bool,
+    pub prepare_rename: bool,
+    pub completion_kinds: Kinds,
+    pub symbol_kinds: Kinds,
+    pub workspace_symbol_kinds: Kinds,
     pub nested_symbols: bool,
     pub parameter_offsets: bool,
     /// Of `ananke/specs`.
     pub spec_notifications: bool,
     /// It implements the command `ananke.showTrace`.
     pub trace_viewer: bool,
+}
+
+/// The kinds of symbols or completions that a client has icons for, as one bit each.
+#[derive(Clone, Copy, Default)]
+pub struct Kinds(u64);
+
+impl Kinds {
+    fn new(listed: Option<&Value>) -> Kinds {
+        const OF_THE_FIRST_PROTOCOL: u64 = (1 << 19) - 2;
+        let bits = |kinds: &Vec<Value>| {
+            let kinds = kinds.iter().filter_map(Value::as_u64).filter(|&kind| kind < 64);
+            kinds.fold(0, |bits, kind| bits | 1 << kind)
+        };
+        Kinds(listed.and_then(Value::as_array).map_or(OF_THE_FIRST_PROTOCOL, bits))
+    }
+
+    /// `basic` is one that the first version of the protocol has.
+    pub fn choose<T: Serialize>(self, kind: T, basic: T) -> T {
+        if json!(kind).as_u64().is_some_and(|bit| self.0 >> bit & 1 == 1) { kind } else { basic }
+    }
 }
 
 impl Abilities {
@@ -44,7 +72,14 @@ impl Abilities {
         let markdown =
             |path: &str| list(&format!("/client/textDocument/{path}")).any(|it| it == "markdown");
         let encodings = list("/client/general/positionEncodings").filter_map(Value::as_str);
+        let kinds = |path: &str| Kinds::new(all.pointer(&format!("/client/{path}/valueSet")));
         Abilities {
+            preferred_actions: has("/client/textDocument/codeAction/isPreferredSupport"),
+            apply_edit: has("/client/workspace/applyEdit"),
+            prepare_rename: has("/client/textDocument/rename/prepareSupport"),
+            completion_kinds: kinds("textDocument/completion/completionItemKind"),
+            symbol_kinds: kinds("textDocument/documentSymbol/symbolKind"),
+            workspace_symbol_kinds: kinds("workspace/symbol/symbolKind"),
             encoding: Encoding::negotiate(encodings),
             configuration: has("/client/workspace/configuration"),
             watched_configuration: has(
@@ -59,7 +94,7 @@ impl Abilities {
             completion_markdown: markdown("completion/completionItem/documentationFormat"),
             signature_markdown: markdown("signatureHelp/signatureInformation/documentationFormat"),
             snippets: has("/client/textDocument/completion/completionItem/snippetSupport"),
-            action_kinds: all
+            action_literals: all
                 .pointer("/client/textDocument/codeAction/codeActionLiteralSupport")
                 .is_some(),
             nested_symbols: has(

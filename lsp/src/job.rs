@@ -1,7 +1,6 @@
 //! What the server and a worker say to each other, one line of JSON at a time.
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,36 +8,11 @@ use std::time::Duration;
 use ananke_checker::evidence::Health;
 use ananke_checker::{Abstraction, Options, Verdict};
 use ananke_lang::report::{self, Checked};
-use ananke_lang::{Analysis, Blocked, FileId, Files, Format, Request, Source, Spec};
+use ananke_lang::{Analysis, FileId, Files, Format, Request, Source, Spec};
 use serde::{Deserialize, Serialize};
 
 use crate::disk;
-
-/// A digest of all that an answer depends on. An answer is shown only while its key is that of
-/// the text on screen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Key(u64);
-
-impl Key {
-    /// `model` is the network's fingerprint.
-    pub fn of_spec(model: Option<&str>, spec: &Spec) -> Option<Key> {
-        match &spec.query {
-            Ok(query) => Some(Key::of((model?, query, spec.options()))),
-            Err(Blocked::Unsupported(unsupported)) => Some(Key::of(&unsupported.construct)),
-            Err(Blocked::Error(_) | Blocked::Model) => None,
-        }
-    }
-
-    pub fn of_health(model: Option<&str>) -> Option<Key> {
-        model.map(Key::of)
-    }
-
-    fn of(value: impl Hash) -> Key {
-        let mut hasher = DefaultHasher::new();
-        value.hash(&mut hasher);
-        Key(hasher.finish())
-    }
-}
+use crate::key::Key;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -109,7 +83,57 @@ pub enum Answer {
     Health(Box<Health>),
 }
 
+/// An answer, with all that is needed to show it again.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Record {
+    pub key: Key,
+    pub mode: Mode,
+    #[serde(with = "shared")]
+    pub answer: Arc<Answer>,
+    pub followed_up: bool,
+    /// The network's fingerprint, if the answer quotes its names.
+    pub names: Option<String>,
+}
+
+mod shared {
+    use std::sync::Arc;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<T: Serialize, S: Serializer>(it: &Arc<T>, to: S) -> Result<S::Ok, S::Error> {
+        T::serialize(it, to)
+    }
+
+    pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+        from: D,
+    ) -> Result<Arc<T>, D::Error> {
+        T::deserialize(from).map(Arc::new)
+    }
+}
+
 impl Answer {
+    /// Whether asking again would give the same.
+    pub fn is_final(&self) -> bool {
+        !self.verdicts().iter().any(|it| matches!(it, Verdict::Unknown(_) | Verdict::Internal(_)))
+    }
+
+    pub fn quotes_names(&self) -> bool {
+        self.verdicts().iter().any(|verdict| matches!(verdict, Verdict::Fault(_)))
+    }
+
+    /// A spec's, or those that stood in the way of health's findings.
+    fn verdicts(&self) -> Vec<&Verdict> {
+        match self {
+            Answer::Spec(checked) => vec![&checked.outcome.verdict],
+            Answer::Health(health) => {
+                let runs = [&health.deadlock, &health.timelock, &health.zeno_cycle];
+                let unused =
+                    [health.unused_locations.as_ref().err(), health.unused_edges.as_ref().err()];
+                runs.into_iter().map(|it| it.as_ref().err()).chain(unused).flatten().collect()
+            }
+        }
+    }
+
     /// For a check that the worker did not finish. Only a spec has options.
     pub fn unfinished(verdict: Verdict, options: Option<Options>, elapsed: Duration) -> Answer {
         let Some(options) = options else {

@@ -5,6 +5,7 @@
 //! gives its memory back and cannot harm the server.
 
 mod analyst;
+mod cache;
 mod capabilities;
 mod checks;
 mod client;
@@ -14,6 +15,7 @@ mod features;
 mod file_uri;
 mod inbox;
 mod job;
+mod key;
 mod pending;
 mod position;
 mod publish;

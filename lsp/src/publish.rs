@@ -4,9 +4,11 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use ananke_lang::Spec;
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::DidCloseTextDocumentParams;
+use tower_lsp_server::ls_types::MessageType;
 
+use crate::client::Client;
 use crate::features::{View, diagnostics, hints, lenses};
+use crate::key::Digest;
 use crate::session::Session;
 use crate::workspace::{Document, Published, Status, Subject};
 
@@ -20,17 +22,28 @@ pub fn changes(session: &mut Session) {
         let Some(document) = session.workspace.get_mut(&uri) else { continue };
         let mut after = Published { revision: document.ledger.revision, ..Published::default() };
         let before = std::mem::replace(&mut document.published, after.clone());
-        let version = document.version;
+        let (version, is_open) = (document.version, document.is_open);
+        let interrupted = std::mem::take(&mut document.ledger.interrupted);
+        if !is_open {
+            // In an open text, the hint says so.
+            announce_end(&session.client, document, &interrupted, "has changed");
+        }
         let view = View::new(&session.workspace, &session.client.can, &uri);
         if view.is_none() && before.version.is_none() {
             continue;
         }
         after.version = Some(version);
         after.analysis = view.map(|view| view.analysed.revision);
-        after.diagnostics = json!(view.map(diagnostics::diagnostics).unwrap_or_default()).into();
+        let shown = view.filter(|_| is_open);
+        after.diagnostics = json!(shown.map(diagnostics::diagnostics).unwrap_or_default()).into();
         after.verdicts = view.and_then(digest);
-        if (after.version, after.analysis, &after.diagnostics)
-            != (before.version, before.analysis, &before.diagnostics)
+        after.is_checking_health = view.is_some_and(is_checking_health);
+        if let Some(view) = view.filter(|_| before.is_checking_health) {
+            announce_health(&session.client, view);
+        }
+        if is_open
+            && (after.version, after.analysis, &after.diagnostics)
+                != (before.version, before.analysis, &before.diagnostics)
         {
             let params = json!({"uri": uri, "version": version, "diagnostics": *after.diagnostics});
             session.client.notify("textDocument/publishDiagnostics", params);
@@ -40,6 +53,7 @@ pub fn changes(session: &mut Session) {
             let model = view.and_then(|view| view.analysed.model());
             let mut params = json!({"uri": uri, "version": version, "model": model});
             params["specs"] = specs.collect();
+            params["checkingHealth"] = after.is_checking_health.into();
             session.client.notify("ananke/specs", params);
         }
         verdicts_changed |= after.verdicts != before.verdicts;
@@ -60,27 +74,47 @@ pub fn changes(session: &mut Session) {
     session.progress.update(&session.workspace, &mut session.client);
 }
 
-/// Forgets a document, and takes back all that was said about it.
-pub fn close(session: &mut Session, params: DidCloseTextDocumentParams) {
-    let Some(document) = session.workspace.close(&params.text_document.uri) else { return };
-    let (uri, client) = (&document.uri, &session.client);
-    client.notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
-    if client.can.spec_notifications {
-        let version = document.version;
-        client.notify(
-            "ananke/specs",
-            json!({"uri": uri, "version": version, "model": null, "specs": []}),
-        );
+/// Forgets closed documents, and takes back what was said about them.
+pub fn forgotten(session: &mut Session) {
+    for document in session.workspace.forget_closed() {
+        let awaited = document.ledger.entries().filter(|entry| entry.is_active() && !entry.quiet);
+        let awaited: Vec<_> = awaited.map(|entry| entry.name().to_owned()).collect();
+        announce_end(&session.client, &document, &awaited, "is closed, and has no file");
+        if session.client.can.spec_notifications {
+            let (uri, version) = (&document.uri, document.version);
+            let params = json!({"uri": uri, "version": version, "model": null, "specs": [], "forgotten": true});
+            session.client.notify("ananke/specs", params);
+        }
     }
+}
+
+fn announce_end(client: &Client, document: &Document, checks: &[String], why: &str) {
+    let checks = match checks {
+        [] => return,
+        [name] => format!("The check of `{name}` was"),
+        _ => format!("{} checks were", checks.len()),
+    };
+    client.show(MessageType::WARNING, &format!("{checks} stopped: `{}` {why}.", document.name()));
+}
+
+/// Its lens may be out of sight, and not every editor has lenses.
+fn announce_health(client: &Client, view: View) {
+    if let Some(health) = view.health() {
+        let (name, summary) = (view.document.name(), lenses::summary(&health));
+        client.show(MessageType::INFO, &format!("Model health of `{name}`: {summary}."));
+    }
+}
+
+fn is_checking_health(view: View) -> bool {
+    let status = view.document.ledger.status(Subject::Health);
+    matches!(status, Status::Queued { .. } | Status::Running { .. })
 }
 
 /// There is none while nothing has been checked.
 fn digest(view: View) -> Option<u64> {
     let labels: Vec<_> = view.specs().filter_map(|(index, _)| hints::label(view, index)).collect();
-    let health = match view.document.ledger.status(Subject::Health) {
-        Status::Queued { .. } | Status::Running { .. } => Some(String::new()),
-        _ => view.health().as_ref().map(lenses::summary),
-    };
+    let summary = view.health().as_ref().map(lenses::summary);
+    let health = is_checking_health(view).then(String::new).or(summary);
     let mut hasher = DefaultHasher::new();
     (&labels, &health).hash(&mut hasher);
     (!labels.is_empty() || health.is_some()).then(|| hasher.finish())
@@ -98,6 +132,8 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
     };
     let mut described = json!({
         "name": spec.name,
+        "formula": spec.text,
+        "key": view.analysed.keys()[index].map(|key| Digest::of(key).to_string()),
         "range": view.range(spec.span),
         "class": spec.class.map(|class| class.name()),
         "state": state,

@@ -42,6 +42,7 @@ pub fn service(session: Session) -> LspService<Router> {
 /// Brings analyses, checks and the client's screen in line with the texts.
 pub fn settle(session: &mut Session) {
     if !session.is_shut_down {
+        publish::forgotten(session);
         session.advance();
         publish::changes(session);
         session.analyst.free_superseded();
@@ -138,7 +139,7 @@ impl LanguageServer for Router {
         did_open(DidOpenTextDocumentParams) = Session::opened;
         did_change(DidChangeTextDocumentParams) = Session::changed;
         did_save(DidSaveTextDocumentParams) = Session::saved;
-        did_close(DidCloseTextDocumentParams) = publish::close;
+        did_close(DidCloseTextDocumentParams) = Session::closed;
         did_change_configuration(DidChangeConfigurationParams) = Session::configuration_changed;
         did_change_watched_files(DidChangeWatchedFilesParams) = Session::files_changed;
         did_change_workspace_folders(DidChangeWorkspaceFoldersParams) = Session::folders_changed;

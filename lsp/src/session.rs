@@ -8,6 +8,7 @@ use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::*;
 
 use crate::analyst::Analyst;
+use crate::cache::Cache;
 use crate::checks::{Progress, Scheduler};
 use crate::client::Client;
 use crate::disk;
@@ -31,6 +32,7 @@ pub struct Session {
     pub scheduler: Scheduler,
     pub progress: Progress,
     pub is_shut_down: bool,
+    cache: Cache,
     settings: Settings,
     /// What later settings are laid over.
     initial_settings: Settings,
@@ -49,6 +51,7 @@ impl Session {
             analyst: Analyst::new(events.clone()),
             scheduler: Scheduler::new(events),
             is_shut_down: false,
+            cache: Cache::of_user(),
             settings: Settings::default(),
             initial_settings: Settings::default(),
             awaited_settings: None,
@@ -65,7 +68,7 @@ impl Session {
     /// Brings analyses and checks in line with the texts.
     pub fn advance(&mut self) {
         self.workspace.refresh();
-        self.analyst.advance(&mut self.workspace, Instant::now());
+        self.analyst.advance(&mut self.workspace, &self.cache, Instant::now());
         let has_paused = self.recheck_at.take_if(|at| *at <= Instant::now()).is_some();
         for document in self.workspace.documents_mut().filter(|it| it.is_current()) {
             let was_saved = self.saved.extract_if(.., |path| *path == document.path).count() > 0;
@@ -75,7 +78,7 @@ impl Session {
                     document.ledger.verify(analysed, spec, Mode::AsWritten);
                 }
             }
-            if has_paused && self.settings.recheck {
+            if has_paused && self.settings.recheck && document.is_open {
                 document.ledger.recheck(analysed);
             }
         }
@@ -135,6 +138,13 @@ impl Session {
         self.workspace.edit(params, self.client.can.encoding);
     }
 
+    pub fn closed(&mut self, params: DidCloseTextDocumentParams) {
+        if let Some(document) = self.workspace.close(&params.text_document.uri) {
+            let params = json!({"uri": document.uri, "diagnostics": []});
+            self.client.notify("textDocument/publishDiagnostics", params);
+        }
+    }
+
     pub fn saved(&mut self, params: DidSaveTextDocumentParams) {
         // Now, while the text is still the one that was written.
         self.workspace.distrust_stamps();
@@ -180,7 +190,9 @@ impl Session {
     }
 
     pub fn heard(&mut self, event: WorkerEvent) {
-        self.scheduler.hear(event, &mut self.workspace);
+        if let Some(record) = self.scheduler.hear(event, &mut self.workspace) {
+            self.cache.store(&record);
+        }
     }
 
     fn ask_for_settings(&mut self) {

@@ -107,6 +107,29 @@ fn limits_are_settings_that_apply_without_a_restart() {
 }
 
 #[test]
+fn a_lowered_time_limit_reaches_a_running_check() {
+    for before in [0, 300] {
+        let mut editor = Editor::with_settings(json!({"timeout": before}));
+        editor.open(FILE, ENDLESS);
+        editor.click(FILE, SLOW, "Verify");
+        editor.notify("workspace/didChangeConfiguration", json!({"settings": {"timeout": 0.1}}));
+        assert!(editor.verdict(FILE, SLOW).ends_with("(time limit)"));
+    }
+}
+
+#[test]
+fn stopping_the_health_check_stops_no_other() {
+    let mut editor = Editor::with_settings(json!({"parallelChecks": 2}));
+    editor.open(FILE, ENDLESS);
+    editor.click(FILE, SLOW, "Verify");
+    editor.click(FILE, 9, "Check model health");
+    assert_eq!(editor.latest("ananke/specs", FILE)["checkingHealth"], true);
+    editor.click(FILE, 9, "Stop (model health)");
+    assert!(editor.lens(FILE, 9, "incomplete").is_some());
+    assert_eq!(editor.label(FILE, SLOW), "… checking");
+}
+
+#[test]
 fn a_wrong_setting_is_named() {
     let mut editor = Editor::with_settings(json!({"memoryLimit": "lots"}));
     assert!(text(&editor.all("window/showMessage")[0]["message"]).contains("ananke.memoryLimit"));

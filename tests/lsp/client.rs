@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::rc::Rc;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -24,6 +25,7 @@ pub struct Editor {
     pub settings: Value,
     pub capabilities: Value,
     pub folder: TempDir,
+    pub cache: Rc<TempDir>,
     opened: BTreeSet<String>,
     counter: i64,
 }
@@ -35,6 +37,17 @@ impl Editor {
     }
 
     pub fn with_settings(settings: Value) -> Editor {
+        Editor::spawn().introduce(settings)
+    }
+
+    /// Kills the server, and starts another with the same cache and a new folder.
+    pub fn restart(self) -> Editor {
+        let (cache, settings) = (self.cache.clone(), self.settings.clone());
+        drop(self);
+        Editor::spawn_with(cache).introduce(settings)
+    }
+
+    fn introduce(mut self, settings: Value) -> Editor {
         let refresh = json!({"refreshSupport": true});
         let capabilities = json!({
             "workspace": {"configuration": true, "codeLens": refresh, "inlayHint": refresh},
@@ -42,24 +55,28 @@ impl Editor {
             "textDocument": {
                 "hover": {"contentFormat": ["markdown"]},
                 "completion": {"completionItem": {"snippetSupport": true}},
+                "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}, "isPreferredSupport": true},
                 "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
             },
         });
         let mut options =
             json!({"specNotifications": true, "clientCommands": ["ananke.showTrace"]});
         options["ananke"] = settings.clone();
-        let mut editor = Editor::spawn();
-        editor.settings = settings;
-        editor.initialize(json!({"capabilities": capabilities, "initializationOptions": options}));
-        editor
+        self.settings = settings;
+        self.initialize(json!({"capabilities": capabilities, "initializationOptions": options}));
+        self
     }
 
     /// `ANANKE_SERVER` may name a binary that is already built.
     pub fn spawn() -> Editor {
+        Editor::spawn_with(tempfile::tempdir().unwrap().into())
+    }
+
+    fn spawn_with(cache: Rc<TempDir>) -> Editor {
         let other = std::env::var_os("ANANKE_SERVER");
         let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_ananke").into()));
         command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut server = command.spawn().unwrap();
+        let mut server = command.env("ANANKE_CACHE_DIR", cache.path()).spawn().unwrap();
         let mut reader = BufReader::new(server.stdout.take().unwrap());
         let (sender, output) = mpsc::channel();
         thread::spawn(move || {
@@ -74,6 +91,7 @@ impl Editor {
             settings: Value::Null,
             capabilities: Value::Null,
             folder: tempfile::tempdir().unwrap(),
+            cache,
             opened: BTreeSet::new(),
             counter: 0,
         }

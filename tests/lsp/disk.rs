@@ -17,6 +17,10 @@ fn slower() -> String {
     LAMP.replace("LIMIT = 5", "LIMIT = 6")
 }
 
+fn slowest() -> String {
+    LAMP.replace("LIMIT = 5", "LIMIT = 7")
+}
+
 fn overwrite(path: &Path, text: &str) {
     fs::write(path, text).unwrap();
 }
@@ -91,7 +95,7 @@ fn every_way_to_change_any_file_that_a_verdict_depends_on_counts() {
 
             write(&editor.path(MODEL), &slower());
             assert!(editor.verify(root, 0).contains("fails"), "{root}, {has_tab}");
-            write(&editor.path(MODEL), LAMP);
+            write(&editor.path(MODEL), &slowest());
             assert_eq!(editor.label(root, 0), OUTDATED, "{root}, {has_tab}");
         }
     }
@@ -104,7 +108,7 @@ fn the_client_is_told_unasked_whether_or_not_the_model_has_a_tab() {
     wait_to_be_told_it_is_outdated(&mut editor);
     editor.close(MODEL);
     assert!(editor.verify(FILE, 1).contains("fails"));
-    keep_size_and_time(&editor.path(MODEL), LAMP);
+    keep_size_and_time(&editor.path(MODEL), &slowest());
     wait_to_be_told_it_is_outdated(&mut editor);
 }
 

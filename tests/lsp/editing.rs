@@ -96,7 +96,7 @@ fn every_request_is_answered_at_impossible_positions() {
             methods.split(' ').for_each(|method| _ = editor.ask(method, FILE, params.clone()));
         }
     }
-    assert!(editor.all("window/showMessage").is_empty());
+    assert!(editor.all("window/showMessage").iter().all(|message| message["type"] != 1));
 }
 
 #[test]

@@ -105,6 +105,25 @@ fn health_finds_a_deadlock_and_fades_what_is_never_used() {
 }
 
 #[test]
+fn health_says_its_result_and_names_what_is_unused_in_an_import() {
+    let mut editor = Editor::start();
+    let model = LAMP.replace("trans", "trans on -> on { guard x > 9; },");
+    editor.save("lamp.xta", &model);
+    editor.open(FILE, "import \"lamp.xta\";");
+    editor.click(FILE, 0, "Check model health");
+    let unused = editor.diagnostic(FILE, "unused_edge");
+    assert_eq!(unused["message"], "no run takes `on -> on`");
+    let location = &unused["relatedInformation"][0]["location"];
+    assert_eq!(location["uri"], editor.uri("lamp.xta"));
+    assert_eq!(location["range"]["start"], position(&model, "on -> on"));
+    let messages = editor.all("window/showMessage");
+    assert_eq!(
+        messages,
+        [json!({"type": 3, "message": "Model health of `model.tas`: 1 unused edge."})]
+    );
+}
+
+#[test]
 fn the_tightest_bound_is_a_code_action() {
     let source = format!("{LAMP}spec s: A[] (Lamp.on imply A<> Lamp.off);");
     let mut editor = opened(&source);
@@ -134,6 +153,7 @@ fn a_trace_can_be_saved_and_opened_only_on_its_model() {
     assert!(text(&open(&mut editor, &file[..40])["error"]["message"]).contains("damaged"));
     editor.replace(FILE, &lamp().replace("Lamp", "Light"));
     assert!(text(&open(&mut editor, &file)["error"]["message"]).contains("another model"));
+    editor.replace(FILE, &lamp().replace("x >= 2", "x >= 3"));
     assert_eq!(editor.call("ananke/trace", arguments)["error"]["code"], -32803);
 }
 

@@ -1,11 +1,13 @@
 //! The language server, driven over stdio.
 
+mod capabilities;
 mod checks;
 mod client;
 mod disk;
 mod editing;
 mod evidence;
 mod files;
+mod lasting;
 mod models;
 mod neovim;
 mod protocol;

@@ -38,6 +38,7 @@ fn neovim_gets_a_diagnostic_runs_a_lens_and_shows_the_verdict() {
             env::join_paths([binaries].into_iter().chain(env::split_paths(&path))).unwrap(),
         )
         .env("XDG_STATE_HOME", folder.path())
+        .env("ANANKE_CACHE_DIR", folder.path())
         .current_dir(folder.path())
         .output()
         .unwrap();

@@ -88,3 +88,24 @@ fn a_client_that_writes_everything_at_once_gets_its_answers_before_the_end() {
     assert!(responses(&mut editor, 2)[&hover]["result"].is_object());
     assert_eq!(editor.exit_status().code(), Some(0));
 }
+
+#[test]
+fn models_that_explode_get_answers() {
+    let listeners = "broadcast chan c;
+        process R(const int[0, 29] i) {
+          int[0, 2] v; state a; init a;
+          trans a -> a { sync c?; assign v = 1; }, a -> a { sync c?; assign v = 2; };
+        }
+        process P() { state a; init a; trans a -> a { sync c!; }; }
+        system P, R;";
+    let chain = format!("{LAMP}spec s: {};", ["(E<> Lamp.on)"; 60].join(" == "));
+    for model in [listeners, &chain] {
+        let mut editor = with_a_lamp();
+        editor.open(HEAVY, model);
+        let ids = ["ananke/simulate", "textDocument/hover"]
+            .map(|method| editor.begin(method, about(&editor, HEAVY)));
+        let responses = responses(&mut editor, 2);
+        assert!(ids.iter().all(|id| responses[id]["error"]["code"] != -32603), "{responses:?}");
+        assert!(editor.verify(FILE, GOES_OFF).contains("holds"));
+    }
+}

@@ -122,24 +122,14 @@ fn a_running_check_survives_a_comment_but_not_a_change() {
 fn an_answer_that_races_with_an_edit_is_not_shown() {
     let mut editor = Editor::start();
     editor.open(FILE, &lamp());
-    let changed = lamp().replace("LIMIT = 5", "LIMIT = 6");
-    for _ in 0..10 {
+    for limit in 6..16 {
+        let changed = lamp().replace("LIMIT = 5", &format!("LIMIT = {limit}"));
         editor.replace(FILE, &lamp());
         editor.click(FILE, GOES_OFF, "Verify");
         editor.replace(FILE, &changed);
         assert_eq!(editor.label(FILE, GOES_OFF), OUTDATED);
         assert!(editor.verify(FILE, GOES_OFF).contains("fails"));
     }
-}
-
-#[test]
-fn reopening_a_file_forgets_its_verdicts() {
-    let (mut editor, _) = verified(&lamp(), NEVER_ON);
-    editor.close(FILE);
-    assert!(editor.diagnostics(FILE).is_empty());
-    assert_eq!(editor.latest("ananke/specs", FILE)["specs"], json!([]));
-    editor.open(FILE, &lamp());
-    assert_eq!(editor.label(FILE, NEVER_ON), "");
 }
 
 #[test]
@@ -172,7 +162,7 @@ fn unsaved_edits_to_an_imported_file_count_however_its_uri_is_spelt() {
     assert_eq!(editor.label(FILE, 1), OUTDATED);
     assert!(editor.verify(FILE, 1).contains("fails"));
     editor.close(&lamp);
-    assert_eq!(editor.label(FILE, 1), OUTDATED);
+    assert_eq!(editor.label(FILE, 1), verdict);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use tokio::task::JoinSet;
 use super::history::History;
 use super::process::Process;
 use crate::inbox::Event;
-use crate::job::{Answer, Job, Task, Texts, WorkerEvent};
+use crate::job::{Answer, Job, Record, Task, Texts, WorkerEvent};
 use crate::settings::Settings;
 use crate::system;
 use crate::workspace::{Analysed, Document, Entry, State, Subject, Workspace};
@@ -81,6 +81,8 @@ impl Worker {
         let is_its_own = |it: &Entry| Some(it.ticket) == self.ticket() && it.is_active();
         if self.is_checking() {
             document.ledger.entries().any(is_its_own)
+        } else if !document.is_open && !document.ledger.has_work() {
+            false
         } else {
             // While a spec is being typed, the text is often too broken to have a network.
             model.is_none_or(|model| model == self.model) && self.since.elapsed() < LONGEST_IDLE
@@ -106,7 +108,7 @@ impl Scheduler {
     pub fn advance(&mut self, workspace: &mut Workspace, settings: &Settings) {
         while self.dying.try_join_next().is_some() {}
         self.end(|worker| !worker.is_wanted(workspace));
-        self.keep_time_limits(workspace);
+        self.keep_time_limits(workspace, settings);
         self.keep_memory_limit(workspace, settings);
         while let Some(ticket) = self.next_check(workspace, settings) {
             self.start_check(ticket, workspace, settings);
@@ -114,37 +116,44 @@ impl Scheduler {
         self.start_follow_ups(workspace, settings);
     }
 
-    pub fn hear(&mut self, event: WorkerEvent, workspace: &mut Workspace) {
-        let Some(index) = self.workers.iter().position(|it| it.process.id == event.process) else {
-            return;
-        };
+    /// Returns the answer, if it is worth keeping.
+    pub fn hear(&mut self, event: WorkerEvent, workspace: &mut Workspace) -> Option<Record> {
+        let index = self.workers.iter().position(|it| it.process.id == event.process)?;
         let worker = &mut self.workers[index];
         let answer = match event.reply {
-            Ok(reply) if worker.ticket() != Some(reply.ticket) => return,
+            Ok(reply) if worker.ticket() != Some(reply.ticket) => return None,
             Ok(reply) => reply.answer.map_err(Verdict::Internal),
             Err(last_words) => Err(cause_of_death(&last_words)),
         };
         let answer = match answer {
             Ok(answer) => answer,
-            Err(verdict) => return self.abort(index, verdict, workspace),
+            Err(verdict) => {
+                self.abort(index, verdict, workspace);
+                return None;
+            }
         };
         let ran_out = matches!(&answer, Answer::Spec(it) if matches!(it.outcome.verdict, Verdict::Unknown(_)));
-        match (worker.duty, worker.ticket().and_then(|ticket| entry_mut(workspace, ticket))) {
-            (Duty::Checking { .. }, Some(entry)) if entry.is_active() => {
-                if let Answer::Spec(checked) = &answer {
-                    worker.history.note(entry.name(), checked.elapsed);
+        let record =
+            match (worker.duty, worker.ticket().and_then(|ticket| entry_mut(workspace, ticket))) {
+                (Duty::Checking { .. }, Some(entry)) if entry.is_active() => {
+                    if let Answer::Spec(checked) = &answer {
+                        worker.history.note(entry.name(), checked.elapsed);
+                    }
+                    entry.names = answer.quotes_names().then(|| worker.model.clone());
+                    entry.finish(answer);
+                    entry.record()
                 }
-                entry.finish(answer);
-            }
-            (Duty::FollowingUp { .. }, Some(entry))
-                if matches!(entry.state, State::Done { .. }) =>
-            {
-                entry.state = State::Done { answer: answer.into(), followed_up: true };
-            }
-            _ => {}
-        }
+                (Duty::FollowingUp { .. }, Some(entry))
+                    if matches!(entry.state, State::Done { .. }) =>
+                {
+                    entry.state = State::Done { answer: answer.into(), followed_up: true };
+                    entry.record()
+                }
+                _ => None,
+            };
         (worker.duty, worker.since) = (Duty::Idle, Instant::now());
         self.end(|worker| ran_out && worker.process.id == event.process);
+        record
     }
 
     /// Kills every worker. The tasks end when they are gone.
@@ -170,12 +179,15 @@ impl Scheduler {
         self.dying.spawn(worker.process.kill());
     }
 
-    fn keep_time_limits(&mut self, workspace: &mut Workspace) {
+    fn keep_time_limits(&mut self, workspace: &mut Workspace, settings: &Settings) {
         for index in (0..self.workers.len()).rev() {
             let Duty::Checking { ticket, timeout } = self.workers[index].duty else { continue };
             let elapsed = self.workers[index].since.elapsed();
             let is_quiet = |it: &Entry| it.ticket == ticket && it.quiet;
-            if timeout.is_some_and(|timeout| elapsed.saturating_sub(GRACE) > timeout) {
+            // A worker keeps the limit that it started with, and knows of no lower one.
+            let lowered = settings.timeout.filter(|&now| timeout.is_none_or(|then| now < then));
+            let limit = lowered.or(timeout.map(|timeout| timeout.saturating_add(GRACE)));
+            if limit.is_some_and(|limit| elapsed > limit) {
                 self.abort(index, Verdict::Unknown(Limit::Time), workspace);
             } else if elapsed > LONGEST_QUIET
                 && entries(workspace).any(|(_, entry)| is_quiet(entry))

@@ -8,9 +8,10 @@ use std::{process, thread};
 
 use ananke_checker::{Budget, Checker};
 use ananke_lang::Analysis;
-use ananke_lang::report::{self, Checked, HealthReport};
+use ananke_lang::report::{Checked, HealthReport};
 
-use crate::job::{Answer, Job, Key, Reply, Task};
+use crate::job::{Answer, Job, Reply, Task};
+use crate::key::{Digest, Key};
 use crate::system::describe_panic;
 
 pub fn run() -> io::Result<()> {
@@ -42,7 +43,7 @@ fn receive(jobs: &mpsc::Sender<(Job, Arc<AtomicBool>)>) {
 
 struct Model {
     analysis: Analysis,
-    fingerprint: String,
+    digest: Digest,
     /// Kept while the network stays the same, with all that it has explored.
     checker: Checker,
 }
@@ -50,13 +51,9 @@ struct Model {
 impl Model {
     fn new(analysis: Analysis, before: Option<Model>) -> Option<Model> {
         let network = analysis.network.clone()?;
-        let fingerprint = report::fingerprint(&network);
+        let digest = Digest::of_network(&network);
         let kept = before.map(|model| model.checker).filter(|old| *old.network() == network);
-        Some(Model {
-            analysis,
-            fingerprint,
-            checker: kept.unwrap_or_else(|| Checker::new(network)),
-        })
+        Some(Model { analysis, digest, checker: kept.unwrap_or_else(|| Checker::new(network)) })
     }
 }
 
@@ -69,10 +66,10 @@ fn perform(
         *model = Model::new(sources.analyse(), model.take());
     }
     let disagreement = "the worker reads this model differently; restart the language server";
-    let Model { analysis, fingerprint, checker } = model.as_ref().ok_or(disagreement)?;
+    let Model { analysis, digest, checker } = model.as_ref().ok_or(disagreement)?;
     let query = |index: usize| {
         let spec = analysis.specs.get(index);
-        let agreed = spec.filter(|spec| Key::of_spec(Some(fingerprint), spec) == Some(job.key));
+        let agreed = spec.filter(|spec| Key::of_spec(Some(*digest), spec) == Some(job.key));
         agreed.and_then(|spec| spec.query.as_ref().ok()).ok_or(disagreement)
     };
     let budget = Budget::new(job.timeout, job.memory_limit);
@@ -84,7 +81,7 @@ fn perform(
             checked.follow_up(checker, query(spec)?, cancelled, job.memory_limit);
             Ok(Answer::Spec(checked))
         }
-        Task::Health if Key::of_health(Some(fingerprint)) == Some(job.key) => {
+        Task::Health if Key::of_health(Some(*digest)) == Some(job.key) => {
             Ok(Answer::Health(Box::new(HealthReport::check(checker, &budget))))
         }
         Task::Health => Err(disagreement.to_owned()),

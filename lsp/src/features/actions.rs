@@ -6,11 +6,11 @@ use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionResponse, Command,
 };
 
-use super::commands::{CHECK_HEALTH, STOP, VERIFY, command};
+use super::commands::{APPLY_EDIT, CHECK_HEALTH, STOP, VERIFY, command};
 use super::view::View;
 use super::{diagnostics, lenses};
 use crate::snapshot::Snapshot;
-use crate::workspace::Status;
+use crate::workspace::{Status, Subject};
 
 pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActionResponse> {
     let view = View::of(snapshot, &params.text_document.uri)?;
@@ -19,13 +19,16 @@ pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActi
         |it: Span| it.file == wanted.file && it.start <= wanted.end && wanted.start <= it.end;
     let mut actions = Vec::new();
     for found in view.analysis.diagnostics.iter().filter(|found| is_hit(found.span)) {
-        actions.extend(found.fixes.iter().map(|fix| CodeAction {
-            title: fix.title.clone(),
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![diagnostics::of_analysis(view, found)]),
-            edit: Some(view.edit(&fix.edits)),
-            is_preferred: Some(found.fixes.len() == 1 && found.severity == Severity::Error),
-            ..CodeAction::default()
+        actions.extend(found.fixes.iter().map(|fix| {
+            CodeAction {
+                title: fix.title.clone(),
+                kind: Some(CodeActionKind::QUICKFIX),
+                diagnostics: Some(vec![diagnostics::of_analysis(view, found)]),
+                edit: Some(view.edit(&fix.edits)),
+                is_preferred: Some(found.fixes.len() == 1 && found.severity == Severity::Error)
+                    .filter(|_| view.can.preferred_actions),
+                ..CodeAction::default()
+            }
         }));
     }
     let mut checks = Vec::new();
@@ -46,14 +49,31 @@ pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActi
         }
     }
     if view.analysis.system.is_some_and(is_hit) && view.analysis.network.is_some() {
-        checks.push(command(view, "Check model health", CHECK_HEALTH, json!({})));
+        checks.push(match view.document.ledger.status(Subject::Health) {
+            Status::Queued { .. } | Status::Running { .. } => {
+                command(view, "Stop checking model health", STOP, json!({"health": true}))
+            }
+            _ => command(view, "Check model health", CHECK_HEALTH, json!({})),
+        });
     }
     actions.extend(checks.into_iter().map(running));
     let is_asked_for = |action: &CodeAction| {
         let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
         params.context.only.as_ref().is_none_or(|only| only.iter().any(|it| it.as_str() == kind))
     };
-    Some(actions.into_iter().filter(is_asked_for).map(CodeActionOrCommand::CodeAction).collect())
+    Some(actions.into_iter().filter(is_asked_for).filter_map(|it| offer(view, it)).collect())
+}
+
+/// In a form that the client understands, if there is one.
+fn offer(view: View, action: CodeAction) -> Option<CodeActionOrCommand> {
+    match &action.edit {
+        _ if view.can.action_literals => Some(action.into()),
+        None => action.command.map(Into::into),
+        Some(edit) => {
+            let arguments = json!({"edit": edit, "revision": view.analysed.revision});
+            view.can.apply_edit.then(|| command(view, &action.title, APPLY_EDIT, arguments).into())
+        }
+    }
 }
 
 fn running(command: Command) -> CodeAction {

@@ -4,9 +4,9 @@ use ananke_lang::{Blocked, ide};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Error, Result};
-use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Uri};
+use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Uri, WorkspaceEdit};
 
-use super::view::View;
+use super::view::{View, refusal};
 use crate::job::Mode;
 use crate::session::Session;
 use crate::workspace::Subject;
@@ -15,7 +15,9 @@ pub const VERIFY: &str = "ananke.verify";
 pub const STOP: &str = "ananke.stop";
 pub const CHECK_HEALTH: &str = "ananke.checkHealth";
 pub const EXPLAIN: &str = "ananke.explain";
-pub const ALL: [&str; 4] = [VERIFY, STOP, CHECK_HEALTH, EXPLAIN];
+/// Carries the edit of a code action, for a client whose actions can only be commands.
+pub const APPLY_EDIT: &str = "ananke.applyEdit";
+pub const ALL: [&str; 5] = [VERIFY, STOP, CHECK_HEALTH, EXPLAIN, APPLY_EDIT];
 /// The client's, if it has a viewer.
 pub const SHOW_TRACE: &str = "ananke.showTrace";
 
@@ -25,6 +27,10 @@ struct Arguments {
     uri: Option<Uri>,
     spec: Option<String>,
     mode: Mode,
+    health: bool,
+    edit: Option<WorkspaceEdit>,
+    /// Of the analysis that the edit was made for.
+    revision: u64,
 }
 
 /// `arguments` is an object, to which the document's URI is added.
@@ -36,7 +42,7 @@ pub fn command(view: View, title: impl Into<String>, name: &str, mut arguments: 
 pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()> {
     let arguments = params.arguments.into_iter().next().filter(|it| !it.is_null());
     let arguments = arguments.map(serde_json::from_value).transpose();
-    let Arguments { uri, spec, mode } =
+    let Arguments { uri, spec, mode, health, edit, revision } =
         arguments.map_err(|error| Error::invalid_params(error.to_string()))?.unwrap_or_default();
     match (params.command.as_str(), uri) {
         (STOP, None) => session.workspace.documents_mut().for_each(|it| it.ledger.stop(None)),
@@ -44,6 +50,13 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()
             return Err(Error::invalid_params(format!("there is no command `{name}`")));
         }
         (_, None) => return Err(Error::invalid_params("the argument has no `uri`")),
+        (APPLY_EDIT, Some(uri)) => {
+            let edit = edit.ok_or_else(|| Error::invalid_params("the argument has no `edit`"))?;
+            if View::require(&session.snapshot(), &uri)?.analysed.revision != revision {
+                return Err(refusal("The text has changed since this action was offered."));
+            }
+            session.client.request("workspace/applyEdit", Some(json!({"edit": edit})));
+        }
         (name, Some(uri)) => {
             let snapshot = session.snapshot();
             let view = View::require(&snapshot, &uri)?;
@@ -63,6 +76,7 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()
                 match name {
                     VERIFY => specs.into_iter().for_each(|it| ledger.verify(analysed, it, mode)),
                     CHECK_HEALTH => ledger.check_health(analysed),
+                    STOP if health => ledger.stop(Some(Subject::Health)),
                     STOP => ledger.stop(spec.map(Subject::Spec)),
                     _ => {}
                 }

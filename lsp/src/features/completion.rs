@@ -29,7 +29,7 @@ pub fn complete(snapshot: &Snapshot, params: CompletionParams) -> Option<Complet
         let snippet = item.snippet.filter(|_| view.can.snippets);
         let text = view.source().escape(replaces.start, snippet.unwrap_or(&item.label));
         CompletionItem {
-            kind: Some(kind(item.kind)),
+            kind: Some(view.can.completion_kinds.choose(kind(item.kind), basic_kind(item.kind))),
             documentation: documentation(&item.docs, view.can.completion_markdown),
             sort_text: Some(format!("{rank:05}")),
             insert_text_format: snippet.map(|_| InsertTextFormat::SNIPPET),
@@ -76,6 +76,17 @@ fn documentation(docs: &Markup, markdown: bool) -> Option<Documentation> {
             value: docs.to_markdown(),
         })),
         _ => Some(Documentation::String(docs.to_plain())),
+    }
+}
+
+fn basic_kind(of: CompletionKind) -> CompletionItemKind {
+    match kind(of) {
+        CompletionItemKind::CONSTANT | CompletionItemKind::ENUM_MEMBER => CompletionItemKind::VALUE,
+        CompletionItemKind::EVENT => CompletionItemKind::VARIABLE,
+        CompletionItemKind::STRUCT => CompletionItemKind::CLASS,
+        CompletionItemKind::OPERATOR => CompletionItemKind::KEYWORD,
+        CompletionItemKind::FOLDER => CompletionItemKind::FILE,
+        basic => basic,
     }
 }
 

@@ -106,13 +106,18 @@ fn of_health(view: View) -> Vec<Diagnostic> {
     let edges = health.unused_edges.iter().map(|it| {
         (it.place.span, "unused_edge", format!("no run takes `{} -> {}`", it.from, it.to))
     });
-    let unused = locations.chain(edges).filter(|(span, ..)| span.file == FileId::ROOT);
-    let faded = unused.map(|(span, code, message)| Diagnostic {
+    let (unused, imported): (Vec<_>, Vec<_>) =
+        locations.chain(edges).partition(|(span, ..)| span.file == FileId::ROOT);
+    let elsewhere = imported.into_iter().map(|(span, code, message)| {
+        let related = Some((span, message.clone()));
+        new(view, span, DiagnosticSeverity::INFORMATION, code, message, related)
+    });
+    let faded = unused.into_iter().map(|(span, code, message)| Diagnostic {
         tags: Some(vec![DiagnosticTag::UNNECESSARY]),
         ..new(view, span, DiagnosticSeverity::HINT, code, message, None)
     });
     let error = health.diagnostic.as_ref().map(|error| of_analysis(view, error));
-    findings.chain(faded).chain(error).collect()
+    findings.chain(faded).chain(elsewhere).chain(error).collect()
 }
 
 /// Renders only as much of a trace as is shown, because that is done again after every edit.

@@ -12,7 +12,16 @@ use crate::snapshot::Snapshot;
 pub fn format(snapshot: &Snapshot, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
     let view = View::of(snapshot, &params.text_document.uri)?;
     let source = Some(view.source()).filter(|it| matches!(it.format, Format::Tas | Format::Xta))?;
-    let (old, new) = (&*source.text, ananke_syntax::format(&source.text)?);
+    let Some(new) = ananke_syntax::format(&source.text) else {
+        let errors = ananke_syntax::parse(&source.text).errors;
+        let cause = errors.first().map_or("it has a syntax error".to_owned(), |error| {
+            format!("line {}: {}", source.position(error.span.start).line, error.message)
+        });
+        let message = format!("`{}` is not formatted: {cause}", view.document.name());
+        snapshot.client.show(MessageType::WARNING, &message);
+        return None;
+    };
+    let old = &*source.text;
     if old == new {
         return Some(Vec::new());
     }

@@ -87,7 +87,7 @@ fn of_health(view: View) -> Vec<Command> {
     let check = |title: &str| command(view, title, CHECK_HEALTH, json!({}));
     let health = match (view.document.ledger.status(Subject::Health), view.health()) {
         (Status::Queued { .. } | Status::Running { .. }, _) => {
-            return vec![command(view, "■ Stop (model health)", STOP, json!({}))];
+            return vec![command(view, "■ Stop (model health)", STOP, json!({"health": true}))];
         }
         (_, None) => return vec![check("Check model health")],
         (_, Some(health)) => health,

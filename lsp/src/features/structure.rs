@@ -5,6 +5,7 @@ use ananke_lang::{Source, formats};
 use tower_lsp_server::ls_types::*;
 
 use super::view::View;
+use crate::client::Kinds;
 use crate::position::Encoding;
 use crate::snapshot::Snapshot;
 
@@ -19,8 +20,12 @@ pub fn symbols(
     Some(if view.can.nested_symbols {
         DocumentSymbolResponse::Nested(nested(view, outline))
     } else {
-        let list =
-            Flat { source: view.source(), uri: &view.document.uri, encoding: view.can.encoding };
+        let list = Flat {
+            source: view.source(),
+            uri: &view.document.uri,
+            encoding: view.can.encoding,
+            kinds: view.can.symbol_kinds,
+        };
         DocumentSymbolResponse::Flat(list.of(&outline, None, ""))
     })
 }
@@ -30,10 +35,11 @@ pub fn workspace_symbols(
     params: WorkspaceSymbolParams,
 ) -> Option<WorkspaceSymbolResponse> {
     let (query, encoding) = (params.query.to_lowercase(), snapshot.client.can.encoding);
+    let kinds = snapshot.client.can.workspace_symbol_kinds;
     let of_file = |source: Source| {
         let uri = &snapshot.workspace.uri_of(&source.path)?;
         let outline = ide::outline(&formats::read(source.format, &source.text).file);
-        Some(Flat { source: &source, uri, encoding }.of(&outline, None, &query))
+        Some(Flat { source: &source, uri, encoding, kinds }.of(&outline, None, &query))
     };
     let symbols = snapshot.workspace.sources().filter_map(of_file).flatten();
     Some(WorkspaceSymbolResponse::Flat(symbols.take(MOST_WORKSPACE_SYMBOLS).collect()))
@@ -70,7 +76,7 @@ pub fn selections(
 fn nested(view: View, headings: Vec<Heading>) -> Vec<DocumentSymbol> {
     let symbols = headings.into_iter().map(|heading| DocumentSymbol {
         name: heading.name,
-        kind: kind(heading.kind),
+        kind: known_kind(heading.kind, view.can.symbol_kinds),
         range: view.range(heading.span),
         selection_range: view.range(heading.name_span),
         children: Some(nested(view, heading.children)).filter(|children| !children.is_empty()),
@@ -85,6 +91,7 @@ struct Flat<'a> {
     source: &'a Source,
     uri: &'a Uri,
     encoding: Encoding,
+    kinds: Kinds,
 }
 
 impl Flat<'_> {
@@ -103,7 +110,7 @@ impl Flat<'_> {
                 let range = self.encoding.range(self.source, heading.name_span);
                 symbols.push(SymbolInformation {
                     name: heading.name.clone(),
-                    kind: kind(heading.kind),
+                    kind: known_kind(heading.kind, self.kinds),
                     location: Location::new(self.uri.clone(), range),
                     container_name: container.map(str::to_owned),
                     tags: None,
@@ -114,6 +121,16 @@ impl Flat<'_> {
         }
         symbols
     }
+}
+
+fn known_kind(of: HeadingKind, known: Kinds) -> SymbolKind {
+    let basic = match kind(of) {
+        SymbolKind::ENUM_MEMBER => SymbolKind::CONSTANT,
+        SymbolKind::EVENT | SymbolKind::OBJECT => SymbolKind::VARIABLE,
+        SymbolKind::STRUCT => SymbolKind::CLASS,
+        basic => basic,
+    };
+    known.choose(kind(of), basic)
 }
 
 fn kind(kind: HeadingKind) -> SymbolKind {

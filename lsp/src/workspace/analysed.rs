@@ -6,13 +6,16 @@ use std::sync::Arc;
 use ananke_lang::{Analysis, Diagnostic, Files, Request, Source, Span, report};
 
 use super::inputs::{Inputs, Overlay};
-use crate::job::Key;
+use crate::job::Record;
+use crate::key::{Digest, Key};
 use crate::system::describe_panic;
 
 pub struct Analysed {
     pub analysis: Analysis,
     /// Differs from that of every other analysis.
     pub revision: u64,
+    /// Earlier answers about it, until its document's ledger takes them.
+    pub recalled: Vec<Record>,
     pub(super) inputs: Arc<Inputs>,
     model: Option<String>,
     keys: Vec<Option<Key>>,
@@ -48,9 +51,10 @@ impl Analysed {
 
     fn of(analysis: Analysis, inputs: Arc<Inputs>, revision: u64) -> Analysed {
         let model = analysis.network.as_deref().map(report::fingerprint);
-        let keys = analysis.specs.iter().map(|spec| Key::of_spec(model.as_deref(), spec)).collect();
-        let health_key = Key::of_health(model.as_deref());
-        Analysed { analysis, revision, inputs, model, keys, health_key }
+        let digest = analysis.network.as_deref().map(Digest::of_network);
+        let keys = analysis.specs.iter().map(|spec| Key::of_spec(digest, spec)).collect();
+        let health_key = Key::of_health(digest);
+        Analysed { analysis, revision, recalled: Vec::new(), inputs, model, keys, health_key }
     }
 
     /// The fingerprint of the network, if there is one.

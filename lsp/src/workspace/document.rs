@@ -1,5 +1,6 @@
-//! One open text.
+//! One text that is open, or that was and has checks or verdicts.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -21,6 +22,8 @@ pub struct Document {
     pub path: PathBuf,
     pub identity: PathBuf,
     pub version: i32,
+    /// A closed document has the text of its file.
+    pub is_open: bool,
     /// Differs from that of every other text that the server has seen.
     pub(super) revision: u64,
     format: Format,
@@ -64,6 +67,7 @@ pub struct Published {
     pub diagnostics: Arc<Value>,
     /// A digest of what lenses and hints say about checks.
     pub verdicts: Option<u64>,
+    pub is_checking_health: bool,
 }
 
 impl Document {
@@ -82,6 +86,7 @@ impl Document {
             agreement: None,
             path,
             version: item.version,
+            is_open: true,
             revision,
             format,
             text: Rope::from(item.text),
@@ -96,13 +101,42 @@ impl Document {
         String::from(&self.text)
     }
 
+    pub fn name(&self) -> impl Display {
+        self.path.file_name().unwrap_or_default().display()
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.text.len_bytes()
+    }
+
+    pub(super) fn has_file(&self) -> bool {
+        self.file.as_ref().is_some_and(|file| file.text.is_ok())
+    }
+
+    pub(super) fn close(&mut self, revision: u64) {
+        (self.is_open, self.revision) = (false, revision);
+        self.load_file();
+    }
+
+    fn load_file(&mut self) {
+        self.file = self.file.as_ref().map(|_| DiskFile::read(&self.path));
+        if let Some(text) = self.file.as_ref().and_then(|file| file.text.as_deref().ok()) {
+            self.text = Rope::from(text);
+        }
+        (self.freshness, self.agreement) = (Freshness::Stale, Some(Agreement::Saved));
+    }
+
     pub fn is_current(&self) -> bool {
         self.freshness == Freshness::Current
     }
 
     /// Returns the analysis before it.
-    pub fn install(&mut self, analysed: Option<Analysed>) -> Option<Arc<Analysed>> {
+    pub fn install(&mut self, mut analysed: Option<Analysed>) -> Option<Arc<Analysed>> {
         self.ledger.rebind(analysed.as_ref());
+        if let Some(analysed) = &mut analysed {
+            let recalled = std::mem::take(&mut analysed.recalled);
+            self.ledger.recall(analysed, recalled);
+        }
         self.freshness = Freshness::Current;
         std::mem::replace(&mut self.analysed, analysed.map(Arc::new))
     }
@@ -120,7 +154,7 @@ impl Document {
 
     /// What to tell someone who wants to work with a text that is behind.
     pub fn reload_advice(&self) -> Option<String> {
-        let name = self.path.file_name().filter(|_| self.is_behind())?.display();
+        let name = Some(self.name()).filter(|_| self.is_behind())?;
         Some(format!("`{name}` has changed on disk, and the editor has its old text. Reload it."))
     }
 
@@ -137,6 +171,9 @@ impl Document {
             self.agreement = Some(if is_saved { Agreement::Saved } else { Agreement::Unsaved });
         }
         if self.file.as_ref().is_some_and(DiskFile::has_changed) {
+            if !self.is_open {
+                return self.load_file();
+            }
             let was_behind = self.is_behind();
             self.file = Some(DiskFile::read(&self.path));
             self.identity = disk::identity(&self.path);

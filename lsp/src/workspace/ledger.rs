@@ -1,5 +1,6 @@
 //! The checks that were asked for in one document, and what came of them.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -8,7 +9,8 @@ use ananke_checker::{Limit, Options, Verdict};
 use ananke_lang::report::Checked;
 
 use super::analysed::Analysed;
-use crate::job::{Answer, Key, Mode};
+use crate::job::{Answer, Mode, Record};
+use crate::key::Key;
 
 /// A spec that was decided in less than this is checked again when it is outdated.
 const QUICK: Duration = Duration::from_secs(1);
@@ -42,6 +44,10 @@ pub struct Ledger {
     entries: Vec<Entry>,
     /// Grows with every change.
     pub revision: u64,
+    /// The fingerprint of the current network.
+    names: Option<String>,
+    /// The checks that the user was waiting for when a change ended them, until that is reported.
+    pub interrupted: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -61,6 +67,8 @@ pub struct Entry {
     /// Those of a spec's check.
     options: Option<Options>,
     pub state: State,
+    /// The network's fingerprint, if the answer quotes its names.
+    pub names: Option<String>,
 }
 
 #[derive(Clone)]
@@ -79,6 +87,34 @@ pub enum State {
 }
 
 impl Entry {
+    fn new(analysed: &Analysed, subject: Subject, key: Key, mode: Mode) -> Entry {
+        static TICKETS: AtomicU64 = AtomicU64::new(0);
+        let spec = match subject {
+            Subject::Spec(index) => Some(&analysed.analysis.specs[index]),
+            Subject::Health => None,
+        };
+        let is_unsupported = spec.is_some_and(|spec| spec.query.is_err());
+        Entry {
+            ticket: TICKETS.fetch_add(1, Ordering::Relaxed),
+            name: spec.map(|spec| spec.name.clone()),
+            key,
+            subject: Some(subject),
+            namesake: Some(subject),
+            mode,
+            quiet: false,
+            options: spec.map(|spec| mode.options(spec, 1)),
+            state: if is_unsupported { State::Unsupported } else { State::Queued },
+            names: None,
+        }
+    }
+
+    /// There is none unless it has an answer that is final.
+    pub fn record(&self) -> Option<Record> {
+        let State::Done { ref answer, followed_up } = self.state else { return None };
+        let (key, mode, names) = (self.key, self.mode, self.names.clone());
+        answer.is_final().then(|| Record { key, mode, answer: answer.clone(), followed_up, names })
+    }
+
     pub fn is_active(&self) -> bool {
         matches!(self.state, State::Queued | State::Running(_))
     }
@@ -116,10 +152,6 @@ impl Entry {
         matches!(self.state, State::Abandoned { quick: true })
             || self.checked().is_some_and(is_quick)
     }
-
-    fn is_current(&self) -> bool {
-        self.subject.is_some() && !matches!(self.state, State::Abandoned { .. })
-    }
 }
 
 fn is_decided(verdict: &Verdict) -> bool {
@@ -133,6 +165,7 @@ impl Ledger {
             return if was_checked { Status::Outdated } else { Status::Unchecked };
         };
         match &entry.state {
+            _ if entry.names.is_some() && entry.names != self.names => Status::Outdated,
             State::Queued => Status::Queued { quiet: entry.quiet },
             State::Running(_) => Status::Running { quiet: entry.quiet },
             State::Done { answer, .. } => Status::Done(answer),
@@ -150,6 +183,37 @@ impl Ledger {
         self.entries.iter().any(|entry| entry.is_active() && !entry.quiet)
     }
 
+    /// Whether a check, or what follows one, is still to be done.
+    pub fn has_work(&self) -> bool {
+        self.entries.iter().any(|entry| {
+            let awaits_notes = matches!(entry.state, State::Done { followed_up: false, .. });
+            entry.is_active() || (awaits_notes && entry.subject.is_some())
+        })
+    }
+
+    /// The keys whose answers need not be looked for elsewhere.
+    pub fn answered(&self) -> HashSet<Key> {
+        let is_answered =
+            |it: &&Entry| matches!(it.state, State::Done { .. }) && it.names.is_none();
+        self.entries.iter().filter(is_answered).map(|entry| entry.key).collect()
+    }
+
+    /// Gives earlier answers to the subjects that have their keys and no answer.
+    pub fn recall(&mut self, analysed: &Analysed, records: Vec<Record>) {
+        let fits = |record: &Record| record.names.is_none() || record.names == self.names;
+        let records: HashMap<_, _> =
+            records.into_iter().filter(fits).map(|it| (it.key, it)).collect();
+        for subject in (0..analysed.keys().len()).map(Subject::Spec).chain([Subject::Health]) {
+            if let Some(record) = key_of(analysed, subject).and_then(|key| records.get(&key))
+                && matches!(self.status(subject), Status::Unchecked | Status::Outdated)
+            {
+                let Record { key, mode, answer, followed_up, names } = record.clone();
+                let state = State::Done { answer, followed_up };
+                self.insert(Entry { state, names, ..Entry::new(analysed, subject, key, mode) });
+            }
+        }
+    }
+
     /// Asks for a check, unless the spec or its model has errors.
     pub fn verify(&mut self, analysed: &Analysed, spec: usize, mode: Mode) {
         self.request(analysed, Subject::Spec(spec), mode, false);
@@ -161,9 +225,9 @@ impl Ledger {
 
     /// Quietly asks again for the quick checks that are outdated.
     pub fn recheck(&mut self, analysed: &Analysed) {
-        let outdated = self.entries.iter().filter(|it| !it.is_current() && it.is_quick());
-        let outdated: Vec<_> = outdated.filter_map(|it| Some((it.namesake?, it.mode))).collect();
-        for (subject, mode) in outdated {
+        let quick = self.entries.iter().filter(|entry| entry.is_quick());
+        let quick: Vec<_> = quick.filter_map(|it| Some((it.namesake?, it.mode))).collect();
+        for (subject, mode) in quick {
             if matches!(self.status(subject), Status::Outdated) {
                 self.request(analysed, subject, mode, true);
             }
@@ -194,6 +258,7 @@ impl Ledger {
     pub fn rebind(&mut self, analysed: Option<&Analysed>) {
         self.revision += 1;
         let Some(analysed) = analysed else { return self.entries.clear() };
+        self.names = analysed.model().map(str::to_owned);
         let specs = &analysed.analysis.specs;
         let mut claimed = vec![false; specs.len()];
         for entry in &mut self.entries {
@@ -217,6 +282,7 @@ impl Ledger {
                 entry.namesake = Some(Subject::Spec(index));
                 entry.subject = entry.namesake;
             } else if entry.is_active() {
+                self.interrupted.extend((!entry.quiet).then(|| entry.name().to_owned()));
                 entry.state = State::Abandoned { quick: entry.quiet };
             }
         }
@@ -232,30 +298,17 @@ impl Ledger {
     }
 
     fn request(&mut self, analysed: &Analysed, subject: Subject, mode: Mode, quiet: bool) {
-        static TICKETS: AtomicU64 = AtomicU64::new(0);
         let Some(key) = key_of(analysed, subject) else { return };
         let is_same = |it: &&mut Entry| it.subject == Some(subject) && it.mode == mode;
         if let Some(entry) = self.entries_mut().find(is_same).filter(|entry| entry.is_active()) {
             entry.quiet &= quiet;
             return;
         }
-        let spec = match subject {
-            Subject::Spec(index) => Some(&analysed.analysis.specs[index]),
-            Subject::Health => None,
-        };
-        let is_unsupported = spec.is_some_and(|spec| spec.query.is_err());
-        self.entries.retain(|entry| entry.namesake != Some(subject));
-        let entry = Entry {
-            ticket: TICKETS.fetch_add(1, Ordering::Relaxed),
-            name: spec.map(|spec| spec.name.clone()),
-            key,
-            subject: Some(subject),
-            namesake: Some(subject),
-            mode,
-            quiet,
-            options: spec.map(|spec| mode.options(spec, 1)),
-            state: if is_unsupported { State::Unsupported } else { State::Queued },
-        };
+        self.insert(Entry { quiet, ..Entry::new(analysed, subject, key, mode) });
+    }
+
+    fn insert(&mut self, entry: Entry) {
+        self.entries.retain(|earlier| earlier.namesake != entry.subject);
         self.entries.insert(0, entry);
     }
 }

@@ -22,6 +22,12 @@ pub use ledger::{Entry, State, Status, Subject};
 use crate::disk;
 use crate::position::Encoding;
 
+/// Closed documents without a running check are kept, latest first, while they fit in this many
+/// bytes of text. An analysis takes about a hundred times the memory of its text.
+const CLOSED_TEXT: usize = 512 << 10;
+/// What each counts as at least, since its files are looked at twice a second.
+const SMALLEST_CLOSED: usize = CLOSED_TEXT / 64;
+
 #[derive(Clone, Default)]
 pub struct Workspace {
     pub folders: Vec<PathBuf>,
@@ -36,20 +42,48 @@ impl Workspace {
     }
 
     pub fn open(&mut self, item: TextDocumentItem) {
-        let document = Document::new(item, self.next_revision());
+        let mut document = Document::new(item, self.next_revision());
+        if let Some(before) = self.documents.remove(&document.path) {
+            (document.analysed, document.ledger) = (before.analysed, before.ledger);
+        }
         self.documents.insert(document.path.clone(), document);
     }
 
     pub fn edit(&mut self, params: DidChangeTextDocumentParams, encoding: Encoding) {
         let revision = self.next_revision();
-        let Some(document) = self.get_mut(&params.text_document.uri) else { return };
+        let document = self.get_mut(&params.text_document.uri);
+        let Some(document) = document.filter(|document| document.is_open) else { return };
         document.version = params.text_document.version;
         document.revision = revision;
         params.content_changes.into_iter().for_each(|change| document.edit(change, encoding));
     }
 
-    pub fn close(&mut self, uri: &Uri) -> Option<Document> {
-        self.documents.remove(&disk::path_of(uri))
+    /// Its checks go on, and its verdicts follow its file.
+    pub fn close(&mut self, uri: &Uri) -> Option<&Document> {
+        let revision = self.next_revision();
+        let document = self.get_mut(uri)?;
+        document.close(revision);
+        Some(document)
+    }
+
+    /// Removes the closed documents that there is no reason or no room to keep.
+    pub fn forget_closed(&mut self) -> Vec<Document> {
+        let mut closed: Vec<_> = self.documents().filter(|document| !document.is_open).collect();
+        closed.sort_by_key(|document| std::cmp::Reverse(document.revision));
+        let mut size = 0;
+        closed.retain(|document| {
+            if !document.has_file() || document.ledger.entries().next().is_none() {
+                return true;
+            }
+            size += document.size().max(SMALLEST_CLOSED);
+            size > CLOSED_TEXT && !document.ledger.is_active()
+        });
+        let paths: Vec<_> = closed.into_iter().map(|document| document.path.clone()).collect();
+        paths.iter().filter_map(|path| self.documents.remove(path)).collect()
+    }
+
+    fn open_documents(&self) -> impl Iterator<Item = &Document> {
+        self.documents().filter(|document| document.is_open)
     }
 
     pub fn get(&self, uri: &Uri) -> Option<&Document> {
@@ -76,12 +110,12 @@ impl Workspace {
         self.documents.values_mut()
     }
 
-    /// The paths of the documents that read this file.
+    /// The paths of the open documents that read this file.
     pub fn readers_of(&self, uri: &Uri) -> Vec<PathBuf> {
         let identity = disk::identity(&disk::path_of(uri));
         let reads =
             |it: &&Document| it.analysed.as_ref().is_some_and(|a| a.inputs.include(&identity));
-        self.documents().filter(reads).map(|document| document.path.clone()).collect()
+        self.open_documents().filter(reads).map(|document| document.path.clone()).collect()
     }
 
     /// Makes the next [`refresh`](Self::refresh) compare the texts of the files, not their stamps.
@@ -117,25 +151,25 @@ impl Workspace {
     /// Every model and query file that is open, beside an open one, or in a workspace folder.
     pub fn sources(&self) -> impl Iterator<Item = Source> {
         let is_outside = |path: &&Path| !self.folders.iter().any(|it| path.starts_with(it));
-        let elsewhere = self.documents().filter_map(|it| it.path.parent()).filter(is_outside);
+        let elsewhere = self.open_documents().filter_map(|it| it.path.parent()).filter(is_outside);
         let neighbours = elsewhere.filter(|folder| folder.is_absolute()).flat_map(|folder| {
             disk::entries(folder).into_iter().map(|(name, _)| folder.join(name))
         });
-        let mut seen: HashSet<_> = self.documents().map(|it| it.identity.clone()).collect();
+        let mut seen: HashSet<_> = self.open_documents().map(|it| it.identity.clone()).collect();
         let closed = neighbours
             .filter(|path| ananke_lang::Format::of(path).is_some())
             .chain(disk::models_under(self.folders.clone()))
             .filter(move |path| seen.insert(disk::identity(path)))
             .filter_map(|path| Some(Source::new(&path, disk::read(&path).ok()?)))
             .filter(document::is_model);
-        self.documents().filter_map(Document::source).chain(closed)
+        self.open_documents().filter_map(Document::source).chain(closed)
     }
 
     /// The open document that a path leads to, however it is spelt.
     fn document_of(&self, path: &Path) -> Option<&Document> {
-        self.at(path).or_else(|| {
+        self.at(path).filter(|document| document.is_open).or_else(|| {
             let identity = disk::identity(path);
-            self.documents().find(|document| document.identity == identity)
+            self.open_documents().find(|document| document.identity == identity)
         })
     }
 
