@@ -1,6 +1,6 @@
 // What the extension and its panel say to each other.
 
-import type { Automaton, Place, Simulation, SimulationRequest, TraceFile } from "./report";
+import type { Automaton, Place, Run, Simulation, SimulationRequest, TraceFile } from "./report";
 
 export type View = "trace" | "diagram" | "simulator";
 
@@ -16,17 +16,21 @@ export interface ShownTrace {
   /** The fingerprint of the model that the server replayed it on. */
   model: string;
   outdated: boolean;
+  /** Beside an outdated trace: what has become of its spec, if that has a verdict again. */
+  sequel?: string;
+  /** Whether there is still a spec, or a finding, to check. */
+  repeatable?: boolean;
 }
 
 export type ToPanel =
   /** Forgets the previous file. */
-  | { kind: "file"; name: string }
+  | { kind: "file"; uri: string; name: string }
   | { kind: "view"; view: View }
   | { kind: "model"; model: Model }
   /** The last model is no longer the text's. */
   | { kind: "broken"; reason: string }
   | { kind: "trace"; trace: ShownTrace }
-  | { kind: "outdated"; outdated: boolean }
+  | { kind: "standing"; standing: Pick<ShownTrace, "outdated" | "sequel" | "repeatable"> }
   | { kind: "simulated"; id: number; simulation: Simulation }
   | { kind: "refused"; id: number; reason: string };
 
@@ -35,7 +39,9 @@ export type FromPanel =
   | { kind: "highlight"; places: Place[] }
   | { kind: "reveal"; place: Place }
   | { kind: "verifyAgain" }
+  | { kind: "viewed"; view: View }
   | { kind: "saveTrace" }
+  | { kind: "saveRun"; model: string; run: Run }
   | { kind: "openTrace" }
   | { kind: "exportSvg"; name: string; svg: string }
   | { kind: "simulate"; id: number; model: string; request: SimulationRequest };

@@ -12,10 +12,6 @@ export function isModel(document: vscode.TextDocument): boolean {
   return local && modelLanguages.includes(document.languageId);
 }
 
-export function isOpen(uri: string): boolean {
-  return vscode.workspace.textDocuments.some((document) => document.uri.toString() === uri);
-}
-
 /**
  * Calls `onModel` whenever a model is opened. UPPAAL's XML gets a language of its own, so that the
  * server never hears of other XML files and offers nothing in them.

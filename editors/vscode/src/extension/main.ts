@@ -18,21 +18,36 @@ let running: Server | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const specs = new SpecStore();
   const server = new Server(context.extensionPath, specs);
-  const panel = new Panel(context.extensionUri, server, specs);
+  const panel = new Panel(context.extensionUri, context.workspaceState, server, specs);
   running = server;
+
+  /** That of the panel while it has the focus, and otherwise the one in front. */
+  async function model(): Promise<vscode.TextDocument> {
+    if (panel.focused) return vscode.workspace.openTextDocument(vscode.Uri.parse(panel.focused));
+    const document = editors().find((editor) => isModel(editor.document))?.document;
+    if (document === undefined) throw new Error("Open a model first.");
+    return document;
+  }
+
+  /** A menu passes the file that it was opened on; the command palette passes nothing. */
+  async function modelUri(file?: vscode.Uri): Promise<string> {
+    const document = file instanceof vscode.Uri ? vscode.workspace.openTextDocument(file) : model();
+    return (await document).uri.toString();
+  }
 
   /** The spec at the cursor, or else the one that the user picks. */
   async function chooseSpec(
     wanted: (spec: Spec) => boolean,
     ifNone: string,
   ): Promise<TraceTarget | undefined> {
-    const editor = modelEditor();
-    const uri = editor.document.uri.toString();
+    const uri = await modelUri();
     const candidates = specs.get(uri)?.specs.filter(wanted) ?? [];
     if (candidates.length === 0) throw new Error(ifNone);
-    const { line } = editor.selection.active;
+    const cursor = editors().find(({ document }) => document.uri.toString() === uri)?.selection
+      .active;
+    const line = cursor?.line ?? -1;
     const spec =
-      candidates.find(({ range }) => toRange(range).contains(editor.selection.active))?.name ??
+      candidates.find(({ range }) => cursor && toRange(range).contains(cursor))?.name ??
       candidates.find(({ range }) => range.start.line <= line && line <= range.end.line)?.name ??
       (await vscode.window.showQuickPick(
         candidates.map(({ name }) => name),
@@ -46,19 +61,20 @@ export function activate(context: vscode.ExtensionContext): void {
       const target = await chooseSpec(() => true, "This file has no specs.");
       if (target) await server.execute("verify", target);
     },
-    verifyFile: (file?: vscode.Uri) => server.execute("verify", { uri: modelUri(file) }),
-    checkFileHealth: () => server.execute("checkHealth", { uri: modelUri() }),
+    verifyFile: async (file?: vscode.Uri) =>
+      server.execute("verify", { uri: await modelUri(file) }),
+    checkFileHealth: async () => server.execute("checkHealth", { uri: await modelUri() }),
     stopAll: () => server.execute("stop", {}),
     showTrace: async (target?: TraceTarget) => {
       const ifNone = "No spec here has a trace. Verify one that fails, or an E<> that holds.";
       target ??= await chooseSpec((spec) => spec.hasTrace, ifNone);
       if (target) await panel.showTrace(target);
     },
-    showDiagram: (file?: vscode.Uri) => panel.show(modelUri(file), "diagram"),
-    showSimulator: (file?: vscode.Uri) => panel.show(modelUri(file), "simulator"),
-    openTrace: () => panel.openTrace(modelUri()),
-    convert: () => convert(server, modelEditor().document),
-    newSpecFile: () => newSpecFile(server, modelEditor().document),
+    showDiagram: async (file?: vscode.Uri) => panel.show(await modelUri(file), "diagram"),
+    showSimulator: async (file?: vscode.Uri) => panel.show(await modelUri(file), "simulator"),
+    openTrace: async () => panel.openTrace(await modelUri()),
+    convert: async () => convert(server, await model()),
+    newSpecFile: async () => newSpecFile(server, await model()),
     openExample: () => openExample(context.extensionUri),
     restartServer: () => server.restart(),
     showLog: () => server.log.show(),
@@ -89,14 +105,8 @@ export async function deactivate(): Promise<void> {
   await running?.stop();
 }
 
-function modelEditor(): vscode.TextEditor {
-  const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
-  const editor = editors.find((candidate) => candidate && isModel(candidate.document));
-  if (editor === undefined) throw new Error("Open a model first.");
-  return editor;
-}
-
-/** A menu passes the file that it was opened on; the command palette passes nothing. */
-function modelUri(file?: vscode.Uri): string {
-  return (file instanceof vscode.Uri ? file : modelEditor().document.uri).toString();
+/** Those on screen, the active one first. */
+function editors(): vscode.TextEditor[] {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  return activeTextEditor ? [activeTextEditor, ...visibleTextEditors] : [...visibleTextEditors];
 }

@@ -7,23 +7,44 @@ import type { FromPanel, ShownTrace, ToPanel, View } from "../common/messages";
 import { page } from "../common/page";
 import type { TraceFile } from "../common/report";
 import { sibling } from "./files";
-import { isOpen } from "./languages";
+import { follow, type Identity } from "./follow";
 import { describe, reportFailure } from "./messages";
-import { type FileSpecs, requests, type TraceTarget } from "./protocol";
+import { type FileSpecs, requests, type Spec, type TraceTarget } from "./protocol";
 import type { Server } from "./server";
 import { Source } from "./source";
 import type { SpecStore } from "./specs";
 
 const TYPING_PAUSE_MS = 200;
 const traceFilter = { "Ananke trace": ["json"] };
+const VIEW_TYPE = "ananke";
+const MEMORY_KEY = "panel";
+
+/** What it takes to bring the panel back after a reload. */
+interface Memory {
+  uri: string;
+  view: View;
+  target?: TraceTarget;
+  spec?: Identity;
+  traceFile?: string;
+}
+
+interface Shown extends ShownTrace {
+  /** What it is the trace of, or else the file that it was saved in. */
+  origin: TraceTarget | vscode.Uri;
+  /** Its spec as it was last seen, and the key that the trace goes with. */
+  spec?: Identity;
+  key?: string | null;
+}
 
 export class Panel implements vscode.Disposable {
   private panel?: vscode.WebviewPanel;
   /** Messages wait here until the page listens. */
   private backlog?: ToPanel[];
   private uri = "";
-  /** A saved trace has no target. */
-  private trace?: ShownTrace & { target?: TraceTarget };
+  private view: View = "diagram";
+  private trace?: Shown;
+  /** The file's specs before the latest change. */
+  private known: Identity[] = [];
   private pause?: NodeJS.Timeout;
   /** Counts changes, so that an answer about an older text is dropped. */
   private revision = 0;
@@ -32,12 +53,23 @@ export class Panel implements vscode.Disposable {
 
   constructor(
     private readonly extension: vscode.Uri,
+    private readonly memory: vscode.Memento,
     private readonly server: Server,
     private readonly specs: SpecStore,
   ) {
-    this.subscription = specs.onDidChange((file) => {
-      if (file.uri === this.uri) this.follow(file);
-    });
+    this.subscription = vscode.Disposable.from(
+      specs.onDidChange((file) => {
+        if (file.uri === this.uri) this.follow(file);
+      }),
+      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: (panel) => this.revive(panel),
+      }),
+    );
+  }
+
+  /** Its file, while it has the focus. */
+  get focused(): string | undefined {
+    return this.panel?.active ? this.uri : undefined;
   }
 
   async show(uri: string, view: View): Promise<void> {
@@ -61,19 +93,75 @@ export class Panel implements vscode.Disposable {
     const options = { title: "Open Trace", defaultUri, filters: traceFilter };
     const [chosen] = (await vscode.window.showOpenDialog(options)) ?? [];
     if (chosen === undefined) return;
-    const text = decode(await vscode.workspace.fs.readFile(chosen));
-    const answer = await this.server.request(requests.openTrace, { uri, text }).catch((error) => {
-      throw new Error(`Cannot open ${path.posix.basename(chosen.path)}: ${describe(error)}`);
-    });
-    const { savedModel = answer.model, ...file } = answer;
+    const { file, model: fingerprint } = await this.replay(uri, chosen);
     this.open(uri);
-    this.setTrace({ ...file, model: savedModel }, answer.model);
+    this.setTrace(file, fingerprint, chosen);
     await this.show(uri, "trace");
   }
 
+  /** The panel itself is left to VS Code, which brings it back with the window. */
   dispose(): void {
-    this.panel?.dispose();
     vscode.Disposable.from(this.source, this.subscription).dispose();
+  }
+
+  private async replay(
+    uri: string,
+    saved: vscode.Uri,
+  ): Promise<{ file: TraceFile; model: string }> {
+    const text = decode(await vscode.workspace.fs.readFile(saved));
+    const answer = await this.server.request(requests.openTrace, { uri, text }).catch((error) => {
+      throw new Error(`Cannot open ${path.posix.basename(saved.path)}: ${describe(error)}`);
+    });
+    const { savedModel = answer.model, ...file } = answer;
+    return { file: { ...file, model: savedModel }, model: answer.model };
+  }
+
+  private async revive(panel: vscode.WebviewPanel): Promise<void> {
+    const memory = this.memory.get<Memory>(MEMORY_KEY);
+    if (this.panel || memory === undefined) return void panel.dispose();
+    const { uri, view, target, spec, traceFile } = memory;
+    this.panel = this.adopt(panel);
+    this.attach(uri);
+    this.introduce();
+    this.post({ kind: "view", view });
+    if (!(await this.openText())) return;
+    await this.fetchModel();
+    try {
+      if (traceFile !== undefined) {
+        const { file, model } = await this.replay(uri, vscode.Uri.parse(traceFile));
+        if (this.uri === uri) this.setTrace(file, model, vscode.Uri.parse(traceFile));
+      } else if (target) {
+        const found = spec && follow(spec, [], this.specs.get(uri)?.specs ?? []);
+        const today = { ...target, spec: found?.name };
+        const file = await this.server.request(requests.trace, today);
+        if (this.uri === uri) this.setTrace(file, file.model, today);
+      }
+    } catch {
+      // The text has changed since, and the panel says how to get a trace.
+    }
+  }
+
+  private remember(): void {
+    const { uri, view, trace } = this;
+    const traceFile = trace?.origin instanceof vscode.Uri ? trace.origin.toString() : undefined;
+    const memory: Memory = { uri, view, target: this.target(), spec: trace?.spec, traceFile };
+    const isNew = JSON.stringify(memory) !== JSON.stringify(this.memory.get(MEMORY_KEY));
+    if (uri !== "" && isNew) void this.memory.update(MEMORY_KEY, memory);
+  }
+
+  /** Makes the server follow the file, with or without a tab. */
+  private async openText(): Promise<boolean> {
+    const location = vscode.Uri.parse(this.uri);
+    const isOpen = vscode.workspace.textDocuments.some(({ uri }) => uri.toString() === this.uri);
+    try {
+      if (!isOpen && location.scheme !== "file") throw new Error("it was never saved");
+      await vscode.workspace.openTextDocument(location);
+      return true;
+    } catch {
+      this.markTrace();
+      this.post({ kind: "broken", reason: "The file is gone." });
+      return false;
+    }
   }
 
   private open(uri: string, preserveFocus = false): void {
@@ -87,6 +175,7 @@ export class Panel implements vscode.Disposable {
   private attach(uri: string): void {
     this.uri = uri;
     this.trace = undefined;
+    this.known = this.specs.get(uri)?.specs ?? [];
     this.revision++;
     clearTimeout(this.pause);
     this.source.highlight([]);
@@ -95,18 +184,20 @@ export class Panel implements vscode.Disposable {
   private introduce(): void {
     const name = path.posix.basename(vscode.Uri.parse(this.uri).path);
     if (this.panel) this.panel.title = `Ananke: ${name}`;
-    this.post({ kind: "file", name });
+    this.post({ kind: "file", uri: this.uri, name });
+    this.remember();
   }
 
   private create(preserveFocus: boolean): vscode.WebviewPanel {
-    const dist = vscode.Uri.joinPath(this.extension, "dist");
     const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus };
-    const panel = vscode.window.createWebviewPanel("ananke", "Ananke", place, {
-      enableScripts: true,
-      retainContextWhenHidden: true,
-      localResourceRoots: [dist],
-    });
+    const options = { retainContextWhenHidden: true };
+    return this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Ananke", place, options));
+  }
+
+  private adopt(panel: vscode.WebviewPanel): vscode.WebviewPanel {
+    const dist = vscode.Uri.joinPath(this.extension, "dist");
     const { webview } = panel;
+    webview.options = { enableScripts: true, localResourceRoots: [dist] };
     this.backlog = [];
     panel.iconPath = vscode.Uri.joinPath(this.extension, "media", "file.svg");
     webview.html = page(webview.cspSource, webview.asWebviewUri(dist).toString(), randomUUID());
@@ -123,29 +214,57 @@ export class Panel implements vscode.Disposable {
     else void this.panel?.webview.postMessage(message);
   }
 
-  private setTrace(answer: TraceFile, model: string, target?: TraceTarget): void {
+  private setTrace(answer: TraceFile, model: string, origin: TraceTarget | vscode.Uri): void {
     // `files` belongs to this machine, and is not part of a saved trace.
     const file = { ...answer, files: undefined };
-    const saved = target === undefined;
-    this.trace = { file, saved, model, target, outdated: false };
-    this.post({ kind: "trace", trace: this.trace });
+    const saved = origin instanceof vscode.Uri;
+    const found = saved ? undefined : this.specs.find(this.uri, origin.spec ?? "");
+    const spec = found && { name: found.name, formula: found.formula };
+    this.trace = { file, saved, model, origin, spec, key: found?.key, outdated: false };
+    this.postTrace();
+  }
+
+  private postTrace(): void {
+    if (this.trace === undefined) return;
+    const { file, saved, model, outdated } = this.trace;
+    this.post({ kind: "trace", trace: { file, saved, model, outdated } });
     this.markTrace();
   }
 
-  /** Once its spec has been outdated, only a fresh trace is current. */
+  /** The spec of the trace in the current text, which may have moved or gone. */
+  private spec(): Spec | undefined {
+    const wanted = this.trace?.spec;
+    const spec = wanted && this.specs.find(this.uri, wanted.name);
+    return spec?.formula === wanted?.formula ? spec : undefined;
+  }
+
+  /** What to check for a new trace. */
+  private target(): TraceTarget | undefined {
+    const origin = this.trace?.origin;
+    if (origin === undefined || origin instanceof vscode.Uri) return undefined;
+    if (origin.health !== undefined) return origin;
+    const spec = this.spec();
+    return spec && { uri: this.uri, spec: spec.name };
+  }
+
   private markTrace(): void {
     if (this.trace === undefined) return;
-    const { model, target } = this.trace;
-    const otherModel = this.specs.get(this.uri)?.model !== model;
-    const otherSpec =
-      target?.spec !== undefined &&
-      (this.trace.outdated || this.specs.find(this.uri, target.spec)?.outdated !== false);
-    this.trace.outdated = otherModel || otherSpec;
-    this.post({ kind: "outdated", outdated: this.trace.outdated });
+    const { model, key } = this.trace;
+    const spec = this.spec();
+    const outdated = this.specs.get(this.uri)?.model !== model || spec?.key !== key;
+    const sequel = outdated && !spec?.hasTrace ? spec?.label : undefined;
+    const repeatable = sequel === undefined && this.target() !== undefined;
+    this.trace.outdated = outdated;
+    this.post({ kind: "standing", standing: { outdated, sequel, repeatable } });
+    this.remember();
   }
 
   private follow(file: FileSpecs): void {
+    if (file.forgotten) return void this.openText();
     this.revision++;
+    const found = this.trace?.spec && follow(this.trace.spec, this.known, file.specs);
+    if (this.trace && found) this.trace.spec = { name: found.name, formula: found.formula };
+    if (file.specs.length > 0) this.known = file.specs;
     this.markTrace();
     clearTimeout(this.pause);
     this.pause = setTimeout(() => {
@@ -156,9 +275,7 @@ export class Panel implements vscode.Disposable {
 
   private async fetchModel(): Promise<void> {
     const { revision, uri } = this;
-    if (!isOpen(uri)) {
-      return this.post({ kind: "broken", reason: "The file is closed." });
-    }
+    if (this.specs.get(uri) === undefined && !(await this.openText())) return;
     try {
       const { model, automata, files } = await this.server.request(requests.automata, { uri });
       if (revision !== this.revision) return;
@@ -172,10 +289,12 @@ export class Panel implements vscode.Disposable {
   /** Replaces an outdated trace as soon as its check has a new one. */
   private async renewTrace(): Promise<void> {
     const { revision, trace } = this;
-    if (!trace?.outdated || trace.target === undefined) return;
-    const file = await this.server.request(requests.trace, trace.target).catch(() => undefined);
+    const target = this.target();
+    const isRenamed = target?.spec !== undefined && target.spec !== trace?.file.name;
+    if (target === undefined || !(trace?.outdated || isRenamed)) return;
+    const file = await this.server.request(requests.trace, target).catch(() => undefined);
     if (file && revision === this.revision && trace === this.trace) {
-      this.setTrace(file, file.model, trace.target);
+      this.setTrace(file, file.model, target);
     }
   }
 
@@ -183,6 +302,14 @@ export class Panel implements vscode.Disposable {
     switch (message.kind) {
       case "ready":
         return this.greet();
+      case "viewed":
+        this.view = message.view;
+        return this.remember();
+      case "saveRun": {
+        const trace = { ...message.run, end: "reached", summary: "the run was saved here" };
+        const file = { version: 1, model: message.model, name: "simulation", trace };
+        return this.save("run.trace.json", traceFilter, JSON.stringify(file));
+      }
       case "highlight":
         return this.source.highlight(message.places);
       case "reveal":
@@ -221,15 +348,14 @@ export class Panel implements vscode.Disposable {
     if (backlog) return backlog.forEach((message) => this.post(message));
     // The page was loaded anew, as when the panel moves to another window.
     this.introduce();
-    if (this.trace) this.post({ kind: "trace", trace: this.trace });
-    this.markTrace();
+    this.post({ kind: "view", view: this.view });
+    this.postTrace();
     await this.fetchModel();
   }
 
   private async verifyAgain(): Promise<void> {
     const { uri } = this;
-    const target = this.trace?.target;
-    await vscode.workspace.openTextDocument(vscode.Uri.parse(uri));
+    const target = this.target();
     if (target?.health !== undefined) await this.server.execute("checkHealth", { uri });
     else if (target) await this.server.execute("verify", target);
   }

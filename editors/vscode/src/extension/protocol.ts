@@ -5,6 +5,9 @@ import type { Automaton, Simulation, SimulationRequest, TraceFile } from "../com
 
 export interface Spec {
   name: string;
+  formula: string;
+  /** A hash of all that its verdict depends on, or `null` while it can have none. */
+  key: string | null;
   range: Range;
   state: "idle" | "queued" | "running" | "done";
   verdict?: string;
@@ -24,6 +27,9 @@ export interface FileSpecs {
   /** The model's fingerprint, or `null` while it has errors. */
   model: string | null;
   specs: Spec[];
+  checkingHealth?: boolean;
+  /** The file is closed, and the server follows it no longer. */
+  forgotten?: boolean;
 }
 
 /** The URI of each file that an answer names. */

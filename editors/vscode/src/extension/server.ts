@@ -5,6 +5,7 @@ import {
   CloseAction,
   ErrorAction,
   ExecuteCommandRequest,
+  type InitializeParams,
   LanguageClient,
   type RequestType,
   RevealOutputChannelOn,
@@ -12,6 +13,7 @@ import {
 import { locate, probe } from "./binary";
 import { modelLanguages } from "./languages";
 import { showError } from "./messages";
+import { Problems } from "./problems";
 import { specsChanged } from "./protocol";
 import type { SpecStore } from "./specs";
 
@@ -26,6 +28,12 @@ class QuietClient extends LanguageClient {
   override error(message: string, data?: unknown): void {
     super.error(message, data, false);
   }
+
+  /** The extension's own item in the status bar shows the checks. */
+  protected override fillInitializeParams(params: InitializeParams): void {
+    super.fillInitializeParams(params);
+    params.capabilities.window = { ...params.capabilities.window, workDoneProgress: false };
+  }
 }
 
 export class Server implements vscode.Disposable {
@@ -37,6 +45,7 @@ export class Server implements vscode.Disposable {
   private client?: LanguageClient;
   /** Starts and stops, one after the other. */
   private transitions: Promise<void> = Promise.resolve();
+  private readonly problems = new Problems();
   private crashes: number[] = [];
   private readonly settings = vscode.workspace.onDidChangeConfiguration((change) => {
     if (change.affectsConfiguration(PATH_SETTING) && this.health !== "off") void this.restart();
@@ -67,6 +76,7 @@ export class Server implements vscode.Disposable {
   async stop(): Promise<void> {
     const client = this.client;
     this.client = undefined;
+    this.problems.clear();
     client?.diagnostics?.clear();
     // Stopping a server that is already gone rejects, and there is nothing left to do then.
     await client?.dispose().catch(() => undefined);
@@ -91,7 +101,7 @@ export class Server implements vscode.Disposable {
   }
 
   dispose(): void {
-    vscode.Disposable.from(this.settings, this.changed, this.log).dispose();
+    vscode.Disposable.from(this.settings, this.problems, this.changed, this.log).dispose();
   }
 
   private async start(): Promise<void> {
@@ -117,6 +127,11 @@ export class Server implements vscode.Disposable {
         ]),
         initializationOptions: { clientCommands: ["ananke.showTrace"], specNotifications: true },
         synchronize: { configurationSection: "ananke" },
+        middleware: {
+          handleDiagnostics: (...news) => {
+            if (this.client === client) this.problems.receive(...news);
+          },
+        },
         outputChannel: this.log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
         initializationFailedHandler: () => false,

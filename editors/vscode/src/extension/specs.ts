@@ -1,4 +1,4 @@
-// The specs of every open file, as the server last described them.
+// The specs of every file that the server follows, as it last described them.
 
 import * as vscode from "vscode";
 import type { Range } from "vscode-languageclient";
@@ -17,14 +17,19 @@ export class SpecStore implements vscode.Disposable {
     return this.get(uri)?.specs.find((spec) => spec.name === name);
   }
 
-  all(): Spec[] {
-    return [...this.files.values()].flatMap((file) => file.specs);
+  /** The names of the checks that run or wait. */
+  busy(): string[] {
+    return [...this.files.values()].flatMap(({ specs, checkingHealth }) => [
+      ...specs.filter(isBusy).map(({ name }) => name),
+      ...(checkingHealth ? ["model health"] : []),
+    ]);
   }
 
   update(received: FileSpecs): void {
     // The server may spell a URI differently.
     const file = { ...received, uri: vscode.Uri.parse(received.uri).toString() };
-    this.files.set(file.uri, file);
+    if (file.forgotten) this.files.delete(file.uri);
+    else this.files.set(file.uri, file);
     this.changed.fire(file);
   }
 

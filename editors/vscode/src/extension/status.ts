@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import { isModel } from "./languages";
 import type { Spec } from "./protocol";
 import type { Server } from "./server";
-import { isBusy, type SpecStore } from "./specs";
+import type { SpecStore } from "./specs";
 
 type Look = Pick<vscode.StatusBarItem, "text" | "tooltip" | "command">;
 
@@ -30,11 +30,11 @@ export function showStatus(server: Server, specs: SpecStore): vscode.Disposable 
 }
 
 function currentLook(server: Server, specs: SpecStore): Look | undefined {
-  const busy = specs.all().filter(isBusy);
+  const busy = specs.busy();
   if (busy.length > 0) {
-    const names = busy.map((spec) => spec.name).join(", ");
+    const names = busy.join(", ");
     return {
-      text: `$(loading~spin) Verifying ${busy.length === 1 ? names : `${busy.length} specs`}`,
+      text: `$(loading~spin) Verifying ${busy.length === 1 ? names : `${busy[0]} and ${busy.length - 1} more`}`,
       tooltip: `Stop verifying ${names}`,
       command: "ananke.stopAll",
     };

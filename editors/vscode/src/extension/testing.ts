@@ -1,7 +1,7 @@
 // Specs in the Test Explorer and the gutter. They mirror the server, whoever started the check.
 
+import path from "node:path";
 import * as vscode from "vscode";
-import { isOpen } from "./languages";
 import { describe } from "./messages";
 import type { FileSpecs, Spec } from "./protocol";
 import type { Server } from "./server";
@@ -11,9 +11,11 @@ const SPEC_FILES = "**/*.tas";
 
 export class SpecTests implements vscode.Disposable {
   private readonly controller = vscode.tests.createTestController("ananke", "Ananke");
-  /** The run that waits for each spec's verdict. */
-  private readonly waiting = new Map<vscode.TestItem, vscode.TestRun>();
-  /** What each spec last reported, so that one verdict is not reported twice. */
+  /** The one run that has not ended. */
+  private run?: vscode.TestRun;
+  /** The specs whose verdicts it waits for. */
+  private readonly waiting = new Set<vscode.TestItem>();
+  /** What each spec last reported, so that one verdict is not news twice. */
   private readonly reported = new WeakMap<vscode.TestItem, string>();
   /** By URI. An item's id is never used again, since VS Code would give it the old results. */
   private readonly files = new Map<string, vscode.TestItem>();
@@ -25,7 +27,12 @@ export class SpecTests implements vscode.Disposable {
     private readonly specs: SpecStore,
   ) {
     const { controller } = this;
-    controller.createRunProfile("Verify", vscode.TestRunProfileKind.Run, (r) => this.run(r), true);
+    controller.createRunProfile(
+      "Verify",
+      vscode.TestRunProfileKind.Run,
+      (r) => this.start(r),
+      true,
+    );
     controller.resolveHandler = (item) => (item ? this.load(item) : this.discover());
     const watcher = vscode.workspace.createFileSystemWatcher(SPEC_FILES, false, true, false);
     this.subscriptions = vscode.Disposable.from(
@@ -48,16 +55,18 @@ export class SpecTests implements vscode.Disposable {
   /** Opens a file, and waits until the server has listed its specs. */
   private async load(file: vscode.TestItem): Promise<void> {
     const uri = String(file.uri);
-    if (isOpen(uri) && this.specs.get(uri) !== undefined) return;
+    if (this.specs.get(uri) !== undefined) return;
     await vscode.workspace.openTextDocument(vscode.Uri.parse(uri));
     // The server lists them before it answers a later request, and there is nothing to stop yet.
-    await this.server.execute("stop", { uri });
+    if (this.specs.get(uri) === undefined) await this.server.execute("stop", { uri });
   }
 
   private fileItem(uri: vscode.Uri): vscode.TestItem {
     let item = this.files.get(uri.toString());
     if (item === undefined) {
-      const label = vscode.workspace.asRelativePath(uri).replace(/^untitled:/, "");
+      const label = vscode.workspace.getWorkspaceFolder(uri)
+        ? vscode.workspace.asRelativePath(uri)
+        : path.posix.basename(uri.path);
       item = this.controller.createTestItem(String(++this.itemsMade), label, uri);
       item.canResolveChildren = true;
       this.controller.items.add(item);
@@ -76,10 +85,10 @@ export class SpecTests implements vscode.Disposable {
 
   /** VS Code can only dim an old result, so a spec that loses its verdict loses its item. */
   private withdraw(items: vscode.TestItem[]): void {
-    // The summary above the list and the colour of the file are those of the latest run.
-    const shown = items.filter((item) => this.reported.has(item) && !this.waiting.has(item));
-    if (shown.length > 0) this.begin(new vscode.TestRunRequest(shown), shown);
-    for (const item of items) this.settle(item, (run) => run.skipped(item));
+    // The colour of the file is that of the latest run.
+    const shown = items.filter((item) => this.reported.has(item) || this.waiting.has(item));
+    if (shown.length > 0) this.begin(shown);
+    for (const item of shown) this.settle(item, (run) => run.skipped(item));
     for (const item of items) item.parent?.children.delete(item.id);
   }
 
@@ -110,54 +119,77 @@ export class SpecTests implements vscode.Disposable {
       item.sortText = String(index).padStart(6, "0");
       item.description = spec.outdated ? "outdated" : spec.values?.join(", ") || spec.verdict;
       if (spec.state === "idle") return;
-      const news = JSON.stringify([spec.state, spec.verdict, spec.expected, spec.seconds]);
+      const news = JSON.stringify([
+        spec.state,
+        spec.verdict,
+        spec.expected,
+        spec.seconds,
+        spec.key,
+      ]);
       if (this.reported.get(item) !== news) changed.set(item, spec);
       this.reported.set(item, news);
     });
     this.report(changed);
   }
 
-  /** Checks that start together are one run, whose summary VS Code shows above the list. */
   private report(changed: Map<vscode.TestItem, Spec>): void {
     const starting = [...changed.keys()].filter((item) => !this.waiting.has(item));
-    if (starting.length > 0) this.begin(new vscode.TestRunRequest(starting), starting);
+    if (starting.length > 0) this.begin(starting);
     for (const [item, spec] of changed) {
-      if (spec.state === "queued") this.waiting.get(item)?.enqueued(item);
-      else if (spec.state === "running") this.waiting.get(item)?.started(item);
-      else this.settle(item, (run) => reportVerdict(run, item, spec));
+      if (isBusy(spec)) this.restate(item);
+      else this.settle(item, (run) => announceVerdict(run, item, spec));
     }
   }
 
-  private begin(request: vscode.TestRunRequest, items: vscode.TestItem[]): vscode.TestRun {
+  /**
+   * The summary above the list counts the latest run, and a result cannot be changed within one.
+   * So each run takes over from the one before, and repeats every verdict that still stands.
+   */
+  private begin(items: vscode.TestItem[], request = new vscode.TestRunRequest()): void {
+    const earlier = this.run;
     const run = this.controller.createTestRun(request, undefined, false);
-    for (const item of items) {
-      this.settle(item, (earlier) => earlier.skipped(item));
-      this.waiting.set(item, run);
+    this.run = run;
+    const starting = new Set(items);
+    for (const item of [...this.files.values()].flatMap(children)) {
+      if (starting.has(item)) this.waiting.add(item);
+      else this.restate(item);
     }
+    earlier?.end();
     run.token.onCancellationRequested(() => {
-      for (const item of items.filter((item) => this.waiting.get(item) === run)) {
+      if (this.run !== run) return;
+      for (const item of this.waiting) {
         this.server.execute("stop", target(item)).catch(() => undefined);
       }
     });
-    if (items.length === 0) run.end();
-    return run;
+    this.endIfDone();
   }
 
-  /** Gives a waiting spec its result, and ends the run if it was the last. */
+  private restate(item: vscode.TestItem): void {
+    const spec = this.specs.find(String(item.uri), item.label);
+    if (this.run === undefined) return;
+    if (spec?.state === "queued") this.run.enqueued(item);
+    else if (spec?.state === "running") this.run.started(item);
+    else if (spec?.state === "done" && !this.waiting.has(item)) reportVerdict(this.run, item, spec);
+  }
+
+  /** Gives a waiting spec its result. */
   private settle(item: vscode.TestItem, result: (run: vscode.TestRun) => void): void {
-    const run = this.waiting.get(item);
-    if (run === undefined) return;
-    result(run);
-    this.waiting.delete(item);
-    if (![...this.waiting.values()].includes(run)) run.end();
+    if (this.run && this.waiting.delete(item)) result(this.run);
+    this.endIfDone();
   }
 
-  private async run(request: vscode.TestRunRequest): Promise<void> {
+  private endIfDone(): void {
+    if (this.waiting.size > 0) return;
+    this.run?.end();
+    this.run = undefined;
+  }
+
+  private async start(request: vscode.TestRunRequest): Promise<void> {
     const wanted = (item: vscode.TestItem): boolean => !request.exclude?.includes(item);
     const roots = (request.include ?? [...this.controller.items].map(([, i]) => i)).filter(wanted);
     await Promise.all(roots.filter((item) => !item.parent).map((file) => this.load(file)));
     const items = roots.flatMap((item) => (item.parent ? [item] : children(item))).filter(wanted);
-    this.begin(request, items);
+    this.begin(items, request);
     await Promise.all(items.map((item) => this.verify(item)));
   }
 
@@ -174,7 +206,7 @@ export class SpecTests implements vscode.Disposable {
     // So that the failure is withdrawn when the text changes.
     if (!this.reported.has(item)) this.reported.set(item, problem);
     this.settle(item, (run) => {
-      if (spec?.state === "done") reportVerdict(run, item, spec);
+      if (spec?.state === "done") announceVerdict(run, item, spec);
       else run.errored(item, new vscode.TestMessage(problem));
     });
   }
@@ -188,10 +220,14 @@ function target(item: vscode.TestItem): { uri: string; spec: string } {
   return { uri: String(item.uri), spec: item.label };
 }
 
-function reportVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): void {
-  const milliseconds = (spec.seconds ?? 0) * 1000;
+function announceVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): void {
   const text = [spec.label, spec.message].filter(Boolean).join("\n");
   run.appendOutput(`${spec.name}: ${text}\n`.replaceAll("\n", "\r\n"), undefined, item);
+  reportVerdict(run, item, spec);
+}
+
+function reportVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): void {
+  const milliseconds = (spec.seconds ?? 0) * 1000;
   // No message: VS Code would print it beside the spec, where the hint already stands.
   if (spec.expected === true || spec.verdict === "value") run.passed(item, milliseconds);
   else if (spec.expected === false) run.failed(item, [], milliseconds);

@@ -7,7 +7,7 @@ import type { Automaton, Run } from "../common/report";
 import { Empty, Sentence, useSize } from "./controls";
 import { DiagramView } from "./diagram/DiagramView";
 import { send } from "./host";
-import { type Filter, noFilter, rowsOf } from "./run/rows";
+import { type Filter, noFilter, rowsOf, stepFrom } from "./run/rows";
 import { momentAt, movesOfInterest, placesOf } from "./run/run";
 import { type Cursor, Stepper } from "./run/Stepper";
 import { SimulatorView } from "./simulator/SimulatorView";
@@ -30,7 +30,7 @@ export function App({ store, dispatch }: Props): VNode {
   const root = useRef<HTMLDivElement>(null);
   const wide = useSize(root).width >= WIDE;
   const fingerprint = broken === undefined ? model?.fingerprint : undefined;
-  const simulator = useSimulator(fingerprint);
+  const simulator = useSimulator(store.uri, fingerprint);
   const { session } = simulator;
 
   // The run that the diagram and the text follow. Its edges mean nothing in another model.
@@ -54,6 +54,8 @@ export function App({ store, dispatch }: Props): VNode {
 
   const places = placesOf(moment?.moves ?? [], automata ?? []);
   useEffect(() => send({ kind: "highlight", places }), [JSON.stringify(places)]);
+
+  useEffect(() => send({ kind: "viewed", view }), [view]);
 
   // At once, or the answer to "Simulate from here" could come first and be started over.
   useLayoutEffect(() => {
@@ -134,5 +136,10 @@ function useCursor(
     const [place] = placesOf(run ? movesOfInterest(run, position) : [], automata ?? []);
     if (place) send({ kind: "reveal", place });
   };
-  return { rows, position, length: run?.steps.length ?? 0, choose, open };
+  const nextChange = (path: string): void => {
+    const changing = run ? rowsOf(run, { ...filter, variable: path }) : [];
+    const next = stepFrom(changing, position, 1);
+    choose(next === position ? stepFrom(changing, 0, 1) : next);
+  };
+  return { rows, position, length: run?.steps.length ?? 0, choose, nextChange, open };
 }

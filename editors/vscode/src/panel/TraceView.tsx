@@ -3,7 +3,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ShownTrace } from "../common/messages";
-import { Banner, Button, classes, Empty, Sentence } from "./controls";
+import { Banner, Button, classes, count, Empty, Sentence } from "./controls";
 import { send } from "./host";
 import type { Filter } from "./run/rows";
 import { StateView } from "./run/StateView";
@@ -24,6 +24,9 @@ export function TraceView(props: Props): VNode {
   const { trace, name } = file;
   const verdict = file.verdict && (symbols[file.verdict] ?? "") + file.verdict;
   const [choosing, setChoosing] = useState(false);
+  const isFiltered =
+    filter.text.trim() !== "" || filter.variable !== undefined || filter.hidden.size > 0;
+  const hits = cursor.rows.filter(({ position, note }) => position > 0 && !note).length;
   const toggle = (process: string): void => {
     const hidden = new Set(filter.hidden);
     if (!hidden.delete(process)) hidden.add(process);
@@ -57,8 +60,13 @@ export function TraceView(props: Props): VNode {
       </header>
       {outdated && (
         <Banner>
-          This trace is about an earlier version of the text.
-          {!saved && <Button onClick={() => send({ kind: "verifyAgain" })}>Verify again</Button>}
+          <span>
+            {props.sequel && <b class="sequel">Now {props.sequel}. </b>}
+            This trace is about an earlier version of the text.
+          </span>
+          {props.repeatable && (
+            <Button onClick={() => send({ kind: "verifyAgain" })}>Verify again</Button>
+          )}
         </Banner>
       )}
       {!outdated && props.model !== file.model && (
@@ -70,6 +78,20 @@ export function TraceView(props: Props): VNode {
       <div class="toolbar">
         <Stepper {...cursor} />
         <span class="spacer" />
+        {filter.variable !== undefined && (
+          <Button
+            pressed
+            title="Show the other steps too"
+            onClick={() => onFilter({ ...filter, variable: undefined })}
+          >
+            Changes of <code>{filter.variable}</code> ×
+          </Button>
+        )}
+        {isFiltered && (
+          <span class="hits aside" aria-live="polite">
+            {count(hits, "hit")}
+          </span>
+        )}
         <input
           type="search"
           class="search"
@@ -101,7 +123,16 @@ export function TraceView(props: Props): VNode {
         </div>
       )}
       <Timeline run={trace} hidden={filter.hidden} cursor={cursor} />
-      <StateView run={trace} position={cursor.position} hidden={filter.hidden} />
+      <StateView
+        run={trace}
+        position={cursor.position}
+        hidden={filter.hidden}
+        variable={filter.variable}
+        onVariable={(variable) => {
+          if (variable !== filter.variable) onFilter({ ...filter, variable });
+          cursor.nextChange(variable);
+        }}
+      />
     </div>
   );
 }

@@ -27,7 +27,7 @@ interface ButtonProps {
   disabled?: boolean;
   pressed?: boolean;
   primary?: boolean;
-  onClick: () => void;
+  onClick: (event: MouseEvent) => void;
   children?: ComponentChildren;
 }
 

@@ -4,6 +4,7 @@ import type { Model, ShownTrace, ToPanel, View } from "../common/messages";
 import { type Filter, noFilter } from "./run/rows";
 
 export interface Store {
+  uri: string;
   name: string;
   /** Counts the files shown, so that nothing of one file's views survives into the next. */
   generation: number;
@@ -21,6 +22,7 @@ export type Action =
   ToPanel | { kind: "position"; position: number } | { kind: "filter"; filter: Filter };
 
 export const emptyStore: Store = {
+  uri: "",
   name: "",
   generation: 0,
   view: "diagram",
@@ -32,7 +34,12 @@ export const emptyStore: Store = {
 export function reduce(store: Store, action: Action): Store {
   switch (action.kind) {
     case "file":
-      return { ...emptyStore, name: action.name, generation: store.generation + 1 };
+      return {
+        ...emptyStore,
+        uri: action.uri,
+        name: action.name,
+        generation: store.generation + 1,
+      };
     case "view": {
       const { view } = action;
       return { ...store, view, followed: view === "diagram" ? store.followed : view };
@@ -48,8 +55,11 @@ export function reduce(store: Store, action: Action): Store {
         ? { ...store, trace, position: Math.min(store.position, trace.file.trace.steps.length) }
         : { ...store, trace, position: 0, filter: noFilter };
     }
-    case "outdated":
-      return { ...store, trace: store.trace && { ...store.trace, outdated: action.outdated } };
+    case "standing":
+      return {
+        ...store,
+        trace: store.trace && { ...store.trace, sequel: undefined, ...action.standing },
+      };
     case "position":
       return { ...store, position: action.position };
     case "filter":

@@ -173,19 +173,20 @@ step("an edit outdates the trace, and the diagram follows or keeps its last pict
   await panel.locator("text", { hasText: "level = 1" }).waitFor(gone);
 });
 
-step("a crashed server is restarted, and no old verdict stays", async () => {
+step("a crashed server is restarted, and has the verdicts again", async () => {
   await code.line(/settles.*fails/).waitFor();
   await code.clickLens("spec settles", /Show trace/, code.panel.locator(".verdict.fails"));
   await code.goTo("chan press");
   const [crashing] = host.servers();
   process.kill(crashing, "SIGKILL");
+  await eventually(() => assert.ok(host.servers().some((server) => server !== crashing)));
 
-  await code.status("3 not verified").waitFor();
-  await code.line(/holds|fails/).waitFor(gone);
+  await code.append("process Lamp", " int level;");
+  await code.status("3 not verified").or(code.status("3 outdated")).waitFor();
   await code.panel.locator(".verdict.outdated").waitFor();
   await code.editor.locator(verdictIcons).first().waitFor(gone);
-  assert.ok(!host.servers().includes(crashing));
-  await code.verify("settles", "fails");
+  await code.revert();
+  await code.status("2 hold, 1 fails").waitFor();
   await code.panel.locator(".verdict.fails").waitFor();
   await code.command("View: Close Editors in Other Groups");
 });
@@ -193,6 +194,10 @@ step("a crashed server is restarted, and no old verdict stays", async () => {
 step("the status bar shows and stops a check, and a setting applies at once", async () => {
   await code.open("slow.tas");
   await code.clickLens("spec endless", verifyLens, code.status("Verifying endless"));
+  assert.equal(
+    await code.page.locator(".statusbar-item:visible", { hasText: "Verifying" }).count(),
+    1,
+  );
   await code.status("Verifying endless").click();
   await code.line(/endless.*unknown/).waitFor();
 

@@ -79,6 +79,28 @@ test("arrows point from the sender, and a hidden process loses its lane", async 
   assert.deepEqual(await page.locator(".lane-name").allTextContents(), ["Node(0)", "Node(2)"]);
 });
 
+test("a click on a variable steps through its changes, and the hits are counted", async () => {
+  const page = await open([ring], ringTrace(9));
+  const clock = page.getByTitle("Go to the next change of clock Node(2).x");
+  for (const position of [2, 5, 8, 2]) {
+    await clock.click();
+    await page.locator(`#step-${position}[aria-selected=true]`).waitFor();
+  }
+  assert.equal(await page.locator(".hits").textContent(), "3 hits");
+  await page.getByRole("button", { name: "Changes of" }).click();
+  await page.locator("#step-1").waitFor();
+});
+
+test("the chosen step scrolls into view sideways", async () => {
+  const trace = ringTrace(3);
+  const idle = Array.from({ length: 30 }, (_, index) => `Idle(${index})`);
+  const page = await open([ring], { ...trace, processes: [...idle, ...trace.processes] });
+  await page.keyboard.press("ArrowDown");
+  const pill = await page.locator("#step-1[aria-selected=true] .pill").first().boundingBox();
+  const timeline = await page.locator(".timeline").boundingBox();
+  assert.ok(pill && timeline && pill.x > timeline.x && pill.x + pill.width < timeline.width);
+});
+
 test("markup in a model stays text, on screen and in an exported diagram", async () => {
   const markup = "<img src=x>&amp;</svg><i>";
   const edges = [{ from: markup, to: markup, guard: markup }];

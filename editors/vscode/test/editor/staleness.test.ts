@@ -14,8 +14,10 @@ const host = new Host();
 const inWorkspace = (name: string): string => path.join(host.workspace, name);
 const gone = { state: "hidden" } as const;
 const door = readFileSync(path.join(__dirname, "models/door.xml"), "utf8");
-/** Of the same size, and never opens. */
-const lockedDoor = door.replace("x &gt; 2", "x &lt; 0");
+let doorsMade = 10;
+/** Of the same size, and has had no verdict yet. */
+const newDoor = (opens: boolean): string =>
+  door.replace("x &gt; 2", `x&${opens ? "gt" : "lt"};-${++doorsMade}`);
 let browser: Browser;
 let code: Workbench;
 const step = steps(() => code);
@@ -50,10 +52,12 @@ step("with no folder, a save of the XML in a hidden tab outdates its specs", asy
   await code.verify("opens", "holds");
   await code.command("Testing: Focus on Test Explorer View");
   await testing("passed").first().waitFor();
+  await code.page.screenshot({ path: "/tmp/ed-1.png" });
 
-  host.write("door.xml", lockedDoor);
+  host.write("door.xml", newDoor(false));
   await code.line(/opens.*outdated/).waitFor();
   await nothingIsGreen();
+  await code.page.screenshot({ path: "/tmp/ed-2.png" });
   await code.verify("opens", "fails");
 });
 
@@ -64,6 +68,7 @@ step("the hidden tab is reloaded, so the Testing view verifies its new text", as
     await row.locator(icon("run")).click();
     await row.locator(icon("failed")).waitFor({ timeout: 4000 });
   });
+  await code.page.screenshot({ path: "/tmp/ed-3.png" });
 });
 
 step("so does a file that is replaced, or deleted and made again, or keeps its stamp", async () => {
@@ -83,7 +88,7 @@ step("so does a file that is replaced, or deleted and made again, or keeps its s
   ];
   for (const [index, change] of changes.entries()) {
     const opens = index % 2 === 0;
-    await change(opens ? door : lockedDoor);
+    await change(newDoor(opens));
     await code.line(/opens.*outdated/).waitFor();
     await code.verify("opens", opens ? "holds" : "fails");
   }
@@ -91,12 +96,12 @@ step("so does a file that is replaced, or deleted and made again, or keeps its s
 
 step("in a folder, a change to an import of an import outside it counts", async () => {
   await code.page.close();
-  host.write("../outside/door.xml", door);
+  host.write("../outside/door.xml", newDoor(true));
   host.write("between.tas", 'import "../outside/door.xml";\n');
   const file = host.write("specs.tas", 'import "between.tas";\n\nspec opens: E<> Door.ajar;\n');
   code = await Workbench.launch(browser, host, file);
   await code.verify("opens", "holds");
-  host.write("../outside/door.xml", lockedDoor);
+  host.write("../outside/door.xml", newDoor(false));
   await code.line(/opens.*outdated/).waitFor();
   await code.verify("opens", "fails");
 });
@@ -107,7 +112,59 @@ step("the gutter follows @expect(fails)", async () => {
   await code.page.keyboard.insertText("@expect(fails) ");
   await gutter("passed").waitFor();
   await gutter("failed").waitFor(gone);
+  await code.page.screenshot({ path: "/tmp/ed-4.png" });
   await code.revert();
   await gutter("failed").waitFor();
   await gutter("passed").waitFor(gone);
+});
+
+step("a closed file is not green in the Testing view, and can be verified there", async () => {
+  host.write("../outside/door.xml", newDoor(true));
+  await code.verify("opens", "holds");
+  await code.command("Testing: Focus on Test Explorer View");
+  const row = code.page.locator(".test-explorer .monaco-list-row", { hasText: /^specs\.tas/ });
+  await row.locator(icon("passed")).waitFor();
+  await code.command("View: Close All Editors");
+  host.write("../outside/door.xml", newDoor(false));
+  await nothingIsGreen();
+  await code.page.screenshot({ path: "/tmp/ed-5.png" });
+
+  await row.hover();
+  await row.locator(icon("run")).click();
+  await row.locator(icon("failed")).waitFor();
+  host.write("../outside/door.xml", newDoor(true));
+  await row.locator(icon("failed")).waitFor(gone);
+  await code.page.screenshot({ path: "/tmp/ed-6.png" });
+});
+
+step("a saved trace says that the model has changed, and opens only if it ends alike", async () => {
+  const { panel } = code;
+  const idler = (invariant: string): string =>
+    `clock x;\nprocess P() { state a${invariant}, b; init a; trans a -> b {}; }\n` +
+    "system P;\n\nspec leaves: A<> P.b;\n";
+  host.write("idler.tas", idler(""));
+  await code.command("View: Show Explorer");
+  await code.open("idler.tas");
+  await code.verify("leaves", "fails");
+  await code.clickLens("spec leaves", /Show trace/, code.tab("Ananke: idler.tas"));
+  await panel.getByText("waits for ever").waitFor();
+  await panel.getByRole("button", { name: "Save trace" }).click();
+  await code.answer("waits.json");
+  const open = async (): Promise<void> => {
+    await panel.getByRole("button", { name: "Open trace" }).click();
+    await code.answer("waits.json");
+  };
+
+  host.write("idler.tas", `int added;\n${idler("")}`);
+  await code.line("int added").waitFor();
+  await open();
+  await panel.getByText("fails when saved").waitFor();
+  await panel.getByText("has changed since this trace was saved").waitFor();
+  await code.page.screenshot({ path: "/tmp/ed-7.png" });
+
+  host.write("idler.tas", idler(" { x <= 5 }"));
+  await code.line(/x\s<=\s5/).waitFor();
+  await open();
+  await code.notification(/model has changed.*cannot wait for ever/).waitFor();
+  await panel.locator(".verdict.outdated").waitFor();
 });

@@ -12,7 +12,8 @@ export function steps(window: () => Workbench): (name: string, body: () => Promi
         await body();
       } catch (error) {
         failed = true;
-        const picture = path.join(__dirname, "../../.screenshots/failure.png");
+        const file = `${path.basename(process.argv[1], ".test.ts")}-failure.png`;
+        const picture = path.join(__dirname, "../../.screenshots", file);
         await window().page.screenshot({ path: picture });
         throw error;
       }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { noFilter, type Row, rowsOf, stepFrom } from "../../src/panel/run/rows";
+import { type Filter, noFilter, type Row, rowsOf, stepFrom } from "../../src/panel/run/rows";
 import { elapsed, groupsAt, placesOf } from "../../src/panel/run/run";
 import { add, readTime } from "../../src/panel/run/time";
 import { ring, ringTrace } from "../samples";
@@ -34,6 +34,16 @@ test("filters keep the initial state and the steps that match", () => {
   assert.deepEqual(shown("PASS[2]"), [0, 2, 5]);
   assert.deepEqual(shown("passes 4"), [0, 4]);
   assert.deepEqual(shown("", "Node(0)", "Node(1)"), [0, 2, 3, 5, 6]);
+});
+
+test("a filter matches whole names, and a variable's the steps that change it", () => {
+  const shown = (filter: Partial<Filter>): number[] =>
+    steps(rowsOf(ringTrace(6), { ...noFilter, ...filter }));
+  for (const text of ["id", "n", "asses", ".*"]) {
+    assert.deepEqual(shown({ text }), [0], text);
+  }
+  assert.deepEqual(shown({ text: "node(1).idle pass" }), [0, 1, 2, 4, 5]);
+  assert.deepEqual(shown({ variable: "Node(2).x" }), [0, 2, 5]);
 });
 
 test("stepping skips what is filtered out, and stops at the ends", () => {

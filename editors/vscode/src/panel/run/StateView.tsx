@@ -14,9 +14,12 @@ interface Props {
   run: Run;
   position: number;
   hidden: ReadonlySet<string>;
+  /** The variable whose changes are being stepped through, and the way to step. */
+  variable?: string;
+  onVariable: (path: string) => void;
 }
 
-export function StateView({ run, position, hidden }: Props): VNode {
+export function StateView({ run, position, hidden, variable, onVariable }: Props): VNode {
   const [onlyChanges, setOnlyChanges] = useState(false);
   const groups = groupsAt(run, position)
     .filter(({ process }) => process === undefined || !hidden.has(process))
@@ -35,14 +38,22 @@ export function StateView({ run, position, hidden }: Props): VNode {
       </header>
       <div class="cards">
         {groups.map((group) => (
-          <Card key={group.process ?? ""} group={group} processes={run.processes} />
+          <Card
+            key={group.process ?? ""}
+            group={group}
+            processes={run.processes}
+            variable={variable}
+            onVariable={onVariable}
+          />
         ))}
       </div>
     </section>
   );
 }
 
-function Card({ group, processes }: { group: Group; processes: string[] }): VNode {
+type CardProps = Pick<Props, "variable" | "onVariable"> & { group: Group; processes: string[] };
+
+function Card({ group, processes, variable, onVariable }: CardProps): VNode {
   const { process, location, moved, readings } = group;
   const [limit, setLimit] = useState(MOST_READINGS);
   const shown = readings.filter(({ was }, index) => index < limit || was !== undefined);
@@ -56,16 +67,20 @@ function Card({ group, processes }: { group: Group; processes: string[] }): VNod
         <span title={location}>{location}</span>
       </div>
       <div class="readings">
-        {shown.map(({ name, value, was, clock }) => (
-          <div class={classes("reading", was !== undefined && "changed")}>
-            <span class={classes(clock && "clock")} title={clock ? `clock ${name}` : name}>
-              {name}
-            </span>
+        {shown.map(({ path, name, value, was, clock }) => (
+          <button
+            key={path}
+            class={classes("reading", was !== undefined && "changed")}
+            title={`Go to the next change of ${clock ? "clock " : ""}${path}`}
+            aria-pressed={path === variable}
+            onClick={() => onVariable(path)}
+          >
+            <span class={classes(clock && "clock")}>{name}</span>
             <span>
               {was !== undefined && <span class="was">{was} → </span>}
               {value}
             </span>
-          </div>
+          </button>
         ))}
       </div>
       {shown.length < readings.length && (

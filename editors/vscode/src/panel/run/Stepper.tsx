@@ -11,6 +11,8 @@ export interface Cursor {
   position: number;
   length: number;
   choose: (position: number) => void;
+  /** Goes to the next step that changes a variable, or else round to the first. */
+  nextChange: (path: string) => void;
   /** Goes to the chosen step's edge in the text. */
   open: () => void;
 }

@@ -46,7 +46,10 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
   const width = Math.max(longest.name * CHARACTER + PILL_PADDING + 10, Math.min(fitting, 220));
   const lanes = { processes, gutter, width };
 
-  const chosen = rows.findIndex((row) => row.position === position && !row.note);
+  const chosen = useMemo(
+    () => rows.findIndex((row) => row.position === position && !row.note),
+    [rows, position],
+  );
   useLayoutEffect(() => {
     const element = scroller.current;
     if (element === null || chosen < 0) return;
@@ -56,6 +59,17 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
     element.scrollTop = Math.min(Math.max(element.scrollTop, earliest), latest);
     setTop(element.scrollTop);
   }, [chosen, run, view.height]);
+
+  useLayoutEffect(() => {
+    const element = scroller.current;
+    const moving = momentAt(run, position).moves.map(({ process }) => processes.indexOf(process));
+    // The sender comes last, so it wins where not all fit.
+    for (const lane of moving.filter((lane) => lane >= 0).reverse()) {
+      if (element === null) return;
+      const least = gutter + (lane + 1) * width - element.clientWidth;
+      element.scrollLeft = Math.min(Math.max(element.scrollLeft, least), lane * width);
+    }
+  }, [position, run, hidden, view.width]);
 
   const first = Math.max(0, Math.floor(top / ROW) - SPARE_ROWS);
   const shown = rows.slice(first, Math.ceil((top + view.height) / ROW) + SPARE_ROWS);

@@ -1,11 +1,13 @@
 // The rows of a timeline: steps that pass the filter, and the notes between them.
 
 import type { Run, Trace } from "../../common/report";
-import { assignments } from "./run";
+import { assignments, changes } from "./run";
 
 export interface Filter {
-  /** Words that must all occur in a step. */
+  /** Names and numbers that must all occur in a step, whole. */
   text: string;
+  /** A variable or clock that a step must change. */
+  variable?: string;
   hidden: ReadonlySet<string>;
 }
 
@@ -19,15 +21,16 @@ export interface Note {
 export type Row = { position: number; looped: boolean; note?: Note };
 
 export function rowsOf(run: Run | Trace, filter: Filter): Row[] {
-  const words = filter.text.toLowerCase().split(/\s+/).filter(Boolean);
+  const words = filter.text.split(/\s+/).filter(Boolean).map(whole);
   const passes = (position: number): boolean => {
     const moves = run.steps[position - 1]?.edges ?? [];
     const shown = moves.filter(({ process }) => !filter.hidden.has(process));
     if (moves.length > 0 && shown.length === 0) return false;
+    if (filter.variable !== undefined && !changes(run, position, filter.variable)) return false;
     if (words.length === 0) return true;
     const names = shown.map((m) => `${m.process}.${m.from} ${m.process}.${m.to} ${m.sync ?? ""}`);
-    const text = [...names, ...assignments(run, position)].join(" ").toLowerCase();
-    return words.every((word) => text.includes(word));
+    const text = [...names, ...assignments(run, position)].join(" ");
+    return words.every((word) => word.test(text));
   };
   const notes = "end" in run ? notesOf(run) : new Map<number, Note[]>();
   const loop = ("end" in run ? run.loop : undefined) ?? Infinity;
@@ -40,6 +43,12 @@ export function rowsOf(run: Run | Trace, filter: Filter): Row[] {
     }
   }
   return rows;
+}
+
+/** Matches the word in any case, unless it is part of a longer name or number. */
+function whole(word: string): RegExp {
+  const [start, end] = [/^\w/, /\w$/].map((edge) => (edge.test(word) ? "\\b" : ""));
+  return new RegExp(`${start}${word.replace(/\W/g, "\\$&")}${end}`, "i");
 }
 
 /** The notes that follow each position. */

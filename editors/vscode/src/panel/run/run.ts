@@ -1,6 +1,6 @@
 // Questions about a run. A position counts the steps taken, so 0 is the initial state.
 
-import type { Automaton, Move, Place, Run, State, Time, Trace } from "../../common/report";
+import type { Automaton, Edge, Move, Place, Run, State, Time, Trace } from "../../common/report";
 import { add } from "./time";
 
 /** A point of a run, as the diagram and the text show it. */
@@ -33,10 +33,11 @@ export function channelOf(moves: Move[]): string | undefined {
 
 /** Where the edges stand in the text now, which may not be where they stood in the run's time. */
 export function placesOf(moves: Move[], automata: Automaton[]): Place[] {
-  return moves.flatMap(({ process, edge }) => {
-    const automaton = automata.find(({ instances }) => instances.includes(process));
-    return automaton?.edges[edge]?.place ?? [];
-  });
+  return moves.flatMap((move) => edgeOf(move, automata)?.place ?? []);
+}
+
+export function edgeOf({ process, edge }: Move, automata: Automaton[]): Edge | undefined {
+  return automata.find(({ instances }) => instances.includes(process))?.edges[edge];
 }
 
 /** The variables that the step before `position` changed, with their new values. */
@@ -47,7 +48,17 @@ export function assignments(run: Run, position: number): string[] {
     .map(([name, value]) => `${name} = ${value}`);
 }
 
+/** Whether the edges before `position` changed a variable or a clock. */
+export function changes(run: Run, position: number, path: string): boolean {
+  const [before, now] = [momentAt(run, position - 1).state, momentAt(run, position).state];
+  const clock = before.clocks[path];
+  if (clock === undefined) return before.variables[path] !== now.variables[path];
+  return add(clock, run.steps[position - 1]?.delay ?? "0") !== now.clocks[path];
+}
+
 export interface Reading {
+  /** With its process. */
+  path: string;
   name: string;
   value: string;
   clock: boolean;
@@ -79,7 +90,7 @@ export function groupsAt(run: Run, position: number): Group[] {
     const dot = [...path.matchAll(/\./g)].find(({ index }) => groups.has(path.slice(0, index)));
     const group = (dot && groups.get(path.slice(0, dot.index))) ?? globals;
     const name = dot ? path.slice(dot.index + 1) : path;
-    group.readings.push({ name, value, clock, was: earlier === value ? undefined : earlier });
+    group.readings.push({ path, name, value, clock, was: earlier === value ? undefined : earlier });
   };
   for (const [path, value] of Object.entries(state.variables)) {
     record(path, String(value), String(before.variables[path]), false);

@@ -5,7 +5,7 @@ import { useState } from "preact/hooks";
 import type { Automaton, DelayWindow, Move, Simulation, Time } from "../../common/report";
 import { Button, count, Sentence } from "../controls";
 import { send } from "../host";
-import { channelOf, placesOf } from "../run/run";
+import { channelOf, edgeOf, placesOf } from "../run/run";
 import { readTime } from "../run/time";
 import { hue } from "../run/Timeline";
 import type { Simulator } from "./useSimulator";
@@ -44,7 +44,7 @@ export function Choices({ choices, automata, take }: Props): VNode {
           suggested={delay}
           onTake={(chosen) => take(index, chosen)}
         >
-          <Moves moves={edges} processes={processes} error={error} />
+          <Moves moves={edges} processes={processes} automata={automata} error={error} />
         </Choice>
       ))}
       {more(transitions.length)}
@@ -74,7 +74,7 @@ export function Choices({ choices, automata, take }: Props): VNode {
                 placesOf([edge], automata).forEach((place) => send({ kind: "reveal", place }))
               }
             >
-              <Moves moves={[edge]} processes={processes} />
+              <Moves moves={[edge]} processes={processes} automata={automata} />
               <Sentence text={reason} />
             </button>
           ))}
@@ -107,7 +107,10 @@ function Choice({ action, window, suggested, onTake, children }: ChoiceProps): V
     if (delay !== undefined) onTake(delay);
   };
   return (
-    <div class="choice">
+    <div
+      class="choice"
+      onDblClick={({ target }) => (target as Element).closest("input, button") ?? submit()}
+    >
       {children}
       <code class="window" title="The delays that it allows">
         {window.text}
@@ -120,23 +123,40 @@ function Choice({ action, window, suggested, onTake, children }: ChoiceProps): V
         onInput={(event) => setTyped({ window, text: event.currentTarget.value })}
         onKeyDown={(event) => event.key === "Enter" && submit()}
       />
-      <Button primary disabled={delay === undefined} onClick={submit}>
+      {/* The second half of a double click would take whichever transition has come to stand here. */}
+      <Button
+        primary
+        disabled={delay === undefined}
+        onClick={({ detail }) => detail !== 2 && submit()}
+      >
         {action}
       </Button>
     </div>
   );
 }
 
-function Moves(props: { moves: Move[]; processes: string[]; error?: string }): VNode {
-  const { moves, processes, error } = props;
+interface MovesProps {
+  moves: Move[];
+  processes: string[];
+  automata: Automaton[];
+  error?: string;
+}
+
+function Moves({ moves, processes, automata, error }: MovesProps): VNode {
   const channel = moves.length === 1 ? moves[0]?.sync : channelOf(moves);
   return (
     <span class="moves">
-      {moves.map(({ process, from, to, select }) => (
-        <span class="move" style={hue(processes, process)}>
-          <b>{process}</b> {from} → {to} {select && <span class="select">{select}</span>}
-        </span>
-      ))}
+      {moves.map((move) => {
+        const { process, from, to, select } = move;
+        const edge = edgeOf(move, automata);
+        return (
+          <span class="move" style={hue(processes, process)}>
+            <b>{process}</b> {from} → {to} {select && <span class="select">{select}</span>}{" "}
+            <span class="guard">{edge?.guard}</span> <span class="assign">{edge?.assign}</span>{" "}
+            {edge && <span class="line-number">line {edge.place.line}</span>}
+          </span>
+        );
+      })}
       {channel && <span class="sync">{channel}</span>}
       {error && (
         <span class="fault">

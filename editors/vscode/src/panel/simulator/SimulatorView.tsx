@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import type { Automaton, State } from "../../common/report";
 import { Banner, Button, classes, Sentence } from "../controls";
+import { send } from "../host";
 import { noFilter } from "../run/rows";
 import { StateView } from "../run/StateView";
 import { type Cursor, Stepper } from "../run/Stepper";
@@ -54,6 +55,12 @@ export function SimulatorView({ simulator, session, cursor, automata, broken }: 
           onClick={() => simulator.setPlaying(!playing)}
         />
         <Button icon="restart" title="Restart" disabled={broken} onClick={() => startIn()} />
+        <Button
+          icon="save"
+          title="Save run"
+          disabled={run.steps.length === 0}
+          onClick={() => send({ kind: "saveRun", model: session.model, run })}
+        />
       </div>
       {!automata && (
         <Banner>
@@ -84,7 +91,12 @@ export function SimulatorView({ simulator, session, cursor, automata, broken }: 
         </section>
       )}
       <Timeline run={run} hidden={noFilter.hidden} cursor={cursor} />
-      <StateView run={run} position={position} hidden={noFilter.hidden} />
+      <StateView
+        run={run}
+        position={position}
+        hidden={noFilter.hidden}
+        onVariable={cursor.nextChange}
+      />
     </div>
   );
 }

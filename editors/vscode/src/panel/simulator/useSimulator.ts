@@ -32,9 +32,13 @@ export interface Simulator {
   random: (steps: number) => void;
 }
 
+/** By file, so that a run survives a look at another. */
+const sessions = new Map<string, Session | undefined>();
+
 /** `model` is the fingerprint of the text's model, and is absent while the text is broken. */
-export function useSimulator(model: string | undefined): Simulator {
-  const [session, setSession] = useState<Session>();
+export function useSimulator(uri: string, model: string | undefined): Simulator {
+  const [session, setSession] = useState(sessions.get(uri));
+  sessions.set(uri, session);
   const [problem, setProblem] = useState<string>();
   const [playing, setPlaying] = useState(false);
   /** The request whose answer is awaited. Earlier ones no longer count. */
