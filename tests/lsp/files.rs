@@ -27,6 +27,27 @@ fn a_query_file_is_checked_against_its_model_and_verdicts_follow_their_queries()
     assert!(editor.verify("lamp.q", 1).contains("unsupported"));
     editor.replace("lamp.q", &format!("E<> Lamp.on\n{queries}"));
     assert_eq!([editor.label("lamp.q", 0), editor.label("lamp.q", 1)], ["", &verdict]);
+    editor.save("lamp.xta", LAMP.replace("= 5", "= 6"));
+    editor.replace("lamp.q", &format!("E<> Lamp.on\nE<> Lamp.off\n{queries}"));
+    assert_eq!([editor.label("lamp.q", 1), editor.label("lamp.q", 2)], ["", OUTDATED]);
+}
+
+#[test]
+fn a_diagram_has_the_coordinates_of_the_xml_that_it_is_imported_from() {
+    let mut editor = Editor::start();
+    let label = "<label kind=\"assignment\" x=\"5\" y=\"6\">x =\n0</label><nail x=\"7\" y=\"-8\"/>";
+    let xml = LAMP_XML.replace("id=\"a\"", "id=\"a\" x=\"-1\" y=\"2\"");
+    editor.save("lamp.xml", xml.replace("<label kind=\"assignment\">x = 0</label>", label));
+    editor.open("specs.tas", "import \"lamp.xml\";");
+    let answer = editor.request("ananke/automata", json!({"uri": editor.uri("specs.tas")}));
+    let lamp = &answer["automata"][0];
+    assert_eq!(lamp["locations"][0]["drawing"]["points"], json!([{"x": -1, "y": 2}]));
+    assert_eq!(lamp["locations"][1]["drawing"]["points"], json!([]));
+    let labels = json!({"assign": {"text": "x =\n0", "corner": {"x": 5, "y": 6}}});
+    assert_eq!(
+        lamp["edges"][0]["drawing"],
+        json!({"points": [{"x": 7, "y": -8}], "labels": labels})
+    );
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::Place;
-use crate::{Analysis, Automaton, Span};
+use crate::formats::xml::drawing::{Drawing, Drawings};
+use crate::{Analysis, Automaton, Format, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Diagram {
@@ -23,6 +24,8 @@ pub struct DiagramLocation {
     pub committed: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub invariant: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drawing: Option<Drawing>,
     pub place: Place,
 }
 
@@ -38,13 +41,23 @@ pub struct DiagramEdge {
     pub sync: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub assign: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drawing: Option<Drawing>,
     pub place: Place,
 }
 
 /// One diagram for each template, imported or not.
 pub fn automata(analysis: &Analysis) -> Vec<Diagram> {
-    let mut diagrams: Vec<Diagram> =
-        analysis.automata.iter().map(|it| draw(analysis, it)).collect();
+    let drawings = analysis
+        .sources
+        .iter()
+        .map(|(_, source)| (source.format == Format::Xml).then(|| Drawings::read(&source.text)));
+    let drawings: Vec<_> = drawings.collect();
+    let mut diagrams: Vec<Diagram> = analysis
+        .automata
+        .iter()
+        .map(|it| draw(analysis, it, drawings[it.span.file.0 as usize].as_ref()))
+        .collect();
     let processes = analysis.network.iter().flat_map(|network| &network.processes);
     for (process, instance) in processes.zip(&analysis.instances) {
         diagrams[instance.automaton].instances.push(process.name.clone());
@@ -52,7 +65,8 @@ pub fn automata(analysis: &Analysis) -> Vec<Diagram> {
     diagrams
 }
 
-fn draw(analysis: &Analysis, automaton: &Automaton) -> Diagram {
+fn draw(analysis: &Analysis, automaton: &Automaton, drawings: Option<&Drawings>) -> Diagram {
+    let drawing = |span: Span| drawings?.at(span.start as usize).cloned();
     let label = |span: Option<Span>| span.map(|span| analysis.snippet(span));
     let locations = automaton.locations.iter().map(|location| DiagramLocation {
         name: location.name.clone(),
@@ -60,6 +74,7 @@ fn draw(analysis: &Analysis, automaton: &Automaton) -> Diagram {
         urgent: location.urgent,
         committed: location.committed,
         invariant: label(location.invariant),
+        drawing: drawing(location.span),
         place: Place::new(analysis, location.span),
     });
     let edges = automaton.edges.iter().map(|edge| DiagramEdge {
@@ -69,6 +84,7 @@ fn draw(analysis: &Analysis, automaton: &Automaton) -> Diagram {
         guard: label(edge.guard),
         sync: label(edge.sync),
         assign: label(edge.assign),
+        drawing: drawing(edge.span),
         place: Place::new(analysis, edge.span),
     });
     Diagram {

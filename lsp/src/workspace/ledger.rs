@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ananke_checker::{Limit, Options, Verdict};
+use ananke_lang::Spec;
 use ananke_lang::report::Checked;
 
 use super::analysed::Analysed;
@@ -56,6 +57,8 @@ pub struct Entry {
     pub ticket: u64,
     /// The spec's name, or none for the model's health.
     name: Option<String>,
+    /// The formula of a query that has only a number for a name.
+    query: Option<String>,
     pub key: Key,
     /// What has that key in the current text.
     pub subject: Option<Subject>,
@@ -97,6 +100,7 @@ impl Entry {
         Entry {
             ticket: TICKETS.fetch_add(1, Ordering::Relaxed),
             name: spec.map(|spec| spec.name.clone()),
+            query: spec.filter(|it| it.name_span == it.formula_span).map(|it| it.text.clone()),
             key,
             subject: Some(subject),
             namesake: Some(subject),
@@ -262,6 +266,13 @@ impl Ledger {
         let specs = &analysed.analysis.specs;
         let mut claimed = vec![false; specs.len()];
         for entry in &mut self.entries {
+            let is_its_query = |it: &&Spec| Some(&it.text) == entry.query.as_ref();
+            let mut alike = specs.iter().take_while(|_| entry.query.is_some()).filter(is_its_query);
+            if !alike.clone().any(|it| Some(&it.name) == entry.name.as_ref())
+                && let Some(renumbered) = alike.next()
+            {
+                entry.name = Some(renumbered.name.clone());
+            }
             entry.namesake = match &entry.name {
                 Some(name) => specs.iter().position(|it| it.name == *name).map(Subject::Spec),
                 None => Some(Subject::Health),

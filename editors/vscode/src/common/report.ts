@@ -64,12 +64,20 @@ export interface TraceFile {
   trace: Trace;
 }
 
+/** Where UPPAAL's editor has put a location or an edge. */
+export interface Drawing {
+  /** A location's centre, or an edge's nails. */
+  points: { x: number; y: number }[];
+  labels: Record<string, { text: string; corner: { x: number; y: number } | null }>;
+}
+
 export interface Location {
   name: string;
   initial: boolean;
   urgent: boolean;
   committed: boolean;
   invariant?: string;
+  drawing?: Drawing;
   place: Place;
 }
 
@@ -80,6 +88,7 @@ export interface Edge {
   guard?: string;
   sync?: string;
   assign?: string;
+  drawing?: Drawing;
   place: Place;
 }
 

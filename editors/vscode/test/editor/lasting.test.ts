@@ -49,7 +49,6 @@ step("the Testing view counts every verdict, not those of the latest check", asy
   await code.goTo("spec settles");
   await code.page.keyboard.insertText("@expect(fails) ");
   await summary.getByText("3/3").waitFor();
-  await code.page.screenshot({ path: "/tmp/ed-8.png" });
   await code.revert();
   await summary.getByText("2/3").waitFor();
   await code.command("View: Show Explorer");
@@ -65,8 +64,7 @@ step("verdicts and their traces survive new names", async () => {
 });
 
 step("they and the panel come back after a reload", async () => {
-  await code.command("Developer: Reload Window");
-  await code.page.waitForEvent("load");
+  await code.reload();
   await code.line(/turns_off.*holds/).waitFor();
   await code.panel.locator(".verdict.fails").waitFor();
 });
@@ -112,12 +110,10 @@ step(
     host.write("fan.xta", fan("speed > 0"));
     await panel.locator(".verdict.outdated").waitFor();
     host.write("fan.q", "E<> Fan.on\nA[] Fan.off\n");
-    await code.line("Fan.on").waitFor();
-    await code.status("not verified").waitFor();
+    await code.lens("Fan.on", /existential/);
     await panel.getByRole("button", { name: "Verify again" }).click();
     await panel.locator(".sequel", { hasText: "holds" }).waitFor();
     await code.line(/Fan\.off.*holds/).waitFor();
-    await code.page.screenshot({ path: "/tmp/ed-9.png" });
   },
 );
 
@@ -127,7 +123,6 @@ step("a simulation tells edges apart, survives another file, and is saved", asyn
   await panel.getByRole("tab", { name: "Simulator" }).click();
   const faster = panel.locator(".choice", { hasText: /speed < 2.*speed = 2.*line 4/ });
   await faster.waitFor();
-  await code.page.screenshot({ path: "/tmp/ed-10.png" });
   await faster.getByRole("button", { name: "Take" }).dblclick({ delay: 100 });
   await panel.locator(".choice", { hasText: "on → off" }).locator(".moves").dblclick();
   await panel.getByText("Step 2 of 2").waitFor();

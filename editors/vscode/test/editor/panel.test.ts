@@ -7,9 +7,10 @@ import type { Browser, Page } from "playwright-core";
 import { bundle, root } from "../../scripts/bundle";
 import type { FromPanel, ToPanel } from "../../src/common/messages";
 import { page as html } from "../../src/common/page";
-import type { Automaton, Trace } from "../../src/common/report";
+import type { Automaton, Drawing, Trace } from "../../src/common/report";
 import { automaton, ring, ringTrace } from "../samples";
 import { launchBrowser } from "./browser";
+import { eventually } from "./workbench";
 
 /** Never contacted: the test answers every request itself. */
 const origin = "http://panel.invalid";
@@ -99,6 +100,50 @@ test("the chosen step scrolls into view sideways", async () => {
   const pill = await page.locator("#step-1[aria-selected=true] .pill").first().boundingBox();
   const timeline = await page.locator(".timeline").boundingBox();
   assert.ok(pill && timeline && pill.x > timeline.x && pill.x + pill.width < timeline.width);
+});
+
+test("a wide drawing keeps its coordinates, fits, and is zoomed, dragged and followed", async () => {
+  const at = (...points: [number, number][]): Drawing => ({
+    points: points.map(([x, y]) => ({ x, y })),
+    labels: {},
+  });
+  const drawn: Automaton = {
+    ...ring,
+    locations: ring.locations.map((it, index) => ({ ...it, drawing: at([3000 * index, -50]) })),
+    edges: ring.edges.map((it, index) => ({ ...it, drawing: index ? at() : at([2900, 400]) })),
+  };
+  const page = await open([drawn], ringTrace(3));
+  await page.getByRole("tab", { name: "Diagram" }).click();
+  assert.equal(await page.locator("[aria-label=busy] .disc").getAttribute("cx"), "3000");
+  assert.match(String(await page.locator(".line").first().getAttribute("d")), /Q2900.0,400.0/);
+  const canvas = page.locator(".canvas");
+  const overflow = (): Promise<number> => canvas.evaluate((it) => it.scrollWidth - it.clientWidth);
+  await eventually(async () => assert.equal(await overflow(), 0));
+
+  for (let i = 0; i < 6; i++) await page.getByRole("button", { name: "Zoom in" }).click();
+  await eventually(async () => assert.ok((await overflow()) > 2000));
+  const left = await canvas.evaluate((it) => it.scrollLeft);
+  await page.mouse.move(600, 300);
+  await page.mouse.down();
+  await page.mouse.move(400, 300, { steps: 4 });
+  await page.mouse.up();
+  assert.equal(await canvas.evaluate((it) => it.scrollLeft), left + 200);
+  const button = await page.getByRole("button", { name: "as SVG" }).boundingBox();
+  assert.ok(button && button.x > 0 && button.x + button.width < 1200);
+
+  await page.keyboard.press("ArrowDown");
+  await page.locator(".edge.taken").first().waitFor();
+  assert.notEqual(await canvas.evaluate((it) => it.scrollLeft), left + 200);
+  await page.getByRole("button", { name: "Fit" }).click();
+  await eventually(async () => assert.equal(await overflow(), 0));
+});
+
+test("a label that is cut short on screen is whole in an exported diagram", async () => {
+  const assign = Array.from({ length: 40 }, (_, index) => `count${index}++`).join(", ");
+  const page = await open([{ ...ring, edges: [{ ...ring.edges[0], assign }] }], ringTrace(0));
+  await page.locator("text.assign", { hasText: "…" }).waitFor();
+  await page.getByRole("button", { name: "as SVG" }).click();
+  assert.match(String((await sent(page, "exportSvg")).svg), /count39\+\+<\/text>/);
 });
 
 test("markup in a model stays text, on screen and in an exported diagram", async () => {

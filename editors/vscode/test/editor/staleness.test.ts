@@ -8,7 +8,7 @@ import type { Browser, Locator } from "playwright-core";
 import { launchBrowser } from "./browser";
 import { Host } from "./host";
 import { steps } from "./steps";
-import { eventually, verifyLens, Workbench } from "./workbench";
+import { briefly, eventually, verifyLens, Workbench } from "./workbench";
 
 const host = new Host();
 const inWorkspace = (name: string): string => path.join(host.workspace, name);
@@ -39,6 +39,14 @@ const icon = (state: string): string => `.codicon-testing-${state}-icon`;
 const gutter = (state: string): Locator => code.editor.locator(icon(state)).first();
 const testing = (state: string): Locator => code.page.locator(`.test-explorer ${icon(state)}`);
 
+async function runTests(row: Locator, result: string): Promise<void> {
+  await eventually(async () => {
+    await row.hover();
+    await row.locator(icon("run")).click();
+    await row.locator(icon(result)).waitFor(briefly);
+  });
+}
+
 async function nothingIsGreen(): Promise<void> {
   await eventually(async () => assert.equal(await testing("passed").count(), 0));
 }
@@ -52,23 +60,16 @@ step("with no folder, a save of the XML in a hidden tab outdates its specs", asy
   await code.verify("opens", "holds");
   await code.command("Testing: Focus on Test Explorer View");
   await testing("passed").first().waitFor();
-  await code.page.screenshot({ path: "/tmp/ed-1.png" });
 
   host.write("door.xml", newDoor(false));
   await code.line(/opens.*outdated/).waitFor();
   await nothingIsGreen();
-  await code.page.screenshot({ path: "/tmp/ed-2.png" });
   await code.verify("opens", "fails");
 });
 
 step("the hidden tab is reloaded, so the Testing view verifies its new text", async () => {
   const row = code.page.locator(".test-explorer .monaco-list-row", { hasText: "door.xml" }).first();
-  await eventually(async () => {
-    await row.hover();
-    await row.locator(icon("run")).click();
-    await row.locator(icon("failed")).waitFor({ timeout: 4000 });
-  });
-  await code.page.screenshot({ path: "/tmp/ed-3.png" });
+  await runTests(row, "failed");
 });
 
 step("so does a file that is replaced, or deleted and made again, or keeps its stamp", async () => {
@@ -112,7 +113,6 @@ step("the gutter follows @expect(fails)", async () => {
   await code.page.keyboard.insertText("@expect(fails) ");
   await gutter("passed").waitFor();
   await gutter("failed").waitFor(gone);
-  await code.page.screenshot({ path: "/tmp/ed-4.png" });
   await code.revert();
   await gutter("failed").waitFor();
   await gutter("passed").waitFor(gone);
@@ -127,14 +127,10 @@ step("a closed file is not green in the Testing view, and can be verified there"
   await code.command("View: Close All Editors");
   host.write("../outside/door.xml", newDoor(false));
   await nothingIsGreen();
-  await code.page.screenshot({ path: "/tmp/ed-5.png" });
 
-  await row.hover();
-  await row.locator(icon("run")).click();
-  await row.locator(icon("failed")).waitFor();
+  await runTests(row, "failed");
   host.write("../outside/door.xml", newDoor(true));
   await row.locator(icon("failed")).waitFor(gone);
-  await code.page.screenshot({ path: "/tmp/ed-6.png" });
 });
 
 step("a saved trace says that the model has changed, and opens only if it ends alike", async () => {
@@ -160,7 +156,6 @@ step("a saved trace says that the model has changed, and opens only if it ends a
   await open();
   await panel.getByText("fails when saved").waitFor();
   await panel.getByText("has changed since this trace was saved").waitFor();
-  await code.page.screenshot({ path: "/tmp/ed-7.png" });
 
   host.write("idler.tas", idler(" { x <= 5 }"));
   await code.line(/x\s<=\s5/).waitFor();

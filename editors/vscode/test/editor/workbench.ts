@@ -167,6 +167,16 @@ export class Workbench {
     });
   }
 
+  async reload(): Promise<void> {
+    // With a file to open in the address, VS Code would not bring back its editors.
+    const address = new URL(this.page.url());
+    address.searchParams.delete("payload");
+    await this.page.evaluate((url) => history.replaceState(null, "", url), address.href);
+    const loaded = this.page.waitForEvent("load");
+    await this.command("Developer: Reload Window");
+    await loaded;
+  }
+
   async revert(): Promise<void> {
     await this.command("File: Revert File");
   }

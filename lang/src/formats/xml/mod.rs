@@ -1,6 +1,7 @@
 //! UPPAAL's XML.
 
 mod document;
+pub mod drawing;
 pub mod model;
 pub mod parts;
 mod strays;

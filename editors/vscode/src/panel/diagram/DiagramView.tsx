@@ -1,18 +1,22 @@
 // Every automaton of the model.
 
 import type { ComponentChildren, VNode } from "preact";
-import { useMemo, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Automaton } from "../../common/report";
 import { Banner, Button, classes, count, Empty, Sentence, useSize } from "../controls";
 import { send } from "../host";
 import type { Moment } from "../run/run";
+import { asDrawn } from "./drawn";
 import { type Layout, layOut } from "./layout";
 import { Picture, toSvg } from "./Picture";
+import { usePanning } from "./usePanning";
 
 /** Layout takes seconds beyond this, so it waits to be asked. */
 const MOST_EDGES = 200;
-const SMALLEST_FIT = 0.7;
-const ZOOM_STEP = 1.2;
+const ZOOM_STEP = 1.25;
+/** In multiples of the size that fits, and never beyond `LARGEST_SCALE` of its own. */
+const ZOOMS = { least: 0.2, most: 30 };
+const LARGEST_SCALE = 4;
 /** Around and inside a figure. */
 const MARGINS = 24;
 
@@ -31,7 +35,33 @@ export function DiagramView({ automata, broken, moment, children }: Props): VNod
   const [zoom, setZoom] = useState(1);
   const [only, setOnly] = useState("");
   const chosen = automata.filter(({ name }) => name === only);
-  const zoomBy = (factor: number): void => setZoom(Math.min(Math.max(zoom * factor, 0.2), 4));
+  const zoomBy = (factor: number): void =>
+    setZoom((zoom) => Math.min(Math.max(zoom * factor, ZOOMS.least), ZOOMS.most));
+  usePanning(canvas, zoomBy);
+
+  // What was in the middle stays there.
+  const middle = useRef({ zoom, x: 0, y: 0 });
+  if (canvas.current && middle.current.zoom !== zoom) {
+    const { scrollLeft, scrollTop, scrollWidth, scrollHeight, clientWidth, clientHeight } =
+      canvas.current;
+    const [x, y] = [scrollLeft + clientWidth / 2, scrollTop + clientHeight / 2];
+    middle.current = { zoom, x: x / scrollWidth, y: scrollTop && y / scrollHeight };
+  }
+  useLayoutEffect(() => {
+    const [element, { x, y }] = [canvas.current, middle.current];
+    element?.scrollTo(
+      x * element.scrollWidth - element.clientWidth / 2,
+      y * element.scrollHeight - element.clientHeight / 2,
+    );
+  }, [zoom]);
+
+  useLayoutEffect(() => {
+    const lit = canvas.current?.querySelector(".edge.taken");
+    // The edge may be longer than the view is wide. Its label comes last, so that wins.
+    for (const part of lit?.querySelectorAll(".head, .plate") ?? []) {
+      part.scrollIntoView({ block: "nearest", inline: "nearest" });
+    }
+  }, [moment?.state]);
   return (
     <div class={classes("view diagram", broken !== undefined && "outdated")}>
       <div class="toolbar">
@@ -90,11 +120,18 @@ function Figure({ automaton, moment, room, zoom }: FigureProps): VNode {
     () => JSON.stringify(automaton, (key, value: unknown) => (key === "place" ? undefined : value)),
     [automaton],
   );
-  const layout = useMemo(() => (wanted ? tryLayout(automaton) : undefined), [shape, wanted]);
+  const layout = useMemo(
+    () => asDrawn(automaton) ?? (wanted ? tryLayout(automaton) : undefined),
+    [shape, wanted],
+  );
+  const exportSvg = (shown: Layout): void => {
+    const whole = asDrawn(automaton) ?? tryLayout(automaton, Infinity) ?? shown;
+    send({ kind: "exportSvg", name, svg: toSvg(automaton, whole) });
+  };
   const own = instances.length === 1 && instances[0] === name;
   return (
     <figure class="automaton" aria-label={name}>
-      <figcaption>
+      <figcaption style={{ maxWidth: `${room + 2}px` }}>
         <button class="link" onClick={() => send({ kind: "reveal", place })}>
           {name}
         </button>
@@ -103,18 +140,17 @@ function Figure({ automaton, moment, room, zoom }: FigureProps): VNode {
         </span>
         <span class="spacer" />
         {layout && (
-          <Button
-            icon="save"
-            title={`Export ${name} as SVG`}
-            onClick={() => send({ kind: "exportSvg", name, svg: toSvg(automaton, layout) })}
-          />
+          <Button icon="save" title={`Export ${name} as SVG`} onClick={() => exportSvg(layout)} />
         )}
       </figcaption>
       {layout ? (
         <Picture
           automaton={automaton}
           layout={layout}
-          scale={zoom * Math.min(Math.max(room / layout.frame.width, SMALLEST_FIT), 1.1)}
+          scale={Math.min(
+            zoom * Math.min(Math.max(room, 1) / layout.frame.width, 1.1),
+            LARGEST_SCALE,
+          )}
           moment={moment}
           onOpen={(part) => send({ kind: "reveal", place: part })}
         />
@@ -137,9 +173,9 @@ function Figure({ automaton, moment, room, zoom }: FigureProps): VNode {
   );
 }
 
-function tryLayout(automaton: Automaton): Layout | undefined {
+function tryLayout(automaton: Automaton, mostLines?: number): Layout | undefined {
   try {
-    return layOut(automaton);
+    return layOut(automaton, mostLines);
   } catch (error) {
     // dagre recurses, and a very long chain of locations overflows the stack.
     console.error(error);

@@ -76,7 +76,9 @@ export function Picture({ automaton, layout, scale = 1, moment, onOpen }: Props)
             {ruled && (
               <path class="rule" d={`M${label.x},${label.y - LOOP_GAP / 2}h24`} stroke={ink.rule} />
             )}
-            <Text label={label} anchor="start" />
+            {[label, ...(placed.more ?? [])].map((it) => (
+              <Text label={it} anchor="start" />
+            ))}
           </g>
         );
       })}
@@ -92,6 +94,9 @@ export function Picture({ automaton, layout, scale = 1, moment, onOpen }: Props)
             <title>{describeLocation(location, here)}</title>
             <Circle location={location} centre={placed.centre} />
             <Text label={placed.label} anchor="end" />
+            {placed.more?.map((label) => (
+              <Text label={label} anchor="start" />
+            ))}
             {here.length > 0 && instances.length > 1 && (
               <Occupants names={here} label={placed.label} />
             )}

@@ -3,6 +3,7 @@
 export const RADIUS = 14;
 export const LOOP_REACH = 44;
 const ARROW = 8;
+const ROUNDING = 16;
 /** The widest angle from the vertical at which an edge leaves a circle. */
 const FAN = 0.82;
 const FAN_STEP = 0.5;
@@ -59,6 +60,32 @@ export function curve(start: Port, runs: [Point, Point][], end: Port): Curve {
   const base = ray(end, RADIUS + ARROW);
   path += `C${points(...bend(end).reverse())}L${points(base)}`;
   return { path, head: arrowhead(base, ray(end, RADIUS + 0.5)) };
+}
+
+/** Straight from nail to nail between two circles, with rounded corners. */
+export function throughNails(start: Point, nails: Point[], end: Point): Curve {
+  const isOutside = (nail: Point): boolean =>
+    [start, end].every((it) => distance(it, nail) > RADIUS);
+  const corners = nails.filter(isOutside);
+  let path = `M${points(along(start, corners[0] ?? end, RADIUS))}`;
+  corners.forEach((corner, index) => {
+    const [near, far] = [corners[index - 1] ?? start, corners[index + 1] ?? end].map((next) =>
+      along(corner, next, Math.min(ROUNDING, distance(corner, next) / 4)),
+    );
+    path += `L${points(near ?? corner)}Q${points(corner, far ?? corner)}`;
+  });
+  const last = corners.at(-1) ?? start;
+  const base = along(end, last, RADIUS + ARROW);
+  return { path: `${path}L${points(base)}`, head: arrowhead(base, along(end, last, RADIUS + 0.5)) };
+}
+
+function distance(from: Point, to: Point): number {
+  return Math.hypot(to.x - from.x, to.y - from.y);
+}
+
+function along(from: Point, to: Point, length: number): Point {
+  const share = length / (distance(from, to) || 1);
+  return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
 }
 
 export function selfLoop(centre: Point): Curve {

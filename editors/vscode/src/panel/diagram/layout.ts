@@ -13,7 +13,7 @@ import {
   selfLoop,
   spread,
 } from "./curves";
-import { edgeLabel, type Label, LINE_HEIGHT, locationLabel } from "./labels";
+import { edgeLabel, type Label, LINE_HEIGHT, locationLabel, MOST_LINES } from "./labels";
 
 export const LOOP_GAP = 8;
 const GAP = 6;
@@ -24,6 +24,8 @@ export type PlacedLabel = Label & Point;
 
 export interface PlacedEdge extends Curve {
   label: PlacedLabel;
+  /** Further labels, each in a place of its own. */
+  more?: PlacedLabel[];
   /** Whether a rule separates it from the self-loop above, whose curve it shares. */
   ruled?: boolean;
 }
@@ -31,7 +33,7 @@ export interface PlacedEdge extends Curve {
 /** Its lists run parallel to the automaton's. */
 export interface Layout {
   frame: Point & { width: number; height: number };
-  locations: { centre: Point; label: PlacedLabel }[];
+  locations: { centre: Point; label: PlacedLabel; more?: PlacedLabel[] }[];
   edges: PlacedEdge[];
 }
 
@@ -55,15 +57,15 @@ interface Node {
   fans: [Port[], Port[]];
 }
 
-export function layOut(automaton: Automaton): Layout {
+export function layOut(automaton: Automaton, mostLines = MOST_LINES): Layout {
   const arcs = automaton.edges.map((edge): Arc => {
-    const label = edgeLabel(edge);
+    const label = edgeLabel(edge, mostLines);
     const { width, height } = label;
     const route: EdgeLabel = { width, height, labelpos: "r", labeloffset: GAP };
     return { from: edge.from, to: edge.to, label, route };
   });
   const nodes = automaton.locations.map((location, index): Node => {
-    const label = locationLabel(location, automaton.instances.length > 1);
+    const label = locationLabel(location, automaton.instances.length > 1, mostLines);
     const loops = arcs.filter(({ from, to }) => from === to && from === location.name);
     const right = Math.max(RADIUS, ...loops.map((loop) => LOOP_REACH + GAP + loop.label.width));
     const height = Math.max(2 * RADIUS, label.height, stackHeight(loops));
@@ -167,14 +169,14 @@ function centreOf({ box, label }: Node): Point {
 }
 
 /** dagre's own frame leaves out the bends of edges. */
-function frameAround(boxes: Box[]): Layout["frame"] {
+export function frameAround(boxes: Box[]): Layout["frame"] {
   const span = (centre: "x" | "y", size: "width" | "height"): [number, number] => {
     const ends = boxes.flatMap((box) => {
       const [middle, half] = [box[centre], (box[size] ?? 0) / 2];
       return middle === undefined ? [] : [middle - half, middle + half];
     });
-    const low = Math.floor(ends.reduce((a, b) => Math.min(a, b), 0)) - MARGIN;
-    return [low, Math.ceil(ends.reduce((a, b) => Math.max(a, b), 0)) + MARGIN - low];
+    const low = Math.floor(ends.reduce((a, b) => Math.min(a, b), ends[0] ?? 0)) - MARGIN;
+    return [low, Math.ceil(ends.reduce((a, b) => Math.max(a, b), ends[0] ?? 0)) + MARGIN - low];
   };
   const [[x, width], [y, height]] = [span("x", "width"), span("y", "height")];
   return { x, y, width, height };
