@@ -18,8 +18,8 @@ use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 const FILE: &str = "large.tas";
 const LINES_PER_PROCESS: usize = 20;
-/// Where each edit goes: before the `;` of this line's constant.
-const EDITED: (usize, usize) = (0, "const int STEP = 1".len());
+/// From the answer to one edit until the next. The server frees the old analysis meanwhile.
+const PAUSE: Duration = Duration::from_millis(150);
 
 /// Processes with a function, seven edges and a spec each, all in one system.
 fn model(lines: usize) -> String {
@@ -69,11 +69,12 @@ fn median(runs: usize, run: impl FnMut(usize) -> f64) -> f64 {
     times[runs / 2]
 }
 
-/// Changes a constant, and waits for the diagnostics of that version.
+/// Gives the constant a new value of another length, which moves all that follows. Then waits for
+/// the diagnostics of that version.
 fn edit(editor: &mut Editor, round: usize) {
-    let at = |character| json!({"line": EDITED.0, "character": character});
-    let range = json!({"start": at(EDITED.1 - 1), "end": at(EDITED.1)});
-    let version = editor.change(FILE, json!({"range": range, "text": (round % 9 + 1).to_string()}));
+    let range = json!({"start": {"line": 0, "character": 0}, "end": {"line": 1, "character": 0}});
+    let text = format!("const int STEP = {};\n", 10usize.pow(round as u32 % 3) + round % 7 + 1);
+    let version = editor.change(FILE, json!({"range": range, "text": text}));
     let is_published = |message: &Value| {
         message["method"] == "textDocument/publishDiagnostics"
             && message["params"]["version"] == version
@@ -112,6 +113,7 @@ fn latency(lines: usize, while_checking: bool) {
     let at = json!({"position": {"line": line, "character": 27}});
     let edit = median(21, |round| {
         editor.sync();
+        thread::sleep(PAUSE);
         time(|| edit(&mut editor, round))
     });
     editor.sync();

@@ -16,7 +16,7 @@ mod lower;
 pub mod report;
 mod resolve;
 
-pub use analysis::{Analysis, analyse};
+pub use analysis::{Analysis, analyse, analyse_again};
 pub use base::{
     Access, Attributes, Automaton, AutomatonEdge, AutomatonLocation, Blocked, Class, Diagnostic,
     Edit, Expected, Explanation, FileId, Files, Fix, Format, Import, Index, Instance, LINTS, Label,

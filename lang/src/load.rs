@@ -3,10 +3,12 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use ananke_checker::Budget;
 use ananke_syntax::tree::ItemKind;
-use ananke_syntax::{Parse, TokenKind, lex};
+use ananke_syntax::{TokenKind, lex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::formats::{Parsed, Parses};
 use crate::{
     Diagnostic, FileId, Files, Format, Import, Request, Severity, Source, Sources, Span, formats,
     limits,
@@ -40,15 +42,21 @@ pub struct Loaded {
 
 struct Loader<'a> {
     files: &'a dyn Files,
+    parses: &'a Parses,
     loaded: Loaded,
     known: FxHashMap<PathBuf, FileId>,
     /// The files that are being read, each importing the next.
     open: Vec<FileId>,
 }
 
-pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
-    let mut loader =
-        Loader { files, loaded: Loaded::default(), known: FxHashMap::default(), open: Vec::new() };
+pub fn load(root: Source, request: &Request, files: &dyn Files, parses: &Parses) -> Loaded {
+    let mut loader = Loader {
+        files,
+        parses,
+        loaded: Loaded::default(),
+        known: FxHashMap::default(),
+        open: Vec::new(),
+    };
     let (path, format) = (root.path.clone(), root.format);
     let own_specs = request.formulas.is_empty() && request.queries.is_none();
     loader.loaded.has_own_specs = own_specs;
@@ -74,15 +82,20 @@ pub fn load(root: Source, request: &Request, files: &dyn Files) -> Loaded {
             loader.loaded.queried = names.map(|it| queries.text[it.span.range()].into()).collect();
         }
     }
+    parses.keep_only(&loader.loaded.sources);
     loader.loaded
 }
 
 impl Loader<'_> {
     fn add(&mut self, mut source: Source, with_specs: bool) -> FileId {
         let too_large = source.text.len() > limits::FILE_SIZE;
-        let Parse { file: tree, errors, warnings } =
-            if too_large { Parse::default() } else { formats::read(source.format, &source.text) };
-        let tree = Arc::new(tree);
+        let (tree, errors, warnings) = if too_large {
+            Default::default()
+        } else {
+            let Parsed { tree, errors, warnings, .. } = self.parses.parse(&source);
+            (tree, errors, warnings)
+        };
+        Budget::spend(source.text.len());
         source.tree = Arc::clone(&tree);
         let identity = self.files.identity(&normalize(&source.path));
         let file = self.loaded.sources.add(source);

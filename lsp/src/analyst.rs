@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use ananke_checker::Budget;
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::task;
 
 use crate::cache::Cache;
 use crate::inbox::Event;
-use crate::workspace::{Analysed, Freshness, Inputs, Workspace};
+use crate::workspace::{Analysed, Attempt, Freshness, Workspace};
 
 /// After this, a document gets an error in place of its analysis, and its requests their answers.
 const LONGEST: Duration = Duration::from_secs(30);
@@ -27,21 +27,16 @@ pub struct Analyst {
 
 struct Running {
     document: PathBuf,
-    revision: u64,
-    inputs: Arc<Inputs>,
-    cancelled: Arc<AtomicBool>,
+    attempt: Attempt,
+    is_cancelled: bool,
     /// Of its start, or of its cancellation.
     since: Instant,
 }
 
 impl Running {
-    fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
-    }
-
     fn cancel(&mut self, now: Instant) {
-        self.cancelled.store(true, Ordering::Relaxed);
-        self.since = now;
+        self.attempt.budget.cancel();
+        (self.is_cancelled, self.since) = (true, now);
     }
 }
 
@@ -51,21 +46,20 @@ impl Analyst {
     }
 
     pub fn advance(&mut self, workspace: &mut Workspace, cache: &Cache, now: Instant) {
-        for running in self.running.iter_mut().filter(|running| !running.is_cancelled()) {
-            let wanted = Freshness::Analysing(running.revision);
+        for running in self.running.iter_mut().filter(|running| !running.is_cancelled) {
+            let wanted = Freshness::Analysing(running.attempt.revision);
             match workspace.at_mut(&running.document).filter(|it| it.freshness == wanted) {
                 None => running.cancel(now),
                 Some(document) if now - running.since > LONGEST => {
                     running.cancel(now);
                     let message = format!("the analysis took more than {} s", LONGEST.as_secs());
-                    let (inputs, revision) = (running.inputs.clone(), running.revision);
-                    let given_up = |root| Analysed::given_up(root, message, inputs, revision);
+                    let given_up = |root| Analysed::given_up(root, message, &running.attempt);
                     self.superseded.extend(document.install(document.source().map(given_up)));
                 }
                 Some(_) => {}
             }
         }
-        self.running.retain(|it| !it.is_cancelled() || now - it.since < LONGEST_ENDING);
+        self.running.retain(|it| !it.is_cancelled || now - it.since < LONGEST_ENDING);
         let stale = workspace.documents().filter(|it| it.freshness == Freshness::Stale);
         for path in stale.map(|document| document.path.clone()).collect::<Vec<_>>() {
             if !self.running.iter().any(|running| running.document == path) {
@@ -76,7 +70,7 @@ impl Analyst {
 
     /// Takes the result of a thread, unless its document has changed again.
     pub fn hear(&mut self, revision: u64, analysed: Option<Analysed>, workspace: &mut Workspace) {
-        self.running.retain(|running| running.revision != revision);
+        self.running.retain(|running| running.attempt.revision != revision);
         match workspace.documents_mut().find(|it| it.freshness == Freshness::Analysing(revision)) {
             Some(document) => self.superseded.extend(document.install(analysed)),
             None => self.superseded.extend(analysed.map(Arc::new)),
@@ -95,11 +89,16 @@ impl Analyst {
         let Some(document) = workspace.at_mut(&path) else { return };
         document.freshness = Freshness::Analysing(revision);
         let answered = document.ledger.answered();
-        let (inputs, cancelled) = (Arc::<Inputs>::default(), Arc::default());
+        let attempt = Attempt { revision, inputs: Arc::default(), budget: Budget::default() };
         let (document, snapshot, events) = (path.clone(), workspace.clone(), self.events.clone());
-        self.running.push(Running { document, revision, inputs: inputs.clone(), cancelled, since });
+        self.running.push(Running {
+            document,
+            attempt: attempt.clone(),
+            is_cancelled: false,
+            since,
+        });
         task::spawn_blocking(move || {
-            let mut analysed = snapshot.analyse(&path, inputs, revision).map(Box::new);
+            let mut analysed = snapshot.analyse(&path, &attempt).map(Box::new);
             if let Some(analysed) = &mut analysed
                 && let Some(health) = analysed.health_key()
             {

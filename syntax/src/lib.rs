@@ -5,6 +5,7 @@ mod format;
 mod lexer;
 mod limits;
 mod parser;
+mod shift;
 mod span;
 mod token;
 pub mod tree;
@@ -14,7 +15,7 @@ pub use error::{Fix, SyntaxError};
 pub use format::format;
 pub use lexer::lex;
 pub use limits::{MAX_ERRORS, MAX_NESTING};
-pub use parser::{Fragment, Fragments, parse, parse_queries, parse_query};
+pub use parser::{Fragment, Fragments, Reparser, parse, parse_queries, parse_query};
 pub use span::Span;
 pub use token::{Token, TokenKind, is_name};
 

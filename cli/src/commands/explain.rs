@@ -16,7 +16,7 @@ pub fn run(arguments: &Explain, output: &mut Output) -> Result<(), Problem> {
             say("");
         }
         say_wrapped(0, BOLD, &format!("{}: {}", spec.name, spec.text));
-        match (&spec.explanation, spec.class, &spec.query) {
+        match (&analysis.explanation(spec), spec.class, &spec.query) {
             (Some(explanation), Some(class), _) => explain(analysis, explanation, class),
             (.., Err(blocked)) => excuse(analysis, spec, blocked),
             _ => row("class", "none: it asks for a value"),

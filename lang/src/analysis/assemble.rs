@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ananke_checker::Budget;
 use ananke_checker::model::{Network, ProcessId};
 
 use super::{Analysis, present};
@@ -12,9 +13,6 @@ use crate::resolve::{Resolved, resolve};
 use crate::{
     Attributes, Blocked, Diagnostic, Index, Request, Spec, SymbolId, Unsupported, fragment, lints,
 };
-
-/// The most players, or opponents, that an explanation names.
-const MOST_NAMED: usize = 50;
 
 pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let Resolved { program, mut index, automata, mut diagnostics } = resolve(&loaded, request);
@@ -35,8 +33,8 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let network = model.as_ref().map(|model| &model.network);
     let mut assembler =
         Assembler { setting, network, unsupported: unsupported.as_ref(), diagnostics };
-    let specs =
-        program.specs.iter().zip(specs).map(|(spec, lowered)| assembler.spec(spec, lowered));
+    let specs = program.specs.iter().zip(specs).enumerate();
+    let specs = specs.map(|(number, (spec, lowered))| assembler.spec(number, spec, lowered));
 
     let mut analysis = Analysis {
         specs: specs.collect(),
@@ -48,6 +46,7 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         unsupported,
         index,
         automata,
+        program: Arc::new(program),
         ..Analysis::default()
     };
     if let Some(model) = model {
@@ -85,7 +84,8 @@ struct Assembler<'a> {
 }
 
 impl Assembler<'_> {
-    fn spec(&mut self, written: &hir::Spec, lowered: LoweredSpec) -> Spec {
+    fn spec(&mut self, number: usize, written: &hir::Spec, lowered: LoweredSpec) -> Spec {
+        Budget::spend(written.text.len());
         let mut players = [&*lowered.named, &lowered.listed].concat();
         players.sort_unstable();
         players.dedup();
@@ -97,7 +97,7 @@ impl Assembler<'_> {
             formula_span: written.formula_span,
             docs: written.docs.clone(),
             class: None,
-            explanation: None,
+            number,
             attributes: Attributes { progress: lowered.progress, ..written.attributes },
             runs: written.runs,
             players,
@@ -142,14 +142,6 @@ impl Assembler<'_> {
         spec: &mut Spec,
     ) {
         let chains = fragment::chains(self.setting, formula);
-        let mut explanation = fragment::explain(self.setting, formula, &chains);
-        if let Some((network, ..)) = players.filter(|_| chains.is_empty()) {
-            let opponents = ProcessId::below(network.processes.len())
-                .filter(|id| spec.players.binary_search(id).is_err());
-            explanation.players = names(network, spec.players.iter().copied(), spec.players.len());
-            explanation.opponents =
-                names(network, opponents, network.processes.len() - spec.players.len());
-        }
         self.diagnostics.extend(lints::check_abstraction(
             self.setting,
             (written, formula),
@@ -157,15 +149,5 @@ impl Assembler<'_> {
             players,
         ));
         spec.class = Some(class(&self.setting.program.props, formula));
-        spec.explanation = Some(explanation);
     }
-}
-
-fn names(
-    network: &Network,
-    processes: impl Iterator<Item = ProcessId>,
-    count: usize,
-) -> Vec<String> {
-    let named = processes.take(MOST_NAMED).map(|id| network.processes[id].name.clone());
-    named.chain((count > MOST_NAMED).then(|| format!("{} more", count - MOST_NAMED))).collect()
 }

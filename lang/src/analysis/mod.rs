@@ -6,8 +6,10 @@ mod result;
 
 use std::thread;
 
+use ananke_checker::{Budget, Limit};
 pub use result::Analysis;
 
+use crate::formats::Parses;
 use crate::load::load;
 use crate::{Files, Request, Source};
 use assemble::assemble;
@@ -17,10 +19,23 @@ const STACK_SIZE: usize = 128 << 20;
 
 /// A `.q` root is analysed against the `.xta`, `.ta` or `.xml` with the same name.
 pub fn analyse(root: Source, request: &Request, files: &dyn Files) -> Analysis {
-    let loaded = load(root, request, files);
+    let analysis = analyse_again(root, request, files, &Parses::default(), &Budget::default());
+    analysis.expect("nothing limits it")
+}
+
+/// The same, but it parses only what differs from `parses`, and it ends with its budget.
+pub fn analyse_again(
+    root: Source,
+    request: &Request,
+    files: &dyn Files,
+    parses: &Parses,
+    budget: &Budget,
+) -> Result<Analysis, Limit> {
+    let loaded = budget.enforce(|| Ok::<_, Limit>(load(root, request, files, parses)))?;
     thread::scope(|scope| {
         let passes = thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_SIZE);
-        let passes = passes.spawn_scoped(scope, || assemble(loaded, request));
+        let passes =
+            passes.spawn_scoped(scope, || budget.enforce(|| Ok(assemble(loaded, request))));
         let result = passes.expect("the analysis needs a thread").join();
         result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })

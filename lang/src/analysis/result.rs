@@ -3,10 +3,17 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ananke_checker::model::{Network, Origin};
+use ananke_checker::model::{Network, Origin, ProcessId};
 
 use crate::base::FIRST_QUERY_ORIGIN;
-use crate::{Automaton, Diagnostic, Import, Index, Instance, Sources, Span, Spec, Unsupported};
+use crate::hir::{Program, Query, Setting};
+use crate::{
+    Automaton, Diagnostic, Explanation, Import, Index, Instance, Sources, Span, Spec, Unsupported,
+    fragment,
+};
+
+/// The most players, or opponents, that an explanation names.
+const MOST_NAMED: usize = 50;
 
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
@@ -29,6 +36,7 @@ pub struct Analysis {
     /// Every path that was asked of [`Files`](crate::Files), found or not. A change to one outdates this.
     pub dependencies: Vec<PathBuf>,
     pub(crate) origins: Vec<Span>,
+    pub(crate) program: Arc<Program>,
 }
 
 impl Analysis {
@@ -48,4 +56,33 @@ impl Analysis {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
+
+    /// Of one of its own specs, if that has a class. It recurses as deeply as the formula does.
+    pub fn explanation(&self, spec: &Spec) -> Option<Explanation> {
+        let written = spec.class.and(self.program.specs.get(spec.number))?;
+        let Query::Formula(formula) = &written.query else { return None };
+        let setting =
+            Setting { program: &self.program, index: &self.index, sources: &self.sources };
+        let chains = fragment::chains(setting, formula);
+        let mut explanation = fragment::explain(setting, formula, &chains);
+        if let Some(network) =
+            self.network.as_ref().filter(|_| spec.query.is_ok() && chains.is_empty())
+        {
+            let opponents = ProcessId::below(network.processes.len())
+                .filter(|id| spec.players.binary_search(id).is_err());
+            explanation.players = names(network, spec.players.iter().copied(), spec.players.len());
+            explanation.opponents =
+                names(network, opponents, network.processes.len() - spec.players.len());
+        }
+        Some(explanation)
+    }
+}
+
+fn names(
+    network: &Network,
+    processes: impl Iterator<Item = ProcessId>,
+    count: usize,
+) -> Vec<String> {
+    let named = processes.take(MOST_NAMED).map(|id| network.processes[id].name.clone());
+    named.chain((count > MOST_NAMED).then(|| format!("{} more", count - MOST_NAMED))).collect()
 }

@@ -24,7 +24,6 @@ pub struct Spec {
     pub docs: Option<String>,
     /// There is none for a formula that is faulty or of an unsupported kind.
     pub class: Option<Class>,
-    pub explanation: Option<Explanation>,
     pub attributes: Attributes,
     /// From `@runs`, or else from the kind of file.
     pub runs: Runs,
@@ -32,6 +31,8 @@ pub struct Spec {
     pub players: Vec<ProcessId>,
     /// Equal queries on equal networks have the same verdict, wherever their text is.
     pub query: Result<Arc<Query>, Blocked>,
+    /// Its place among the specs of its analysis.
+    pub(crate) number: usize,
     pub(crate) origins: Vec<Span>,
     pub(crate) operands: Vec<(Origin, Span)>,
 }

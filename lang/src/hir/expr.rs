@@ -1,6 +1,6 @@
 //! Expressions and formulas, with their names resolved and their operators told apart by type.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ananke_checker::model::{BinaryOp, Comparison};
 use ananke_syntax::tree::{Quantifier, TemporalOp};
@@ -104,7 +104,7 @@ pub struct ProcessRef {
 #[derive(Debug)]
 pub struct Binding {
     pub symbol: SymbolId,
-    pub ty: Rc<TypeExpr>,
+    pub ty: Arc<TypeExpr>,
     pub span: Span,
 }
 
@@ -157,12 +157,12 @@ pub enum TypeExpr {
     },
     /// A named channel type with more qualifiers.
     Qualified {
-        channel: Rc<TypeExpr>,
+        channel: Arc<TypeExpr>,
         urgent: bool,
         broadcast: bool,
     },
-    Array(Rc<TypeExpr>, Dimension, Span),
-    Struct(Vec<(SymbolId, Rc<TypeExpr>)>, Span),
+    Array(Arc<TypeExpr>, Dimension, Span),
+    Struct(Vec<(SymbolId, Arc<TypeExpr>)>, Span),
     Named(SymbolId),
     /// `void`, or a foreign type.
     Nothing,
@@ -172,7 +172,7 @@ pub enum TypeExpr {
 #[derive(Debug)]
 pub enum Dimension {
     Size(Expr),
-    Type(Rc<TypeExpr>),
+    Type(Arc<TypeExpr>),
 }
 
 impl Operator {

@@ -1,6 +1,6 @@
 //! Declarations, templates, props and specs.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ananke_checker::Runs;
 use ananke_checker::model::Urgency;
@@ -56,7 +56,7 @@ pub enum Meaning {
         meta: bool,
     },
     Field(usize),
-    Function(Rc<Signature>),
+    Function(Arc<Signature>),
     /// A function whose body is being resolved.
     Open,
     Abs,
@@ -100,7 +100,7 @@ pub struct Signature {
 pub struct Parameter {
     pub symbol: SymbolId,
     pub ty: Ty,
-    pub written: Rc<TypeExpr>,
+    pub written: Arc<TypeExpr>,
     pub by_reference: bool,
     pub constant: bool,
     pub span: Span,
@@ -109,14 +109,14 @@ pub struct Parameter {
 #[derive(Debug)]
 pub enum Declaration {
     Variable(Variable),
-    Type(SymbolId, Rc<TypeExpr>),
+    Type(SymbolId, Arc<TypeExpr>),
     Function(Function),
 }
 
 #[derive(Debug)]
 pub struct Variable {
     pub symbol: SymbolId,
-    pub ty: Rc<TypeExpr>,
+    pub ty: Arc<TypeExpr>,
     pub constant: bool,
     pub meta: bool,
     pub initializer: Option<Initializer>,
@@ -134,8 +134,8 @@ pub enum Initializer {
 #[derive(Debug)]
 pub struct Function {
     pub symbol: SymbolId,
-    pub signature: Rc<Signature>,
-    pub result: Rc<TypeExpr>,
+    pub signature: Arc<Signature>,
+    pub result: Arc<TypeExpr>,
     pub constant_result: bool,
     pub body: Vec<Statement>,
     /// Whether it has an error, which spoils only what calls it.

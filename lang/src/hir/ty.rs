@@ -1,6 +1,6 @@
 //! Types, before their sizes and ranges are known.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::{ScopeId, Span};
 
@@ -17,8 +17,8 @@ pub enum Ty {
     Channel {
         urgent: bool,
     },
-    Array(Rc<ArrayTy>),
-    Struct(Rc<StructTy>),
+    Array(Arc<ArrayTy>),
+    Struct(Arc<StructTy>),
     Void,
     /// `double`, `hybrid clock` and a `string` that is not constant, in the plural. Every use is unsupported.
     Foreign(&'static str),

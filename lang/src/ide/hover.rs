@@ -24,15 +24,17 @@ pub fn hover(analysis: &Analysis, offset: u32) -> Option<(Span, Markup)> {
         walk::path(tree, offset).into_iter().rev().find_map(|node| keyword(node, offset));
     operator
         .or_else(|| symbol.map(of_symbol))
-        .or_else(|| spec.map(|spec| (spec.span, explain(spec))))
+        .or_else(|| spec.map(|spec| (spec.span, explain(analysis, spec))))
         .filter(|(_, markup)| !markup.is_empty())
 }
 
 /// A spec's class and the reasons for it.
-pub fn explain(spec: &Spec) -> Markup {
+pub fn explain(analysis: &Analysis, spec: &Spec) -> Markup {
     let mut markup = Markup::default();
     spec.docs.iter().for_each(|docs| markup.prose(docs));
-    let (Some(class), Some(explanation)) = (spec.class, &spec.explanation) else { return markup };
+    let (Some(class), Some(explanation)) = (spec.class, analysis.explanation(spec)) else {
+        return markup;
+    };
     markup.prose(&explanation.reading);
     let side = if class.is_universal() { "inside" } else { "outside" };
     let runs = match spec.runs {

@@ -3,7 +3,7 @@
 use ananke_checker::model::{
     self, Argument, BinaryOp, CellId, CellKind, Function, Network, Origin, Place, Statement,
 };
-use ananke_checker::{Fault, FaultKind};
+use ananke_checker::{Budget, Fault, FaultKind};
 
 use crate::limits;
 
@@ -63,6 +63,7 @@ impl<'a> Machine<'a> {
     }
 
     fn step(&mut self, steps: usize) -> Result<(), Halt> {
+        Budget::spend(steps);
         let left = self.steps.checked_sub(steps as u64);
         self.steps = left.unwrap_or(0);
         left.map(drop).ok_or(Halt::OutOfSteps)

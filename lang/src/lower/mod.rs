@@ -26,8 +26,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
-use ananke_checker::FaultKind;
 use ananke_checker::model::{self, LocationId, Network, Origin, ProcessId};
+use ananke_checker::{Budget, FaultKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use formulas::LoweredSpec;
@@ -138,6 +138,7 @@ impl Lowerer<'_> {
     }
 
     fn spend(&mut self, operations: usize, span: Span) -> Lower<()> {
+        Budget::spend(operations);
         let had_fuel = self.fuel.is_some();
         self.fuel = self.fuel.and_then(|fuel| fuel.checked_sub(operations));
         if self.fuel.is_some() {

@@ -1,6 +1,6 @@
 //! What UPPAAL declares for every model.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Resolver;
 use crate::hir::{Declaration, Expr, Initializer, Meaning, Storage, Ty, TypeExpr, Variable};
@@ -41,7 +41,7 @@ impl Resolver<'_> {
                 Meaning::Value { ty: Ty::Int, storage: Storage::Constant, read_only: true };
             let symbol = self.builtin(name, SymbolKind::Constant, meaning, "const int ", "");
             let initializer = Some(Initializer::Value(Expr::int(value, span)));
-            let ty = Rc::new(TypeExpr::Int);
+            let ty = Arc::new(TypeExpr::Int);
             let variable = Variable { symbol, ty, constant: true, meta: false, initializer, span };
             self.program.declarations.push(Declaration::Variable(variable));
         }
@@ -50,7 +50,7 @@ impl Resolver<'_> {
             let before = format!("typedef int[{min}, {max}] ");
             let symbol = self.builtin(name, SymbolKind::Type, meaning, &before, "");
             let range = TypeExpr::Range(Expr::int(min, span), Expr::int(max, span));
-            self.program.declarations.push(Declaration::Type(symbol, Rc::new(range)));
+            self.program.declarations.push(Declaration::Type(symbol, Arc::new(range)));
         }
         self.builtin("abs", SymbolKind::Function, Meaning::Abs, "int ", "(int value)");
     }

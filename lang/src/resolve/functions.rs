@@ -1,6 +1,6 @@
 //! Functions and their statements.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ananke_syntax::tree::{self, ItemKind, StatementKind};
 
@@ -47,8 +47,8 @@ impl Resolver<'_> {
             depth: depth_of(&body),
         };
         self.note_effects(&body, &mut signature);
-        let signature = Rc::new(signature);
-        self.set_meaning(symbol, Meaning::Function(Rc::clone(&signature)));
+        let signature = Arc::new(signature);
+        self.set_meaning(symbol, Meaning::Function(Arc::clone(&signature)));
         let span = self.span(function.name.span);
         let (result, constant_result) = (result.written, result.constant);
         Function { symbol, signature, result, constant_result, body, faulty, span }

@@ -25,6 +25,7 @@ mod types;
 mod unknown;
 mod variables;
 
+use ananke_checker::Budget;
 use ananke_syntax::tree::{self, ItemKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -173,6 +174,7 @@ impl<'a> Resolver<'a> {
 
     fn enter_item(&mut self, (file, position): ItemId, site: Site) -> &'a tree::Item {
         let items = &self.sources[file].tree.items;
+        Budget::spend(items[position].span.range().len());
         self.context = Context::global(file, site);
         if matches!(self.sources[file].format, Format::Tas | Format::Xta) {
             let end = position.checked_sub(1).map_or(0, |before| items[before].span.end);

@@ -1,6 +1,6 @@
 //! Types as they are written: qualifiers, ranges, dimensions, structs and parameters.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ananke_syntax::tree::{self, ExprKind, TypeKind};
 
@@ -15,14 +15,14 @@ use crate::{Access, Diagnostic, Span, SymbolKind, limits};
 #[derive(Clone)]
 pub(super) struct Type {
     pub ty: Ty,
-    pub written: Rc<TypeExpr>,
+    pub written: Arc<TypeExpr>,
     pub constant: bool,
     pub meta: bool,
 }
 
 impl Type {
     fn new(ty: Ty, written: TypeExpr) -> Type {
-        Type { ty, written: Rc::new(written), constant: false, meta: false }
+        Type { ty, written: Arc::new(written), constant: false, meta: false }
     }
 
     fn unknown() -> Type {
@@ -155,7 +155,7 @@ impl Resolver<'_> {
             return Type::unknown();
         }
         let depth = 1 + fields.iter().map(|(_, ty)| ty.depth()).max().unwrap_or(0);
-        let ty = Ty::Struct(Rc::new(StructTy { scope, fields, depth, leaves }));
+        let ty = Ty::Struct(Arc::new(StructTy { scope, fields, depth, leaves }));
         self.shallow(Type::new(ty, TypeExpr::Struct(written, span)), span)
     }
 
@@ -183,7 +183,7 @@ impl Resolver<'_> {
         let mut result = base.clone();
         for dimension in dimensions.iter().rev() {
             let (index, dimension, span) = self.dimension(dimension);
-            let ty = Ty::Array(Rc::new(ArrayTy { element: result.ty, index }));
+            let ty = Ty::Array(Arc::new(ArrayTy { element: result.ty, index }));
             let array = Type::new(ty, TypeExpr::Array(result.written, dimension, span));
             result = Type { constant: base.constant, meta: base.meta, ..self.shallow(array, span) };
         }

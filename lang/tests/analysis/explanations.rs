@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use ananke_lang::{Request, Spec};
+use ananke_lang::{Explanation, Request, Spec};
 
 use crate::harness::{analysis_with, assert_holds};
 
@@ -28,22 +28,22 @@ const FORMULAS: [(&str, &str); 14] = [
     ("calm ? (A<> P(1).b) : (n > 0 ? P(1).a : P(1).b)", "universal"),
 ];
 
-fn specs() -> Vec<Spec> {
+fn specs() -> Vec<(Spec, Explanation)> {
     let formulas = FORMULAS.iter().map(|it| it.0.to_owned()).collect();
-    analysis_with(MODEL, &Request { formulas, ..Request::default() }).specs
+    let analysis = analysis_with(MODEL, &Request { formulas, ..Request::default() });
+    analysis.specs.iter().map(|spec| (spec.clone(), analysis.explanation(spec).unwrap())).collect()
 }
 
 #[test]
 fn classes() {
-    let classes: Vec<_> = specs().iter().map(|spec| spec.class.unwrap().name()).collect();
+    let classes: Vec<_> = specs().iter().map(|(spec, _)| spec.class.unwrap().name()).collect();
     assert_eq!(classes, FORMULAS.map(|it| it.1));
 }
 
 #[test]
 fn wording() {
     let mut text = String::new();
-    for spec in specs() {
-        let it = spec.explanation.unwrap();
+    for (spec, it) in specs() {
         assert_eq!(it.chains.is_empty(), spec.class.unwrap().is_universal());
         writeln!(text, "{}\n  normal:  {}\n  negated: {}", spec.text, it.normal_form, it.negated)
             .unwrap();
@@ -60,8 +60,7 @@ fn wording() {
 
 #[test]
 fn the_normal_forms_mean_what_they_should() {
-    for spec in specs() {
-        let explanation = spec.explanation.unwrap();
+    for (spec, explanation) in specs() {
         for (form, relation) in [(explanation.normal_form, "=="), (explanation.negated, "!=")] {
             if !form.is_empty() {
                 assert_holds(MODEL, &[&format!("A[] (({form}) {relation} ({}))", spec.text)]);

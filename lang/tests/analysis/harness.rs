@@ -9,7 +9,7 @@ use ananke_lang::{Analysis, Blocked, Files, Fix, Request, Source, Spec, analyse}
 /// The least that makes declarations a model.
 pub const IDLE: &str = "process Idle() { state idle; init idle; } system Idle;";
 
-struct Fixture<'a>(Vec<(&'a str, &'a str)>);
+pub struct Fixture<'a>(pub Vec<(&'a str, &'a str)>);
 
 impl Files for Fixture<'_> {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {

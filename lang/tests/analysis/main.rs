@@ -4,6 +4,7 @@ mod diagnostics;
 mod explanations;
 mod harness;
 mod imports;
+mod incremental;
 mod index;
 mod limits;
 mod meaning;

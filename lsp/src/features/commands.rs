@@ -88,7 +88,7 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()
 
 fn explanation(view: View, spec: Option<usize>) -> Result<String> {
     let spec = spec.ok_or_else(|| Error::invalid_params("the argument has no `spec`"))?;
-    Ok(ide::explain(&view.analysis.specs[spec]).to_plain())
+    Ok(ide::explain(view.analysis, &view.analysis.specs[spec]).to_plain())
 }
 
 /// Why some of the specs will get no verdict.

@@ -3,7 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use ananke_lang::{Analysis, Diagnostic, Files, Request, Source, Span, report};
+use ananke_checker::Budget;
+use ananke_lang::formats::Parses;
+use ananke_lang::{Analysis, Diagnostic, Request, Source, Span, analyse_again, report};
 
 use super::inputs::{Inputs, Overlay};
 use crate::job::Record;
@@ -22,21 +24,39 @@ pub struct Analysed {
     health_key: Option<Key>,
 }
 
+/// One go at analysing a document, as its thread and the server share it.
+#[derive(Clone)]
+pub struct Attempt {
+    pub revision: u64,
+    /// What it has read so far.
+    pub inputs: Arc<Inputs>,
+    /// For cancelling it.
+    pub budget: Budget,
+}
+
 impl Analysed {
     /// `newer` is the file on disk, if that is newer than the text. A verdict must fit both.
     pub(super) fn new(
         root: Source,
         newer: Option<Source>,
         overlay: &dyn Overlay,
-        inputs: Arc<Inputs>,
-        revision: u64,
+        parses: &Parses,
+        attempt: &Attempt,
     ) -> Analysed {
-        let analyse = |root| {
-            let analysis = analyse(root, &inputs.recorder(overlay));
-            Analysed::of(analysis, inputs.clone(), revision)
+        let files = attempt.inputs.recorder(overlay);
+        let analyse = |root: Source, parses: &Parses| {
+            let request = Request::default();
+            let analyse = || analyse_again(root.clone(), &request, &files, parses, &attempt.budget);
+            match catch_unwind(AssertUnwindSafe(analyse)) {
+                Ok(Ok(analysis)) => Analysed::of(analysis, attempt),
+                Ok(Err(_)) => Analysed::given_up(root, "it was cancelled".to_owned(), attempt),
+                Err(panic) => {
+                    Analysed::of(failed(root, "internal", describe_panic(&*panic)), attempt)
+                }
+            }
         };
-        let mut analysed = analyse(root);
-        if let Some(newer) = newer.map(analyse) {
+        let mut analysed = analyse(root, parses);
+        if let Some(newer) = newer.map(|newer| analyse(newer, &Parses::default())) {
             analysed.health_key.take_if(|key| newer.health_key != Some(*key));
             for key in analysed.keys.iter_mut().filter(|key| !newer.keys.contains(key)) {
                 *key = None;
@@ -45,11 +65,12 @@ impl Analysed {
         analysed
     }
 
-    pub fn given_up(root: Source, why: String, inputs: Arc<Inputs>, revision: u64) -> Analysed {
-        Analysed::of(failed(root, "limit_exceeded", why), inputs, revision)
+    pub fn given_up(root: Source, why: String, attempt: &Attempt) -> Analysed {
+        Analysed::of(failed(root, "limit_exceeded", why), attempt)
     }
 
-    fn of(analysis: Analysis, inputs: Arc<Inputs>, revision: u64) -> Analysed {
+    fn of(analysis: Analysis, attempt: &Attempt) -> Analysed {
+        let (revision, inputs) = (attempt.revision, attempt.inputs.clone());
         let model = analysis.network.as_deref().map(report::fingerprint);
         let digest = analysis.network.as_deref().map(Digest::of_network);
         let keys = analysis.specs.iter().map(|spec| Key::of_spec(digest, spec)).collect();
@@ -70,12 +91,6 @@ impl Analysed {
     pub fn health_key(&self) -> Option<Key> {
         self.health_key
     }
-}
-
-fn analyse(root: Source, files: &dyn Files) -> Analysis {
-    let analyse = || ananke_lang::analyse(root.clone(), &Request::default(), files);
-    let analysis = catch_unwind(AssertUnwindSafe(analyse));
-    analysis.unwrap_or_else(|panic| failed(root, "internal", describe_panic(&*panic)))
 }
 
 fn failed(root: Source, code: &'static str, why: String) -> Analysis {

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use ananke_lang::formats::Parses;
 use ananke_lang::{Format, Source};
 use ropey::Rope;
 use serde_json::Value;
@@ -35,6 +36,7 @@ pub struct Document {
     /// There is none for an XML file that is no UPPAAL model.
     pub analysed: Option<Arc<Analysed>>,
     pub freshness: Freshness,
+    pub(super) parses: Arc<Parses>,
     pub ledger: Ledger,
     pub published: Published,
 }
@@ -92,6 +94,7 @@ impl Document {
             text: Rope::from(item.text),
             analysed: None,
             freshness: Freshness::Stale,
+            parses: Arc::default(),
             ledger: Ledger::default(),
             published: Published::default(),
         }

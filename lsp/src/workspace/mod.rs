@@ -13,9 +13,8 @@ use std::sync::Arc;
 use ananke_lang::{Files, Source};
 use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
 
-pub use analysed::Analysed;
+pub use analysed::{Analysed, Attempt};
 pub use document::{Document, Freshness, Published};
-pub use inputs::Inputs;
 use inputs::Overlay;
 pub use ledger::{Entry, State, Status, Subject};
 
@@ -138,9 +137,15 @@ impl Workspace {
         }
     }
 
-    pub fn analyse(&self, path: &Path, inputs: Arc<Inputs>, revision: u64) -> Option<Analysed> {
+    pub fn analyse(&self, path: &Path, attempt: &Attempt) -> Option<Analysed> {
         let document = self.at(path)?;
-        Some(Analysed::new(document.source()?, document.newer_source(), self, inputs, revision))
+        Some(Analysed::new(
+            document.source()?,
+            document.newer_source(),
+            self,
+            &document.parses,
+            attempt,
+        ))
     }
 
     /// The URI of a source, in the client's own spelling if it has the file open.

@@ -42,6 +42,24 @@ pub(super) struct Cursor<'t> {
     pub in_formula: bool,
     pub nesting: Nesting,
     pub dialect: &'t mut Dialect,
+    pub checkpoints: Vec<Checkpoint>,
+}
+
+/// The parser's state after a declaration that is in no other.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Checkpoint {
+    /// In the file.
+    pub offset: u32,
+    /// How many of each have been read.
+    pub items: usize,
+    pub errors: usize,
+    pub types: usize,
+    pub mentions: usize,
+    /// Whether no error before it bears on what comes after.
+    pub is_sure: bool,
+    pub old: bool,
+    pub new: bool,
+    pub declares_assert: bool,
 }
 
 #[derive(Default)]
@@ -114,6 +132,27 @@ impl<'t> Cursor<'t> {
     /// The empty place after the previous token.
     pub fn here(&self) -> Span {
         self.span_of(self.index..self.index)
+    }
+
+    pub fn checkpoint(&mut self, is_after_item: bool) {
+        let Dialect { old, new, ref types, declares_assert, ref mentions, dynamic_templates: _ } =
+            *self.dialect;
+        let is_closed = self
+            .previous()
+            .is_some_and(|last| matches!(last.kind, TokenKind::Semicolon | TokenKind::CloseBrace));
+        let is_lost =
+            self.recovering || self.braces_unbalanced || self.failed_at == Some(self.index);
+        self.checkpoints.push(Checkpoint {
+            offset: self.here().end,
+            items: self.checkpoints.last().map_or(0, |it| it.items) + usize::from(is_after_item),
+            errors: self.errors.len(),
+            types: types.in_order().len(),
+            mentions: mentions.len(),
+            is_sure: is_closed && !is_lost,
+            old,
+            new,
+            declares_assert,
+        });
     }
 
     pub fn bump(&mut self) -> Span {

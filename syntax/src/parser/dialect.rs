@@ -10,11 +10,40 @@ pub(super) struct Dialect {
     pub old: bool,
     /// It has syntax that UPPAAL 3 does not accept.
     pub new: bool,
-    pub types: HashSet<String>,
+    pub types: Types,
     pub declares_assert: bool,
     pub dynamic_templates: HashSet<String>,
     /// See [`File::mentions`](crate::tree::File::mentions).
     pub mentions: Vec<Vec<Name>>,
+}
+
+/// The names of the types declared so far.
+#[derive(Clone, Default)]
+pub(super) struct Types {
+    names: HashSet<String>,
+    in_order: Vec<String>,
+}
+
+impl Types {
+    pub fn contains(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+
+    pub fn extend(&mut self, names: impl Iterator<Item = String>) {
+        self.in_order.extend(names.filter(|name| self.names.insert(name.clone())));
+    }
+
+    pub fn in_order(&self) -> &[String] {
+        &self.in_order
+    }
+}
+
+impl FromIterator<String> for Types {
+    fn from_iter<I: IntoIterator<Item = String>>(names: I) -> Types {
+        let mut types = Types::default();
+        types.extend(names.into_iter());
+        types
+    }
 }
 
 impl Dialect {

@@ -3,7 +3,7 @@
 use chumsky::extra::SimpleState;
 use chumsky::prelude::*;
 
-use super::cursor::{Cursor, Fragment, Nesting};
+use super::cursor::{Checkpoint, Cursor, Fragment, Nesting};
 use super::dialect::Dialect;
 use super::expr::{conjunction, expression};
 use super::lookahead::find_keywords_used_as_names;
@@ -24,8 +24,10 @@ const LARGE_STACK: usize = 64 << 20;
 #[derive(Default)]
 pub struct Fragments {
     pub errors: Vec<SyntaxError>,
-    comments: Vec<Span>,
-    dialect: Dialect,
+    pub(super) comments: Vec<Span>,
+    pub(super) dialect: Dialect,
+    /// Those of the last piece.
+    pub(super) checkpoints: Vec<Checkpoint>,
 }
 
 type Grammar<O> = for<'t> fn(&'t ()) -> Boxed<'t, O>;
@@ -213,23 +215,32 @@ impl Fragments {
                 in_formula: false,
                 nesting: Nesting { limit, ..Nesting::default() },
                 dialect,
+                checkpoints: Vec::new(),
             });
             let output =
                 grammar(&()).then_ignore(end_of(what)).parse_with_state(tokens, &mut state);
-            (output.into_output(), state.0.errors, state.0.nesting.exceeded)
+            let Cursor { errors, checkpoints, nesting, .. } = state.0;
+            ((output.into_output(), errors, checkpoints), nesting.exceeded)
         };
-        let (mut output, mut errors, exceeded) = attempt(&mut self.dialect, SHALLOW_NESTING);
+        let Dialect { old, new, declares_assert, .. } = self.dialect;
+        let (types, mentions) = (self.dialect.types.in_order().len(), self.dialect.mentions.len());
+        let (mut result, exceeded) = attempt(&mut self.dialect, SHALLOW_NESTING);
         if exceeded {
+            // The second attempt must not know what the first has found further on.
+            let dialect = &mut self.dialect;
+            (dialect.old, dialect.new, dialect.declares_assert) = (old, new, declares_assert);
+            dialect.types = dialect.types.in_order()[..types].iter().cloned().collect();
+            dialect.mentions.truncate(mentions);
             let deep = std::thread::scope(|scope| {
                 let thread = std::thread::Builder::new().stack_size(LARGE_STACK);
                 let handle =
                     thread.spawn_scoped(scope, || attempt(&mut self.dialect, MAX_NESTING)).ok()?;
                 Some(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
             });
-            if let Some(deep) = deep {
-                (output, errors, _) = deep;
-            }
+            result = deep.map_or(result, |(deep, _)| deep);
         }
+        let (output, mut errors, checkpoints) = result;
+        self.checkpoints = checkpoints;
         self.errors.append(&mut errors);
         Some(output.expect("no rule declines after its first token"))
     }

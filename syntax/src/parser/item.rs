@@ -52,6 +52,10 @@ fn all<'t>(item: Boxed<'t, Item>) -> Boxed<'t, Vec<Item>> {
     let item = when(|cursor| !cursor.at(End)).ignore_then(item.advancing()).map(Some);
     stray
         .or(item)
+        .finish(|item, cursor| {
+            cursor.checkpoint(item.is_some());
+            item
+        })
         .repeated()
         .collect::<Vec<_>>()
         .map(|items| items.into_iter().flatten().collect())

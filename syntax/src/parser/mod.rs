@@ -21,12 +21,14 @@ mod mentions;
 mod process;
 mod query;
 mod recovery;
+mod reparse;
 mod rule;
 mod statement;
 mod types;
 
 pub use cursor::Fragment;
 pub use fragments::Fragments;
+pub use reparse::Reparser;
 
 use crate::Parse;
 

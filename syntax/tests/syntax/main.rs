@@ -5,6 +5,7 @@ mod grammar;
 mod limits;
 mod messages;
 mod recovery;
+mod reparse;
 mod shape;
 
 /// A model with nearly every construct, in the standard layout.
