@@ -21,6 +21,8 @@ pub struct Abilities {
     pub watched_files: bool,
     pub lens_refresh: bool,
     pub hint_refresh: bool,
+    /// It says that its hints cannot be refreshed, so a verdict in one would come late and stay.
+    pub stale_hints: bool,
     pub token_refresh: bool,
     pub progress: bool,
     /// In hovers and tooltips.
@@ -88,6 +90,7 @@ impl Abilities {
             watched_files: has("/client/workspace/didChangeWatchedFiles/dynamicRegistration"),
             lens_refresh: has("/client/workspace/codeLens/refreshSupport"),
             hint_refresh: has("/client/workspace/inlayHint/refreshSupport"),
+            stale_hints: all["client"]["workspace"]["inlayHint"]["refreshSupport"] == false,
             token_refresh: has("/client/workspace/semanticTokens/refreshSupport"),
             progress: has("/client/window/workDoneProgress"),
             markdown: markdown("hover/contentFormat"),

@@ -71,6 +71,19 @@ fn kinds_are_those_of_the_first_protocol_unless_the_client_lists_more() {
 }
 
 #[test]
+fn where_hints_cannot_be_refreshed_a_verdict_is_a_diagnostic() {
+    let mut editor =
+        client(json!({"workspace": {"inlayHint": {"refreshSupport": false}}}), &lamp());
+    editor.click(FILE, GOES_OFF, "Verify");
+    let said =
+        |editor: &mut Editor| text(&editor.diagnostic(FILE, "verdict")["message"]).to_owned();
+    editor.until("a verdict", |editor| said(editor).contains("holds").then_some(()));
+    assert_eq!(editor.label(FILE, GOES_OFF), "");
+    editor.replace(FILE, &lamp().replace("init off;", "init"));
+    assert_eq!(said(&mut editor), OUTDATED);
+}
+
+#[test]
 fn control_characters_do_not_reach_a_hover() {
     let source = "/// Rings\u{7} in \u{1b}[31mred\u{9b}, \u{202e}backwards.\nint bell;";
     for formats in [json!(["markdown"]), json!([])] {

@@ -7,6 +7,7 @@ mod disk;
 mod editing;
 mod evidence;
 mod files;
+mod helix;
 mod lasting;
 mod models;
 mod neovim;

@@ -7,6 +7,7 @@ use tower_lsp_server::ls_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
 
+use super::hints;
 use super::view::View;
 
 /// Editors list related information in a tooltip, which has no room for more.
@@ -20,6 +21,12 @@ pub fn diagnostics(view: View) -> Vec<Diagnostic> {
         if let Some(report) = view.report(index) {
             all.extend(of_verdict(view, index, spec, &report));
             all.extend(of_notes(view, spec, &report));
+        }
+        if view.can.stale_hints
+            && let Some((label, _)) = hints::label(view, index)
+        {
+            let severity = DiagnosticSeverity::INFORMATION;
+            all.push(new(view, spec.name_span, severity, "verdict", label, None));
         }
     }
     all.extend(of_health(view));

@@ -10,7 +10,8 @@ use crate::workspace::Status;
 
 pub fn hints(snapshot: &Snapshot, params: InlayHintParams) -> Option<Vec<InlayHint>> {
     // Neovim keeps the hints that it has if the answer is `null`.
-    let Some(view) = View::of(snapshot, &params.text_document.uri) else { return Some(Vec::new()) };
+    let view = View::of(snapshot, &params.text_document.uri).filter(|view| !view.can.stale_hints);
+    let Some(view) = view else { return Some(Vec::new()) };
     let wanted = view.span(params.range);
     let specs = view.specs().filter(|(_, spec)| wanted.touches(wanted.file, spec.span.end));
     let hints = specs.filter_map(|(index, spec)| {
