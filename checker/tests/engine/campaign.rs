@@ -14,9 +14,7 @@ use crate::shrink::{Shrink, shrink};
 
 const MOST_REPORTS: usize = 3;
 /// A campaign fails if a smaller share of its cases, in percent, says anything about its property.
-const LEAST_COMPARED: u64 = 75;
-/// Shares of fewer cases than this mean little.
-pub const ENOUGH_CASES: u64 = 30;
+const LEAST_COMPARED: u64 = 80;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -55,6 +53,11 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|text| text.parse().expect("the setting is a number"))
 }
 
+/// Whether shares mean anything. They do not when a few seeds are run again.
+pub fn is_long_enough() -> bool {
+    setting("ANANKE_CASES").is_none_or(|cases| cases >= 200)
+}
+
 pub fn campaign<C: Shrink + Display>(
     cases: u64,
     make: impl Fn(u64) -> C,
@@ -91,7 +94,7 @@ pub fn campaign<C: Shrink + Display>(
     println!("{checked} of {cases} cases were compared, and passed");
     assert!(reports.is_empty(), "\n{}", reports.concat());
     assert!(
-        cases < ENOUGH_CASES || checked * 100 >= cases * LEAST_COMPARED,
+        !is_long_enough() || checked * 100 >= cases * LEAST_COMPARED,
         "only {checked} of {cases} cases were compared"
     );
 }

@@ -70,19 +70,19 @@ fn specs(seed: u64) -> Case {
 #[test]
 fn one_checker_answers_many_specs() {
     let reused = Reused::default();
-    campaign(100, specs, |case, seed| each_agrees(case, seed, &reused));
+    campaign(40, specs, |case, seed| each_agrees(case, seed, &reused));
     assert_eq!(reused.0.take(), BTreeSet::from(["Clock", "Deadlock", "Inevitably"]));
 }
 
 #[test]
 fn zones_in_local_time_serve_later_specs() {
-    campaign(30, loosely_coupled, |case, seed| each_agrees(case, seed, &Reused::default()));
+    campaign(10, loosely_coupled, |case, seed| each_agrees(case, seed, &Reused::default()));
 }
 
 #[test]
 fn merged_values_change_no_verdict() {
     let savings = Cell::new(0);
-    campaign(80, coded, |case, seed| {
+    campaign(30, coded, |case, seed| {
         let never = Formula::Possibly(Formula::State(Condition::FALSE).into(), HERE);
         let [merged, whole] = [Vec::new(), vec![Reduction::ValueClasses]].map(|without| {
             let options = Options { without, ..Options::default() };

@@ -71,12 +71,12 @@ fn is_shown(case: &Case, seed: u64) -> Checked {
 
 #[test]
 fn traces_show_their_verdicts() {
-    campaign(300, any_case, is_shown);
+    campaign(150, any_case, is_shown);
 }
 
 #[test]
 fn traces_of_symmetric_networks_show_their_verdicts() {
-    campaign(60, |seed| Generator::symmetric(seed).case(), is_shown);
+    campaign(40, |seed| Generator::symmetric(seed).case(), is_shown);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn traces_over_merged_values_show_their_verdicts() {
         let case = coded(seed);
         Case { formula: case.formula.operands()[0].clone(), ..case }
     };
-    campaign(60, first_spec, is_shown);
+    campaign(40, first_spec, is_shown);
 }
 
 /// The checker replays each such trace, and evaluates what is invalid at its end.

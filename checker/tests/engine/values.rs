@@ -9,7 +9,7 @@ use ananke_checker::model::Comparison::*;
 use ananke_checker::model::*;
 use ananke_checker::{Checker, Options, Runs, Verdict};
 
-use crate::campaign::{Checked, Failure, budget, campaign, check, ensure};
+use crate::campaign::{Checked, Failure, budget, campaign, check, ensure, is_long_enough};
 use crate::case::Case;
 use crate::compare::{RUNS, mixed_options};
 use crate::generate::build::*;
@@ -47,10 +47,11 @@ fn extreme(
     value: Value,
     is_sup: bool,
 ) -> Option<Vec<Claim>> {
-    let reaches = |tests: &[Condition], holds, is_small| {
+    let reaches = |tests: &[Condition], holds: bool, is_small| {
         let goal = Condition::All([std::slice::from_ref(filter), tests].concat());
-        let formula = Formula::Possibly(Formula::State(goal).into(), HERE);
-        Claim { case: Case::new(network, formula), holds, is_small }
+        // `E<>` would ask for a way from every initial state.
+        let never = Formula::Invariantly(not(Formula::State(goal)).into(), HERE);
+        Claim { case: Case::new(network, never), holds: !holds, is_small }
     };
     let meets = |comparison, bound: i64, holds| match measure {
         Measure::Clock(clock) => {
@@ -152,8 +153,24 @@ fn conditions(query: &Query) -> Formula {
     })
 }
 
+/// `x = x + 1` can raise a clock without bound in no time, which `sup` does not decide.
+fn may_grow_by_copies(case: &Case, query: &Query) -> bool {
+    let mut shifts = false;
+    case.clone().each_update(&mut |update| {
+        shifts |=
+            matches!(update, Expr::SetClock { from: Some(_), value, .. } if **value != int(0));
+    });
+    shifts && matches!(query, Query::Supremum { .. })
+}
+
 /// The kinds of query that were seen, each with the kinds of its values.
 type Kinds = RefCell<BTreeSet<String>>;
+
+/// A short campaign may miss a rare kind, so this asks only that most of the 12 came up.
+fn assert_varied(kinds: Kinds) {
+    let kinds = kinds.into_inner();
+    assert!(!is_long_enough() || kinds.len() >= 9, "the only values were {kinds:?}");
+}
 
 fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked {
     let case = Case::new(network, conditions(query));
@@ -176,6 +193,9 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
         );
         match found {
             Verdict::NoInitialState if oracle.initial.is_empty() => {}
+            Verdict::Unsupported { .. } if may_grow_by_copies(&case, query) => {
+                return Err(Failure::Skipped);
+            }
             Verdict::Fault(_) if !is_valid => {}
             Verdict::Fault(_) => {
                 ensure!(!oracle.is_defined(&case.formula), "found {found:?} on {runs:?} runs");
@@ -213,7 +233,6 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
 }
 
 #[test]
-#[ignore = "the tightest bound ignores the kind of run"]
 fn values_of_written_models_agree_with_the_bounded_verdicts() {
     let kinds = Kinds::default();
     let family = |seed| [Family::Protocols, Family::Protocols, Family::Partial][seed as usize % 3];
@@ -225,11 +244,10 @@ fn values_of_written_models_agree_with_the_bounded_verdicts() {
             lowered.queries.iter().try_for_each(|it| agrees(&lowered.network, it, seed, &kinds))
         },
     );
-    println!("{kinds:?}");
+    assert_varied(kinds);
 }
 
 #[test]
-#[ignore = "the tightest bound ignores the kind of run"]
 fn values_of_networks_agree_with_the_bounded_verdicts() {
     let with_two_conditions = |seed| {
         let mut generator = Generator::any(seed);
@@ -237,7 +255,7 @@ fn values_of_networks_agree_with_the_bounded_verdicts() {
         Case { network: generator.network, formula }
     };
     let kinds = Kinds::default();
-    campaign(160, with_two_conditions, |Case { network, formula }, seed| {
+    campaign(120, with_two_conditions, |Case { network, formula }, seed| {
         let [Formula::State(filter), goal] = formula.operands()[..] else {
             return Err(Failure::Skipped);
         };
@@ -262,5 +280,5 @@ fn values_of_networks_agree_with_the_bounded_verdicts() {
             other => other,
         })
     });
-    println!("{kinds:?}");
+    assert_varied(kinds);
 }

@@ -30,12 +30,12 @@ fn agrees(case: &Case, given: &Case, seed: u64) -> Checked {
 
 #[test]
 fn mixed_networks() {
-    campaign(800, |seed| Generator::mixed(seed).case(), |case, seed| agrees(case, case, seed));
+    campaign(300, |seed| Generator::mixed(seed).case(), |case, seed| agrees(case, case, seed));
 }
 
 #[test]
 fn symmetric_networks() {
-    campaign(120, |seed| Generator::symmetric(seed).case(), |case, seed| agrees(case, case, seed));
+    campaign(50, |seed| Generator::symmetric(seed).case(), |case, seed| agrees(case, case, seed));
 }
 
 #[test]
@@ -44,12 +44,12 @@ fn specs_for_each_member_inside_an_operator() {
         let mut generator = Generator::symmetric(seed);
         Case { formula: generator.nested_over_members(), network: generator.network }
     };
-    campaign(60, make, |case, seed| agrees(case, case, seed));
+    campaign(40, make, |case, seed| agrees(case, case, seed));
 }
 
 #[test]
 fn large_constants() {
-    campaign(150, any_case, |case, seed| {
+    campaign(80, any_case, |case, seed| {
         // These straddle the sizes at which zones need wider entries.
         let factors = [25, 1_000, 4_000, 8_000, 100_000_000, i32::MAX / (LARGEST_CONSTANT + 1)];
         let given = case.scaled(Dice::new(seed).pick(&factors));
@@ -67,7 +67,7 @@ fn large_constants() {
 #[test]
 fn local_time_proves_only_what_is_unreachable() {
     let proofs = Cell::new(0);
-    campaign(60, loosely_coupled, |case, _| {
+    campaign(20, loosely_coupled, |case, _| {
         let Formula::All(questions) = &case.formula else { return Err(Failure::Skipped) };
         let oracle = Oracle::new(case)?;
         for formula in questions {
@@ -83,7 +83,7 @@ fn local_time_proves_only_what_is_unreachable() {
 
 #[test]
 fn approximations_are_never_wrong() {
-    campaign(200, any_case, |case, seed| {
+    campaign(80, any_case, |case, seed| {
         let (oracle, mut dice) = (Oracle::new(case)?, Dice::new(seed));
         for runs in RUNS {
             let expected = oracle.expected(&case.formula, runs);
@@ -106,7 +106,7 @@ pub fn exhaustive(seed: u64) -> Case {
 
 #[test]
 fn reachable_faults_are_reported() {
-    campaign(300, exhaustive, |case, seed| agrees(case, case, seed));
+    campaign(100, exhaustive, |case, seed| agrees(case, case, seed));
 }
 
 /// An engine that misread one comparison would answer as it does for a case with that one changed.

@@ -4,11 +4,12 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use ananke_checker::model::{Formula, Measure, Network, Query};
-use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Runs};
+use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Reductions, Runs};
 
-use crate::campaign::{Checked, Failure, campaign, ensure};
+use crate::campaign::{Failure, campaign, ensure};
 use crate::case::Case;
 use crate::compare::{RUNS, approximate_options, bare_options, compare_with, mixed_options};
+use crate::fired::Tally;
 use crate::generate::Dice;
 use crate::oracle::{Answer, Expected, Oracle, TooLarge};
 use crate::write::{Family, Lowered, Model};
@@ -65,18 +66,15 @@ fn probes(model: &Model, lowered: &Lowered, oracle: &Oracle, dice: &mut Dice) ->
     let (last, any) = (text(last), text(&dice.pick(&reached)));
     let blend: Vec<i32> = (0..measures.len()).map(|at| dice.pick(&reached)[at]).collect();
     let all = reached.iter().map(|values| text(values)).collect::<Vec<_>>().join(" || ");
+    let hardest = reached.iter().rev().take(6).map(|values| format!("(A[] !{})", text(values)));
     vec![
-        format!("A[] !{last}"),
+        hardest.collect::<Vec<_>>().join(" || "),
         format!("A[] !{}", text(&blend)),
-        format!("A[] {all}"),
+        // The second half can be answered from what the first explores.
+        format!("(A[] {all}) && (A[] !({any} && {last}))"),
         format!("A[] {any} imply E<> {last}"),
         format!("E<> {last} && E[] true"),
     ]
-}
-
-#[derive(Default)]
-struct Tally {
-    comparisons: u64,
 }
 
 /// The checks of one model.
@@ -84,7 +82,7 @@ struct Trial<'a> {
     network: &'a Arc<Network>,
     /// Answers every spec in turn, as the command line's does.
     shared: Checker,
-    tally: &'a RefCell<Tally>,
+    fired: RefCell<Vec<Reductions>>,
     /// How often, in percent, each approximation is tried.
     approximations: usize,
 }
@@ -99,7 +97,7 @@ impl Trial<'_> {
     ) -> Result<Outcome, String> {
         let fresh = Checker::new(Arc::clone(self.network));
         let found = compare_with(expected, checker.unwrap_or(&fresh), formula, options)?;
-        self.tally.borrow_mut().comparisons += 1;
+        self.fired.borrow_mut().push(found.statistics.fired);
         Ok(found)
     }
 
@@ -163,7 +161,8 @@ pub fn is_universal(formula: &Formula, truth: bool) -> bool {
     }
 }
 
-fn agrees(model: &Model, seed: u64, approximations: usize, tally: &RefCell<Tally>) -> Checked {
+/// Returns the reductions that fired in each check.
+fn agrees(model: &Model, seed: u64) -> Result<Vec<Reductions>, Failure> {
     let lowered = model.lower()?;
     let plain = graph(&lowered, false)?;
     let frozen = formulas(&lowered).any(freezes).then(|| graph(&lowered, true)).transpose()?;
@@ -171,7 +170,9 @@ fn agrees(model: &Model, seed: u64, approximations: usize, tally: &RefCell<Tally
     let probing = Model { specs, observed: Vec::new(), ..model.clone() };
     let probes = probing.lower()?;
     let network = &lowered.network;
-    let trial = Trial { network, shared: Checker::new(Arc::clone(network)), tally, approximations };
+    let approximations = if family(seed).has_twins() { 60 } else { 10 };
+    let shared = Checker::new(Arc::clone(network));
+    let trial = Trial { network, shared, fired: RefCell::default(), approximations };
     trial.shared.expect_more(seed.is_multiple_of(2));
     let texts = model.specs.iter().chain(&probing.specs);
     for (text, formula) in texts.zip(formulas(&lowered).chain(formulas(&probes))) {
@@ -181,42 +182,23 @@ fn agrees(model: &Model, seed: u64, approximations: usize, tally: &RefCell<Tally
         let compared = trial.spec(oracle, formula, &mut Dice::new(own));
         compared.map_err(|why| Failure::Wrong(format!("spec wrong: {text};\n{why}")))?;
     }
-    Ok(())
+    Ok(trial.fired.take())
 }
 
-fn run(family: Family, cases: u64) {
-    let tally = RefCell::default();
-    let approximations = if family == Family::Twins { 70 } else { 15 };
+fn family(seed: u64) -> Family {
+    use Family::*;
+    let turns =
+        [Protocols, Tables, Listeners, Partial, Protocols, Servers, Loose, Tables, Twins, Loose];
+    turns[seed as usize % turns.len()]
+}
+
+#[test]
+fn written_models() {
+    let tally = RefCell::new(Tally::default());
     campaign(
-        cases,
-        |seed| family.model(seed),
-        |model, seed| agrees(model, seed, approximations, &tally),
+        150,
+        |seed| family(seed).model(seed),
+        |model, seed| agrees(model, seed).map(|checks| tally.borrow_mut().add_case(&checks)),
     );
-    println!("{} comparisons", tally.borrow().comparisons);
-}
-
-#[test]
-fn protocols() {
-    run(Family::Protocols, 40);
-}
-
-#[test]
-fn tables() {
-    run(Family::Tables, 40);
-}
-
-#[test]
-fn twins() {
-    run(Family::Twins, 40);
-}
-
-#[test]
-fn loose() {
-    run(Family::Loose, 20);
-}
-
-#[test]
-#[ignore = "the engine reports conditions on which the truth does not depend"]
-fn partial() {
-    run(Family::Partial, 40);
+    tally.into_inner().assert_shares();
 }

@@ -1,6 +1,6 @@
 //! Variables, and the tests and updates that are written on them.
 
-use super::{Scope, Writer};
+use super::{Family, Scope, Writer};
 
 /// Variables that users declare together.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,6 +16,7 @@ pub enum Theme {
     LocalCodes,
     Flags,
     Requests,
+    Stages,
     Counter,
     Message,
 }
@@ -28,6 +29,10 @@ pub enum Kind {
     /// From 0 to 5, and only compared with constants.
     Code,
     Id,
+    /// An id that only goes round, and picks elements.
+    Cursor,
+    /// The number of its member's location, which each edge notes.
+    Stage,
     /// An id, or the number below the first for nobody.
     Owner,
     /// Either end of this range, or next to it.
@@ -39,6 +44,29 @@ pub struct Variable {
     /// `#` stands for an id, and a leading `.` for the member that has the variable.
     pub path: &'static str,
     pub kind: Kind,
+    /// The edges that may test it, and those that may set it.
+    readers: Users,
+    writers: Users,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Users {
+    Nobody,
+    Members,
+    Hub,
+    All,
+}
+
+impl Users {
+    fn include(self, scope: &Scope) -> bool {
+        match self {
+            _ if !scope.is_on_edge => true,
+            Users::Nobody => false,
+            Users::Members => !scope.is_hub,
+            Users::Hub => scope.is_hub,
+            Users::All => true,
+        }
+    }
 }
 
 impl Variable {
@@ -94,11 +122,47 @@ impl Writer {
                 vec!["bool asked[id_t], f;".into()],
                 &[("asked[#]", Flag), ("asked[#]", Flag), ("f", Flag)],
             ),
+            Theme::Stages => (vec!["int[0, 2] stage[id_t];".into()], &[("stage[#]", Stage)]),
             Theme::Counter => (vec!["int[0, 2] n;".into()], &[("n", Counter)]),
             Theme::Message => (vec![format!("meta id_t from = {first};")], &[("from", Id)]),
         };
         declarations.into_iter().for_each(|text| self.declare(text));
-        self.variables.extend(variables.iter().map(|&(path, kind)| Variable { path, kind }));
+        for &(path, kind) in variables {
+            let mut users = || match self.hub_locations > 0 && path.contains('#') {
+                true => self.dice.pick(&[Users::Members, Users::Hub, Users::All, Users::All]),
+                false => Users::All,
+            };
+            let (readers, writers) = (users(), users());
+            self.variables.push(Variable { path, kind, readers, writers });
+        }
+        if self.family == Family::Tables && self.dice.percent(80) {
+            self.leave_the_table_to_the_hub();
+        }
+    }
+
+    /// The hub looks one column up, and the other is a log that it clears.
+    fn leave_the_table_to_the_hub(&mut self) {
+        let [index, one, other] = &mut self.variables[..] else { return };
+        let (looked_up, log) = if self.dice.percent(50) { (one, other) } else { (other, one) };
+        (index.readers, looked_up.readers) = (Users::Nobody, Users::Hub);
+        (log.readers, log.writers) = (Users::Nobody, Users::All);
+        if self.dice.percent(60) {
+            (index.kind, index.writers, looked_up.writers) =
+                (Kind::Cursor, Users::Hub, Users::Nobody);
+        }
+    }
+
+    /// A column that the members write and the hub clears, and that no edge reads.
+    pub(super) fn log(&self) -> Option<Variable> {
+        let is_log = |it: &&Variable| it.kind == Kind::Flag && it.readers == Users::Nobody;
+        self.variables.iter().find(is_log).copied()
+    }
+
+    /// Clears the elements of two members, in an order that the edge selects.
+    pub(super) fn clear(&mut self, flags: Variable) -> String {
+        self.has_selected = true;
+        let ids = ["j".to_owned(), format!("{} - j", self.ids.start() + self.ids.end())];
+        ids.map(|id| format!("{} = false", flags.path.replace('#', &id))).join(", ")
     }
 
     /// The declarations of the variables that each member has for itself.
@@ -116,7 +180,7 @@ impl Writer {
         declarations
     }
 
-    fn has(&self, path: &str) -> bool {
+    pub(super) fn has(&self, path: &str) -> bool {
         self.variables.iter().any(|variable| variable.path == path)
     }
 
@@ -130,10 +194,13 @@ impl Writer {
             return "owner".to_owned();
         }
         let pointer = ["turn", "from"].into_iter().find(|name| self.has(name));
+        // A cursor is no name of a member, so what members own is not picked by it.
+        let has_cursor = self.variables.iter().any(|variable| variable.kind == Kind::Cursor);
+        let pointer = pointer.filter(|_| !has_cursor);
         match (&scope.me, pointer) {
             (Some(me), _) if self.dice.percent(80) => me.clone(),
-            (_, Some(pointer)) if self.dice.percent(50) || !scope.may_select => pointer.to_owned(),
-            _ if scope.may_select => {
+            (_, Some(pointer)) if self.dice.percent(50) || !scope.is_on_edge => pointer.to_owned(),
+            _ if scope.is_on_edge => {
                 self.has_selected = true;
                 "j".to_owned()
             }
@@ -148,7 +215,7 @@ impl Writer {
             None => path.to_owned(),
         };
         // The second id of a pair is mostly another member's.
-        let other = Scope { me: scope.me.clone().filter(|_| !scope.may_select), ..scope.clone() };
+        let other = Scope { me: scope.me.clone().filter(|_| !scope.is_on_edge), ..scope.clone() };
         for scope in [scope, &other].into_iter().take(path.matches('#').count()) {
             place = place.replacen('#', &self.id(scope), 1);
         }
@@ -168,7 +235,12 @@ impl Writer {
 
     /// A condition on data, which may stand beside any operator.
     pub(super) fn test(&mut self, scope: &Scope) -> Option<String> {
-        let variable = self.variable(scope, |_| true)?;
+        let variable = self.variable(scope, |it| it.readers.include(scope))?;
+        if variable.readers == Users::Hub && self.has("turn") && self.dice.percent(80) {
+            return Some(
+                self.test_of(variable, &Scope { me: Some("turn".to_owned()), ..scope.clone() }),
+            );
+        }
         if !variable.path.contains('#') || scope.depth > 1 || !self.dice.percent(25) {
             return Some(self.test_of(variable, scope));
         }
@@ -208,12 +280,12 @@ impl Writer {
                 self.declare("bool is_even(int[0, 2] value) { return value % 2 == 0; }");
                 format!("is_even({v})")
             }
-            Kind::Counter => format!("{v} {equals} {}", self.dice.between(0, 2)),
+            Kind::Counter | Kind::Stage => format!("{v} {equals} {}", self.dice.between(0, 2)),
             Kind::Code => format!("{v} {compares} {}", self.dice.between(1, 4)),
             Kind::Owner if self.dice.percent(50) => {
                 format!("{v} {equals} {}", self.ids.start() - 1)
             }
-            Kind::Id | Kind::Owner => format!("{v} {equals} {}", self.id(scope)),
+            Kind::Id | Kind::Cursor | Kind::Owner => format!("{v} {equals} {}", self.id(scope)),
             Kind::Extreme(_, max) if is_partial => self.one_of([
                 format!("{v} + 1 > 0"),
                 format!("-{v} <= 0"),
@@ -228,7 +300,8 @@ impl Writer {
     }
 
     pub(super) fn update(&mut self, scope: &Scope) -> Option<String> {
-        let variable = self.variable(scope, |_| true)?;
+        let variable =
+            self.variable(scope, |it| it.kind != Kind::Stage && it.writers.include(scope))?;
         Some(self.update_of(variable, scope))
     }
 
@@ -240,9 +313,16 @@ impl Writer {
             self.declare(format!("void clear_{name}() {{ for (k : id_t) {each} = false; }}"));
             return format!("clear_{name}()");
         }
+        let (first, last) = (*self.ids.start(), *self.ids.end());
+        if variable.kind == Kind::Flag
+            && scope.is_hub
+            && variable.path.contains('#')
+            && self.dice.percent(30)
+        {
+            return self.clear(variable);
+        }
         let v = self.place(variable.path, scope);
         let is_partial = self.dice.percent(scope.partial);
-        let (first, last) = (*self.ids.start(), *self.ids.end());
         let value = match variable.kind {
             Kind::Flag if self.dice.percent(12) => self.test(scope).unwrap_or(format!("!{v}")),
             Kind::Flag => self.dice.pick(&["true", "true", "false"]).to_owned(),
@@ -253,12 +333,12 @@ impl Writer {
                 self.declare("void step(int[0, 2] &it) { if (it == 2) it = 0; else it++; }");
                 return format!("step({v})");
             }
-            Kind::Counter => {
+            Kind::Counter | Kind::Stage => {
                 let constant = self.dice.between(0, 2).to_string();
                 self.one_of([format!("({v} + 1) % 3"), format!("{v} + 1 <? 2"), constant])
             }
             Kind::Code => self.dice.between(0, 5).to_string(),
-            Kind::Id if self.dice.percent(20) => format!("{} - {v}", first + last),
+            Kind::Cursor => format!("{} - {v}", first + last),
             Kind::Owner if self.dice.percent(40) => (first - 1).to_string(),
             Kind::Id | Kind::Owner => self.id(scope),
             Kind::Extreme(min, max) => literal(self.dice.pick(&[min, min + 1, max - 1, max, max])),

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 use ananke_checker::model::{Formula, Network};
 use data::{Theme, Variable};
-pub use model::{Lowered, Model};
+pub use model::{Lowered, Model, lower};
 use processes::Channel;
 
 use crate::case::Case;
@@ -31,7 +31,11 @@ pub enum Family {
     Tables,
     /// Members that differ in one detail, and that no spec names: opponents for an abstraction.
     Twins,
-    /// Members that share nothing but channels.
+    /// Twins that a hub calls a few times, by broadcast.
+    Listeners,
+    /// Twins of which a hub asks one for an answer, while it waits in a committed location.
+    Servers,
+    /// Unlike members that share nothing but channels.
     Loose,
     /// Specs, and now and then invariants, guards and updates, that are invalid in some states.
     Partial,
@@ -42,8 +46,16 @@ pub enum Family {
 struct Style {
     /// Of guards and updates: those on clocks.
     timing: usize,
+    /// Of edges: those that test data.
+    tests: usize,
+    /// Of templates: those that go round for ever. The others do their job once.
+    cycles: usize,
     invariants: usize,
+    /// Of a member's locations: those that it leaves after a fixed time.
+    timers: usize,
     urgency: usize,
+    /// Of members: those with an edge in two steps.
+    passages: usize,
     syncs: usize,
     functions: usize,
     copies: usize,
@@ -66,8 +78,9 @@ struct Scope {
     me: Option<String>,
     /// What stands before that member's own names.
     prefix: String,
-    /// Whether `j` may be used, which the edge then selects.
-    may_select: bool,
+    is_hub: bool,
+    /// If so, `j` may be used, which the edge then selects.
+    is_on_edge: bool,
     partial: usize,
     /// The number of quantifiers around it.
     depth: usize,
@@ -94,10 +107,14 @@ struct Writer {
 }
 
 impl Family {
+    pub fn has_twins(self) -> bool {
+        matches!(self, Family::Twins | Family::Listeners | Family::Servers)
+    }
+
     /// A model with specs that are true or false.
     pub fn model(self, seed: u64) -> Model {
         let mut writer = Writer::lively(self, seed);
-        let count = if self == Family::Twins { 2 } else { 4 };
+        let count = if self.has_twins() { 2 } else { 4 };
         writer.model.specs = (0..count).map(|_| writer.spec()).collect();
         writer.model.observed = writer.observed();
         writer.model
@@ -113,9 +130,10 @@ impl Family {
     fn style(self, dice: &mut Dice) -> Style {
         let density = dice.pick(&[10, 25, 40]);
         let mut maybe = |chance, often| if dice.percent(chance) { often } else { 0 };
+        let plain = Style { timing: 40, tests: 45, cycles: 70, invariants: 45, ..Style::default() };
         let any = Style {
-            timing: 40,
-            invariants: 45,
+            timers: maybe(30, 50),
+            passages: 15,
             urgency: maybe(50, 30),
             syncs: maybe(60, 45),
             functions: maybe(density, 50),
@@ -126,21 +144,32 @@ impl Family {
             favourites: maybe(10, 15),
             time_bounds: maybe(60, 40),
             deadlock: maybe(density, 20),
-            ..Style::default()
+            ..plain
         };
-        let plain = Style { timing: 40, invariants: 45, ..Style::default() };
+        let untimed = Style { timing: 10, invariants: 10, ..plain };
         match self {
             Family::Protocols => any,
             Family::Tables => Style {
+                timing: 15,
+                invariants: 15,
+                timers: 70,
                 urgency: maybe(25, 25),
                 syncs: maybe(40, 35),
                 functions: any.functions,
                 ..plain
             },
-            Family::Twins => {
-                Style { timing: 15, invariants: 15, urgency: maybe(50, 45), syncs: 50, ..plain }
-            }
-            Family::Loose => Style { timing: 75, urgency: maybe(30, 20), syncs: 20, ..plain },
+            Family::Twins => Style { urgency: maybe(50, 45), syncs: 50, ..untimed },
+            Family::Listeners => Style { syncs: 70, tests: 10, cycles: 25, ..untimed },
+            Family::Servers => Style { syncs: 20, tests: 70, cycles: 25, ..untimed },
+            Family::Loose => Style {
+                timing: 70,
+                tests: 25,
+                cycles: 100,
+                invariants: 60,
+                passages: 30,
+                syncs: 15,
+                ..plain
+            },
             Family::Partial => Style {
                 partial_code: maybe(35, 25),
                 partial_invariants: maybe(30, 50),
@@ -160,7 +189,9 @@ impl Family {
             ),
             Family::Tables => (&[Records, Columns], &[]),
             Family::Twins => (&[Flags, Flags, Requests], &[]),
-            Family::Loose => (&[Locals, LocalCodes], &[]),
+            Family::Listeners => (&[Stages], &[]),
+            Family::Servers => (&[Requests], &[]),
+            Family::Loose => (&[LocalCodes], &[]),
             Family::Partial => (&[Counter, Counter, Lock, Extremes, Locals], &[Counter, Codes]),
         };
         let mut themes = vec![dice.pick(first)];
@@ -192,7 +223,8 @@ impl Writer {
         let network = Network::clone(&lowered.network);
         let edges: usize = network.processes.iter().map(|process| process.edges.len()).sum();
         let case = Case { network, formula: Formula::All(Vec::new()) };
-        let Ok(oracle) = Oracle::within(&case, MOST_REGIONS) else { return false };
+        let most = if self.family == Family::Loose { 3 * MOST_REGIONS } else { MOST_REGIONS };
+        let Ok(oracle) = Oracle::within(&case, most) else { return false };
         if oracle.nodes.len() > MOST_REGIONS / 5 {
             self.style.time_bounds = 0;
         }
@@ -202,10 +234,14 @@ impl Writer {
 
     /// Writes everything but the specs.
     fn new(family: Family, mut dice: Dice) -> Writer {
-        let members =
-            if dice.percent(if family == Family::Loose { 40 } else { 12 }) { 3 } else { 2 };
+        let members = if family == Family::Loose || dice.percent(15) { 3 } else { 2 };
         let first = dice.between(0, 1);
-        let has_hub = matches!(family, Family::Tables | Family::Twins) || dice.percent(45);
+        let hub_locations = match family {
+            Family::Listeners | Family::Servers => 3,
+            Family::Tables | Family::Twins => dice.pick(&[2, 2, 3]),
+            Family::Protocols | Family::Partial => dice.pick(&[0, 0, 0, 2, 2, 3]),
+            Family::Loose => 0,
+        };
         let mut writer = Writer {
             family,
             style: family.style(&mut dice),
@@ -215,8 +251,8 @@ impl Writer {
             variables: Vec::new(),
             clocks: Vec::new(),
             channels: Vec::new(),
-            member_locations: dice.pick(&[2, 3, 3]),
-            hub_locations: if has_hub { dice.pick(&[2, 2, 3]) } else { 0 },
+            member_locations: if family == Family::Loose { 2 } else { dice.pick(&[2, 3, 3]) },
+            hub_locations,
             is_written_out: false,
             has_selected: false,
             dice,

@@ -46,6 +46,15 @@ pub struct Edge {
     pub updates: Vec<String>,
 }
 
+impl Edge {
+    /// The clauses come in their usual order. One that is empty is left out.
+    pub fn between(source: usize, target: usize, clauses: [&str; 4]) -> Edge {
+        let [select, guard, sync, updates] =
+            clauses.map(|text| Vec::from_iter((!text.is_empty()).then(|| text.to_owned())));
+        Edge { source, target, select, guard, sync, updates }
+    }
+}
+
 /// What the front end makes of a model.
 pub struct Lowered {
     pub network: Arc<Network>,
@@ -63,26 +72,30 @@ impl Files for NoFiles {
     }
 }
 
+pub fn lower(text: &str) -> Result<Lowered, Failure> {
+    let analysis = analyse(Source::new("model.tas", text), &Request::default(), &NoFiles);
+    if let Some(error) = analysis.diagnostics.iter().find(|it| it.is_error()) {
+        let place = analysis.snippet(error.span);
+        return Err(Failure::Malformed(format!("`{place}`: {}", error.message)));
+    }
+    let queries = analysis.specs.iter().map(|spec| match &spec.query {
+        Ok(query) => Ok(Query::clone(query)),
+        Err(why) => Err(Failure::Malformed(format!("`{}`: {why:?}", spec.text))),
+    });
+    let queries = queries.collect::<Result<_, _>>()?;
+    let unsupported = || Failure::Malformed(format!("{:?}", analysis.unsupported));
+    Ok(Lowered {
+        network: analysis.network.clone().ok_or_else(unsupported)?,
+        queries,
+        observed: None,
+    })
+}
+
 impl Model {
     pub fn lower(&self) -> Result<Lowered, Failure> {
-        let source = Source::new("model.tas", self.to_string());
-        let analysis = analyse(source, &Request::default(), &NoFiles);
-        if let Some(error) = analysis.diagnostics.iter().find(|it| it.is_error()) {
-            let place = analysis.snippet(error.span);
-            return Err(Failure::Malformed(format!("`{place}`: {}", error.message)));
-        }
-        let queries = analysis.specs.iter().map(|spec| match &spec.query {
-            Ok(query) => Ok(Query::clone(query)),
-            Err(why) => Err(Failure::Malformed(format!("`{}`: {why:?}", spec.text))),
-        });
-        let mut queries = queries.collect::<Result<Vec<_>, _>>()?;
-        let observed = queries.split_off(self.specs.len()).pop();
-        let unsupported = || Failure::Malformed(format!("{:?}", analysis.unsupported));
-        Ok(Lowered {
-            network: analysis.network.clone().ok_or_else(unsupported)?,
-            queries,
-            observed,
-        })
+        let mut lowered = lower(&self.to_string())?;
+        lowered.observed = lowered.queries.split_off(self.specs.len()).pop();
+        Ok(lowered)
     }
 
     fn lists(&mut self) -> Vec<&mut Vec<String>> {

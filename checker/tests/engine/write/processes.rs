@@ -19,11 +19,11 @@ impl Writer {
     pub(super) fn declare_clocks(&mut self) {
         let is_crowded = self.ids.clone().count() == 3 || self.style.copies > 0;
         let choices: &[&[&str]] = match self.family {
-            Family::Loose | Family::Twins => &[&[".x"]],
+            family if family == Family::Loose || family.has_twins() => &[&[".x"]],
             _ if self.ids.clone().count() == 3 && self.style.copies > 0 => &[&["z"]],
             _ if self.style.copies + self.style.differences > 0 => &[&["x[#]"], &[".x", "z"]],
             _ if is_crowded => &[&[".x"], &["z"], &["z"]],
-            Family::Tables => &[&[".x"], &[".x"], &[".x"], &[".x", "z"]],
+            Family::Tables => &[&[".x"], &[".x", "z"], &[".x", "z"]],
             _ => &[&[".x"], &[".x"], &["x[#]"], &["z"], &["z"], &[".x", "z"]],
         };
         self.clocks = self.dice.pick(choices).to_vec();
@@ -39,7 +39,11 @@ impl Writer {
         if self.style.syncs == 0 {
             return;
         }
-        let is_twins = self.family == Family::Twins;
+        let is_twins = self.family.has_twins();
+        if matches!(self.family, Family::Listeners | Family::Servers) {
+            self.declare("broadcast chan c;");
+            return self.channels.push(Channel { path: "c", is_urgent: false, members_send: 0 });
+        }
         for path in self.dice.pick(&[&["c"][..], &["c"], &["to[#]"], &["c", "to[#]"]]) {
             let is_urgent = self.style.urgency > 0 && !is_twins && self.dice.percent(25);
             let is_broadcast = self.dice.percent(if is_twins { 85 } else { 45 });
@@ -69,39 +73,27 @@ impl Writer {
 
     pub(super) fn write_processes(&mut self) {
         let scope = Scope { partial: self.style.partial_code, ..Scope::default() };
-        let own = Scope { me: Some("i".to_owned()), ..scope.clone() };
-        let mut member = self.template("P(const id_t i)", self.member_locations, &own);
-        member.declarations = self.local_variables();
-        member.declarations.extend(self.clocks.contains(&".x").then(|| "clock x;".to_owned()));
-        if self.family == Family::Protocols && self.dice.percent(8) {
-            member.initial.push(self.member_locations - 1);
-        }
-        let mut names = vec!["P".to_owned()];
-        self.is_written_out = self.family == Family::Twins || self.dice.percent(10);
-        if self.is_written_out {
-            names = self.ids.clone().map(|id| format!("P{id}")).collect();
-            let odd = self.dice.between(*self.ids.start(), *self.ids.end());
-            for id in self.ids.clone() {
-                let mut twin = Template { head: format!("P{id}()"), ..member.clone() };
-                twin.declarations.insert(0, format!("const id_t i = {id};"));
-                if id == odd {
-                    self.set_apart(&mut twin, &own);
-                }
-                self.model.templates.push(twin);
-            }
-        } else {
-            if self.dice.percent(self.style.favourites * 3) {
-                let (edge, odd) = (self.dice.below(member.edges.len()), self.ids.start());
-                let exception = format!("i == {odd}");
-                if let Some(test) = self.test(&own) {
-                    member.edges[edge].guard.push(format!("({exception} || {test})"));
-                }
-            }
-            self.model.templates.push(member);
-        }
-        let mut system = names.join(", ");
+        self.is_written_out =
+            self.family.has_twins() || self.family == Family::Loose || self.dice.percent(10);
+        let mut system = self.write_members(&Scope { me: Some("i".to_owned()), ..scope.clone() });
         if self.hub_locations > 0 {
-            let hub = self.template("Hub()", self.hub_locations, &scope);
+            let mut hub =
+                self.template("Hub()", self.hub_locations, &Scope { is_hub: true, ..scope });
+            if self.family == Family::Servers {
+                hub.locations[1].urgency = Urgency::Committed;
+                hub.edges[0] = Edge::between(0, 1, ["j : id_t", "", "c!", "asked[j] = true"]);
+                hub.edges[1] = Edge::between(1, 2, ["", "f", "", ""]);
+            }
+            if let Some(log) = self.log() {
+                let (first, last) = (0, hub.edges.len() - 1);
+                let lookup =
+                    self.test(&Scope { is_hub: true, is_on_edge: true, ..Scope::default() });
+                hub.edges[last].guard.extend(lookup);
+                hub.edges[first].updates.push(self.clear(log));
+                for at in [first, last] {
+                    hub.edges[at].select = vec!["j : id_t".to_owned()];
+                }
+            }
             self.model.templates.push(hub);
             let joint = if self.has_priorities() { " <" } else { "," };
             system = self.one_of([format!("{system}{joint} Hub"), format!("Hub{joint} {system}")]);
@@ -109,16 +101,110 @@ impl Writer {
         self.model.system = format!("system {system};");
     }
 
+    /// Returns their part of the `system` line.
+    fn write_members(&mut self, scope: &Scope) -> String {
+        let mut member = self.member(scope);
+        let odd = self.dice.between(*self.ids.start(), *self.ids.end());
+        if !self.is_written_out {
+            if self.dice.percent(self.style.favourites * 3) {
+                let edge = self.dice.below(member.edges.len());
+                let exception = self.test(scope).map(|test| format!("(i == {odd} || {test})"));
+                member.edges[edge].guard.extend(exception);
+            }
+            self.model.templates.push(member);
+            return "P".to_owned();
+        }
+        for id in self.ids.clone() {
+            let mut twin =
+                if self.family == Family::Loose { self.member(scope) } else { member.clone() };
+            twin.head = format!("P{id}()");
+            twin.declarations.insert(0, format!("const id_t i = {id};"));
+            if id == odd {
+                self.set_apart(&mut twin, scope);
+            }
+            self.model.templates.push(twin);
+        }
+        self.ids.clone().map(|id| format!("P{id}")).collect::<Vec<_>>().join(", ")
+    }
+
+    fn member(&mut self, scope: &Scope) -> Template {
+        let mut member = self.template("P(const id_t i)", self.member_locations, scope);
+        member.declarations = self.local_variables();
+        member.declarations.extend(self.clocks.contains(&".x").then(|| "clock x;".to_owned()));
+        if self.family == Family::Protocols && self.dice.percent(8) {
+            member.initial.push(self.member_locations - 1);
+        }
+        if self.family == Family::Servers {
+            let done = self.dice.below(self.member_locations);
+            member.edges[0] = Edge::between(0, 1, ["", "", "c?", ""]);
+            member.edges.push(Edge::between(1, done, ["", "asked[i]", "", "f = true"]));
+        }
+        if let Some(log) = self.log() {
+            let edge = self.dice.below(member.edges.len());
+            member.edges[edge].updates.push(format!("{} = true", log.path.replace('#', "i")));
+        }
+        self.add_timers(&mut member, scope);
+        if self.dice.percent(self.style.passages) {
+            self.add_passage(&mut member);
+        }
+        if self.has("stage[#]") {
+            for edge in &mut member.edges {
+                edge.updates.push(format!("stage[i] = {}", edge.target));
+            }
+        }
+        member
+    }
+
+    /// Makes some locations last for a fixed time. With a shared clock, members enter one by one.
+    fn add_timers(&mut self, member: &mut Template, scope: &Scope) {
+        let own = self.place(self.clocks[0], scope);
+        let has_urgent_channel = self.channels.iter().any(|channel| channel.is_urgent);
+        for (id, location) in member.locations.iter_mut().enumerate().skip(1) {
+            if has_urgent_channel || !self.dice.percent(self.style.timers) {
+                continue;
+            }
+            let time = self.dice.between(1, self.largest);
+            let is_staggered = self.clocks.len() > 1 && self.dice.percent(70);
+            *location =
+                Location { invariant: vec![format!("{own} <= {time}")], urgency: Urgency::Normal };
+            for edge in &mut member.edges {
+                edge.guard.extend((edge.source == id).then(|| format!("{own} == {time}")));
+                edge.updates.extend((edge.target == id).then(|| format!("{own} = 0")));
+                if is_staggered && edge.target == id && edge.source == 0 {
+                    edge.guard.push("z > 0".to_owned());
+                    edge.updates.push("z = 0".to_owned());
+                }
+            }
+        }
+    }
+
+    /// Moves an edge's updates to a second step, from a committed location.
+    fn add_passage(&mut self, member: &mut Template) {
+        let (passage, at) = (member.locations.len(), self.dice.below(member.edges.len()));
+        let edge = &mut member.edges[at];
+        let second = Edge {
+            source: passage,
+            target: std::mem::replace(&mut edge.target, passage),
+            select: edge.select.clone(),
+            updates: std::mem::take(&mut edge.updates),
+            ..Edge::default()
+        };
+        member.edges.push(second);
+        member.locations.push(Location { invariant: Vec::new(), urgency: Urgency::Committed });
+    }
+
     /// Changes one detail.
     fn set_apart(&mut self, twin: &mut Template, scope: &Scope) {
         let receives = |edge: &Edge| edge.sync.iter().any(|sync| sync.ends_with('?'));
-        let location = self.dice.below(twin.locations.len());
+        let is_server = self.family == Family::Servers;
+        let location = if is_server { 1 } else { self.dice.below(twin.locations.len()) };
         let [one, another] = [(); 2].map(|()| self.dice.below(twin.edges.len()));
         let has_urgent_channel = self.channels.iter().any(|channel| channel.is_urgent);
         let edge = twin.edges.iter().position(receives).filter(|_| self.dice.percent(70));
         let (location, edge) =
             (&mut twin.locations[location], &mut twin.edges[edge.unwrap_or(one)]);
         match self.dice.below(10) {
+            0..8 if is_server => location.urgency = Urgency::Committed,
             0..4 if !has_urgent_channel => edge.guard.extend(self.clock_test(scope)),
             0..7 if self.style.urgency > 0 => {
                 location.urgency = match location.urgency {
@@ -135,13 +221,12 @@ impl Writer {
 
     fn template(&mut self, head: &str, size: usize, scope: &Scope) -> Template {
         let locations = (0..size).map(|id| self.location(id, scope)).collect();
-        // Most templates go round for ever; the others do their job once.
-        let ring = if self.dice.percent(70) { size } else { size - 1 };
+        let ring = if self.dice.percent(self.style.cycles) { size } else { size - 1 };
         let mut ends: Vec<_> = (0..ring).map(|source| (source, (source + 1) % size)).collect();
         for _ in 0..self.dice.pick(&[0, 1, 1, 2]) {
             ends.push((self.dice.below(ring), self.dice.below(size)));
         }
-        let scope = Scope { may_select: true, ..scope.clone() };
+        let scope = Scope { is_on_edge: true, ..scope.clone() };
         let edges = ends.into_iter().map(|ends| self.edge(ends, &scope)).collect();
         Template {
             head: head.to_owned(),
@@ -187,18 +272,15 @@ impl Writer {
         if may_test_clocks && self.dice.percent(self.style.timing) {
             edge.guard.extend(self.clock_test(scope));
         }
-        if self.dice.percent(if self.family == Family::Loose { 20 } else { 45 }) {
+        if self.dice.percent(self.style.tests) {
             let at = self.dice.below(edge.guard.len() + 1);
             edge.guard.splice(at..at, self.test(scope));
         }
         if edge.guard.len() == 2 && self.dice.percent(self.style.non_convex) {
             edge.guard = vec![format!("({})", edge.guard.join(" || "))];
         }
-        for _ in 0..self.dice.pick(if self.family == Family::Loose {
-            &[0, 0, 1]
-        } else {
-            &[0, 1, 1, 1, 2]
-        }) {
+        let is_sparse = matches!(self.family, Family::Loose | Family::Servers);
+        for _ in 0..self.dice.pick(if is_sparse { &[0, 0, 1] } else { &[0, 1, 1, 1, 2] }) {
             edge.updates.extend(self.update(scope));
         }
         if self.dice.percent(self.style.timing + 10) {
@@ -217,7 +299,7 @@ impl Writer {
 
     /// A second clock, which is often another.
     fn other_clock(&mut self, scope: &Scope) -> Option<String> {
-        let is_anyones = scope.may_select && self.clocks.contains(&"x[#]");
+        let is_anyones = scope.is_on_edge && self.clocks.contains(&"x[#]");
         self.clock(&Scope { me: scope.me.clone().filter(|_| !is_anyones), ..scope.clone() })
     }
 

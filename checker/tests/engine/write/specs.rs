@@ -50,10 +50,13 @@ impl Writer {
             let is_plain = matches!(variable.kind, Kind::Flag | Kind::Counter);
             if is_plain && variable.is_shared_scalar() {
                 observed.push(variable.path.to_owned());
+            } else if variable.kind == Kind::Stage {
+                observed
+                    .extend([1, 2].map(|stage| format!("(sum (k : id_t) stage[k] == {stage})")));
             }
         }
         observed.extend((1..self.hub_locations).map(|location| format!("Hub.l{location}")));
-        if self.family != Family::Twins {
+        if !self.family.has_twins() {
             observed.extend((1..self.member_locations).map(|location| self.head_count(location)));
         }
         observed
@@ -63,7 +66,7 @@ impl Writer {
         let top = self.top();
         let quantifier = self.dice.pick(&["forall", "forall", "exists"]);
         match self.dice.below(10) {
-            _ if self.family == Family::Twins => self.common_shape(&top),
+            _ if self.family.has_twins() => self.common_shape(&top),
             0 | 1 => self.quantified(quantifier, &top, Writer::common_shape),
             2 => {
                 let operator = self.operator();
@@ -159,7 +162,7 @@ impl Writer {
             return self.dice.pick(&["deadlock", "!deadlock"]).to_owned();
         }
         let hub = format!("Hub.l{}", self.dice.below(self.hub_locations.max(1)));
-        if self.family == Family::Twins {
+        if self.family.has_twins() {
             let shared = self.variable(scope, |it| it.is_shared_scalar() && it.kind == Kind::Flag);
             let test = shared.filter(|_| self.dice.percent(60));
             return test.map_or(hub, |variable| self.test_of(variable, scope));
