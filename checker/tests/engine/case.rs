@@ -11,6 +11,33 @@ pub struct Case {
 /// No clock is compared with, or reset to, anything larger.
 pub const LARGEST_CONSTANT: i32 = 4;
 
+fn contains(formula: &Formula, test: fn(&Formula) -> bool) -> bool {
+    test(formula) || formula.operands().into_iter().any(|operand| contains(operand, test))
+}
+
+pub fn freezes(formula: &Formula) -> bool {
+    contains(formula, |part| matches!(part, Formula::Freeze(..)))
+}
+
+pub fn depends_on_runs(formula: &Formula) -> bool {
+    use Formula::{AlwaysUntil, Inevitably, PotentiallyAlways};
+    contains(formula, |part| {
+        matches!(part, PotentiallyAlways(..) | Inevitably(..) | AlwaysUntil(..))
+    })
+}
+
+/// Whether every path quantifier is `A` once `formula` is negated as `truth` says.
+pub fn is_universal(formula: &Formula, truth: bool) -> bool {
+    use Formula::*;
+    let inside = || formula.operands().into_iter().all(|operand| is_universal(operand, truth));
+    match formula {
+        Not(inner) => is_universal(inner, !truth),
+        Possibly(..) | PotentiallyAlways(..) | ExistsUntil(..) => !truth && inside(),
+        Invariantly(..) | Inevitably(..) | AlwaysUntil(..) => truth && inside(),
+        State(_) | All(_) | Any(_) | Freeze(..) => inside(),
+    }
+}
+
 /// Visits a formula and then what is inside it.
 pub fn each_formula(formula: &mut Formula, visit: &mut dyn FnMut(&mut Formula)) {
     use Formula::*;

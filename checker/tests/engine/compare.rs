@@ -1,16 +1,12 @@
 //! One check against what the oracle expects, and the options to make it with.
 
-use std::sync::Arc;
-
 use ananke_checker::evidence::End;
 use ananke_checker::model::{Formula, Network, ProcessId, Query};
 use ananke_checker::{Abstraction, Checker, Options, Outcome, Progress, Reduction, Runs, Verdict};
 
 use crate::campaign::{budget, ensure};
-use crate::case::Case;
 use crate::generate::Dice;
-use crate::oracle::{Answer, Expected, Oracle};
-use crate::write::lower;
+use crate::oracle::Expected;
 
 pub const RUNS: [Runs; 2] = [Runs::Divergent, Runs::Maximal];
 
@@ -33,33 +29,6 @@ pub fn compare_with(
         ensure!(matches!(end, Some(End::Error { .. })), "a fault ends {end:?} with {options:?}");
     }
     Ok(found)
-}
-
-/// The oracle gives these answers to the specs of a `.tas` text, on divergent runs. On either kind
-/// of run, the engine agrees with it under every option and abstraction.
-#[track_caller]
-pub fn assert_answers(text: &str, answers: &[Answer]) {
-    let lowered = lower(text).unwrap();
-    assert_eq!(lowered.queries.len(), answers.len());
-    let shared = Checker::new(Arc::clone(&lowered.network));
-    for (index, (query, answer)) in lowered.queries.iter().zip(answers).enumerate() {
-        let Query::Holds(formula) = query else { panic!("spec {index} asks for a value") };
-        let oracle = Oracle::new(&Case::new(&lowered.network, formula.clone())).unwrap();
-        assert_eq!(oracle.expected(formula, Runs::Divergent).answer, *answer, "spec {index}");
-        for runs in RUNS {
-            let expected = oracle.expected(formula, runs);
-            let compare = |checker: &Checker, options: &Options| {
-                compare_with(&expected, checker, formula, options)
-                    .unwrap_or_else(|why| panic!("spec {index}: {why}"));
-            };
-            compare(&shared, &Options { runs, ..Options::default() });
-            let approximate = approximate_options(runs, &lowered.network, &mut Dice::new(0));
-            let approximate = approximate.map(|it| Options { players: Vec::new(), ..it });
-            for options in every_option(runs).into_iter().chain(approximate) {
-                compare(&Checker::new(Arc::clone(&lowered.network)), &options);
-            }
-        }
-    }
 }
 
 /// The defaults, each option changed on its own, and no reduction at all.

@@ -7,7 +7,7 @@ use ananke_checker::model::{Condition, Formula, Query};
 
 use crate::campaign::{campaign, ensure};
 use crate::case::Case;
-use crate::compare::{RUNS, assert_answers, compare_with, every_option};
+use crate::compare::{RUNS, compare_with, every_option};
 use crate::generate::Dice;
 use crate::generate::build::HERE;
 use crate::oracle::{Answer, Oracle};
@@ -45,72 +45,4 @@ fn error_is_the_same_under_every_option() {
         }
         Ok(())
     });
-}
-
-#[test]
-fn an_invariant_is_not_invalid_after_another_has_stopped_time() {
-    assert_answers(
-        "int[0, 2] n; clock x, y;
-         process P() { state a, b { x <= 2 || 2 / n != 1 }; init a, b; }
-         process Q() { state a { y < 2 }; init a; }
-         system P, Q;
-         spec s: E<> false;",
-        &[Answer::Fails],
-    );
-    assert_answers(
-        "int[0, 2] n = 1; clock x;
-         process P() { state a, b { x < 2 || 2 / n <= 2 }; init a, b; }
-         process Q() { state a { x <= 1 }; init a; }
-         process R() { state a, b; init a; trans a -> a { assign n = (n + 1) % 3; }; }
-         system P, Q, R;
-         spec s: A<> R.b;",
-        &[Answer::Holds],
-    );
-}
-
-#[test]
-fn an_invariant_that_is_false_disables_an_edge_after_which_another_is_invalid() {
-    let model = |stop| {
-        format!(
-            "int[0, 2] n = 2, m; clock x;
-             process P() {{ state a {{ x <= 3 || 2 / n != m }}; init a; }}
-             process Q() {{ state a, b {{ x <= {stop} }}; init a; trans a -> b {{ assign n = 0; }}; }}
-             system P, Q;
-             spec s: E<> m == 1;"
-        )
-    };
-    assert_answers(&model(2), &[Answer::Fails]);
-    assert_answers(&model(4), &[Answer::Error]);
-}
-
-#[test]
-fn a_state_whose_only_edge_is_invalid_is_no_deadlock() {
-    assert_answers(
-        "int[0, 2] n = 2;
-         process P() { state a; init a; }
-         process Q() { state a, b; init a; trans a -> b { assign n++; }; }
-         system P, Q;
-         spec ever: E<> deadlock;",
-        &[Answer::Error],
-    );
-}
-
-#[test]
-fn a_condition_is_an_error_only_where_the_truth_depends_on_it() {
-    use Answer::*;
-    assert_answers(
-        "int[0, 2] i; int a[2];
-         process P() { state s, t, u; urgent s, t; init s;
-           trans s -> t { assign a[0] = 1; }, t -> u { assign i = 2; }; }
-         system P;
-         spec after_the_goal: E[a[i] == 0 U a[i] == 1];
-         spec after_the_response: A[] (P.s imply A<> a[i] == 1);
-         spec refuted_before: A[] a[i] == 0;
-         spec needed: A[] a[i] < 2;
-         spec guarded: A[] (i < 2 imply a[i] < 2);
-         spec guarded_too_late: A[] (a[i] < 2 || i == 2);
-         spec settled_by_an_operator: A[] (a[i] < 2 || A[] P.u);
-         spec at_the_goal: A[a[i] < 2 U P.u];",
-        &[Holds, Holds, Fails, Error, Holds, Error, Holds, Holds],
-    );
 }

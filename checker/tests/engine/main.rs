@@ -10,7 +10,7 @@ mod errors;
 mod fired;
 mod generate;
 mod health;
-mod meetings;
+mod known;
 mod oracle;
 mod print;
 mod reuse;

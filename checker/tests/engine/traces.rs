@@ -7,25 +7,13 @@ use ananke_checker::model::*;
 use ananke_checker::{Abstraction, Options, Reduction, Runs, Verdict};
 
 use crate::campaign::{Checked, Failure, campaign, check, ensure, faultless};
-use crate::case::Case;
+use crate::case::{Case, is_universal};
 use crate::compare::RUNS;
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator, coded};
 use crate::oracle::{Answer, Follower, Oracle, is_temporal};
 use crate::simulator::one_process;
 use crate::verdicts::any_case;
-
-/// Whether every path quantifier is `E` once `formula` is negated as `truth` says.
-fn is_existential(formula: &Formula, truth: bool) -> bool {
-    use Formula::*;
-    let inside = formula.operands().into_iter().all(|operand| is_existential(operand, truth));
-    match formula {
-        Not(inner) => is_existential(inner, !truth),
-        Possibly(..) | PotentiallyAlways(..) | ExistsUntil(..) => truth && inside,
-        Invariantly(..) | Inevitably(..) | AlwaysUntil(..) => !truth && inside,
-        State(_) | All(_) | Any(_) | Freeze(..) => inside,
-    }
-}
 
 fn traced(runs: Runs, dice: &mut Dice) -> Options {
     let rarely = dice.pick(&[0, 0, 30]);
@@ -55,7 +43,7 @@ fn is_shown(case: &Case, seed: u64) -> Checked {
         );
         let Some(trace) = outcome.trace else {
             let is_owed =
-                is_existential(&case.formula, holds) && (!holds || is_temporal(&case.formula));
+                is_universal(&case.formula, !holds) && (!holds || is_temporal(&case.formula));
             ensure!(!is_owed, "{expected:?} has no trace with {options:?}");
             continue;
         };

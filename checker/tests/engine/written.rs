@@ -7,27 +7,12 @@ use ananke_checker::model::{Formula, Measure, Network, Query};
 use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Reductions, Runs};
 
 use crate::campaign::{Failure, campaign, ensure};
-use crate::case::Case;
+use crate::case::{Case, depends_on_runs, freezes, is_universal};
 use crate::compare::{RUNS, approximate_options, bare_options, compare_with, mixed_options};
 use crate::fired::Tally;
 use crate::generate::Dice;
 use crate::oracle::{Answer, Expected, Oracle, TooLarge};
 use crate::write::{Family, Lowered, Model};
-
-fn contains(formula: &Formula, test: fn(&Formula) -> bool) -> bool {
-    test(formula) || formula.operands().into_iter().any(|operand| contains(operand, test))
-}
-
-fn freezes(formula: &Formula) -> bool {
-    contains(formula, |part| matches!(part, Formula::Freeze(..)))
-}
-
-fn depends_on_runs(formula: &Formula) -> bool {
-    use Formula::{AlwaysUntil, Inevitably, PotentiallyAlways};
-    contains(formula, |part| {
-        matches!(part, PotentiallyAlways(..) | Inevitably(..) | AlwaysUntil(..))
-    })
-}
 
 fn formulas(lowered: &Lowered) -> impl Iterator<Item = &Formula> {
     lowered.queries.iter().map(|query| match query {
@@ -146,18 +131,6 @@ impl Trial<'_> {
             );
         }
         Ok(())
-    }
-}
-
-/// Whether every path quantifier is `A` once `formula` is negated as `truth` says.
-pub fn is_universal(formula: &Formula, truth: bool) -> bool {
-    use Formula::*;
-    let inside = || formula.operands().into_iter().all(|operand| is_universal(operand, truth));
-    match formula {
-        Not(inner) => is_universal(inner, !truth),
-        Possibly(..) | PotentiallyAlways(..) | ExistsUntil(..) => !truth && inside(),
-        Invariantly(..) | Inevitably(..) | AlwaysUntil(..) => truth && inside(),
-        State(_) | All(_) | Any(_) | Freeze(..) => inside(),
     }
 }
 
