@@ -1,5 +1,6 @@
 //! The real binary, over the command line.
 
+mod causes;
 mod contract;
 mod limits;
 mod manual;

@@ -2,7 +2,7 @@
 
 use super::{Checker, check_formula};
 use crate::api::{Abstraction, Options, Outcome, Runs, Statistics, Verdict};
-use crate::model::concrete::Trace;
+use crate::model::concrete::{End, Trace};
 use crate::model::{Budget, ClockId, Condition, Formula, Network, Origin};
 
 /// A series of exact checks under one budget. A verdict that is no answer is their error.
@@ -13,6 +13,8 @@ pub(super) struct Inquiry<'a> {
     /// Those of the largest check.
     pub statistics: Statistics,
     last_check: Option<Formula>,
+    /// True initially, and shown by a run that attains or approaches the first value.
+    pub extreme_case: Option<Formula>,
 }
 
 impl<'a> Inquiry<'a> {
@@ -20,7 +22,14 @@ impl<'a> Inquiry<'a> {
         let (runs, abstraction) = (Runs::Divergent, Abstraction::None);
         let options =
             Options { runs, abstraction, tolerate_zeno: false, trace: false, ..options.clone() };
-        Inquiry { checker, options, budget, statistics: Statistics::default(), last_check: None }
+        Inquiry {
+            checker,
+            options,
+            budget,
+            statistics: Statistics::default(),
+            last_check: None,
+            extreme_case: None,
+        }
     }
 
     pub fn outcome(&self, formula: Formula, options: &Options) -> Outcome {
@@ -49,6 +58,15 @@ impl<'a> Inquiry<'a> {
         self.outcome(self.last_check.clone()?, &options).trace
     }
 
+    /// It ends where the value is reached, even if the formula asks that it can go on.
+    pub fn trace_of_extreme_case(&self) -> Option<Trace> {
+        let options = Options { trace: true, ..self.options.clone() };
+        let mut trace = self.outcome(not(self.extreme_case.clone()?), &options).trace?;
+        let goes_on = trace.marks.iter().rfind(|mark| mark.origin == GOING_ON);
+        trace.steps.truncate(goes_on.map_or(usize::MAX, |mark| mark.after));
+        Some(Trace { marks: Vec::new(), end: End::Reached, partial: false, ..trace })
+    }
+
     /// Whether the formula is true in some reachable state.
     pub fn reaches(&mut self, formula: Formula) -> Result<bool, Verdict> {
         Ok(!self.holds(never(formula))?)
@@ -57,6 +75,9 @@ impl<'a> Inquiry<'a> {
 
 /// The origin of what stands nowhere in the source.
 pub(super) const NOWHERE: Origin = Origin(0);
+
+/// That of [`can_go_on`].
+const GOING_ON: Origin = Origin(u32::MAX);
 
 pub(super) fn not(formula: Formula) -> Formula {
     match formula {
@@ -73,7 +94,7 @@ pub(super) fn never(formula: Formula) -> Formula {
 
 /// `E[] true`, which on divergent runs says that time can diverge.
 pub(super) fn can_go_on() -> Formula {
-    Formula::PotentiallyAlways(Formula::State(Condition::TRUE).into(), NOWHERE)
+    Formula::PotentiallyAlways(Formula::State(Condition::TRUE).into(), GOING_ON)
 }
 
 /// A clock that neither the network nor the formula has.

@@ -21,12 +21,15 @@ impl Checker {
             }
         };
         let verdict = values.map_or_else(|verdict| verdict, Verdict::Value);
-        let telling = match verdict {
-            Verdict::Fault(_) => true,
-            Verdict::Value(ref values) => values == &[Value::Never],
-            _ => false,
+        let trace = match verdict {
+            _ if !options.trace => None,
+            Verdict::Fault(_) => inquiry.trace_of_last_check(),
+            Verdict::Value(ref values) if values == &[Value::Never] => {
+                inquiry.trace_of_last_check()
+            }
+            Verdict::Value(_) => inquiry.trace_of_extreme_case(),
+            _ => None,
         };
-        let trace = if telling && options.trace { inquiry.trace_of_last_check() } else { None };
         let statistics = Statistics { peak_memory: budget.peak_memory(), ..inquiry.statistics };
         Outcome { verdict, trace, notes: Vec::new(), statistics }
     }
@@ -47,7 +50,48 @@ impl Inquiry<'_> {
             Measure::Clock(clock) if greatest => self.clock_supremum(filter, *clock),
             Measure::Clock(clock) => self.clock_infimum(filter, *clock),
         };
-        measures.iter().map(extreme).collect()
+        let values: Vec<Value> = measures.iter().map(extreme).collect::<Result<_, _>>()?;
+        let test =
+            measures.iter().zip(&values).find_map(|(measure, &value)| match (measure, value) {
+                (Measure::Integer(expr), Value::Attained(value)) => {
+                    let value = Expr::Constant(value as i32).into();
+                    Some(Condition::Data(Expr::Binary(
+                        BinaryOp::Equal,
+                        expr.clone().into(),
+                        value,
+                        NOWHERE,
+                    )))
+                }
+                (Measure::Clock(clock), _) => near(*clock, value, greatest),
+                (Measure::Integer(_), _) => None,
+            });
+        let goal = test.map(|test| Formula::State(Condition::All(vec![filter.clone(), test])));
+        self.extreme_case = goal.map(|goal| Formula::Possibly(goal.into(), NOWHERE));
+        Ok(values)
+    }
+
+    fn tightest_bound(
+        &mut self,
+        premise: Option<&Formula>,
+        goal: &Formula,
+        origin: Origin,
+    ) -> Result<Value, Verdict> {
+        let value = self.least_bound(premise, goal, origin)?;
+        let clock = spare_clock(self.checker.network(), goal);
+        self.extreme_case = near(clock, value, true).map(|late| {
+            let mut arrival = vec![Formula::State(late)];
+            arrival.extend((self.options.runs == Runs::Divergent).then(can_go_on));
+            let arrival = Formula::All([arrival, vec![goal.clone()]].concat());
+            let waits = Formula::ExistsUntil(not(goal.clone()).into(), arrival.into(), NOWHERE);
+            let waits = Formula::Freeze(clock, waits.into());
+            match premise {
+                Some(premise) => {
+                    Formula::Possibly(Formula::All(vec![waits, premise.clone()]).into(), NOWHERE)
+                }
+                None => waits,
+            }
+        });
+        Ok(value)
     }
 
     fn meets(&mut self, filter: &Condition, test: Condition) -> Result<bool, Verdict> {
@@ -133,7 +177,7 @@ impl Inquiry<'_> {
         self.reaches(Formula::Freeze(frozen, Formula::PotentiallyAlways(for_ever, NOWHERE).into()))
     }
 
-    fn tightest_bound(
+    fn least_bound(
         &mut self,
         premise: Option<&Formula>,
         goal: &Formula,
@@ -182,6 +226,25 @@ impl Inquiry<'_> {
             false => Value::Approached(bound.into()),
         })
     }
+}
+
+/// Says that the clock reads the value, or is within 1 of one that it cannot read.
+fn near(clock: ClockId, value: Value, is_greatest: bool) -> Option<Condition> {
+    let (comparison, bound) = match value {
+        Value::Attained(bound) => (Comparison::Equal, bound),
+        Value::Approached(bound) if is_greatest => (Comparison::Greater, bound - 1),
+        Value::Approached(bound) => (Comparison::Less, bound + 1),
+        Value::After(bound) => (Comparison::Less, bound + 1),
+        Value::Unbounded | Value::Never | Value::Empty => return None,
+    };
+    let test = Condition::clock(clock, None, comparison, bound.try_into().ok()?);
+    Some(match value {
+        Value::After(bound) => Condition::All(vec![
+            Condition::clock(clock, None, Comparison::Greater, bound as i32),
+            test,
+        ]),
+        _ => test,
+    })
 }
 
 /// The least number from 0 on that passes a test which all larger ones pass too. Larger bounds

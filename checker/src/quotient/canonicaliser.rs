@@ -91,7 +91,7 @@ impl Canonicaliser {
         break_tie: impl Fn(ProcessId, LocationId, &[ClockId], &[ClockId]) -> Ordering,
     ) {
         self.fired.add_if(Reduction::ValueClasses, quotient.classes.apply(state));
-        let initial = |address| quotient.program.memory.initial[address];
+        let initial = std::convert::identity;
         if quotient.symmetry.is_trivial() {
             return self
                 .fired

@@ -99,15 +99,15 @@ impl Quotient {
         self.classes.split_by(&self.program, formula)
     }
 
-    /// Sets each dead cell to `value(its address)`, and says whether one had left its initial value.
+    /// Sets each dead cell to `value(its initial one)`, and says whether one had another.
     #[inline]
-    pub(super) fn overwrite_dead(&self, state: &mut [i32], value: impl Fn(usize) -> i32) -> bool {
+    pub(super) fn overwrite_dead(&self, state: &mut [i32], value: impl Fn(i32) -> i32) -> bool {
         let mut has_forgotten = false;
         for DeadVariable { cell, readers } in &self.dead {
             if !readers.iter().any(|(process, needed)| needed[state[*process] as usize]) {
                 let address = self.program.memory.address(*cell);
-                has_forgotten |= state[address] != self.program.memory.initial[address];
-                state[address] = value(address);
+                let initial = self.program.memory.initial[address];
+                has_forgotten |= std::mem::replace(&mut state[address], value(initial)) != initial;
             }
         }
         has_forgotten

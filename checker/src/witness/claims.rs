@@ -1,10 +1,16 @@
 //! Decides which parts of a formula one run is to show, from the outside in.
 
 use super::{Walk, lost};
-use crate::model::Origin;
-use crate::model::concrete::{Claim, Mark};
-use crate::tctl::Tctl;
+use crate::dbm::Federation;
+use crate::fixpoint::Sets;
+use crate::model::concrete::{Claim, Mark, Time};
+use crate::model::{ClockId, Comparison, Condition, Origin};
+use crate::tctl::{RunKind, Tctl};
 use crate::zone_graph::Result;
+
+const LONGEST_LASSO: usize = 20_000;
+/// A trap only illustrates a verdict that is shown already.
+const LONGEST_TRAP: usize = 200;
 
 /// What it takes to show that a formula is true.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +32,33 @@ pub(crate) fn proof(formula: &Tctl) -> Proof {
     }
 }
 
+/// A lower bound on `clock` that is enough to make the formula true.
+fn lateness(formula: &Tctl, clock: ClockId) -> Option<Condition> {
+    fn of(condition: &Condition, positive: bool, clock: ClockId) -> Option<Condition> {
+        use Comparison::*;
+        match (condition, positive) {
+            (Condition::Not(inner), _) => of(inner, !positive, clock),
+            (Condition::Any(parts), true) | (Condition::All(parts), false) => {
+                parts.iter().find_map(|part| of(part, positive, clock))
+            }
+            (Condition::Clock(test), _) if test.clock.base == clock.0 && test.minus.is_none() => {
+                let comparison = match (test.comparison, positive) {
+                    (Greater, true) | (LessEqual | Equal, false) => Greater,
+                    (GreaterEqual, true) | (Less, false) => GreaterEqual,
+                    _ => return None,
+                };
+                Some(Condition::clock(clock, None, comparison, test.bound.as_constant()?))
+            }
+            _ => None,
+        }
+    }
+    match formula {
+        Tctl::State(condition) => of(condition, true, clock),
+        Tctl::Any(parts) => parts.iter().find_map(|part| lateness(part, clock)),
+        _ => None,
+    }
+}
+
 impl Walk<'_> {
     /// Goes on from the last state, in which `formula` is true, to show why.
     pub fn show(&mut self, formula: &Tctl) -> Result<()> {
@@ -34,7 +67,7 @@ impl Walk<'_> {
             Tctl::State(_) => Err(lost("its last state is not the one that was looked for")),
             Tctl::Not(_) => {
                 self.leave_unshown(formula);
-                Ok(())
+                if self.is_trap(formula) { self.show_trap() } else { Ok(()) }
             }
             Tctl::Any(parts) => self.show_any(parts),
             Tctl::All(parts) => self.show_all(parts),
@@ -63,9 +96,51 @@ impl Walk<'_> {
                 let scope = solver.scope_of(formula, &context, self.frozen)?;
                 let allowed = solver.valid(solver.eval(hold, &scope, self.frozen)?);
                 let winning = solver.gfp(allowed, &scope, *runs, &context)?;
-                self.remain(&winning, *runs, &formula.condition_along(self.spare_clock()))
+                let along = formula.condition_along(self.spare_clock());
+                if !self.show_deadline(hold, &winning, &along)? {
+                    return self.remain(&winning, *runs, &along, LONGEST_LASSO);
+                }
+                self.mark(*origin, Claim::DeadlinePasses, Claim::DeadlinePasses);
+                Ok(())
             }
         }
+    }
+
+    /// Goes to the instant after which the clock that was just frozen keeps `hold` true. Says
+    /// whether there is one, and a run to it.
+    fn show_deadline(
+        &mut self,
+        hold: &Tctl,
+        winning: &Sets<i64>,
+        along: &Condition,
+    ) -> Result<bool> {
+        let clock = self.frozen.checked_sub(1).map(|depth| self.rules.network.frozen_clock(depth));
+        let clock = clock.filter(|&clock| self.state().clocks[clock] == Time::ZERO);
+        let Some(late) = clock.and_then(|clock| lateness(hold, clock)) else { return Ok(false) };
+        let hulls = winning.iter().map(Federation::hull).collect();
+        let late = self.solver.condition(&late, &hulls)?;
+        let goal = winning.iter().zip(&late).map(|(set, late)| set.intersection(late)).collect();
+        self.reach_start_of(winning, &goal, along)
+    }
+
+    /// Whether it says that an `E<>` has become impossible.
+    fn is_trap(&self, formula: &Tctl) -> bool {
+        matches!(formula, Tctl::Not(inner) if matches!(&**inner, Tctl::Until { hold, origin, .. }
+            if hold.is_true() && !self.universal.contains(origin)))
+    }
+
+    /// Goes on from a point of no return, to where the run stays. Any run will do.
+    fn show_trap(&mut self) -> Result<()> {
+        let (solver, context) = (self.solver, self.context());
+        let scope = solver.scope(&context, &Condition::TRUE)?;
+        for runs in [RunKind::Divergent, RunKind::Maximal] {
+            let allowed = solver.valid(scope.iter().cloned().map(Federation::from_iter).collect());
+            let winning = solver.gfp(allowed, &scope, runs, &context)?;
+            if self.spot.is_in(&winning, &self.now()) {
+                return self.remain(&winning, runs, &Condition::TRUE, LONGEST_TRAP);
+            }
+        }
+        Ok(())
     }
 
     fn is_true(&self, formula: &Tctl) -> Result<bool> {
@@ -91,6 +166,7 @@ impl Walk<'_> {
     /// The run can go on for only one of the parts.
     fn show_all(&mut self, parts: &[Tctl]) -> Result<()> {
         let chosen = parts.iter().position(|part| proof(part) == Proof::Run);
+        let chosen = chosen.or_else(|| parts.iter().position(|part| self.is_trap(part)));
         for (_, part) in parts.iter().enumerate().filter(|(index, _)| Some(*index) != chosen) {
             if part.is_temporal() { self.leave_unshown(part) } else { self.show(part)? }
         }

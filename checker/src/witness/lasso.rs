@@ -13,18 +13,23 @@ use crate::model::{ClockId, Condition};
 use crate::tctl::RunKind;
 use crate::zone_graph::Result;
 
-/// A run that has not come back to a region after this many transitions is shown only that far.
-const LONGEST_LASSO: usize = 20_000;
-
 impl Walk<'_> {
-    /// Stays in `winning`, from every state of which a run of this kind does so.
-    pub fn remain(&mut self, winning: &Sets<i64>, runs: RunKind, along: &Condition) -> Result<()> {
+    /// Stays in `winning`, from every state of which a run of this kind does so. A run that has
+    /// not come back to a region after `most_steps` is shown only that far.
+    pub fn remain(
+        &mut self,
+        winning: &Sets<i64>,
+        runs: RunKind,
+        along: &Condition,
+        most_steps: usize,
+    ) -> Result<()> {
+        self.unit = Time::from(i128::from(self.extent.unit()));
         let clocks: Vec<ClockId> = ClockId::below(self.spare_clock().0).collect();
         let progress = (runs == RunKind::Divergent).then(|| self.distances_to_progress(winning));
         let progress = progress.transpose()?;
         self.restart(self.spare_clock());
         let mut visits = FxHashMap::<Region, Vec<usize>>::default();
-        for _ in 0..LONGEST_LASSO {
+        for _ in 0..most_steps {
             if self.extent.observe(&mut self.now()) {
                 visits.clear();
             }
@@ -77,7 +82,11 @@ impl Walk<'_> {
         let timed = |set: &Federation<i64>| set.zones().iter().map(Zone::with_free_clock).collect();
         let allowed: Sets<i64> = winning.iter().map(timed).collect();
         let late = |zone: &Zone<i64>| {
-            zone.constrained(&[Constraint::new(0, zone.dim() - 1, encode(-1, false))])
+            zone.constrained(&[Constraint::new(
+                0,
+                zone.dim() - 1,
+                encode(-i64::from(self.extent.unit()), false),
+            )])
         };
         let goal =
             allowed.iter().map(|set| set.zones().iter().filter_map(late).collect()).collect();
@@ -93,10 +102,10 @@ impl Walk<'_> {
         along: &Condition,
     ) -> Result<()> {
         loop {
-            let missing = Time::ONE - self.state().clocks[self.spare_clock()];
+            let missing = self.unit - self.state().clocks[self.spare_clock()];
             let too_early = Window { to: Some(missing), to_strict: true, ..Window::ALWAYS };
             let Some(enough) = within.after(&too_early) else { break };
-            self.take(enough.roundest_late(), &[], along)?;
+            self.take(enough.in_units(self.unit, Window::roundest_late), &[], along)?;
             self.restart(self.spare_clock());
             within = self.wait_in(winning)?;
         }
@@ -116,10 +125,14 @@ impl Walk<'_> {
         for choice in
             self.choices(within, |spot, target| spot.is_in(winning, target).then_some(()))?
         {
-            let step =
-                self.rules.step(self.state(), choice.window.roundest_late(), &choice.edges)?;
+            let step = self.rules.step(
+                self.state(),
+                choice.window.in_units(self.unit, Window::roundest_late),
+                &choice.edges,
+            )?;
             let closes = was_visited(&self.extent.region(&step.state, &clocks));
-            let merit = (step.delay.floor(), closes, -step.delay.denom());
+            let merit =
+                ((step.delay / self.unit).floor(), closes, -(step.delay / self.unit).denom());
             if best.as_ref().is_none_or(|(known, _)| merit > *known) {
                 best = Some((merit, step));
             }

@@ -84,7 +84,16 @@ impl Tracer<'_> {
             let Some(mut start) = rules.choose_clocks(&point, fits)? else { continue };
             start.clocks.resize(point.clocks.len() + formula.frozen_clocks() + 1, Time::ZERO);
             let (trace, own) = (Trace::starting_in(start), extent.clone());
-            let mut walk = Walk { rules, solver, extent: own, universal, trace, spot, frozen: 0 };
+            let mut walk = Walk {
+                rules,
+                solver,
+                extent: own,
+                universal,
+                trace,
+                spot,
+                frozen: 0,
+                unit: Time::ONE,
+            };
             go(&mut walk)?;
             return finish(rules, walk.trace, extent);
         }

@@ -18,6 +18,8 @@ pub(super) struct Walk<'a> {
     pub spot: Spot,
     /// How many frozen clocks are in scope.
     pub frozen: usize,
+    /// Delays are whole multiples of this, where they can be.
+    pub unit: Time,
 }
 
 /// A transition, with delays after which it gets one score.
@@ -106,15 +108,32 @@ impl<'a> Walk<'a> {
         within: Window,
         along: &Condition,
     ) -> Result<()> {
+        let roundest = |choice: &Choice<_>| choice.window.in_units(self.unit, Window::roundest);
         let here = distances.of(&self.spot, &self.now());
         let choices = self.choices(within, |spot, target| distances.of(spot, target))?;
         let nearer = choices.into_iter().filter(|choice| Some(choice.score) < here);
-        let best = nearer.min_by_key(|choice| {
-            let delay = choice.window.roundest();
-            (choice.score, *delay.denom(), delay)
-        });
-        let best = best.ok_or_else(|| lost("no transition leads nearer to its goal"))?;
-        self.take(best.window.roundest(), &best.edges, along)
+        let best = nearer.map(|it| (roundest(&it), it));
+        let best = best.min_by_key(|(delay, it)| (it.score, *(delay / self.unit).denom(), *delay));
+        let (delay, best) = best.ok_or_else(|| lost("no transition leads nearer to its goal"))?;
+        self.take(delay, &best.edges, along)
+    }
+
+    /// Goes to the instant at which `goal` begins, if it can be reached without leaving `allowed`.
+    pub fn reach_start_of(
+        &mut self,
+        allowed: &Sets<i64>,
+        goal: &Sets<i64>,
+        along: &Condition,
+    ) -> Result<bool> {
+        let distances = Distances::new(self.solver, allowed.clone(), goal.clone())?;
+        while distances.of(&self.spot, &self.now()).is_some() {
+            let within = self.wait_in(allowed)?;
+            match self.windows_in(goal, within).first() {
+                Some(first) => return self.take(first.from, &[], along).map(|()| true),
+                None => self.approach(&distances, within, along)?,
+            }
+        }
+        Ok(false)
     }
 
     /// Goes to `goal` without leaving `allowed`, in as few transitions as the graph allows.

@@ -2,7 +2,7 @@
 
 use ananke_checker::evidence::Time;
 use ananke_lang::FileId;
-use ananke_lang::report::{Edge, State, Step, Trace};
+use ananke_lang::report::{Edge, End, State, Step, Trace};
 use num_traits::CheckedAdd;
 
 use super::terminal::{self, ACCENT, CAUTION, DIM, PLAIN, paint, say, say_wrapped, wrap};
@@ -18,7 +18,7 @@ enum Row {
 }
 
 pub fn print_trace(trace: &Trace) {
-    say_wrapped(INDENT, PLAIN, &format!("from {}", describe_start(&trace.initial)));
+    say_wrapped(INDENT, PLAIN, &format!("from {}", describe_state(&trace.initial)));
     let rows = rows(trace);
     let mut widths = ["time".len(), "line".len(), "transition".len()];
     for row in &rows {
@@ -59,13 +59,16 @@ pub fn print_trace(trace: &Trace) {
             }
         }
     }
+    if let Some(last) = trace.steps.last().filter(|_| trace.end != End::Loop) {
+        say_wrapped(INDENT, PLAIN, &format!("to {}", describe_state(&last.state)));
+    }
     if let Some(partial) = &trace.partial {
         say_wrapped(INDENT, CAUTION, partial);
     }
 }
 
 /// Every location, and the variables and clocks that are not 0.
-fn describe_start(state: &State) -> String {
+fn describe_state(state: &State) -> String {
     let locations = state.locations.iter().map(|(process, at)| format!("{process}.{at}"));
     let variables = state.variables.iter().filter(|(_, value)| **value != 0);
     let clocks = state.clocks.iter().filter(|(_, value)| *value != "0");

@@ -104,6 +104,7 @@ impl Assembler<'_> {
             query: lowered.query.map(Arc::new).map_err(|cause| self.blocked(written, cause)),
             origins: lowered.origins,
             operands: lowered.operands,
+            conjuncts: lowered.conjuncts.into(),
         };
         if let (Query::Formula(formula), None) = (&written.query, &written.error)
             && !formula.ty.is_opaque()

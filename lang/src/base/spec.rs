@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ananke_checker::model::{Origin, ProcessId, Query};
+use ananke_checker::model::{Condition, Expr, Origin, Place, ProcessId, Query};
 use ananke_checker::{Abstraction, Options, Progress, Runs};
 
 use crate::{Diagnostic, Label, Span};
@@ -34,7 +34,44 @@ pub struct Spec {
     /// Its place among the specs of its analysis.
     pub(crate) number: usize,
     pub(crate) origins: Vec<Span>,
-    pub(crate) operands: Vec<(Origin, Span)>,
+    pub(crate) operands: Vec<Operand>,
+    pub(crate) conjuncts: Arc<[Conjunct]>,
+}
+
+/// The last operand of a temporal operator: `g` in `A<> g` or `E[f U g]`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operand {
+    pub operator: Origin,
+    pub span: Span,
+    /// Whether the operator has a time bound.
+    pub is_bounded: bool,
+}
+
+/// A condition that a spec requires wherever the `premises` are true.
+#[derive(Clone, Debug)]
+pub(crate) struct Conjunct {
+    /// The `A[]` or `A[ U ]` around it, if there is one.
+    pub operator: Option<Origin>,
+    pub span: Span,
+    /// The variables of the `forall`s and the parameters of the props around it.
+    pub bindings: Vec<(String, i32)>,
+    pub premises: Vec<Condition>,
+    pub condition: Condition,
+    pub terms: Vec<Term>,
+}
+
+/// Something in a conjunct whose value varies.
+#[derive(Clone, Debug)]
+pub(crate) struct Term {
+    pub span: Span,
+    pub value: TermValue,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum TermValue {
+    Integer(Expr),
+    Truth(Condition),
+    Clock(Place),
 }
 
 impl Spec {
@@ -53,9 +90,8 @@ impl Spec {
         }
     }
 
-    /// The last operand of the temporal operator with this origin: `g` in `A<> g` or `E[f U g]`.
-    pub fn operand(&self, operator: Origin) -> Option<Span> {
-        self.operands.iter().find(|(origin, _)| *origin == operator).map(|&(_, span)| span)
+    pub(crate) fn operand(&self, operator: Origin) -> Option<Operand> {
+        self.operands.iter().copied().find(|operand| operand.operator == operator)
     }
 }
 

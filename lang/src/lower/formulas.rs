@@ -12,13 +12,15 @@ use super::fold::{Junction, Logic};
 use super::layout::{Layout, Space};
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value, unsupported};
+use crate::base::{Conjunct, Operand};
 use crate::hir::{self, Expr, Kind, Operator, ProcessRef, Temporal, TimeBound, Ty};
 use crate::{Blocked, Diagnostic, Span};
 
 pub struct LoweredSpec {
     pub query: Result<Query, Blocked>,
     pub origins: Vec<Span>,
-    pub operands: Vec<(Origin, Span)>,
+    pub operands: Vec<Operand>,
+    pub conjuncts: Vec<Conjunct>,
     /// The processes that the formula names, and those that `@players` does.
     pub named: Vec<ProcessId>,
     pub listed: Vec<ProcessId>,
@@ -31,6 +33,7 @@ impl Default for LoweredSpec {
             query: Err(Blocked::Model),
             origins: Vec::new(),
             operands: Vec::new(),
+            conjuncts: Vec::new(),
             named: Vec::new(),
             listed: Vec::new(),
             progress: Progress::Auto,
@@ -49,6 +52,7 @@ impl Lowerer<'_> {
         result.origins = std::mem::take(&mut self.origins.spans);
         let state = self.spec.replace(Default::default()).unwrap_or_default();
         (result.named, result.operands) = (state.named.into_iter().collect(), state.operands);
+        result.conjuncts = state.conjuncts;
         let query = query.and_then(|query| {
             result.listed = self.players(spec.players.as_ref().map_or(&[], |it| &it.1))?;
             if let Some((is_strict, time)) = &spec.progress {
@@ -101,7 +105,11 @@ impl Lowerer<'_> {
                         origin,
                     })
                 }
-                _ => self.formula(expr).map(Query::Holds),
+                _ => {
+                    let formula = self.formula(expr)?;
+                    self.note_conjuncts(None, expr);
+                    Ok(Query::Holds(formula))
+                }
             },
             hir::Query::Extremum { kind, filter, measures } => {
                 let filter =
@@ -163,7 +171,8 @@ impl Lowerer<'_> {
         let known = self.origins.spans.len();
         let origin = self.origin(span);
         if let Some(spec) = self.spec.as_mut().filter(|_| self.origins.spans.len() > known) {
-            spec.operands.push((origin, temporal.right.span));
+            let (span, is_bounded) = (temporal.right.span, temporal.bound.is_some());
+            spec.operands.push(Operand { operator: origin, span, is_bounded });
         }
         origin
     }
@@ -215,6 +224,11 @@ impl Lowerer<'_> {
             _ => Formula::constant(true),
         };
         let (in_time, operand) = (Formula::State(in_time), self.formula(&temporal.right)?);
+        match (temporal.op, &temporal.left) {
+            (Operator::Unary(Invariantly), _) => self.note_conjuncts(Some(origin), &temporal.right),
+            (Operator::AlwaysUntil, Some(hold)) => self.note_conjuncts(Some(origin), hold),
+            _ => {}
+        }
         let operand = Box::new(match temporal.op {
             Operator::Unary(Invariantly | PotentiallyAlways) => {
                 Junction::of(false, [in_time.negated(origin), operand])

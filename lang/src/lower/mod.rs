@@ -5,6 +5,7 @@
 mod assignments;
 mod calls;
 mod conditions;
+mod conjuncts;
 mod constants;
 mod expr;
 mod fold;
@@ -100,12 +101,17 @@ struct Lowerer<'a> {
     copies: usize,
     /// How many of the operands around here are lowered twice, as they are and negated.
     doublings: usize,
+    /// The values that the binders around here have.
+    bindings: Vec<(SymbolId, i32)>,
+    /// Whether this was lowered before, so that nothing new is to be learnt or reported.
+    is_muted: bool,
 }
 
 #[derive(Default)]
 struct SpecState {
     named: BTreeSet<ProcessId>,
-    operands: Vec<(Origin, Span)>,
+    operands: Vec<crate::base::Operand>,
+    conjuncts: Vec<crate::base::Conjunct>,
     frozen_clocks: usize,
 }
 
@@ -125,6 +131,9 @@ impl Lowerer<'_> {
     }
 
     fn report(&mut self, mut diagnostic: Diagnostic) -> Stop {
+        if self.is_muted {
+            return Stop::Reported;
+        }
         if let (Some(process), true) = (&self.process, diagnostic.is_error()) {
             diagnostic.label.get_or_insert_with(|| format!("in the process `{process}`"));
         }
@@ -153,6 +162,9 @@ impl Lowerer<'_> {
     }
 
     fn note_fault(&mut self, span: Span, fault: Option<FaultKind>) {
+        if self.is_muted {
+            return;
+        }
         let known = self.faults.entry(span).or_insert_with(|| fault.clone());
         *known = known.take().filter(|_| fault.is_some());
     }

@@ -71,6 +71,8 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         faults: FxHashMap::default(),
         copies: 1,
         doublings: 0,
+        bindings: Vec::new(),
+        is_muted: false,
     };
     lowerer.accept_overrides(&request.constants);
     lowerer.model();

@@ -116,7 +116,10 @@ impl Lowerer<'_> {
         let outcome = (range.min..=range.max)
             .map(|value| {
                 self.bind(binding.symbol, Ok(Value::Constant(value)));
-                body(self, value)
+                self.bindings.push((binding.symbol, value));
+                let goes_on = body(self, value);
+                self.bindings.pop();
+                goes_on
             })
             .find(|goes_on| !matches!(goes_on, Ok(true)));
         self.copies = outer;

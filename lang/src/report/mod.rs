@@ -6,6 +6,8 @@
 //!
 //! [`Analysis`]: crate::Analysis
 
+mod blocked;
+mod causes;
 mod checked;
 mod diagram;
 mod health;

@@ -1,13 +1,13 @@
 //! The simulator by name. It keeps no state: each request brings the state to go on from.
 
-use ananke_checker::evidence::{self, Blocker, Refusal, Simulator};
-use ananke_checker::model::{LocationId, ProcessId};
+use ananke_checker::evidence::{self, Refusal, Simulator};
 use ananke_checker::{Budget, Fault, Verdict};
 use serde::{Deserialize, Serialize};
 
+use super::blocked::Blocked;
 use super::result::{NO_INITIAL_STATE, Obstacle};
 use super::state::{Model, parse_time};
-use super::{Edge, End, Place, State, Step, Trace};
+use super::{Edge, End, State, Step, Trace};
 use crate::{Analysis, Diagnostic};
 
 const MOST_INITIAL_STATES: usize = 64;
@@ -77,15 +77,6 @@ struct Window {
     text: String,
 }
 
-#[derive(Clone, Debug, Serialize)]
-struct Blocked {
-    edge: Edge,
-    reason: String,
-    /// Of the guard, invariant or location that is to blame.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    place: Option<Place>,
-}
-
 pub fn simulate(
     analysis: &Analysis,
     request: &SimulatorRequest,
@@ -125,7 +116,7 @@ pub fn simulate(
     Ok(SimulatorAnswer {
         processes: model.process_names(),
         initial: initial.iter().map(|state| model.state(state)).collect(),
-        steps: model.steps(&steps, &budget).map_err(|limit| refused(limit.into()))?,
+        steps: model.steps(&start, &steps, &budget).map_err(|limit| refused(limit.into()))?,
         state: model.state(state),
         transitions: transitions.collect(),
         truncated: moves.is_truncated,
@@ -202,72 +193,5 @@ impl Window {
         };
         let (from, to) = (from.to_string(), to.map(|to| to.to_string()));
         Window { from, from_strict, to, to_strict, text }
-    }
-}
-
-impl Blocked {
-    fn new(model: Model, blocked: &evidence::Blocked) -> Blocked {
-        let Model { analysis, network } = model;
-        let automaton =
-            |process: ProcessId| &analysis.automata[analysis.instances[process].automaton];
-        let edge = model.edge(blocked.edge);
-        let written = &automaton(blocked.edge.process).edges[edge.edge];
-        let quoted = |span: Option<_>| {
-            span.map_or(String::new(), |span| format!(" `{}`", analysis.snippet(span)))
-        };
-        let location = |process: ProcessId, id: LocationId| {
-            let location = &automaton(process).locations[id];
-            (format!("`{}.{}`", network.processes[process].name, location.name), location)
-        };
-        let guard = format!("the guard{}", quoted(written.guard));
-        let (reason, span) = match blocked.by {
-            Blocker::Guard => (format!("{guard} is false, however long one waits"), written.guard),
-            Blocker::Invariant(process, id) => {
-                let (name, it) = location(process, id);
-                let invariant = quoted(it.invariant);
-                (
-                    format!("the invariant{invariant} of {name} ends before {guard} is true"),
-                    it.invariant,
-                )
-            }
-            Blocker::UrgentLocation(process, id) => {
-                let (name, it) = location(process, id);
-                (format!("{guard} needs time to pass, and it cannot in {name}"), Some(it.span))
-            }
-            Blocker::UrgentChannel(channel) => {
-                let name = &network.channels[channel].name;
-                (format!("{guard} needs time to pass, and urgent `{name}` is ready"), written.guard)
-            }
-            Blocker::Committed(process, id) => {
-                let (name, it) = location(process, id);
-                (format!("{name} is committed, so it must be left first"), Some(it.span))
-            }
-            Blocker::NoPartner(channel) => {
-                let on = channel.map(|channel| format!(" on `{}`", network.channels[channel].name));
-                (
-                    format!("no partner is ready to synchronise{}", on.unwrap_or_default()),
-                    written.sync,
-                )
-            }
-            Blocker::InvariantAfter(process, id) => {
-                let (name, it) = location(process, id);
-                let invariant = quoted(it.invariant);
-                (
-                    format!("the invariant{invariant} of {name} would be false afterwards"),
-                    it.invariant,
-                )
-            }
-            Blocker::Priority(ref edges) => {
-                let edges = model.edges(edges);
-                let names =
-                    edges.iter().map(|it| format!("`{}: {} -> {}`", it.process, it.from, it.to));
-                let names = names.collect::<Vec<_>>().join(" with ");
-                (format!("{names} has a higher priority"), edges.first().map(|it| it.place.span))
-            }
-            Blocker::OutOfRange(ref fault) => {
-                (fault.kind.to_string(), analysis.span(fault.origin, None))
-            }
-        };
-        Blocked { edge, reason, place: Place::of(analysis, span) }
     }
 }

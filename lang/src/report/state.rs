@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ananke_checker::evidence::{self, Time};
-use ananke_checker::model::{CellKind, EdgeId, LocationId, Network, ProcessId};
+use ananke_checker::model::{Action, CellKind, EdgeId, LocationId, Network, ProcessId};
 use ananke_checker::{Budget, Limit};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -162,14 +162,35 @@ impl<'a> Model<'a> {
         ids.iter().map(|&id| self.edge(id)).collect()
     }
 
-    pub fn steps(self, steps: &[evidence::Step], budget: &Budget) -> Result<Vec<Step>, Limit> {
-        let names = self.names();
-        let named = |step: &evidence::Step| Step {
+    pub fn steps(
+        self,
+        from: &evidence::State,
+        steps: &[evidence::Step],
+        budget: &Budget,
+    ) -> Result<Vec<Step>, Limit> {
+        let (names, rules) =
+            (self.names(), evidence::Interpreter { network: self.network, budget });
+        let before = std::iter::once(from).chain(steps.iter().map(|step| &step.state));
+        let named = |(before, step): (_, &evidence::Step)| Step {
             delay: step.delay.to_string(),
-            edges: self.edges(&step.edges),
+            edges: step.edges.iter().map(|&id| self.edge_taken(rules, before, id)).collect(),
             state: self.named_state(&step.state, names.clone()),
         };
-        steps.iter().map(|step| budget.check().map(|()| named(step))).collect()
+        before.zip(steps).map(|step| budget.check().map(|()| named(step))).collect()
+    }
+
+    /// With the indices of its channel as they are in `state`: `pass[3]!`.
+    fn edge_taken(self, rules: evidence::Interpreter, state: &evidence::State, id: EdgeId) -> Edge {
+        let mut edge = self.edge(id);
+        if let Some(sync) = edge.sync.as_mut().filter(|sync| sync.contains('['))
+            && let action = &rules.edge(id).action
+            && let Some(place) = action.channel()
+            && let Ok(channel) = evidence::Moment::new(rules, state, Time::ZERO).locate(place)
+        {
+            let direction = if matches!(action, Action::Send(_)) { '!' } else { '?' };
+            *sync = format!("{}{direction}", self.network.channels[channel].name);
+        }
+        edge
     }
 
     /// The inverse of [`Model::state`]. The error says what does not fit.

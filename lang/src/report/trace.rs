@@ -1,12 +1,18 @@
 //! Runs, with names and source lines.
 
+use std::time::Duration;
+
 use ananke_checker::evidence::{self, Claim};
+use ananke_checker::model::Query;
 use ananke_checker::{Budget, Limit};
 use serde::{Deserialize, Serialize};
 
+use super::causes::Ending;
 use super::state::Model;
 use super::{Edge, Place, State, Step};
 use crate::{Analysis, Spec};
+
+const TIME_FOR_CAUSES: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trace {
@@ -43,7 +49,7 @@ pub enum End {
     Loop,
 }
 
-/// Where a subformula takes over.
+/// Where a subformula takes over, or why the run ends as it does.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mark {
     /// How many steps come before it.
@@ -68,15 +74,30 @@ impl Trace {
     ) -> Result<Trace, Limit> {
         let model = Model::checked(analysis);
         let (mut loop_start, mut is_zeno, mut failing) = (None, false, Vec::new());
+        // A verdict's causes are drawn again after every edit, so they must be quick or left out.
+        let budget_for_causes = &budget.part(Some(TIME_FOR_CAUSES), None);
+        let rules = evidence::Interpreter { network: model.network, budget: budget_for_causes };
+        let (ending, mut causes) = (Ending { model, rules, spec, trace }, Vec::new());
+        let sentence;
         let (end, summary) = match &trace.end {
-            evidence::End::Reached => (End::Reached, "the run has reached the state in question"),
+            evidence::End::Reached => {
+                let blockers = ending.is_about_deadlock().then(|| ending.blockers());
+                causes = blockers.unwrap_or_default();
+                let is_deadlock = !causes.is_empty();
+                causes.extend(ending.broken_conjunct().filter(|_| !is_deadlock));
+                sentence = describe_arrival(analysis, spec, trace, is_deadlock);
+                (End::Reached, sentence.as_str())
+            }
             evidence::End::Waits => (End::Waits, "then it waits for ever"),
             evidence::End::Stuck => {
+                causes = ending.blockers();
                 (End::Stuck, "then it is stuck: no transition is possible, and time stops")
             }
             evidence::End::Error { edges } => {
                 failing = model.edges(edges);
-                (End::Error, "then an evaluation is invalid")
+                let why = ending.fault(edges).map(|fault| format!(": {}", fault.kind));
+                sentence = format!("then an evaluation is invalid{}", why.unwrap_or_default());
+                (End::Error, sentence.as_str())
             }
             &evidence::End::Loop { start, zeno } => {
                 (loop_start, is_zeno) = (Some(start), zeno);
@@ -88,15 +109,18 @@ impl Trace {
             }
         };
         let mark = |mark| Some(Mark::new(analysis, spec?, mark));
+        let step = trace.steps.len();
+        let cause = |(text, span)| Mark { step, text, place: Place::of(analysis, span) };
+        let marks = trace.marks.iter().filter_map(mark).chain(causes.into_iter().map(cause));
         Ok(Trace {
             processes: model.process_names(),
             initial: model.state(&trace.initial),
-            steps: model.steps(&trace.steps, budget)?,
+            steps: model.steps(&trace.initial, &trace.steps, budget)?,
             end,
             loop_start,
             zeno: is_zeno,
             failing,
-            marks: trace.marks.iter().filter_map(mark).collect(),
+            marks: marks.collect(),
             partial: trace.partial.then(|| {
                 "this is part of the reason: the verdict also rests on other runs".to_owned()
             }),
@@ -105,15 +129,49 @@ impl Trace {
     }
 }
 
+/// What the last state of a run that simply ends is.
+fn describe_arrival(
+    analysis: &Analysis,
+    spec: Option<&Spec>,
+    trace: &evidence::Trace,
+    is_deadlock: bool,
+) -> String {
+    let last = trace.marks.iter().rfind(|mark| !mark.claim.is_unshown());
+    let operand = last.zip(spec).and_then(|(mark, spec)| spec.operand(mark.origin));
+    let operand = operand.map(|operand| analysis.snippet(operand.span));
+    let query = spec.and_then(|spec| spec.query.as_deref().ok());
+    match (query, last.map(|mark| mark.claim), operand) {
+        (_, Some(Claim::DeadlinePasses), _) => "what follows no longer counts".to_owned(),
+        _ if is_deadlock => "the last state is a deadlock".to_owned(),
+        (Some(Query::Holds(_)), Some(Claim::Reaches), Some(goal)) => {
+            format!("the last state satisfies `{goal}`")
+        }
+        (Some(Query::Holds(_)), Some(Claim::Violates) | None, _) => {
+            "the last state breaks the spec".to_owned()
+        }
+        (Some(Query::Supremum { .. } | Query::Infimum { .. }), ..) => {
+            "the last state attains the bound, or comes within 1 of it".to_owned()
+        }
+        (Some(Query::TightestBound { .. }), ..) => "this is the worst case".to_owned(),
+        _ => "the run has reached the state in question".to_owned(),
+    }
+}
+
 impl Mark {
     fn new(analysis: &Analysis, spec: &Spec, mark: &evidence::Mark) -> Mark {
         let operator = analysis.span(mark.origin, Some(spec));
-        let operand = spec.operand(mark.origin);
+        let is_bounded = spec.operand(mark.origin).is_some_and(|operand| operand.is_bounded);
+        let operand = spec.operand(mark.origin).map(|operand| operand.span);
         let quote = |span| format!("`{}`", analysis.snippet(span));
         let goal = operand.map_or("the goal".to_owned(), quote);
         let whole = operator.map(|start| start.to(operand.unwrap_or(start)));
         let whole = whole.map_or("the subformula".to_owned(), quote);
         let text = match mark.claim {
+            Claim::Stays if is_bounded => format!("from here {goal} is true within the bound"),
+            Claim::NeverComes if is_bounded => {
+                format!("from here {goal} does not come within the bound")
+            }
+            Claim::DeadlinePasses => "the deadline passes here".to_owned(),
             Claim::Reaches => format!("from here the run leads to {goal}"),
             Claim::Violates => format!("from here the run leads to a state that breaks {whole}"),
             Claim::Stays => format!("from here {goal} stays true"),

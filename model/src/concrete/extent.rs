@@ -21,6 +21,8 @@ pub struct Extent {
     copies: BTreeMap<ClockId, BTreeSet<ClockId>>,
     /// The constraints whose bounds have a wide range, each with that range's size.
     wide: BTreeMap<ClockConstraint, i64>,
+    /// Divides every bound and reset.
+    divisor: i32,
 }
 
 /// Two states with the same region allow the same runs, and satisfy the same formulas.
@@ -52,6 +54,12 @@ impl Extent {
             Some(_) => Vec::from_iter(ClockId::below(network.clocks.len())),
             None => place.numbers().map(ClockId).collect(),
         };
+        let time = match node {
+            Node::Condition(Condition::Clock(constraint)) => constraint.bound.as_constant(),
+            Node::Expr(Expr::SetClock { value, .. }) => value.as_constant(),
+            _ => Some(0),
+        };
+        self.divisor = num_integer::gcd(self.divisor, time.and_then(i32::checked_abs).unwrap_or(1));
         match node {
             Node::Condition(Condition::Clock(constraint)) => match size(&constraint.bound) {
                 size if size > WIDE_RANGE && !matches!(constraint.bound, Expr::Constant(_)) => {
@@ -134,6 +142,11 @@ impl Extent {
                 return;
             }
         }
+    }
+
+    /// The model's own unit of time, whether it counts in seconds or in microseconds.
+    pub fn unit(&self) -> i32 {
+        self.divisor.max(1)
     }
 
     pub fn ceiling(&self, clock: ClockId) -> i32 {

@@ -78,10 +78,18 @@ pub enum Claim {
     Stays,
     /// `A<> g` or `A[f U g]` fails: from here, `g` never comes.
     NeverComes,
+    /// The operator's time bound is over, so the run ends. It could go on.
+    DeadlinePasses,
     /// The operator holds here, and this trace does not show why.
     HoldsUnshown,
     /// The operator fails here, and this trace does not show why.
     FailsUnshown,
+}
+
+impl Claim {
+    pub fn is_unshown(self) -> bool {
+        matches!(self, Claim::HoldsUnshown | Claim::FailsUnshown)
+    }
 }
 
 impl Trace {

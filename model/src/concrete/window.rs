@@ -43,6 +43,11 @@ impl Window {
         })
     }
 
+    /// What `choose` takes when delays are counted in multiples of `unit`.
+    pub fn in_units(&self, unit: Time, choose: fn(&Window) -> Time) -> Time {
+        choose(&Window { from: self.from / unit, to: self.to.map(|to| to / unit), ..*self }) * unit
+    }
+
     fn on_coarsest_grid(&self, candidates: impl Fn(i128) -> [Time; 2]) -> Time {
         if self.to == Some(self.from) {
             return self.from;

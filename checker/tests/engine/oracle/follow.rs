@@ -1,8 +1,8 @@
 //! Follows a concrete trace through the region graph, and judges what it shows.
 
 use ananke_checker::Runs;
-use ananke_checker::evidence::{End, State, Time, Trace};
-use ananke_checker::model::Formula;
+use ananke_checker::evidence::{Claim, End, State, Time, Trace};
+use ananke_checker::model::{Formula, Origin};
 
 use super::{Node, Oracle, UNFROZEN};
 use crate::campaign::ensure;
@@ -140,7 +140,20 @@ impl<'a> Follower<'a> {
                         && self.shows(goal, truth, to, runs)
                 })
         };
-        let stays = |side: &Formula, truth: bool| all_along(side, truth, self.for_ever(from, runs));
+        let stays = |side: &Formula, truth: bool| {
+            let end = self.trace.steps.len();
+            if self.trace.marks.last().is_none_or(|mark| mark.claim != Claim::DeadlinePasses) {
+                return all_along(side, truth, self.for_ever(from, runs));
+            }
+            // Now or at once, nothing can change its truth any more, and some run goes on.
+            let kept = if truth { side.clone() } else { not(side) };
+            let kept = Formula::Invariantly(kept.into(), Origin(0));
+            let goes_on = Formula::PotentiallyAlways(Formula::All(Vec::new()).into(), Origin(0));
+            let is_over = labels(&Formula::All(vec![kept, goes_on]));
+            let is_over = |id| is_over[id] || self.oracle.later(id).is_some_and(|id| is_over[id]);
+            all_along(side, truth, self.path(from, end))
+                && self.node(end, Time::ZERO).is_ok_and(is_over)
+        };
         let anything = Formula::All(Vec::new());
         match (formula, truth) {
             (Formula::State(_), _) => true,
