@@ -53,8 +53,8 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
                 Statistics { route: route.methods(), ..cx.record(|it| it.clone()) };
             Ok(Some((decision?, starts)))
         });
-        let trace = match decided {
-            Ok(None) => return Ok(()),
+        match decided {
+            Ok(None) => {}
             Ok(Some((None, _))) => {
                 let Outcome { verdict, notes, statistics, .. } = outcome;
                 notes.extend(
@@ -62,29 +62,15 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
                 );
                 notes.extend(statistics.zeno_tolerated.then_some(Note::ZenoRunMayBeTheCause));
                 *verdict = Verdict::Maybe;
-                return Ok(());
             }
             Ok(Some((Some(it), _))) if !is_total && it.holds != (reading == Reading::Certainly) => {
                 continue;
             }
             Ok(Some((Some(decision), starts))) => {
                 outcome.verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
-                let trace = || trace_of(checker, &tracer, formula, decision, starts);
-                options.trace.then(|| cx.budget.enforce(trace))
+                add_trace(cx, outcome, || trace_of(checker, &tracer, formula, decision, starts))?;
             }
-            Err(Interrupt::Fault(mut site)) => {
-                let trace = || tracer.of_fault(&formula, &mut site).map(Some);
-                let trace = options.trace.then(|| cx.budget.enforce(trace));
-                outcome.verdict = Verdict::Fault(site.fault);
-                trace
-            }
-            Err(interrupt) => return Err(interrupt),
-        };
-        match trace {
-            Some(Ok(trace)) => outcome.trace = trace,
-            Some(Err(lost @ Interrupt::Internal(_))) => return Err(lost),
-            Some(Err(Interrupt::Limit(limit))) => outcome.notes.push(Note::TraceOmitted(limit)),
-            _ => {}
+            Err(interrupt) => end_with(interrupt, options, (&tracer, &formula), outcome)?,
         }
         return Ok(());
     }
@@ -92,9 +78,43 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
     let tracing = Options { trace: true, ..options.clone() };
     let Undefined { formula, conditions } = Undefined::new(written, runs, network)?;
     let cx = &checker.context(&tracing, cx.budget);
-    let witness = checker.witness(cx, formula)?.ok_or_else(|| lost("nothing is undefined"))?;
-    let (fault, trace) = Tracer { cx, ..tracer }.of_undefined(&witness, &conditions)?;
+    let tracer = Tracer { cx, ..tracer };
+    let witness = match checker.witness(cx, formula.clone()) {
+        Ok(witness) => witness.ok_or_else(|| lost("nothing is undefined"))?,
+        Err(interrupt) => return end_with(interrupt, options, (&tracer, &formula), outcome),
+    };
+    let (fault, trace) = tracer.of_undefined(&witness, &conditions)?;
     (outcome.verdict, outcome.trace) = (Verdict::Fault(fault), options.trace.then_some(trace));
+    Ok(())
+}
+
+/// An invalid transition that the search for a formula met is a verdict, and has a run.
+fn end_with(
+    interrupt: Interrupt,
+    options: &Options,
+    (tracer, formula): (&Tracer, &Tctl),
+    outcome: &mut Outcome,
+) -> Result<()> {
+    let Interrupt::Fault(mut site) = interrupt else { return Err(interrupt) };
+    if options.trace {
+        add_trace(tracer.cx, outcome, || tracer.of_fault(formula, &mut site).map(Some))?;
+    }
+    outcome.verdict = Verdict::Fault(site.fault);
+    Ok(())
+}
+
+/// The verdict stands without its trace, unless that does not replay.
+fn add_trace(
+    cx: &Context,
+    outcome: &mut Outcome,
+    trace: impl FnOnce() -> Result<Option<Trace>>,
+) -> Result<()> {
+    match cx.options.trace.then(|| cx.budget.enforce(trace)) {
+        Some(Ok(trace)) => outcome.trace = trace,
+        Some(Err(lost @ Interrupt::Internal(_))) => return Err(lost),
+        Some(Err(Interrupt::Limit(limit))) => outcome.notes.push(Note::TraceOmitted(limit)),
+        _ => {}
+    }
     Ok(())
 }
 
