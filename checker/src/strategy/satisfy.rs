@@ -175,7 +175,11 @@ impl<'a, B: Bound> Attempt<'a, B> {
 
     fn holds_on(&self, explored: &Explored) -> Result<bool> {
         let graph = &Graph::new(self.cx, explored.clone(), &self.goal.formula, &self.initial)?;
-        Solver { cx: self.cx, graph }.is_satisfiable(&self.goal.formula)
+        // An invalid move leaves `deadlock` undefined. Only a search of everything would have met it.
+        let is_in_doubt = explored.closed_within.is_none()
+            && graph.may_have_invalid_moves()
+            && self.goal.formula.reads_deadlock();
+        Ok(!is_in_doubt && Solver { cx: self.cx, graph }.is_satisfiable(&self.goal.formula)?)
     }
 
     /// How long the forward search follows an `E[]`, at each try, before it leaves the matter to
@@ -196,6 +200,8 @@ impl<'a, B: Bound> Attempt<'a, B> {
 /// A condition that holds on all the runs that the formula's truth at the start depends on.
 fn relevant_states(formula: &Tctl, first_frozen: ClockId) -> Condition {
     match formula {
+        // It looks ahead in time, perhaps at a move that is invalid.
+        _ if formula.reads_deadlock() => Condition::TRUE,
         Tctl::State(_) => Condition::FALSE,
         Tctl::Until { .. } | Tctl::Always { .. } if formula.children().any(Tctl::is_temporal) => {
             Condition::TRUE

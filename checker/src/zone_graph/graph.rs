@@ -91,6 +91,7 @@ struct Nodes<B> {
     timings: Interner<Timing<B>>,
     transitions: Interner<Transition<B>>,
     outgoing: Adjacency,
+    has_invalid_moves: bool,
     dead_ends: Vec<(usize, Vec<Constraint<B>>)>,
 }
 
@@ -170,6 +171,11 @@ impl<B: Bound> Graph<B> {
         &self.nodes.dead_ends
     }
 
+    /// Whether some valuation of some node, reachable or not, may have a move that is invalid.
+    pub fn may_have_invalid_moves(&self) -> bool {
+        self.nodes.has_invalid_moves || self.explored.quotient.program.has_partial_invariants
+    }
+
     /// The valuations of `node` from which the transition leads into `zone`.
     pub fn xtion_bck(
         &self,
@@ -221,7 +227,9 @@ impl Adjacency {
 impl<B: Bound> Nodes<B> {
     /// Adds the next nodes, whose timings and transitions were numbered on their own.
     fn append(&mut self, piece: Nodes<B>) {
-        let Nodes { timing_of, timings, transitions, outgoing, dead_ends } = self;
+        let Nodes { timing_of, timings, transitions, outgoing, has_invalid_moves, dead_ends } =
+            self;
+        *has_invalid_moves |= piece.has_invalid_moves;
         Budget::spend(piece.outgoing.links.len());
         let timing = Vec::from_iter(piece.timings.into_iter().map(|it| timings.insert_full(it).0));
         let number = |transition| transitions.insert_full(transition).0 as u32;
@@ -276,7 +284,7 @@ fn build<B: Bound>(
         (it.node, it.transition.source_dim) = (node, hull.dim());
         it.hull.clone_from(&hull);
         at.post(&hull, &mut it);
-        at.eval.fault = None;
+        it.nodes.has_invalid_moves |= at.eval.fault.take().is_some();
         at.eval.finish()?;
         let Nodes { outgoing, transitions, .. } = &mut it.nodes;
         let effect = |link: &Link| (link.node, transitions[link.transition as usize].effect());

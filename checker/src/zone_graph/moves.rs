@@ -66,7 +66,7 @@ impl<B: Bound> Moves<B> {
                     .for_each(|zone| _ = visit(eval, Move { edges, zone, channel }));
             }
             for (_, edges, guarded, _) in level.iter().filter(|_| levels.peek().is_some()) {
-                blocked.extend(enabling(eval, edges, guarded).unwrap_or(guarded.clone().into()));
+                blocked.extend(enabling(eval, edges, guarded));
             }
         }
     }
@@ -332,16 +332,12 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
     }
 }
 
-/// The part of `zone` from which the edges lead to a state. `None` if they are invalid.
-pub(super) fn enabling<B: Bound>(
-    eval: &mut Evaluator<B>,
-    edges: &[EdgeId],
-    zone: &Zone<B>,
-) -> Option<Federation<B>> {
+/// The part of `zone` from which the edges lead to a state. Invalid ones count as enabled.
+fn enabling<B: Bound>(eval: &mut Evaluator<B>, edges: &[EdgeId], zone: &Zone<B>) -> Federation<B> {
     let enabling = match eval.fire(edges) {
-        Fired::Done => Some(eval.invariant_part(zone, Reading::Possibly)),
-        Fired::Disabled => Some(Federation::default()),
-        Fired::Faulted => None,
+        Fired::Done => eval.invariant_part(zone, Reading::Possibly),
+        Fired::Disabled => Federation::default(),
+        Fired::Faulted => zone.clone().into(),
     };
     eval.undo();
     enabling

@@ -4,8 +4,7 @@
 use std::ops::ControlFlow;
 
 use super::{
-    Collected, Evaluator, Faulty, Fired, InitialState, Move, Moves, PathConstraint, enabling,
-    future,
+    Collected, Evaluator, Faulty, Fired, InitialState, Move, Moves, PathConstraint, future,
 };
 use crate::analysis::{ActiveClocks, ClockBounds};
 use crate::compiled::Test;
@@ -119,10 +118,15 @@ impl<'a, B: Bound> ZoneGraph<'a, B> {
         while let Some(zone) = open.pop_if(|_| !stuck.is_empty()) {
             // If anything is enabled, then so is something that nothing blocks.
             self.moves.ignoring_priorities(eval, &zone, &mut |eval, step| {
-                match enabling(eval, step.edges, step.zone) {
-                    Some(enabling) => stuck = stuck.minus(&before(enabling)),
-                    None => eval.keep_fault(step.zone),
+                match eval.fire(step.edges) {
+                    Fired::Done => {
+                        eval.look_for_undefined_invariant(step.zone, false);
+                        stuck = stuck.minus(&before(eval.valid_part(step.zone)));
+                    }
+                    Fired::Faulted => eval.keep_fault(step.zone),
+                    Fired::Disabled => {}
                 }
+                eval.undo();
                 if stuck.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
             // Only the first fault is kept, so the rest of the zone is looked at again.
