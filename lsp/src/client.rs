@@ -44,6 +44,9 @@ pub struct Abilities {
     pub spec_notifications: bool,
     /// It implements the command `ananke.showTrace`.
     pub trace_viewer: bool,
+    /// Likewise `ananke.showExplanation` and `ananke.chooseModel`.
+    pub explanation_viewer: bool,
+    pub model_picker: bool,
 }
 
 /// The kinds of symbols or completions that a client has icons for, as one bit each.
@@ -73,6 +76,7 @@ impl Abilities {
         let list = |path: &str| all.pointer(path).and_then(Value::as_array).into_iter().flatten();
         let markdown =
             |path: &str| list(&format!("/client/textDocument/{path}")).any(|it| it == "markdown");
+        let implements = |command: &str| list("/options/clientCommands").any(|it| it == command);
         let encodings = list("/client/general/positionEncodings").filter_map(Value::as_str);
         let kinds = |path: &str| Kinds::new(all.pointer(&format!("/client/{path}/valueSet")));
         Abilities {
@@ -106,7 +110,9 @@ impl Abilities {
             parameter_offsets: has("/client/textDocument/signatureHelp/signatureInformation\
                                     /parameterInformation/labelOffsetSupport"),
             spec_notifications: has("/options/specNotifications"),
-            trace_viewer: list("/options/clientCommands").any(|it| it == "ananke.showTrace"),
+            trace_viewer: implements("ananke.showTrace"),
+            explanation_viewer: implements("ananke.showExplanation"),
+            model_picker: implements("ananke.chooseModel"),
         }
     }
 

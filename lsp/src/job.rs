@@ -175,12 +175,13 @@ impl Texts {
     pub fn analyse(&self) -> Analysis {
         let format = Format::of(&Path::new("root").with_extension(&self.extension));
         let root = Source::new(&self.root, self.texts[&self.root].as_str());
-        ananke_lang::analyse(
-            root.with_format(format.unwrap_or(Format::Tas)),
-            &Request::default(),
-            self,
-        )
+        ananke_lang::analyse(root.with_format(format.unwrap_or(Format::Tas)), &request(), self)
     }
+}
+
+/// What the server and its workers both ask of an analysis, so that they number the specs alike.
+pub fn request() -> Request {
+    Request { sibling_queries: true, label_specs: true, ..Request::default() }
 }
 
 impl Files for Texts {

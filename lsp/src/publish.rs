@@ -134,7 +134,7 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
         "name": spec.name,
         "formula": spec.text,
         "key": view.analysed.keys()[index].map(|key| Digest::of(key).to_string()),
-        "range": view.range(spec.span),
+        "range": view.range(view.in_root(spec.span)),
         "class": spec.class.map(|class| class.name()),
         "state": state,
         "outdated": outdated,

@@ -9,8 +9,8 @@ use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{LanguageServer, LspService};
 
 use crate::features::{
-    actions, commands, completion, formatting, hints, hover, lenses, navigation, pictures, rename,
-    structure, tokens,
+    actions, commands, completion, convert, formatting, hints, hover, lenses, navigation, pictures,
+    rename, structure, tokens,
 };
 use crate::session::Session;
 use crate::snapshot::Snapshot;
@@ -29,8 +29,9 @@ pub fn service(session: Session) -> LspService<Router> {
         .custom_method("ananke/openTrace", custom!(pictures::open_trace))
         .custom_method("ananke/automata", custom!(pictures::automata))
         .custom_method("ananke/simulate", custom!(pictures::simulate))
-        .custom_method("ananke/convert", custom!(formatting::convert))
-        .custom_method("ananke/newSpecFile", custom!(formatting::new_spec_file))
+        .custom_method("ananke/explanation", custom!(hover::explanation))
+        .custom_method("ananke/convert", custom!(convert::convert))
+        .custom_method("ananke/newSpecFile", custom!(convert::new_spec_file))
         .custom_method("window/workDoneProgress/cancel", |router: &Router, params| {
             router.notice(|session| session.progress_cancelled(params));
             std::future::ready(())

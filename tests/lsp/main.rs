@@ -15,3 +15,4 @@ mod protocol;
 mod released;
 mod responsiveness;
 mod staleness;
+mod uppaal;

@@ -4,7 +4,10 @@ local function uppaal_xml(_, buffer)
   return start:find("<nta[%s>]") and "xml.uppaal" or nil
 end
 
-local function uppaal_queries(path)
+local function uppaal_queries(path, buffer)
+  if table.concat(vim.api.nvim_buf_get_lines(buffer, 0, 20, false)):find('@model "', 1, true) then
+    return "uppaal-query"
+  end
   for _, extension in ipairs({ "xta", "ta", "xml" }) do
     if vim.uv.fs_stat(vim.fn.fnamemodify(path, ":r") .. "." .. extension) then
       return "uppaal-query"

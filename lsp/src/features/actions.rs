@@ -7,6 +7,8 @@ use tower_lsp_server::ls_types::{
 };
 
 use super::commands::{APPLY_EDIT, CHECK_HEALTH, STOP, VERIFY, command};
+use super::navigation::for_each_user;
+use super::queries::model_choices;
 use super::view::View;
 use super::{diagnostics, lenses};
 use crate::snapshot::Snapshot;
@@ -19,6 +21,9 @@ pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActi
         |it: Span| it.file == wanted.file && it.start <= wanted.end && wanted.start <= it.end;
     let mut actions = Vec::new();
     for found in view.analysis.diagnostics.iter().filter(|found| is_hit(found.span)) {
+        if found.code == "unused" && is_used_elsewhere(view, found.span) {
+            continue;
+        }
         actions.extend(found.fixes.iter().map(|fix| {
             CodeAction {
                 title: fix.title.clone(),
@@ -31,8 +36,18 @@ pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActi
             }
         }));
     }
+    if params.range.start.line == 0 {
+        let mut choices = model_choices(view);
+        choices.retain(|fix| actions.iter().all(|action| action.title != fix.title));
+        actions.extend(choices.into_iter().map(|fix| CodeAction {
+            edit: Some(view.edit(&fix.edits)),
+            title: fix.title,
+            kind: Some(CodeActionKind::REFACTOR),
+            ..CodeAction::default()
+        }));
+    }
     let mut checks = Vec::new();
-    for (index, spec) in view.specs().filter(|(_, spec)| is_hit(spec.span)) {
+    for (index, spec) in view.specs().filter(|(_, spec)| is_hit(view.in_root(spec.span))) {
         actions.extend(ide::tightest_bound(view.analysis, spec).map(|bound| CodeAction {
             title: "Find the tightest time bound".to_owned(),
             kind: Some(CodeActionKind::REFACTOR),
@@ -74,6 +89,17 @@ fn offer(view: View, action: CodeAction) -> Option<CodeActionOrCommand> {
             view.can.apply_edit.then(|| command(view, &action.title, APPLY_EDIT, arguments).into())
         }
     }
+}
+
+/// An analysis does not know the files that import its own.
+fn is_used_elsewhere(view: View, declaration: Span) -> bool {
+    let mut is_used = false;
+    if let Some(symbol) = ide::declared_at(view.analysis, declaration) {
+        for_each_user(view, symbol, |analysis, symbol| {
+            is_used |= analysis.index.references_to(symbol).next().is_some();
+        });
+    }
+    is_used
 }
 
 fn running(command: Command) -> CodeAction {

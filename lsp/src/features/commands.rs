@@ -18,8 +18,10 @@ pub const EXPLAIN: &str = "ananke.explain";
 /// Carries the edit of a code action, for a client whose actions can only be commands.
 pub const APPLY_EDIT: &str = "ananke.applyEdit";
 pub const ALL: [&str; 5] = [VERIFY, STOP, CHECK_HEALTH, EXPLAIN, APPLY_EDIT];
-/// The client's, if it has a viewer.
+/// These are the client's, if it has them.
 pub const SHOW_TRACE: &str = "ananke.showTrace";
+pub const SHOW_EXPLANATION: &str = "ananke.showExplanation";
+pub const CHOOSE_MODEL: &str = "ananke.chooseModel";
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

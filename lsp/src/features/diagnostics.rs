@@ -2,12 +2,13 @@
 
 use ananke_checker::evidence::{self, End};
 use ananke_lang::report::{self, FindingKind, SpecReport, VerdictKind};
-use ananke_lang::{FileId, Severity, Span, Spec};
+use ananke_lang::{FileId, Format, Label, Severity, Span, Spec};
 use tower_lsp_server::ls_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
 
 use super::hints;
+use super::queries::file_name;
 use super::view::View;
 
 /// Editors list related information in a tooltip, which has no room for more.
@@ -17,6 +18,7 @@ pub fn diagnostics(view: View) -> Vec<Diagnostic> {
     // An error in another file has its own diagnostic here, on the `import`.
     let analysed = view.analysis.diagnostics.iter().filter(|it| it.span.file == FileId::ROOT);
     let mut all: Vec<_> = analysed.map(|it| of_analysis(view, it)).collect();
+    all.extend(view.analysis.diagnostics.iter().filter_map(|it| of_another_file(view, it)));
     for (index, spec) in view.specs() {
         if let Some(report) = view.report(index) {
             all.extend(of_verdict(view, index, spec, &report));
@@ -48,6 +50,18 @@ pub fn of_analysis(view: View, found: &ananke_lang::Diagnostic) -> Diagnostic {
     }
 }
 
+/// A warning about the model bears on the verdicts here, so it stands where that file comes in.
+fn of_another_file(view: View, found: &ananke_lang::Diagnostic) -> Option<Diagnostic> {
+    let source = &view.analysis.sources[found.span.file];
+    let is_of_the_model = found.span.file != FileId::ROOT && source.format != Format::Queries;
+    (is_of_the_model && found.severity == Severity::Warning).then_some(())?;
+    let line = source.position(found.span.start).line;
+    let mut found = found.clone();
+    found.related.insert(0, Label { span: found.span, message: found.message.clone() });
+    found.message = format!("line {line} of `{}`: {}", file_name(source), found.message);
+    Some(of_analysis(view, &found))
+}
+
 fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Option<Diagnostic> {
     let trace = view.checked(index).and_then(|checked| checked.outcome.trace.as_ref());
     let name = &spec.name;
@@ -68,6 +82,11 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
             let message = format!("the approximation cannot decide `{name}`; verify it exactly");
             (DiagnosticSeverity::INFORMATION, "spec_maybe", message)
         }
+        (VerdictKind::Unsupported, _) => (
+            DiagnosticSeverity::INFORMATION,
+            "spec_unsupported",
+            format!("`{name}` is not checked"),
+        ),
         (VerdictKind::Error, _) => {
             let code = report.diagnostic.as_ref().map_or("internal", |it| it.code);
             (DiagnosticSeverity::ERROR, code, format!("error in checking `{name}`"))
@@ -79,8 +98,11 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
     message.extend(remarks.map(|note| format!("\nnote: {}", note.message)));
     let cause = report.place.as_ref().zip(report.reason.clone()).map(|(at, why)| (at.span, why));
     let steps = trace.map(|trace| abridged(view, spec, trace)).unwrap_or_default();
-    let span = cause.as_ref().map(|it| it.0).filter(|span| span.file == FileId::ROOT);
-    let related = cause.into_iter().chain(steps);
+    // What is unsupported has a warning of its own in that place.
+    let span = cause.as_ref().filter(|_| report.verdict == VerdictKind::Error).map(|it| it.0);
+    let span = span.filter(|span| span.file == FileId::ROOT);
+    let query = (spec.span.file != FileId::ROOT).then(|| (spec.span, spec.text.clone()));
+    let related = query.into_iter().chain(cause).chain(steps);
     Some(new(view, span.unwrap_or(spec.name_span), severity, code, message, related))
 }
 

@@ -1,12 +1,9 @@
-//! Requests that are answered with whole texts.
+//! Formatting.
 
-use ananke_lang::{Format, Request, Span, analyse, convert, ide};
-use serde_json::{Value, json};
-use tower_lsp_server::jsonrpc::Result;
+use ananke_lang::{Format, Span};
 use tower_lsp_server::ls_types::{DocumentFormattingParams, MessageType, TextEdit};
 
-use super::pictures::DocumentParams;
-use super::view::{View, refusal};
+use super::view::View;
 use crate::snapshot::Snapshot;
 
 pub fn format(snapshot: &Snapshot, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
@@ -39,30 +36,4 @@ fn common_length<'a>(
     new: impl Iterator<Item = &'a str>,
 ) -> usize {
     old.zip(new).take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
-}
-
-pub fn convert(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
-    let view = View::require(snapshot, &params.uri)?;
-    let request = Request { sibling_queries: true, ..Request::default() };
-    let converted = convert::to_tas(&analyse(view.source().clone(), &request, view.workspace));
-    let (errors, warnings): (Vec<_>, _) =
-        converted.diagnostics.into_iter().partition(|it| it.is_error());
-    let reason = errors.first().map_or("it is no UPPAAL model", |error| &error.message);
-    let text =
-        converted.text.ok_or_else(|| refusal(format!("It cannot be converted: {reason}")))?;
-    warnings
-        .iter()
-        .for_each(|warning| snapshot.client.show(MessageType::WARNING, &warning.message));
-    Ok(json!({"text": text}))
-}
-
-pub fn new_spec_file(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
-    let view = View::require(snapshot, &params.uri)?;
-    // The model of a `.q` file is the one that it is checked against.
-    let mut sources = view.analysis.sources.iter().map(|(_, source)| source);
-    let model = sources.find(|source| source.format != Format::Queries);
-    let text = model.and_then(ide::new_spec_file);
-    Ok(
-        json!({"text": text.ok_or_else(|| refusal("There is no model here that can be imported."))?}),
-    )
 }

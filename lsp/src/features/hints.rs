@@ -1,9 +1,11 @@
 //! The verdict at the end of each spec.
 
+use ananke_lang::Span;
 use ananke_lang::ide::Markup;
 use ananke_lang::report::{SpecReport, VerdictKind};
 use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
 
+use super::queries::Queries;
 use super::view::View;
 use crate::snapshot::Snapshot;
 use crate::workspace::Status;
@@ -13,15 +15,18 @@ pub fn hints(snapshot: &Snapshot, params: InlayHintParams) -> Option<Vec<InlayHi
     let view = View::of(snapshot, &params.text_document.uri).filter(|view| !view.can.stale_hints);
     let Some(view) = view else { return Some(Vec::new()) };
     let wanted = view.span(params.range);
-    let specs = view.specs().filter(|(_, spec)| wanted.touches(wanted.file, spec.span.end));
-    let hints = specs.filter_map(|(index, spec)| {
-        let (label, tooltip) = label(view, index)?;
+    let is_wanted = |span: Span| wanted.touches(wanted.file, span.end);
+    let own = view.own_specs().filter(|(_, spec)| is_wanted(spec.span));
+    let own = own.filter_map(|(index, spec)| Some((spec.span, label(view, index)?)));
+    let queries = Queries::of(view).filter(|queries| is_wanted(queries.anchor));
+    let queries = queries.map(|it| (it.anchor, it.hint(|index| Some(label(view, index)?.0))));
+    let hints = own.chain(queries).map(|(span, (label, tooltip))| {
         let tooltip = Some(view.can.render(&tooltip)).map(|content| match content.kind {
             MarkupKind::Markdown => InlayHintTooltip::MarkupContent(content),
             MarkupKind::PlainText => InlayHintTooltip::String(content.value),
         });
-        Some(InlayHint {
-            position: view.range(spec.span).end,
+        InlayHint {
+            position: view.range(span).end,
             label: label.into(),
             tooltip,
             padding_left: Some(true),
@@ -29,7 +34,7 @@ pub fn hints(snapshot: &Snapshot, params: InlayHintParams) -> Option<Vec<InlayHi
             kind: None,
             text_edits: None,
             data: None,
-        })
+        }
     });
     Some(hints.collect())
 }
@@ -67,6 +72,10 @@ fn tooltip(report: &SpecReport) -> Markup {
     let mut markup = Markup::default();
     markup.prose(format!("{}, on {} runs.", report.headline(), report.runs));
     report.reason.iter().for_each(|reason| markup.prose(reason));
+    if let Some(place) = &report.place {
+        let file = place.file.rsplit(['/', '\\']).next().unwrap_or_default();
+        markup.prose(format!("See line {} of `{file}`.", place.line));
+    }
     report.notes.iter().for_each(|note| markup.prose(&note.message));
     let rows = report.statistics.iter().flat_map(|statistics| statistics.rows());
     markup.list(rows.map(|(name, value)| format!("{name}: {value}")));

@@ -3,11 +3,12 @@
 use ananke_checker::Verdict;
 use ananke_checker::model::Query;
 use ananke_lang::report::{self, HealthReport};
-use ananke_lang::{FileId, Span, Spec};
+use ananke_lang::{FileId, Format, Span, Spec};
 use serde_json::json;
 use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
 
-use super::commands::{CHECK_HEALTH, EXPLAIN, SHOW_TRACE, STOP, VERIFY, command};
+use super::commands::{CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_TRACE, STOP, VERIFY, command};
+use super::queries::{Queries, model_lens};
 use super::view::View;
 use crate::job::Mode;
 use crate::snapshot::Snapshot;
@@ -27,11 +28,15 @@ pub fn lenses(snapshot: &Snapshot, params: CodeLensParams) -> Option<Vec<CodeLen
             data: None,
         }));
     };
-    view.specs().for_each(|(index, spec)| add(heading(view, spec), of_spec(view, index, spec)));
+    for (index, spec) in view.own_specs() {
+        add(heading(view, spec), of_spec(view, index, spec));
+    }
+    Queries::of(view).into_iter().for_each(|queries| add(queries.anchor, queries.lenses()));
+    add(Span::default(), model_lens(view).into_iter().collect());
     if let Some(system) = view.analysis.system.map(|span| view.in_root(span)) {
         add(system, of_health(view));
     }
-    if view.specs().next().is_some() {
+    if view.own_specs().next().is_some() {
         let mut commands = vec![command(view, "Verify all", VERIFY, json!({}))];
         if view.document.ledger.is_active() {
             commands.push(command(view, "Stop all", STOP, json!({})));
@@ -53,18 +58,22 @@ fn heading(view: View, spec: &Spec) -> Span {
 fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
     let plain = |title: &str, name| command(view, title, name, json!({"spec": spec.name}));
     let mut commands = Vec::new();
+    // A label's formula is nowhere in the text, and several can share a line.
+    let is_label = view.source().format == Format::Tck;
+    let formula = if is_label { format!(" {}", spec.text) } else { String::new() };
     if let Status::Queued { quiet: false } | Status::Running { quiet: false } = view.status(index) {
-        commands.push(plain("■ Stop", STOP));
+        commands.push(plain(&format!("■ Stop{formula}"), STOP));
     } else {
-        commands.push(plain("▶ Verify", VERIFY));
+        commands.push(plain(&format!("▶ Verify{formula}"), VERIFY));
         if view.can.trace_viewer && view.checked(index).is_some_and(|it| it.has_trace()) {
             commands.push(plain("Show trace", SHOW_TRACE));
         }
         commands.extend(other_checks(view, index, spec));
     }
-    if let Some(class) = spec.class {
+    if let Some(class) = spec.class.filter(|_| !is_label) {
+        let explain = if view.can.explanation_viewer { SHOW_EXPLANATION } else { EXPLAIN };
         let side = if class.is_universal() { "inside" } else { "outside" };
-        commands.push(plain(&format!("{}, {side} TCTL∀", class.name()), EXPLAIN));
+        commands.push(plain(&format!("{}, {side} TCTL∀", class.name()), explain));
     }
     commands
 }

@@ -3,6 +3,7 @@
 pub mod actions;
 pub mod commands;
 pub mod completion;
+pub mod convert;
 pub mod diagnostics;
 pub mod formatting;
 pub mod hints;
@@ -10,6 +11,7 @@ pub mod hover;
 pub mod lenses;
 pub mod navigation;
 pub mod pictures;
+mod queries;
 pub mod rename;
 pub mod structure;
 pub mod tokens;

@@ -70,16 +70,13 @@ impl<'a> View<'a> {
         Some(Location::new(uri, self.can.encoding.range(source, span)))
     }
 
-    /// The span itself, or else the `import` that leads to its file, or else the file's start.
+    /// The span itself, or else the `import` that leads to its file. The queries of a model stand
+    /// on its `system` line, and the model of queries at their start.
     pub fn in_root(&self, mut span: Span) -> Span {
+        let system = self.analysis.system.filter(|it| it.file == FileId::ROOT).unwrap_or_default();
         while span.file != FileId::ROOT {
             let leads_there = |it: &&Import| it.file == Some(span.file) && it.span.file < span.file;
-            span = self
-                .analysis
-                .imports
-                .iter()
-                .find(leads_there)
-                .map_or(Span::default(), |it| it.span);
+            span = self.analysis.imports.iter().find(leads_there).map_or(system, |it| it.span);
         }
         span
     }
@@ -90,9 +87,13 @@ impl<'a> View<'a> {
         )
     }
 
-    /// The specs that stand in this file, each with its index.
+    /// Each with its index. Those of a model's `.q` file are among them.
     pub fn specs(&self) -> impl Iterator<Item = (usize, &'a Spec)> + use<'a> {
-        self.analysis.specs.iter().enumerate().filter(|(_, spec)| spec.span.file == FileId::ROOT)
+        self.analysis.specs.iter().enumerate()
+    }
+
+    pub fn own_specs(&self) -> impl Iterator<Item = (usize, &'a Spec)> + use<'a> {
+        self.specs().filter(|(_, spec)| spec.span.file == FileId::ROOT)
     }
 
     pub fn spec_named(&self, name: &str) -> Result<usize> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use ananke_checker::Budget;
 use ananke_lang::formats::Parses;
-use ananke_lang::{Analysis, Diagnostic, Request, Source, Span, analyse_again, report};
+use ananke_lang::{Analysis, Diagnostic, Source, Span, analyse_again, report};
 
 use super::inputs::{Inputs, Overlay};
-use crate::job::Record;
+use crate::job::{Record, request};
 use crate::key::{Digest, Key};
 use crate::system::describe_panic;
 
@@ -45,7 +45,7 @@ impl Analysed {
     ) -> Analysed {
         let files = attempt.inputs.recorder(overlay);
         let analyse = |root: Source, parses: &Parses| {
-            let request = Request::default();
+            let request = request();
             let analyse = || analyse_again(root.clone(), &request, &files, parses, &attempt.budget);
             match catch_unwind(AssertUnwindSafe(analyse)) {
                 Ok(Ok(analysis)) => Analysed::of(analysis, attempt),

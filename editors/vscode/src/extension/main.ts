@@ -1,11 +1,13 @@
 // The extension's entry point: it joins the parts and registers the commands.
 
 import * as vscode from "vscode";
+import { Explanations } from "./explanations";
 import { convert, newSpecFile, openExample } from "./files";
 import { isModel, watchModels } from "./languages";
 import { reportFailure } from "./messages";
 import { Panel } from "./panel";
 import type { Spec, TraceTarget } from "./protocol";
+import { chooseModel } from "./queries";
 import { reloadHiddenModels } from "./reload";
 import { Server } from "./server";
 import { SpecStore, toRange } from "./specs";
@@ -19,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const specs = new SpecStore();
   const server = new Server(context.extensionPath, specs);
   const panel = new Panel(context.extensionUri, context.workspaceState, server, specs);
+  const explanations = new Explanations(server, specs);
   running = server;
 
   /** That of the panel while it has the focus, and otherwise the one in front. */
@@ -75,6 +78,9 @@ export function activate(context: vscode.ExtensionContext): void {
     openTrace: async () => panel.openTrace(await modelUri()),
     convert: async () => convert(server, await model()),
     newSpecFile: async () => newSpecFile(server, await model()),
+    showExplanation: (target?: { uri: string; spec: string }) =>
+      target && explanations.show(target),
+    chooseModel: (target?: { uri: string }) => target && chooseModel(vscode.Uri.parse(target.uri)),
     openExample: () => openExample(context.extensionUri),
     restartServer: () => server.restart(),
     showLog: () => server.log.show(),
@@ -84,6 +90,7 @@ export function activate(context: vscode.ExtensionContext): void {
     specs,
     server,
     panel,
+    explanations,
     new SpecTests(server, specs),
     showStatus(server, specs),
     offerStarter(),

@@ -62,6 +62,7 @@ export const requests = {
     Document & { request: SimulationRequest },
     { model: string; simulation: Simulation }
   >("simulate"),
+  explanation: request<Document & { spec: string }, { markdown: string }>("explanation"),
   convert: request<Document, { text: string }>("convert"),
   newSpecFile: request<Document, { text: string }>("newSpecFile"),
 };

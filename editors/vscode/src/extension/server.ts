@@ -18,6 +18,7 @@ import { specsChanged } from "./protocol";
 import type { SpecStore } from "./specs";
 
 const PATH_SETTING = "ananke.server.path";
+const CLIENT_COMMANDS = ["ananke.showTrace", "ananke.showExplanation", "ananke.chooseModel"];
 const CRASHES_TOLERATED = 4;
 const CRASH_MEMORY_MS = 3 * 60_000;
 
@@ -125,7 +126,7 @@ export class Server implements vscode.Disposable {
           { language, scheme: "file" },
           { language, scheme: "untitled" },
         ]),
-        initializationOptions: { clientCommands: ["ananke.showTrace"], specNotifications: true },
+        initializationOptions: { clientCommands: CLIENT_COMMANDS, specNotifications: true },
         synchronize: { configurationSection: "ananke" },
         middleware: {
           handleDiagnostics: (...news) => {
