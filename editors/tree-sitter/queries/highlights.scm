@@ -22,7 +22,7 @@
 
 (attribute "@" @attribute name: (identifier) @attribute)
 
-(number) @constant.numeric @number
+(number) @number @constant.numeric
 (boolean) @constant.builtin
 (deadlock) @constant.builtin
 (string) @string
