@@ -18,7 +18,12 @@ use output::{Output, Problem, Status};
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
-    let command = match Arguments::try_parse() {
+    // No shell on Windows expands `*`.
+    #[cfg(windows)]
+    let words = wild::args_os();
+    #[cfg(not(windows))]
+    let words = std::env::args_os();
+    let command = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments.command,
         Err(error) if error.use_stderr() && args::asks_for_json() => {
             let _ = error.print();
