@@ -1,10 +1,12 @@
 //! Analyses the documents that have changed, each on a thread of its own.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use ananke_checker::Budget;
+use ananke_lang::report::STACK_SIZE;
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::task;
 
@@ -20,12 +22,28 @@ const LONGEST_ENDING: Duration = Duration::from_secs(1);
 pub struct Analyst {
     events: UnboundedSender<Event>,
     running: Vec<Running>,
+    /// Allocators keep freed memory for the thread that had it, so one edit after another is
+    /// analysed on the same thread. On those of a pool, the server took twice the memory.
+    idle: Option<Thread>,
     /// Freeing an analysis takes a good part of the time that making it does, so that waits
     /// until the client has heard of the new one.
     superseded: Vec<Arc<Analysed>>,
 }
 
+/// It ends when this is dropped and its work is done.
+type Thread = mpsc::Sender<Box<dyn FnOnce() + Send>>;
+
+fn spawn() -> Thread {
+    let (thread, work): (Thread, _) = mpsc::channel();
+    // Without a thread there is no result, which is reported as one that takes too long.
+    let _ = thread::Builder::new()
+        .stack_size(STACK_SIZE)
+        .spawn(|| work.into_iter().for_each(|it| it()));
+    thread
+}
+
 struct Running {
+    thread: Thread,
     document: PathBuf,
     attempt: Attempt,
     is_cancelled: bool,
@@ -42,7 +60,7 @@ impl Running {
 
 impl Analyst {
     pub fn new(events: UnboundedSender<Event>) -> Analyst {
-        Analyst { events, running: Vec::new(), superseded: Vec::new() }
+        Analyst { events, running: Vec::new(), idle: None, superseded: Vec::new() }
     }
 
     pub fn advance(&mut self, workspace: &mut Workspace, cache: &Cache, now: Instant) {
@@ -70,7 +88,8 @@ impl Analyst {
 
     /// Takes the result of a thread, unless its document has changed again.
     pub fn hear(&mut self, revision: u64, analysed: Option<Analysed>, workspace: &mut Workspace) {
-        self.running.retain(|running| running.attempt.revision != revision);
+        let ended = self.running.extract_if(.., |it| it.attempt.revision == revision).last();
+        self.idle = ended.map(|running| running.thread).or(self.idle.take());
         match workspace.documents_mut().find(|it| it.freshness == Freshness::Analysing(revision)) {
             Some(document) => self.superseded.extend(document.install(analysed)),
             None => self.superseded.extend(analysed.map(Arc::new)),
@@ -91,13 +110,15 @@ impl Analyst {
         let answered = document.ledger.answered();
         let attempt = Attempt { revision, inputs: Arc::default(), budget: Budget::default() };
         let (document, snapshot, events) = (path.clone(), workspace.clone(), self.events.clone());
+        let thread = self.idle.take().unwrap_or_else(spawn);
         self.running.push(Running {
+            thread: thread.clone(),
             document,
             attempt: attempt.clone(),
             is_cancelled: false,
             since,
         });
-        task::spawn_blocking(move || {
+        let _ = thread.send(Box::new(move || {
             let mut analysed = snapshot.analyse(&path, &attempt).map(Box::new);
             if let Some(analysed) = &mut analysed
                 && let Some(health) = analysed.health_key()
@@ -108,7 +129,7 @@ impl Analyst {
             }
             drop(snapshot);
             let _ = events.send(Event::Analysed(revision, analysed));
-        });
+        }));
     }
 }
 

@@ -33,7 +33,7 @@ use std::thread;
 
 use ananke_lang::report::STACK_SIZE;
 
-/// For analyses and answers. Work beyond that waits for one of them.
+/// For answers. Work beyond that waits for one of them.
 const MOST_THREADS: usize = 64;
 
 /// Serves one client on standard input and output, until it says `exit` or goes away.

@@ -19,11 +19,17 @@ const STACK_SIZE: usize = 128 << 20;
 
 /// A `.q` root is analysed against the `.xta`, `.ta` or `.xml` with the same name.
 pub fn analyse(root: Source, request: &Request, files: &dyn Files) -> Analysis {
-    let analysis = analyse_again(root, request, files, &Parses::default(), &Budget::default());
-    analysis.expect("nothing limits it")
+    let loaded = load(root, request, files, &Parses::default());
+    thread::scope(|scope| {
+        let passes = thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_SIZE);
+        let passes = passes.spawn_scoped(scope, || assemble(loaded, request));
+        let result = passes.expect("the analysis needs a thread").join();
+        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
-/// The same, but it parses only what differs from `parses`, and it ends with its budget.
+/// The same, but it parses only what differs from `parses`, and it ends with its budget. It runs on
+/// the caller's thread, which needs as large a stack as a check does.
 pub fn analyse_again(
     root: Source,
     request: &Request,
@@ -31,12 +37,5 @@ pub fn analyse_again(
     parses: &Parses,
     budget: &Budget,
 ) -> Result<Analysis, Limit> {
-    let loaded = budget.enforce(|| Ok::<_, Limit>(load(root, request, files, parses)))?;
-    thread::scope(|scope| {
-        let passes = thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_SIZE);
-        let passes =
-            passes.spawn_scoped(scope, || budget.enforce(|| Ok(assemble(loaded, request))));
-        let result = passes.expect("the analysis needs a thread").join();
-        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    budget.enforce(|| Ok(assemble(load(root, request, files, parses), request)))
 }
