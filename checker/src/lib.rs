@@ -16,6 +16,7 @@ mod tctl;
 mod witness;
 mod zone_graph;
 
+pub use ananke_certify as certify;
 pub use ananke_model::{self as model, Budget, Fault, FaultKind, Limit, STEP_LIMIT};
 pub use api::*;
-pub use query::{Checker, evidence};
+pub use query::{Certified, Checker, Uncertified, evidence};

@@ -16,6 +16,13 @@ Exit status, the first that applies:
   3  something was left undecided
   0  otherwise";
 
+const CERTIFY_EXIT_STATUS: &str = "\
+Exit status, the first that applies:
+  2  bad usage or a faulty model
+  1  a certificate is invalid
+  3  a certificate is missing
+  0  otherwise";
+
 /// A model checker and language server for timed automata and full TCTL
 #[derive(Parser)]
 #[command(name = "ananke", version, args_override_self = true, max_term_width = 100)]
@@ -30,6 +37,9 @@ pub enum Command {
     /// Check the specs of a model
     #[command(after_help = EXIT_STATUS)]
     Verify(Verify),
+    /// Check the certificates that `verify --certificates` wrote, without the engine
+    #[command(after_help = CERTIFY_EXIT_STATUS)]
+    Certify(Certify),
     /// Report errors and lints, and verify nothing
     Check(Check),
     /// Say why a formula is inside or outside TCTL∀
@@ -108,6 +118,12 @@ pub struct Verify {
     /// Show a run for each result that has one
     #[arg(long)]
     pub trace: bool,
+    /// Have each verdict confirmed by the independent checker of certificates
+    #[arg(long)]
+    pub certify: bool,
+    /// Certify each verdict, and write the certificates into this folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub certificates: Option<PathBuf>,
     /// Show what each check did
     #[arg(short, long)]
     pub verbose: bool,
@@ -120,6 +136,24 @@ pub struct Verify {
     /// Threads, for specs side by side and within one check [default: every core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+pub struct Certify {
+    #[command(flatten)]
+    pub model: Model,
+    /// The folder of certificates
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub folder: PathBuf,
+    #[command(flatten)]
+    pub selection: Selection,
+    /// The runs that count [default: maximal for UPPAAL's files, otherwise divergent]
+    #[arg(long, value_parser = one_of(RUNS))]
+    pub runs: Option<Runs>,
+    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    pub format: Format,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 #[derive(Args)]
@@ -235,6 +269,7 @@ impl Command {
     pub fn format(&self) -> Format {
         match self {
             Command::Verify(Verify { format, .. })
+            | Command::Certify(Certify { format, .. })
             | Command::Check(Check { format, .. })
             | Command::Health(Health { format, .. })
             | Command::Simulate(Simulate { format, .. }) => *format,

@@ -1,6 +1,7 @@
 //! Ananke's command line: arguments in, text or JSON and an exit status out.
 
 mod args;
+mod certificates;
 mod commands;
 pub mod files;
 mod limits;

@@ -60,6 +60,11 @@ pub enum Task {
         spec: usize,
         checked: Box<Checked>,
     },
+    /// Puts a verdict to the checker of certificates. The next job cancels it.
+    Certify {
+        spec: usize,
+        checked: Box<Checked>,
+    },
     Health,
 }
 

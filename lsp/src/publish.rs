@@ -142,7 +142,7 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
     });
     if let Some(report) = view.report(index) {
         described["verdict"] = json!(report.verdict);
-        described["label"] = json!(report.headline());
+        described["label"] = json!(report.headline() + report.certified_suffix());
         described["values"] = report.values.iter().map(|value| value.text.as_str()).collect();
         described["seconds"] = json!(report.seconds);
         if report.verdict.is_definite() {

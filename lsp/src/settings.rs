@@ -16,6 +16,8 @@ pub struct Settings {
     pub parallel_checks: usize,
     pub verify_on_save: bool,
     pub recheck: bool,
+    /// Whether verdicts are certified without being asked.
+    pub certify: bool,
 }
 
 impl Default for Settings {
@@ -26,6 +28,7 @@ impl Default for Settings {
             parallel_checks: (cores() / 2).max(2),
             verify_on_save: false,
             recheck: true,
+            certify: true,
         }
     }
 }
@@ -61,6 +64,7 @@ impl Settings {
             }
             "verifyOnSave" => self.verify_on_save = flag()?,
             "recheck" => self.recheck = flag()?,
+            "certify" => self.certify = flag()?,
             _ => {}
         }
         Ok(())

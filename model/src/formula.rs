@@ -1,5 +1,7 @@
 //! Conditions on states, temporal formulas, and the questions that can be asked.
 
+use serde::{Deserialize, Serialize};
+
 use crate::expr::{Expr, Place};
 use crate::ids::{ClockId, Origin};
 
@@ -77,6 +79,40 @@ pub enum Query {
 pub enum Measure {
     Integer(Expr),
     Clock(ClockId),
+}
+
+/// The runs that `E[]`, `A<>` and `A[ U ]` range over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Runs {
+    /// Those on which time grows without bound, by waiting for ever or not.
+    Divergent,
+    /// Also those with infinitely many transitions in finite time, and those that end in a
+    /// deadlock and then wait as long as they can.
+    Maximal,
+}
+
+/// The answer to a query that is not [`Query::Holds`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Value {
+    /// The bound is reached: `<= 5` for `sup` and the tightest bound, `>= 5` for `inf`.
+    Attained(i64),
+    /// The bound is not reached: `< 5`, or `> 5` for `inf`.
+    Approached(i64),
+    /// Only for the tightest bound: this one is too tight, and every larger one holds.
+    After(i64),
+    /// Only for `sup`: the clock grows without bound.
+    Unbounded,
+    /// Only for the tightest bound: on some run the goal never comes.
+    Never,
+    /// No reachable state satisfies the filter, or no run meets the premise.
+    Empty,
+}
+
+impl Value {
+    pub fn new(bound: i32, is_attained: bool) -> Value {
+        if is_attained { Value::Attained(bound.into()) } else { Value::Approached(bound.into()) }
+    }
 }
 
 impl Formula {

@@ -14,6 +14,7 @@ use rules::Layers;
 
 const CRATES: Layers = &[
     &["ananke-syntax", "ananke-model", "xtask"],
+    &["ananke-certify"],
     &["ananke-checker"],
     &["ananke-lang"],
     &["ananke-lsp"],

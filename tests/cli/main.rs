@@ -1,6 +1,7 @@
 //! The real binary, over the command line.
 
 mod causes;
+mod certificates;
 mod contract;
 mod limits;
 mod manual;

@@ -62,6 +62,8 @@ impl Editor {
         let mut options =
             json!({"specNotifications": true, "clientCommands": ["ananke.showTrace"]});
         options["ananke"] = settings.clone();
+        // A certificate changes a label some time after its verdict.
+        options["ananke"]["certify"] = json!(settings["certify"] == true);
         self.settings = settings;
         self.initialize(json!({"capabilities": capabilities, "initializationOptions": options}));
         self

@@ -1,6 +1,7 @@
 //! The language server, driven over stdio.
 
 mod capabilities;
+mod certificates;
 mod checks;
 mod client;
 mod disk;

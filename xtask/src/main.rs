@@ -18,8 +18,9 @@ usage: cargo xtask TASK
   dist      build an archive and a VSIX for this platform, in target/dist
   bench     measure speed beside the peers on the PATH, into docs/performance.md
   paper     repeat the paper's experiments, into docs/paper.md
+  certify   measure what certificates cost, into docs/certificates.md
 
-bench and paper take `--bin PATH` to measure a binary that is already built.";
+bench, paper and certify take `--bin PATH` to measure a binary that is already built.";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -30,6 +31,8 @@ fn main() -> ExitCode {
         ["dist"] => package::dist(),
         ["bench"] => measure::bench(None),
         ["bench", "--bin", binary] => measure::bench(Some(binary)),
+        ["certify"] => measure::certificates(None),
+        ["certify", "--bin", binary] => measure::certificates(Some(binary)),
         ["paper"] => measure::paper(None),
         ["paper", "--bin", binary] => measure::paper(Some(binary)),
         [] | ["help" | "--help" | "-h"] => {

@@ -3,5 +3,6 @@
 mod options;
 mod outcome;
 
+pub use crate::model::{Runs, Value};
 pub use options::*;
 pub use outcome::*;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use crate::model::ProcessId;
+use crate::model::{ProcessId, Runs};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Options {
@@ -45,16 +45,6 @@ impl Options {
     pub(crate) fn uses(&self, reduction: Reduction) -> bool {
         !self.without.contains(&reduction)
     }
-}
-
-/// The runs that `E[]`, `A<>` and `A[ U ]` range over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Runs {
-    /// Those on which time grows without bound, by waiting for ever or not.
-    Divergent,
-    /// Also those with infinitely many transitions in finite time, and those that end in a
-    /// deadlock and then wait as long as they can.
-    Maximal,
 }
 
 /// What is forgotten about the processes that are not players.

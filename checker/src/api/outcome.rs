@@ -1,10 +1,11 @@
 //! What a check found, and what it took.
 
+use ananke_certify::Answer;
 use serde::{Deserialize, Serialize};
 
 use super::options::{Abstraction, Progress, Reductions};
 use crate::model::concrete::Trace;
-use crate::model::{Fault, Limit, Origin, ProcessId};
+use crate::model::{Fault, Limit, Origin, ProcessId, Value};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
@@ -35,25 +36,15 @@ pub enum Verdict {
     Internal(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Value {
-    /// The bound is reached: `<= 5` for `sup` and the tightest bound, `>= 5` for `inf`.
-    Attained(i64),
-    /// The bound is not reached: `< 5`, or `> 5` for `inf`.
-    Approached(i64),
-    /// Only for the tightest bound: this one is too tight, and every larger one holds.
-    After(i64),
-    /// Only for `sup`: the clock grows without bound.
-    Unbounded,
-    /// Only for the tightest bound: on some run the goal never comes.
-    Never,
-    /// No reachable state satisfies the filter, or no run meets the premise.
-    Empty,
-}
-
-impl Value {
-    pub(crate) fn new(bound: i32, is_attained: bool) -> Value {
-        if is_attained { Value::Attained(bound.into()) } else { Value::Approached(bound.into()) }
+impl Verdict {
+    /// What a certificate would prove, if there can be one.
+    pub fn answer(&self) -> Option<Answer> {
+        match self {
+            Verdict::Holds => Some(Answer::Holds),
+            Verdict::Fails => Some(Answer::Fails),
+            Verdict::Value(values) => Some(Answer::Value(values.clone())),
+            _ => None,
+        }
     }
 }
 

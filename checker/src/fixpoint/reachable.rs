@@ -61,7 +61,7 @@ impl<B: Bound> Solver<'_, B> {
         Ok(sets)
     }
 
-    pub(super) fn paths(&self, allowed: Sets<B>) -> Vec<Option<PathConstraint<B>>> {
+    pub fn paths(&self, allowed: Sets<B>) -> Vec<Option<PathConstraint<B>>> {
         self.map(allowed.into_iter().enumerate().collect(), |(node, set)| {
             PathConstraint::new(set, self.graph.timing(node).delays)
         })
@@ -132,7 +132,7 @@ impl<B: Bound> Solver<'_, B> {
     }
 
     /// Adds to `found` the valuations of a node from which a delay and the transition reach `set`.
-    pub(super) fn step_back(
+    pub fn step_back(
         &self,
         (node, path): (usize, &PathConstraint<B>),
         transition: &Transition<B>,

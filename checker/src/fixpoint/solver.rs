@@ -48,11 +48,7 @@ impl<'a, B: Bound> Solver<'a, B> {
     }
 
     /// Maps the items on the check's threads.
-    pub(super) fn map<T: Send, R: Send>(
-        &self,
-        items: Vec<T>,
-        task: impl Fn(T) -> R + Sync,
-    ) -> Vec<R> {
+    pub fn map<T: Send, R: Send>(&self, items: Vec<T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
         self.cx.make_room();
         self.cx.budget.count_zones(items.len() as u64);
         let task = |(): &mut (), item| {

@@ -1,6 +1,7 @@
 //! The crate's face: verdicts, values, warnings and a model's health.
 
 mod ask;
+mod certify;
 mod checker;
 mod health;
 mod value;
@@ -8,6 +9,7 @@ mod verdict;
 mod warning;
 
 use ask::{Inquiry, NOWHERE, can_go_on, not, spare_clock};
+pub use certify::{Certified, Uncertified};
 pub use checker::Checker;
 use verdict::check_formula;
 

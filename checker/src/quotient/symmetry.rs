@@ -34,6 +34,8 @@ pub(crate) struct Symmetry {
 pub(crate) struct Arrangement {
     /// By clock, or empty if nothing moved.
     originals: Vec<ClockId>,
+    /// The order of each class in turn, and whether any is new.
+    orders: (Vec<u32>, bool),
     order: Vec<usize>,
     ranks: Vec<usize>,
     old_state: Vec<i32>,
@@ -41,6 +43,11 @@ pub(crate) struct Arrangement {
 }
 
 impl Arrangement {
+    /// For each class in turn, and each of its members, the one that has taken its place.
+    pub fn orders(&self) -> Option<&[u32]> {
+        self.orders.1.then_some(&self.orders.0)
+    }
+
     /// The clock whose value `clock` has taken.
     #[inline]
     pub fn original(&self, clock: ClockId) -> ClockId {
@@ -115,6 +122,10 @@ impl Symmetry {
         self.classes.iter().map(|class| class.members.len()).sum()
     }
 
+    pub fn classes(&self) -> impl Iterator<Item = &[Member]> {
+        self.classes.iter().map(|class| &class.members[..])
+    }
+
     /// The processes of each class.
     pub fn members(&self) -> Vec<Vec<ProcessId>> {
         let processes = |class: &Class| class.members.iter().map(|it| it.process).collect();
@@ -176,6 +187,7 @@ impl Symmetry {
     ) -> bool {
         let mut has_moved = false;
         arrangement.originals.clear();
+        arrangement.orders.0.clear();
         for class in &self.classes {
             let Arrangement { order, ranks, originals, .. } = arrangement;
             class.rank_by_pointers(state, ranks);
@@ -196,11 +208,13 @@ impl Symmetry {
                     order.iter().rev().take_while(|&&other| compare(other, member).is_gt()).count();
                 order.insert(member - later, member);
             }
+            arrangement.orders.0.extend(order.iter().map(|&member| member as u32));
             if !order.is_sorted() {
                 class.rearrange(state, arrangement);
                 has_moved = true;
             }
         }
+        arrangement.orders.1 = has_moved;
         has_moved
     }
 }
@@ -260,7 +274,7 @@ impl Class {
     }
 
     fn rearrange(&self, state: &mut [i32], arrangement: &mut Arrangement) {
-        let Arrangement { originals, order, ranks: positions, old_state, old_originals } =
+        let Arrangement { originals, order, ranks: positions, old_state, old_originals, .. } =
             arrangement;
         let clocks = self.clocks.iter().flatten().max().map_or(0, |last| last.0 + 1);
         originals.extend((originals.len()..clocks).map(ClockId));

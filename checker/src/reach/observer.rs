@@ -34,7 +34,7 @@ pub(crate) struct Observer {
     pub(super) phases: Vec<Phase>,
     pub(super) tests: Vec<Test>,
     /// The most that any phase or test has.
-    pub(super) formula_clocks: usize,
+    pub formula_clocks: usize,
     /// Whether an accepted run also proves that the formula is true.
     pub is_exact: bool,
     /// Whether some phase follows an `E[]`.

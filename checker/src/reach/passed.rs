@@ -104,6 +104,10 @@ impl PassedList {
         self.shards[shard].states.get(self.shards[shard].links[number].0 as usize)
     }
 
+    pub fn is_covered(&self, node: NodeId) -> bool {
+        self.shards[node.split().0].is_covered(node)
+    }
+
     pub fn link(&self, node: NodeId) -> Link {
         let (Shard { links, ordinals, .. }, number) =
             (&self.shards[node.split().0], node.split().1);

@@ -3,12 +3,15 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use super::{
-    BatchExecutor, Conclusion, Ending, Event, Found, Groups, Observer, PassedList, RandomDfs,
-    Search, Setting, SideTask, Successors, WaitingList, conclude,
+    BatchExecutor, Conclusion, Ending, Event, Found, Groups, NodeId, Observer, PassedList,
+    RandomDfs, Search, Setting, SideTask, Successors, WaitingList, conclude,
 };
 use crate::api::{Method, Reduction, Technique};
-use crate::dbm::Bound;
+use crate::dbm::{Bound, PackedZone};
 use crate::model::Condition;
 use crate::quotient::Explored;
 use crate::zone_graph::{Cache, Result};
@@ -18,7 +21,12 @@ const LOOKS: [usize; 4] = [2_000, 16_000, 128_000, 8_000_000];
 /// Beyond this many states, committed ones are listed only if later checks are expected.
 const MOST_LISTED: usize = 500_000;
 
+/// Nodes, each with the number of its zone, and the zones.
+type Expanded = (Vec<(NodeId, u32)>, IndexSet<Box<PackedZone>, FxBuildHasher>);
+
 pub(super) struct Run<'a, B> {
+    /// What has been expanded, if someone is listening.
+    pub expanded: Option<Expanded>,
     pub setting: &'a Setting<'a, B>,
     pub passed: PassedList,
     pub waiting: WaitingList,
@@ -34,8 +42,9 @@ pub(super) struct Run<'a, B> {
 impl<'a, B: Bound> Run<'a, B> {
     pub fn new(setting: &'a Setting<'a, B>) -> Self {
         let (passed, executor) = (setting.new_passed_list(), BatchExecutor::new(setting));
-        let (waiting, is_intact, is_local) = Default::default();
-        Run { setting, passed, waiting, executor, is_intact, is_local, has_true_clocks: true }
+        let ((expanded, waiting, is_intact, is_local), has_true_clocks) =
+            (Default::default(), true);
+        Run { setting, expanded, passed, waiting, executor, is_intact, is_local, has_true_clocks }
     }
 
     pub fn explore(&mut self) -> Result<Conclusion> {
@@ -177,6 +186,10 @@ impl<'a, B: Bound> Run<'a, B> {
             let (node, zone) = (batch[index].node, batch[index].zone());
             successors.expand(passed, (node, passed.state(node)), zone, with_moves)
         };
+        if let Some((nodes, zones)) = &mut self.expanded {
+            let mut number = |zone: &PackedZone| zones.insert_full(zone.into()).0 as u32;
+            nodes.extend(batch.iter().map(|it| (it.node, number(it.zone()))));
+        }
         // Caught here, a time limit leaves a search that a later check can resume.
         let budget = self.setting.search.cx.budget;
         let found = budget.enforce(|| self.executor.work(batch.len(), side_task, expand));

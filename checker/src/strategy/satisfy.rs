@@ -37,14 +37,14 @@ pub(crate) fn taken_edges(cx: &Context, goal: &Goal) -> Result<Vec<Vec<bool>>> {
 }
 
 /// At a goal, with zones of one width.
-struct Attempt<'a, B> {
+pub(super) struct Attempt<'a, B> {
     cx: &'a Context<'a>,
     goal: &'a Goal<'a>,
-    initial: Vec<InitialState<B>>,
+    pub initial: Vec<InitialState<B>>,
 }
 
 impl<'a, B: Bound> Attempt<'a, B> {
-    fn new(cx: &'a Context<'a>, goal: &'a Goal<'a>) -> Result<Self> {
+    pub fn new(cx: &'a Context<'a>, goal: &'a Goal<'a>) -> Result<Self> {
         Ok(Attempt { cx, goal, initial: initial_states(&cx.program)? })
     }
 
@@ -98,7 +98,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
     }
 
     /// Every discrete state that can be reached within `stay`, as far as the formula can tell.
-    fn explore(&self, stay: Condition) -> Result<Ending> {
+    pub fn explore(&self, stay: Condition) -> Result<Ending> {
         let look = |explored: &Explored| self.shows(explored);
         let look = self.goal.methods.contains(&Method::PartialFixpoints).then_some(&look as _);
         self.search(&Observer::exploring(&self.cx.program, stay), true, look)
@@ -184,7 +184,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
 
     /// How long the forward search follows an `E[]`, at each try, before it leaves the matter to
     /// the fixpoint.
-    fn horizons(&self) -> Result<Vec<Progress>> {
+    pub fn horizons(&self) -> Result<Vec<Progress>> {
         let (cx, formula) = (self.cx, &self.goal.formula);
         if cx.options.progress != Progress::Auto || !formula.has_always() {
             return Ok(vec![cx.options.progress]);
@@ -198,7 +198,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
 }
 
 /// A condition that holds on all the runs that the formula's truth at the start depends on.
-fn relevant_states(formula: &Tctl, first_frozen: ClockId) -> Condition {
+pub(super) fn relevant_states(formula: &Tctl, first_frozen: ClockId) -> Condition {
     match formula {
         // It looks ahead in time, perhaps at a move that is invalid.
         _ if formula.reads_deadlock() => Condition::TRUE,

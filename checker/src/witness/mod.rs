@@ -1,6 +1,7 @@
 //! From the engine's answer to a concrete run that shows it. The interpreter takes every step, and
 //! replays the whole.
 
+pub(crate) mod certificate;
 mod claims;
 mod fault;
 mod guide;

@@ -5,6 +5,7 @@ use ananke_checker::model::{Formula, Network, ProcessId, Query};
 use ananke_checker::{Abstraction, Checker, Options, Outcome, Progress, Reduction, Runs, Verdict};
 
 use crate::campaign::{budget, ensure};
+use crate::certified::certify;
 use crate::generate::Dice;
 use crate::oracle::Expected;
 
@@ -27,6 +28,19 @@ pub fn compare_with(
     if options.trace && matches!(found.verdict, Verdict::Fault(_)) {
         let end = found.trace.as_ref().map(|trace| &trace.end);
         ensure!(matches!(end, Some(End::Error { .. })), "a fault ends {end:?} with {options:?}");
+    }
+    // About once for each case and kind of run, as the other options hardly bear on a certificate.
+    if options.without.is_empty()
+        && options.early_decision
+        && options.abstraction == Abstraction::None
+    {
+        let made = certify(checker, &Query::Holds(formula.clone()), &found.verdict, options)?;
+        let is_due = found.verdict.answer().is_some() && !expected.may_meet_a_fault;
+        ensure!(
+            made.is_some() || !is_due,
+            "{:?} has no certificate with {options:?}",
+            found.verdict
+        );
     }
     Ok(found)
 }

@@ -5,15 +5,18 @@
 
 mod campaign;
 mod case;
+mod certified;
 mod compare;
 mod errors;
 mod fired;
+mod forged;
 mod generate;
 mod health;
 mod known;
 mod oracle;
 mod print;
 mod reuse;
+mod rules;
 mod shrink;
 mod simulator;
 mod traces;

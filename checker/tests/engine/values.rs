@@ -11,6 +11,7 @@ use ananke_checker::{Checker, Options, Runs, Verdict};
 
 use crate::campaign::{Checked, Failure, budget, campaign, check, ensure, is_long_enough};
 use crate::case::Case;
+use crate::certified::certify;
 use crate::compare::{RUNS, mixed_options};
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator};
@@ -191,6 +192,7 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
             found == again || faults == 2 || (faults == 1 && !is_valid),
             "found {found:?}, and {again:?} with {mixed:?}"
         );
+        certify(&Checker::new(Arc::new(network.clone())), query, &found, &defaults)?;
         match found {
             Verdict::NoInitialState if oracle.initial.is_empty() => {}
             Verdict::Unsupported { .. } if may_grow_by_copies(&case, query) => {

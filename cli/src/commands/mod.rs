@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod certify;
 mod check;
 mod convert;
 mod explain;
@@ -20,6 +21,7 @@ use crate::output::{Output, Problem, terminal};
 pub fn run(command: &Command, output: &mut Output) -> Result<(), Problem> {
     match command {
         Command::Verify(arguments) => verify::run(arguments, output),
+        Command::Certify(arguments) => certify::run(arguments, output),
         Command::Check(arguments) => check::run(arguments, output),
         Command::Explain(arguments) => explain::run(arguments, output),
         Command::Health(arguments) => health::run(arguments, output),

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use ananke_lang::report::{HealthReport, Place, SpecReport, Trace};
+use ananke_lang::report::{CertificateReport, HealthReport, Place, SpecReport, Trace};
 use ananke_lang::{Analysis, Diagnostic};
 use serde::Serialize;
 
@@ -12,12 +12,25 @@ const VERSION: u32 = 1;
 
 #[derive(Default, Serialize)]
 pub struct Document {
-    pub results: Vec<SpecReport>,
+    pub results: Results,
     diagnostics: Vec<Entry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub health: Option<HealthReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Results {
+    Specs(Vec<SpecReport>),
+    Certificates(Vec<CertificateReport>),
+}
+
+impl Default for Results {
+    fn default() -> Results {
+        Results::Specs(Vec::new())
+    }
 }
 
 #[derive(Serialize)]

@@ -11,6 +11,7 @@ use std::process::ExitCode;
 
 use ananke_lang::{Analysis, Diagnostic, Severity};
 
+pub use json::Results;
 pub use problem::Problem;
 pub use progress::Progress;
 pub use trace_table::print_trace;

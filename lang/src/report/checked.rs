@@ -5,9 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use ananke_checker::certify::Certificate;
 use ananke_checker::evidence::Warning;
 use ananke_checker::model::{Formula, Query};
-use ananke_checker::{Abstraction, Budget, Checker, Options, Outcome, Runs, Statistics, Verdict};
+use ananke_checker::{
+    Abstraction, Budget, Checker, Options, Outcome, Runs, Statistics, Uncertified, Verdict,
+};
 use serde::{Deserialize, Serialize};
 
 /// Enough for the deepest formula or expression that the analysis lets through.
@@ -27,6 +30,14 @@ pub struct Checked {
     pub warnings: Vec<Warning>,
     /// It fails on maximal runs, and holds on divergent ones.
     pub holds_if_time_diverges: bool,
+    pub certification: Option<Certification>,
+}
+
+/// What came of putting a verdict to the independent checker.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Certification {
+    pub result: Result<(), Uncertified>,
+    pub elapsed: Duration,
 }
 
 impl Checked {
@@ -40,7 +51,8 @@ impl Checked {
     }
 
     pub fn new(options: Options, outcome: Outcome, elapsed: Duration) -> Checked {
-        Checked { options, outcome, elapsed, warnings: Vec::new(), holds_if_time_diverges: false }
+        let (warnings, holds_if_time_diverges, certification) = Default::default();
+        Checked { options, outcome, elapsed, warnings, holds_if_time_diverges, certification }
     }
 
     /// A check that has nothing to show but its verdict, such as one that was stopped.
@@ -52,6 +64,42 @@ impl Checked {
 
     pub fn has_trace(&self) -> bool {
         self.outcome.trace.is_some()
+    }
+
+    /// Whether it has a verdict of the right kind, which is not certified yet.
+    pub fn can_be_certified(&self) -> bool {
+        self.outcome.verdict.answer().is_some()
+            && self.certification.as_ref().is_none_or(|it| it.result.is_err())
+    }
+
+    /// Makes a certificate and has it checked. A verdict that does not survive is withdrawn.
+    pub fn certify(
+        &mut self,
+        checker: &Checker,
+        query: &Query,
+        threads: usize,
+        budget: &Budget,
+    ) -> Option<Certificate> {
+        let (start, answer) = (Instant::now(), self.outcome.verdict.answer()?);
+        let options = Options { threads, ..self.options.clone() };
+        let made = without_panic(|| checker.certify(query, &answer, &options, budget));
+        let made = made.unwrap_or_else(|why| Err(Uncertified::Stopped(Verdict::Internal(why))));
+        if let Err(Uncertified::Disputed(why)) = &made {
+            let verdict = match self.outcome.verdict {
+                Verdict::Holds => "the verdict `holds`",
+                Verdict::Fails => "the verdict `fails`",
+                _ => "the value",
+            };
+            let withdrawn = Verdict::Internal(format!(
+                "{verdict} is withdrawn, because {why}. Your model is not at fault. For an answer, run \
+                 `ananke verify --without all --certify`. Please send in the model, the spec, this \
+                 message and the output of `ananke --version`"
+            ));
+            *self = Checked::ended(self.options.clone(), withdrawn, self.elapsed);
+        }
+        let result = made.as_ref().map(drop).map_err(Uncertified::clone);
+        self.certification = Some(Certification { result, elapsed: start.elapsed() });
+        Some(made.ok()?.certificate)
     }
 
     /// Looks, for a short while, for what else the user should know, and says whether it found

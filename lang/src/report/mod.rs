@@ -8,6 +8,7 @@
 
 mod blocked;
 mod causes;
+mod certificate;
 mod checked;
 mod diagram;
 mod health;
@@ -23,12 +24,13 @@ mod trace;
 mod units;
 mod value;
 
-pub use checked::{Checked, STACK_SIZE};
+pub use certificate::CertificateReport;
+pub use checked::{Certification, Checked, STACK_SIZE};
 pub use diagram::{Diagram, DiagramEdge, DiagramLocation, automata};
 pub use health::{Finding, FindingKind, HealthReport, Status, UnusedEdge, UnusedLocation};
 pub use note::Note;
 pub use place::Place;
-pub use result::{SpecReport, VerdictKind, describe_limit};
+pub use result::{SpecReport, Validity, VerdictKind, describe_limit};
 pub use saved::{SavedTrace, fingerprint};
 pub use settings::{Settings, default_memory_limit};
 pub use simulator::{

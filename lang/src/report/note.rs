@@ -1,10 +1,10 @@
 //! What the user should be told beside a verdict.
 
 use ananke_checker::evidence::Warning;
-use ananke_checker::{Limit, WhyExact};
+use ananke_checker::{Limit, Uncertified, Verdict, WhyExact};
 use serde::Serialize;
 
-use super::{Checked, Place};
+use super::{Certification, Checked, Place};
 use crate::{Analysis, Spec};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -21,6 +21,11 @@ impl Note {
     /// The notes of the check itself, and then those of its follow-up.
     pub(super) fn all(analysis: &Analysis, spec: &Spec, checked: &Checked) -> Vec<Note> {
         let mut notes: Vec<Note> = checked.outcome.notes.iter().map(Note::of_check).collect();
+        if let Some(Certification { result: Err(Uncertified::Stopped(by)), .. }) =
+            &checked.certification
+        {
+            notes.push(Note::of_missing_certificate(by));
+        }
         notes.extend(checked.warnings.iter().map(|&it| Note::of_warning(analysis, spec, it)));
         if checked.holds_if_time_diverges {
             notes.push(Note::remark(
@@ -33,6 +38,28 @@ impl Note {
 
     pub(super) fn remark(code: &'static str, message: impl Into<String>) -> Note {
         Note { code, message: message.into(), warning: false, place: None }
+    }
+
+    fn of_missing_certificate(obstacle: &Verdict) -> Note {
+        let why = match obstacle {
+            Verdict::Unknown(Limit::Time) => {
+                "the exact proof does not fit in the time limit".into()
+            }
+            Verdict::Unknown(Limit::Memory) => {
+                "the exact proof does not fit in the memory limit".into()
+            }
+            Verdict::Fault(it) => {
+                format!("the exact proof meets an invalid evaluation: {}", it.kind)
+            }
+            Verdict::Unsupported { construct, .. } => {
+                format!("the exact proof would need {construct}")
+            }
+            Verdict::Internal(why) => {
+                format!("of an internal error, which is a bug in Ananke: {why}")
+            }
+            _ => "it was stopped".into(),
+        };
+        Note::remark("not_certified", format!("not certified, because {why}"))
     }
 
     fn of_check(note: &ananke_checker::Note) -> Note {

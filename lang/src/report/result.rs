@@ -1,6 +1,6 @@
 //! The result of one spec.
 
-use ananke_checker::{Limit, Runs, Verdict};
+use ananke_checker::{Limit, Runs, Uncertified, Verdict};
 use serde::Serialize;
 
 use super::{Checked, Note, Place, Settings, Statistics, Trace, Value, format_seconds};
@@ -28,6 +28,12 @@ pub struct SpecReport {
     pub place: Option<Place>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<Value>,
+    /// If one was asked for: `missing` if it did not fit, `invalid` if the verdict is withdrawn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Validity>,
+    /// What making and checking it took.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate_seconds: Option<f64>,
     pub notes: Vec<Note>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub statistics: Option<Statistics>,
@@ -49,6 +55,15 @@ pub enum VerdictKind {
     Value,
     Unsupported,
     Error,
+}
+
+/// Of a certificate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Validity {
+    Valid,
+    Invalid,
+    Missing,
 }
 
 impl VerdictKind {
@@ -103,6 +118,14 @@ impl SpecReport {
         let verdict = &checked.outcome.verdict;
         let mut report = SpecReport::bare(spec, VerdictKind::of(verdict), checked.options.runs);
         report.seconds = checked.elapsed.as_micros() as f64 / 1e6;
+        if let Some(certification) = &checked.certification {
+            report.certificate = Some(match certification.result {
+                Ok(()) => Validity::Valid,
+                Err(Uncertified::Stopped(_)) => Validity::Missing,
+                Err(Uncertified::Disputed(_)) => Validity::Invalid,
+            });
+            report.certificate_seconds = Some(certification.elapsed.as_micros() as f64 / 1e6);
+        }
         report.notes = Note::all(analysis, spec, checked);
         report.statistics = Some(Statistics::new(analysis, &checked.outcome.statistics));
         if let Some(obstacle) = Obstacle::of(analysis, Some(spec), verdict) {
@@ -152,10 +175,7 @@ impl SpecReport {
             formula: spec.text.clone(),
             verdict,
             class: spec.class.map(Class::name),
-            runs: match runs {
-                Runs::Divergent => "divergent",
-                Runs::Maximal => "maximal",
-            },
+            runs: runs_name(runs),
             seconds: 0.0,
             expected: match spec.attributes.expected {
                 Expected::Holds => VerdictKind::Holds,
@@ -165,6 +185,8 @@ impl SpecReport {
             limit: None,
             place: None,
             values: Vec::new(),
+            certificate: None,
+            certificate_seconds: None,
             notes: Vec::new(),
             statistics: None,
             trace: None,
@@ -179,10 +201,12 @@ impl SpecReport {
 
     /// The verdict and its values: `✓ holds`, `= value ≤ 26`.
     pub fn answer(&self) -> String {
-        let values: Vec<&str> = self.values.iter().map(|value| value.text.as_str()).collect();
-        let answer =
-            format!("{} {} {}", self.verdict.symbol(), self.verdict.word(), values.join(", "));
-        answer.trim_end().to_owned()
+        answer(self.verdict, &self.values)
+    }
+
+    /// What follows the answer and its time.
+    pub fn certified_suffix(&self) -> &'static str {
+        if self.certificate == Some(Validity::Valid) { " · certified" } else { "" }
     }
 
     /// The answer and the time that it took: `✓ holds 12 ms`.
@@ -193,6 +217,18 @@ impl SpecReport {
             Some(_) if self.values.is_empty() => format!("{answer} {time}"),
             Some(_) => format!("{answer} · {time}"),
         }
+    }
+}
+
+pub(super) fn answer(verdict: VerdictKind, values: &[Value]) -> String {
+    let values: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
+    format!("{} {} {}", verdict.symbol(), verdict.word(), values.join(", ")).trim_end().to_owned()
+}
+
+pub(super) fn runs_name(runs: Runs) -> &'static str {
+    match runs {
+        Runs::Divergent => "divergent",
+        Runs::Maximal => "maximal",
     }
 }
 

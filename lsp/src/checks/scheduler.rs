@@ -56,13 +56,20 @@ enum Duty {
     FollowingUp {
         ticket: u64,
     },
+    /// Likewise, and starts again afterwards.
+    Certifying {
+        ticket: u64,
+        is_awaited: bool,
+    },
 }
 
 impl Worker {
     fn ticket(&self) -> Option<u64> {
         match self.duty {
             Duty::Idle => None,
-            Duty::Checking { ticket, .. } | Duty::FollowingUp { ticket } => Some(ticket),
+            Duty::Checking { ticket, .. }
+            | Duty::FollowingUp { ticket }
+            | Duty::Certifying { ticket, .. } => Some(ticket),
         }
     }
 
@@ -81,6 +88,8 @@ impl Worker {
         let is_its_own = |it: &Entry| Some(it.ticket) == self.ticket() && it.is_active();
         if self.is_checking() {
             document.ledger.entries().any(is_its_own)
+        } else if let Duty::Certifying { ticket, is_awaited: true } = self.duty {
+            document.ledger.entries().any(|it| it.ticket == ticket && it.needs_certificate(false))
         } else if !document.is_open && !document.ledger.has_work() {
             false
         } else {
@@ -114,6 +123,7 @@ impl Scheduler {
             self.start_check(ticket, workspace, settings);
         }
         self.start_follow_ups(workspace, settings);
+        self.start_certificates(workspace, settings);
     }
 
     /// Returns the answer, if it is worth keeping.
@@ -149,6 +159,14 @@ impl Scheduler {
                     entry.state = State::Done { answer: answer.into(), followed_up: true };
                     entry.record()
                 }
+                (Duty::Certifying { is_awaited, .. }, Some(entry))
+                    if matches!(entry.state, State::Done { .. }) =>
+                {
+                    entry.state = State::Done { answer: answer.into(), followed_up: true };
+                    entry.awaits_certificate &=
+                        !is_awaited && entry.checked().is_some_and(|it| it.can_be_certified());
+                    entry.record()
+                }
                 _ => None,
             };
         (worker.duty, worker.since) = (Duty::Idle, Instant::now());
@@ -172,6 +190,9 @@ impl Scheduler {
     fn abort(&mut self, index: usize, verdict: Verdict, workspace: &mut Workspace) {
         let worker = self.workers.remove(index);
         match worker.ticket().and_then(|ticket| entry_mut(workspace, ticket)) {
+            Some(entry) if matches!(worker.duty, Duty::Certifying { .. }) => {
+                entry.stop_certifying(verdict);
+            }
             Some(Entry { state: State::Done { followed_up, .. }, .. }) => *followed_up = true,
             Some(entry) if entry.is_active() => entry.cut_short(verdict),
             _ => {}
@@ -336,6 +357,47 @@ impl Scheduler {
                 // The verdict stands without its notes.
                 let _ = assign(&mut self.workers[index], duty, task, entry, analysed, settings);
             }
+        }
+    }
+
+    /// These too are for idle workers. One is started only for a certificate that the user awaits.
+    fn start_certificates(&mut self, workspace: &Workspace, settings: &Settings) {
+        let is_due = |it: &(&Document, &Entry)| it.1.needs_certificate(settings.certify);
+        let mut due = Vec::from_iter(entries(workspace).filter(is_due));
+        due.sort_by_key(|(_, entry)| (!entry.awaits_certificate, entry.ticket));
+        for (document, entry) in due {
+            let (Some(Subject::Spec(spec)), Some(checked), Some(analysed)) =
+                (entry.subject, entry.checked(), &document.analysed)
+            else {
+                continue;
+            };
+            let (ticket, is_awaited) = (entry.ticket, entry.awaits_certificate);
+            if self.workers.iter().any(|it| it.ticket() == Some(ticket)) {
+                continue;
+            }
+            let is_wanting = is_awaited
+                && self.workers.iter().all(|it| !it.serves(document) || it.is_checking())
+                && self.workers.iter().filter(|it| it.duty != Duty::Idle).count()
+                    < settings.parallel_checks;
+            let worker = match self.most_promising(document, entry, |it| it.duty == Duty::Idle) {
+                Some(index) => Some(&mut self.workers[index]),
+                None => (analysed.model().filter(|_| is_wanting))
+                    .and_then(|model| self.free_worker(document, model, entry, settings).ok()),
+            };
+            let Some(worker) = worker else { continue };
+            let quiet = settings.timeout.map_or(LONGEST_QUIET, |it| it.min(LONGEST_QUIET));
+            let timeout = if is_awaited { settings.timeout } else { Some(quiet) };
+            let task = Task::Certify { spec, checked: Box::new(checked.clone()) };
+            let settings = &Settings { timeout, ..settings.clone() };
+            // The verdict stands without its certificate.
+            let _ = assign(
+                worker,
+                Duty::Certifying { ticket, is_awaited },
+                task,
+                entry,
+                analysed,
+                settings,
+            );
         }
     }
 }

@@ -81,6 +81,11 @@ fn perform(
             checked.follow_up(checker, query(spec)?, cancelled, job.memory_limit);
             Ok(Answer::Spec(checked))
         }
+        Task::Certify { spec, mut checked } => {
+            let budget = Budget::cancelled_by(cancelled, job.timeout, job.memory_limit);
+            checked.certify(checker, query(spec)?, 1, &budget);
+            Ok(Answer::Spec(checked))
+        }
         Task::Health if Key::of_health(Some(*digest)) == Some(job.key) => {
             Ok(Answer::Health(Box::new(HealthReport::check(checker, &budget))))
         }

@@ -12,12 +12,13 @@ use crate::session::Session;
 use crate::workspace::Subject;
 
 pub const VERIFY: &str = "ananke.verify";
+pub const CERTIFY: &str = "ananke.certify";
 pub const STOP: &str = "ananke.stop";
 pub const CHECK_HEALTH: &str = "ananke.checkHealth";
 pub const EXPLAIN: &str = "ananke.explain";
 /// Carries the edit of a code action, for a client whose actions can only be commands.
 pub const APPLY_EDIT: &str = "ananke.applyEdit";
-pub const ALL: [&str; 5] = [VERIFY, STOP, CHECK_HEALTH, EXPLAIN, APPLY_EDIT];
+pub const ALL: [&str; 6] = [VERIFY, CERTIFY, STOP, CHECK_HEALTH, EXPLAIN, APPLY_EDIT];
 /// These are the client's, if it has them.
 pub const SHOW_TRACE: &str = "ananke.showTrace";
 pub const SHOW_EXPLANATION: &str = "ananke.showExplanation";
@@ -77,6 +78,7 @@ pub fn execute(session: &mut Session, params: ExecuteCommandParams) -> Result<()
                 let ledger = &mut document.ledger;
                 match name {
                     VERIFY => specs.into_iter().for_each(|it| ledger.verify(analysed, it, mode)),
+                    CERTIFY => specs.into_iter().for_each(|it| ledger.certify(it)),
                     CHECK_HEALTH => ledger.check_health(analysed),
                     STOP if health => ledger.stop(Some(Subject::Health)),
                     STOP => ledger.stop(spec.map(Subject::Spec)),

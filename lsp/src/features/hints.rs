@@ -60,7 +60,9 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
                 }
                 None => report.headline(),
             };
-            return Some((label, tooltip(&report)));
+            let is_awaited = view.document.ledger.awaits_certificate(spec);
+            let suffix = if is_awaited { " · certifying…" } else { report.certified_suffix() };
+            return Some((label + suffix, tooltip(&report)));
         }
     };
     let mut tooltip = Markup::default();
@@ -71,6 +73,9 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
 fn tooltip(report: &SpecReport) -> Markup {
     let mut markup = Markup::default();
     markup.prose(format!("{}, on {} runs.", report.headline(), report.runs));
+    if !report.certified_suffix().is_empty() {
+        markup.prose("Certified: a checker that is independent of the engine has confirmed it.");
+    }
     report.reason.iter().for_each(|reason| markup.prose(reason));
     if let Some(place) = &report.place {
         let file = place.file.rsplit(['/', '\\']).next().unwrap_or_default();

@@ -7,7 +7,9 @@ use ananke_lang::{FileId, Format, Span, Spec};
 use serde_json::json;
 use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
 
-use super::commands::{CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_TRACE, STOP, VERIFY, command};
+use super::commands::{
+    CERTIFY, CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_TRACE, STOP, VERIFY, command,
+};
 use super::queries::{Queries, model_lens};
 use super::view::View;
 use crate::job::Mode;
@@ -78,7 +80,7 @@ fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
     commands
 }
 
-/// The exact check after a `maybe`, and an abstraction where one is safe.
+/// The exact check after a `maybe`, a missing certificate, and an abstraction where one is safe.
 pub fn other_checks(view: View, index: usize, spec: &Spec) -> Vec<Command> {
     let verify =
         |title, mode| command(view, title, VERIFY, json!({"spec": spec.name, "mode": mode}));
@@ -86,8 +88,17 @@ pub fn other_checks(view: View, index: usize, spec: &Spec) -> Vec<Command> {
     let is_safe = matches!(spec.query.as_deref(), Ok(Query::Holds(_)))
         && spec.class.is_some_and(|class| class.is_universal());
     let exact = is_maybe.then(|| verify("Verify exactly", Mode::Exact));
+    let own = |title, name| command(view, title, name, json!({"spec": spec.name}));
+    let certify = match view.checked(index) {
+        Some(_) if view.document.ledger.awaits_certificate(index) => {
+            Some(own("■ Stop certifying", STOP))
+        }
+        Some(checked) if checked.can_be_certified() => Some(own("Certify", CERTIFY)),
+        _ => None,
+    };
     exact
         .into_iter()
+        .chain(certify)
         .chain(is_safe.then(|| verify("Verify with abstraction", Mode::Abstraction)))
         .collect()
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use ananke_checker::{Limit, Options, Verdict};
+use ananke_checker::{Limit, Options, Uncertified, Verdict};
 use ananke_lang::Spec;
-use ananke_lang::report::Checked;
+use ananke_lang::report::{Certification, Checked};
 
 use super::analysed::Analysed;
 use crate::job::{Answer, Mode, Record};
@@ -67,6 +67,8 @@ pub struct Entry {
     pub mode: Mode,
     /// Nobody asked for it, and nobody is told while it runs.
     pub quiet: bool,
+    /// The user has asked for its verdict to be certified, and waits.
+    pub awaits_certificate: bool,
     /// Those of a spec's check.
     options: Option<Options>,
     pub state: State,
@@ -106,6 +108,7 @@ impl Entry {
             namesake: Some(subject),
             mode,
             quiet: false,
+            awaits_certificate: false,
             options: spec.map(|spec| mode.options(spec, 1)),
             state: if is_unsupported { State::Unsupported } else { State::Queued },
             names: None,
@@ -147,6 +150,27 @@ impl Entry {
             _ => Duration::ZERO,
         };
         self.finish(Answer::unfinished(verdict, self.options.clone(), elapsed));
+    }
+
+    /// Whether its verdict is to be certified now. Unasked, that is tried once, after its notes.
+    pub fn needs_certificate(&self, unasked: bool) -> bool {
+        let is_due = |checked: &Checked| {
+            self.awaits_certificate || (unasked && checked.certification.is_none())
+        };
+        matches!(self.state, State::Done { followed_up: true, .. })
+            && self.subject.is_some()
+            && self.checked().is_some_and(|it| it.can_be_certified() && is_due(it))
+    }
+
+    /// The verdict stands without a certificate.
+    pub fn stop_certifying(&mut self, by: Verdict) {
+        self.awaits_certificate = false;
+        let Some(mut checked) = self.checked().cloned() else { return };
+        let result = Err(Uncertified::Stopped(by));
+        checked.certification = Some(Certification { result, elapsed: Duration::ZERO });
+        if let State::Done { answer, .. } = &mut self.state {
+            *answer = Answer::Spec(checked.into()).into();
+        }
     }
 
     fn is_quick(&self) -> bool {
@@ -223,6 +247,22 @@ impl Ledger {
         self.request(analysed, Subject::Spec(spec), mode, false);
     }
 
+    pub fn certify(&mut self, spec: usize) {
+        for entry in self.entries_mut().filter(|it| it.subject == Some(Subject::Spec(spec))) {
+            entry.awaits_certificate = entry.checked().is_some_and(Checked::can_be_certified);
+            // Its notes must not stand in the way where no worker is left to find them.
+            if let (State::Done { followed_up, .. }, true) =
+                (&mut entry.state, entry.awaits_certificate)
+            {
+                *followed_up = true;
+            }
+        }
+    }
+
+    pub fn awaits_certificate(&self, spec: usize) -> bool {
+        self.entries().any(|it| it.subject == Some(Subject::Spec(spec)) && it.awaits_certificate)
+    }
+
     pub fn check_health(&mut self, analysed: &Analysed) {
         self.request(analysed, Subject::Health, Mode::AsWritten, false);
     }
@@ -241,8 +281,12 @@ impl Ledger {
     /// Stops the check of one subject, or all.
     pub fn stop(&mut self, subject: Option<Subject>) {
         let chosen = |entry: &&mut Entry| subject.is_none() || entry.subject == subject;
-        for entry in self.entries_mut().filter(|entry| entry.is_active()).filter(chosen) {
-            entry.cut_short(Verdict::Unknown(Limit::Cancelled));
+        for entry in self.entries_mut().filter(chosen) {
+            if entry.is_active() {
+                entry.cut_short(Verdict::Unknown(Limit::Cancelled));
+            } else if entry.awaits_certificate {
+                entry.stop_certifying(Verdict::Unknown(Limit::Cancelled));
+            }
         }
     }
 

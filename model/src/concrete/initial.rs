@@ -43,7 +43,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// For each clock, whether it may start at another value than 0.
-    fn open_clocks(self) -> Vec<bool> {
+    pub fn open_clocks(self) -> Vec<bool> {
         let mut open = vec![false; self.network.clocks.len()];
         for atom in self.network.initially.iter().flat_map(Condition::atoms) {
             if let Condition::Clock(constraint) = atom {

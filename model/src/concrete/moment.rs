@@ -107,6 +107,10 @@ impl<'a> Moment<'a> {
         self.clocks[clock].source
     }
 
+    pub fn reading(&self, clock: ClockId) -> Time {
+        self.clocks[clock].value
+    }
+
     pub fn into_state(mut self) -> State {
         for (value, cell) in self.cells.iter_mut().zip(&self.rules.network.cells) {
             if cell.kind == CellKind::Scratch {

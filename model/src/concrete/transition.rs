@@ -253,24 +253,30 @@ impl<'a> Moment<'a> {
     }
 
     fn fire(&self, edges: &[EdgeId]) -> Result<Moment<'a>, Halt> {
-        let rules = self.rules;
         if let Some(process) = self.held_up(edges) {
             return Err(Halt::Blocked(Blocker::Committed(process, self.locations[process])));
         }
         let mut next = self.clone();
-        for &id in edges {
-            let edge = rules.edge(id);
-            for update in &edge.updates {
-                next.evaluate(update).map_err(|fault| rules.halt_of_update(fault))?;
-            }
-            next.locations[id.process] = edge.target;
-        }
+        next.update(edges)?;
         match next.broken_invariant()? {
             Some(process) => {
                 Err(Halt::Blocked(Blocker::InvariantAfter(process, next.locations[process])))
             }
             None => Ok(next),
         }
+    }
+
+    /// Runs the edges' updates, and moves their processes.
+    pub fn update(&mut self, edges: &[EdgeId]) -> Result<(), Halt> {
+        let rules = self.rules;
+        for &id in edges {
+            let edge = rules.edge(id);
+            for update in &edge.updates {
+                self.evaluate(update).map_err(|fault| rules.halt_of_update(fault))?;
+            }
+            self.locations[id.process] = edge.target;
+        }
+        Ok(())
     }
 
     /// The first process whose invariant is false. An invalid one counts only if none is, so the

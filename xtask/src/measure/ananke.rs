@@ -48,6 +48,8 @@ pub struct Run {
     pub seconds: f64,
     /// Of the check alone.
     pub check_seconds: f64,
+    /// Of making and checking a certificate, if there is a valid one.
+    pub certificate_seconds: Option<f64>,
     pub memory: u64,
     pub zones: u64,
     limit: f64,
@@ -91,6 +93,8 @@ impl Ananke {
             verdict: verdict.to_owned(),
             seconds: measured.seconds,
             check_seconds: result["seconds"].as_f64().unwrap_or_default(),
+            certificate_seconds: (result["certificate_seconds"].as_f64())
+                .filter(|_| result["certificate"] == "valid"),
             memory: measured.memory,
             zones: result["statistics"]["zones_stored"].as_u64().unwrap_or_default(),
             limit,

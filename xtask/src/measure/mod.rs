@@ -1,6 +1,7 @@
 //! The benchmarks. Each prints its tables and puts them into its page under `docs/`.
 
 mod ananke;
+mod certificates;
 mod experiments;
 mod models;
 mod page;
@@ -10,5 +11,6 @@ mod process;
 mod speed;
 mod threads;
 
+pub use certificates::certificates;
 pub use experiments::paper;
 pub use speed::bench;

@@ -120,6 +120,13 @@ impl Family {
         writer.model
     }
 
+    /// One with more members and larger constants than a region graph could take.
+    pub fn large_model(self, seed: u64) -> Model {
+        let mut writer = Writer::new(self, Dice::new(seed), true);
+        writer.model.specs = (0..3).map(|_| writer.spec()).collect();
+        writer.model
+    }
+
     /// A model with specs that ask for values.
     pub fn model_with_values(self, seed: u64) -> Model {
         let mut writer = Writer::lively(self, seed);
@@ -209,7 +216,7 @@ impl Writer {
     fn lively(family: Family, seed: u64) -> Writer {
         let mut dice = Dice::new(seed);
         loop {
-            let mut writer = Writer::new(family, dice);
+            let mut writer = Writer::new(family, dice, false);
             if writer.is_worth_checking() {
                 return writer;
             }
@@ -233,9 +240,9 @@ impl Writer {
     }
 
     /// Writes everything but the specs.
-    fn new(family: Family, mut dice: Dice) -> Writer {
+    fn new(family: Family, mut dice: Dice, is_large: bool) -> Writer {
         let members = if family == Family::Loose || dice.percent(15) { 3 } else { 2 };
-        let first = dice.between(0, 1);
+        let (members, first) = (members + i32::from(is_large), dice.between(0, 1));
         let hub_locations = match family {
             Family::Listeners | Family::Servers => 3,
             Family::Tables | Family::Twins => dice.pick(&[2, 2, 3]),
@@ -247,7 +254,11 @@ impl Writer {
             style: family.style(&mut dice),
             model: Model::default(),
             ids: first..=first + members - 1,
-            largest: if members == 3 { 1 } else { dice.pick(&[1, 1, 2]) },
+            largest: match (is_large, members) {
+                (true, _) => 20,
+                (_, 3) => 1,
+                _ => dice.pick(&[1, 1, 2]),
+            },
             variables: Vec::new(),
             clocks: Vec::new(),
             channels: Vec::new(),

@@ -40,7 +40,9 @@ impl Listing {
         match &report.statistics {
             Some(statistics) if self.verbose => {
                 let class = report.class.map(|class| ("class", class.to_owned()));
-                for (label, value) in class.into_iter().chain(statistics.rows()) {
+                let certifying =
+                    report.certificate_seconds.map(|it| ("certifying", format_seconds(it)));
+                for (label, value) in class.into_iter().chain(statistics.rows()).chain(certifying) {
                     say_labelled(&format!("{:INDENT$}{label:21}", ""), PLAIN, &value);
                 }
             }
@@ -71,7 +73,8 @@ impl Listing {
         };
         let time = report.statistics.as_ref().map(|_| format_seconds(report.seconds));
         let (answer, title) = (report.answer(), title(spec));
-        let details = format!("{:>6}  {} runs{expectation}", time.unwrap_or_default(), report.runs);
+        let (time, certified) = (time.unwrap_or_default(), report.certified_suffix());
+        let details = format!("{time:>6}  {} runs{expectation}{certified}", report.runs);
         let padded = format!("{title:0$}", self.title_width);
         if format!("{answer}  {padded}  {details}").chars().count() <= terminal::width() {
             say(&format!(

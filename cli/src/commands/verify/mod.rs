@@ -5,12 +5,12 @@ mod session;
 
 use std::collections::HashSet;
 
-use ananke_lang::report::{Settings, SpecReport, VerdictKind, missing_initial_state};
+use ananke_lang::report::{Settings, SpecReport, Validity, VerdictKind, missing_initial_state};
 use ananke_lang::{Request, Severity};
 
 use crate::args::Verify;
 use crate::limits::Limits;
-use crate::output::{Output, Problem, Status};
+use crate::output::{Output, Problem, Results, Status};
 use listing::Listing;
 use session::Session;
 
@@ -38,7 +38,10 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         threads: None,
         trace: arguments.trace,
     };
-    let session = Session::new(analysis, &settings, limits, arguments.threads, specs.len());
+    if let Some(folder) = &arguments.certificates {
+        std::fs::create_dir_all(folder).map_err(|why| Problem::unwritable(folder, why))?;
+    }
+    let session = Session::new(analysis, &settings, limits, arguments, specs.len());
     let listing = output.is_human().then(|| Listing::new(arguments, &specs));
 
     let (mut reports, mut finished, mut errors) = (Vec::new(), Vec::new(), HashSet::new());
@@ -61,6 +64,10 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         reports.push(report);
     });
 
+    session
+        .unwritten()
+        .into_iter()
+        .for_each(|(path, why)| output.problem(Problem::unwritable(&path, why)));
     session.follow_up(&finished, |index, spec, checked| {
         let notes = SpecReport::new(analysis, spec, checked).notes;
         let report = &mut reports[index];
@@ -68,7 +75,7 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         report.notes = notes;
     });
     listing.iter().for_each(|listing| listing.summary(&reports));
-    output.document.results = reports;
+    output.document.results = Results::Specs(reports);
     Ok(())
 }
 
@@ -77,6 +84,7 @@ fn status(report: &SpecReport) -> Status {
         VerdictKind::Error => Status::Faulty,
         verdict if verdict.is_undecided() => Status::Undecided,
         _ if report.is_unexpected() => Status::Unexpected,
+        _ if report.certificate == Some(Validity::Missing) => Status::Undecided,
         _ => Status::Success,
     }
 }

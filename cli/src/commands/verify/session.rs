@@ -1,8 +1,10 @@
 //! The checks of one model, which share a checker, the threads and the memory.
 
+use std::io;
 use std::num::NonZeroUsize;
-use std::sync::RwLock;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError, RwLock};
 use std::time::Duration;
 
 use ananke_checker::model::Query;
@@ -10,6 +12,8 @@ use ananke_checker::{Checker, Limit, Note, Options, Verdict};
 use ananke_lang::report::{Checked, Settings, Trace};
 use ananke_lang::{Analysis, Blocked, Spec};
 
+use crate::args::Verify;
+use crate::certificates;
 use crate::limits::Limits;
 use crate::output::Progress;
 use crate::schedule::in_order;
@@ -29,6 +33,10 @@ pub struct Session<'a> {
     machine: RwLock<()>,
     unanswered: AtomicUsize,
     progress: Progress,
+    certifies: bool,
+    /// Where certificates go, and those that could not.
+    folder: Option<&'a Path>,
+    unwritten: Mutex<Vec<(PathBuf, io::Error)>>,
 }
 
 impl<'a> Session<'a> {
@@ -36,10 +44,10 @@ impl<'a> Session<'a> {
         analysis: &Analysis,
         settings: &'a Settings,
         limits: Limits,
-        threads: Option<NonZeroUsize>,
+        arguments: &'a Verify,
         specs: usize,
     ) -> Session<'a> {
-        let threads = threads.or_else(|| std::thread::available_parallelism().ok());
+        let threads = arguments.threads.or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, NonZeroUsize::get);
         let side_by_side = threads.min(specs).max(1);
         Session {
@@ -51,6 +59,9 @@ impl<'a> Session<'a> {
             machine: RwLock::new(()),
             unanswered: AtomicUsize::new(specs),
             progress: Progress::default(),
+            certifies: arguments.certify || arguments.certificates.is_some(),
+            folder: arguments.certificates.as_deref(),
+            unwritten: Mutex::default(),
         }
     }
 
@@ -62,7 +73,12 @@ impl<'a> Session<'a> {
     ) {
         let work = |spec: &&'s Spec| {
             let checked = spec.query.as_ref().and_then(|query| {
-                Ok(self.check_one(self.checker.ok_or(&Blocked::Model)?, spec, query))
+                let checker = self.checker.ok_or(&Blocked::Model)?;
+                let mut checked = self.check_one(checker, spec, query);
+                if self.certifies && checked.can_be_certified() {
+                    self.certify(checker, spec, query, &mut checked);
+                }
+                Ok(checked)
             });
             self.unanswered.fetch_sub(1, Relaxed);
             checked
@@ -98,6 +114,23 @@ impl<'a> Session<'a> {
             Some(quick) => Checked { elapsed: alone.elapsed, ..quick },
             None => alone,
         }
+    }
+
+    /// It has the limits anew, and the machine to itself.
+    fn certify(&self, checker: &Checker, spec: &Spec, query: &Query, checked: &mut Checked) {
+        let _alone = self.machine.write();
+        let budget = self.limits.budget(Duration::ZERO, None);
+        let run = || checked.certify(checker, query, self.threads, &budget);
+        let certificate = self.progress.during(&format!("certifying {}", spec.name), &budget, run);
+        let Some((certificate, folder)) = certificate.zip(self.folder) else { return };
+        let path = certificates::path(folder, &spec.name);
+        if let Err(why) = certificates::write(&path, &certificate) {
+            self.unwritten.lock().unwrap_or_else(PoisonError::into_inner).push((path, why));
+        }
+    }
+
+    pub fn unwritten(&self) -> Vec<(PathBuf, io::Error)> {
+        std::mem::take(&mut self.unwritten.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// The trace in the user's terms, if it fits in what the check has left of its limits.

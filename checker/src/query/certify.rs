@@ -1,0 +1,114 @@
+//! Making a certificate for a verdict, and putting it to the independent checker.
+
+use ananke_certify::{Answer, Certificate, Names, Rejection, format};
+use serde::{Deserialize, Serialize};
+
+use super::checker::Checker;
+use crate::api::{Options, Reduction, Runs, Verdict};
+use crate::model::{Budget, Query};
+use crate::strategy::{Starts, prove};
+use crate::tctl::{Reading, RunKind, normalise};
+use crate::witness::certificate::Numbered;
+use crate::zone_graph::{Cache, Interrupt, initial_states};
+
+/// A certificate that the checker has accepted.
+#[derive(Debug)]
+pub struct Certified {
+    pub certificate: Certificate,
+    /// Why it did not accept earlier ones, which had more hints.
+    pub refusals: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Uncertified {
+    /// The verdict stands. This is what the making or the checking came to instead, such as a limit.
+    Stopped(Verdict),
+    /// The verdict cannot be believed; says why.
+    Disputed(String),
+}
+
+/// The reductions that leave nothing which could be checked.
+const UNCHECKED: [Reduction; 5] = {
+    use Reduction::*;
+    [DeadVariables, ValueClasses, CommittedChains, LocalTime, Reuse]
+};
+
+/// A hint that is refused is not yet a wrong verdict, so the next try does without it.
+const TRIES: [&[Reduction]; 3] = {
+    use Reduction::*;
+    [&[], &[Symmetry], &[Symmetry, LowerUpper, InactiveClocks, Lookahead]]
+};
+
+impl Checker {
+    /// Proves `answer` exactly, whichever approximations the options allow.
+    pub fn certify(
+        &self,
+        query: &Query,
+        answer: &Answer,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Certified, Uncertified> {
+        if budget.is_half_full() {
+            self.snapshots.forget();
+        }
+        let (mut refusals, mut has_symmetry) = (Vec::new(), true);
+        for without in TRIES {
+            if without == [Reduction::Symmetry] && !has_symmetry {
+                continue;
+            }
+            let without = [&options.without, &UNCHECKED[..], without].concat();
+            let (runs, threads) = (options.runs, options.threads);
+            // For a trace, a search keeps the states on which its run can be seen.
+            let exact = Options { runs, threads, without, trace: true, ..Options::default() };
+            let certificate = match budget.enforce(|| self.make(query, answer, &exact, budget)) {
+                Ok(Some(certificate)) => certificate,
+                Ok(None) => {
+                    return Err(Uncertified::Disputed("a second check found otherwise".into()));
+                }
+                Err(Interrupt::Internal(why)) => return Err(Uncertified::Disputed(why)),
+                Err(interrupt) => return Err(Uncertified::Stopped(interrupt.into())),
+            };
+            has_symmetry = certificate.proofs.iter().any(|proof| !proof.symmetry.is_empty());
+            match ananke_certify::check(self.network(), query, runs, &certificate, budget) {
+                Ok(()) => return Ok(Certified { certificate, refusals }),
+                Err(Rejection::Limit(limit)) => return Err(Uncertified::Stopped(limit.into())),
+                Err(Rejection::Invalid(why)) => refusals.push(why),
+            }
+        }
+        let why = refusals.pop().unwrap_or_default();
+        Err(Uncertified::Disputed(format!("its certificate is invalid: {why}")))
+    }
+
+    /// None if the answer turns out to be wrong.
+    fn make(
+        &self,
+        query: &Query,
+        answer: &Answer,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Option<Certificate>, Interrupt> {
+        let (network, mut proofs) = (&**self.network(), Vec::new());
+        let goals = ananke_certify::goals(network, query, options.runs, answer);
+        let goals = goals.map_err(|why| Interrupt::Internal(why.to_string()))?;
+        for (number, goal) in (0..).zip(goals) {
+            let options = Options { runs: goal.runs, ..options.clone() };
+            let cx = &self.context(&options, budget);
+            let runs =
+                if goal.runs == Runs::Divergent { RunKind::Divergent } else { RunKind::Maximal };
+            let claim = match goal.holds {
+                true => normalise(&goal.formula, Reading::Certainly, runs, network)?,
+                false => normalise(&goal.formula, Reading::Possibly, runs, network)?.negated(),
+            };
+            let has_free_clock = !cx.program.effects(&network.initially).clocks.reads.is_empty();
+            let is_one = !has_free_clock && initial_states::<i64>(&cx.program)?.len() == 1;
+            let starts = if is_one { Starts::One } else { Starts::Many };
+            let Some(made) = prove(cx, Numbered(&claim, 0), goal.holds, starts)? else {
+                return Ok(None);
+            };
+            let made = made.into_iter().filter(|proof| !proof.states.is_empty());
+            proofs.extend(made.map(|proof| format::Proof { goal: number, ..proof }));
+        }
+        let (version, verdict) = (format::Version, answer.clone());
+        Ok(Some(Certificate { version, verdict, names: Names::of(network), proofs }))
+    }
+}
