@@ -26,6 +26,7 @@ pub fn check(
     budget: &Budget,
 ) -> Result<(), Rejection> {
     budget.enforce(|| {
+        require(!network.has_stopwatches(), "its model has stopwatches")?;
         let goals = goals(network, query, runs, &certificate.verdict)?;
         let binding = Binding::new(network, &certificate.names)?;
         certificate.proofs.iter().try_for_each(|it| entry(&goals, it.goal, "goal").map(drop))?;

@@ -55,10 +55,11 @@ impl Digest {
             default_priority,
             out_of_range,
             blurred,
+            progress,
         } = network;
         let hasher = &mut StableSipHasher128::new();
         [cells.len(), clocks.len(), channels.len(), functions.len(), processes.len()].hash(hasher);
-        (sync_vectors, initially, default_priority, out_of_range, blurred).hash(hasher);
+        (sync_vectors, initially, default_priority, out_of_range, blurred, progress).hash(hasher);
         for Cell { name: _, min, max, initial, kind } in cells {
             (min, max, initial, kind).hash(hasher);
         }
@@ -70,8 +71,8 @@ impl Digest {
         }
         for Process { name: _, locations, initial, edges, priority } in processes {
             (locations.len(), edges.len(), initial, priority).hash(hasher);
-            for Location { name: _, invariant, urgency, origin } in locations {
-                (invariant, urgency, origin).hash(hasher);
+            for Location { name: _, invariant, rates, urgency, origin } in locations {
+                (invariant, rates, urgency, origin).hash(hasher);
             }
             for Edge { source, target, guard, action, updates, modality, selection: _, origin } in
                 edges

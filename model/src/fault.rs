@@ -37,6 +37,23 @@ pub enum FaultKind {
     AssertionFailed,
     #[error("evaluation did not end within the limit of {STEP_LIMIT} steps")]
     TooManySteps,
+    #[error(
+        "clock `{name}` is given the rate {rate}, but a clock either runs (1) or stands still (0)"
+    )]
+    BadRate { name: String, rate: i32 },
+    #[error("clock `{name}` is given the rates 0 and 1 at once")]
+    ConflictingRates { name: String },
+}
+
+impl FaultKind {
+    /// Whether a clock can have this rate, when the `first` that it is given is valid or the same.
+    pub fn check_rate(name: &str, rate: i32, first: i32) -> Result<(), FaultKind> {
+        match rate {
+            0 | 1 if rate == first => Ok(()),
+            0 | 1 => Err(FaultKind::ConflictingRates { name: name.to_owned() }),
+            _ => Err(FaultKind::BadRate { name: name.to_owned(), rate }),
+        }
+    }
 }
 
 impl UnaryOp {

@@ -25,6 +25,6 @@ pub use ids::{
 pub use interval::Interval;
 pub use network::{
     Action, Cell, CellKind, Channel, Edge, Location, Modality, Network, OutOfRange, Participant,
-    Process, SyncVector, Urgency,
+    Process, Rate, SyncVector, Urgency,
 };
 pub use walk::{Node, PlaceKind};

@@ -24,6 +24,8 @@ pub struct Network {
     /// Empty, except in the magnitude abstraction. By clock: whether the checker may forget its
     /// differences from other clocks.
     pub blurred: Vec<bool>,
+    /// Measures that seldom fall along a run, compared in this order. They change no answer.
+    pub progress: Vec<Expr>,
 }
 
 impl Network {
@@ -36,6 +38,22 @@ impl Network {
     pub fn priority(&self, channel: Option<ChannelId>, edges: &[EdgeId]) -> (u32, Option<u32>) {
         let of_channel = channel.map_or(self.default_priority, |it| self.channels[it].priority);
         (of_channel, edges.iter().map(|id| self.processes[id.process].priority).max())
+    }
+
+    pub fn rates(&self) -> impl Iterator<Item = &Rate> {
+        self.processes.iter().flat_map(|it| &it.locations).flat_map(|it| &it.rates)
+    }
+
+    pub fn has_stopwatches(&self) -> bool {
+        self.rates().any(Rate::may_stop)
+    }
+
+    /// By clock: whether it may ever stand still.
+    pub fn stopwatches(&self) -> Vec<bool> {
+        let mut stops = vec![false; self.clocks.len()];
+        let named = self.rates().filter(|it| it.may_stop()).flat_map(|it| it.clock.numbers());
+        named.for_each(|clock| stops[clock] = true);
+        stops
     }
 
     pub fn has_priorities(&self) -> bool {
@@ -101,8 +119,26 @@ pub struct Process {
 pub struct Location {
     pub name: String,
     pub invariant: Condition,
+    /// A clock to which no current location gives a rate runs.
+    pub rates: Vec<Rate>,
     pub urgency: Urgency,
     pub origin: Origin,
+}
+
+/// `clock' == value`, where `condition` is true. It is evaluated only where time may pass. A value
+/// other than 0 and 1 is invalid, and so are two different ones for one clock.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Rate {
+    pub condition: Expr,
+    pub clock: Place,
+    pub value: Expr,
+    pub origin: Origin,
+}
+
+impl Rate {
+    fn may_stop(&self) -> bool {
+        self.value != Expr::Constant(1)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]

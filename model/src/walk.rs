@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::expr::{Argument, Expr, Place, Statement};
 use crate::formula::Condition;
-use crate::network::{Edge, Network};
+use crate::network::{Edge, Location, Network, Rate};
 
 /// What a place's number is a number of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,6 +99,16 @@ impl<'a> Node<'a> {
     }
 }
 
+impl Location {
+    /// Its invariant, and its rates.
+    pub fn code(&self) -> impl Iterator<Item = Node<'_>> {
+        let rates = self.rates.iter().flat_map(|Rate { condition, clock, value, .. }| {
+            [Node::Expr(condition), Node::Place(PlaceKind::Clock, clock, 1), Node::Expr(value)]
+        });
+        [Node::Condition(&self.invariant)].into_iter().chain(rates)
+    }
+}
+
 impl Edge {
     /// Its guard, and its channel if it has one.
     pub fn before_updates(&self) -> impl Iterator<Item = Node<'_>> {
@@ -116,7 +126,7 @@ impl Network {
     pub fn code(&self) -> impl Iterator<Item = Node<'_>> {
         let functions = self.functions.iter().flat_map(|it| &it.body).map(Node::Statement);
         functions.chain(self.processes.iter().flat_map(|process| {
-            let invariants = process.locations.iter().map(|it| Node::Condition(&it.invariant));
+            let invariants = process.locations.iter().flat_map(Location::code);
             invariants.chain(process.edges.iter().flat_map(Edge::code))
         }))
     }

@@ -30,7 +30,8 @@ fn edge(guard: Condition, action: Action, updates: Vec<Expr>) -> Edge {
 }
 
 fn process(invariant: Condition, urgency: Urgency, edges: Vec<Edge>) -> Process {
-    let locations = vec![Location { name: String::new(), invariant, urgency, origin: HERE }];
+    let locations =
+        vec![Location { name: String::new(), invariant, rates: vec![], urgency, origin: HERE }];
     Process { name: String::new(), locations, initial: vec![LocationId(0)], edges, priority: 0 }
 }
 

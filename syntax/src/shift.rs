@@ -99,6 +99,7 @@ shift! {
         Self::SyncVector(it) => [it],
         Self::Import(it) => [it],
         Self::Initially(it) => [it],
+        Self::Progress(it) => [it],
         Self::Prop(it) => [it],
         Self::Spec(it) => [it],
         Self::Unsupported(it) => [it],

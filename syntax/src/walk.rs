@@ -141,6 +141,7 @@ fn push_item<'a>(item: &'a Item, out: &mut Vec<Node<'a>>) {
             out.extend(prop.parameters.iter().map(Node::Parameter));
             out.push(Node::Expr(&prop.formula));
         }
+        ItemKind::Progress(measures) => out.extend(measures.iter().map(Node::Expr)),
         ItemKind::Initially(formula)
         | ItemKind::Spec(Spec { query: Query::Formula(formula), .. }) => {
             out.push(Node::Expr(formula));

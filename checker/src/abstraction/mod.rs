@@ -223,7 +223,8 @@ impl<'a> Players<'a> {
             }
         }
         let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
-        let anywhere = Location { name: String::new(), invariant, urgency, origin: Origin(0) };
+        let (name, rates) = Default::default();
+        let anywhere = Location { name, invariant, rates, urgency, origin: Origin(0) };
         (process.locations, process.initial, process.edges) =
             (vec![anywhere], vec![LocationId(0)], edges);
     }

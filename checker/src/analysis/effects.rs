@@ -123,7 +123,7 @@ impl Summaries {
         }
         for Process { edges, locations, .. } in &network.processes {
             all.edges.push(edges.iter().map(|edge| all.of(network, edge.code())).collect());
-            let invariants = locations.iter().map(|it| all.of_conditions(network, [&it.invariant]));
+            let invariants = locations.iter().map(|it| all.of(network, it.code()));
             all.invariants.push(invariants.collect());
         }
         all

@@ -46,7 +46,7 @@ pub(super) fn advance(
     confirm(rules, trace.last_state(), along, Window::NOW.through(&Window::at(delay)))?;
     trace.push(rules.step(trace.last_state(), delay, edges)?);
     if !spacing::is_coarse(trace.last_state()) {
-        spacing::respace(trace, Grid::Binary);
+        spacing::respace(rules.network, trace, Grid::Binary);
     }
     Ok(())
 }
@@ -55,7 +55,7 @@ pub(super) fn advance(
 pub(super) fn finish(rules: Interpreter, mut trace: Trace, extent: &Extent) -> Result<Trace> {
     let states = trace.steps.iter_mut().map(|step| &mut step.state).chain([&mut trace.initial]);
     states.for_each(|state| state.clocks.truncate(rules.network.clocks.len()));
-    spacing::respace(&mut trace, Grid::Coarsest);
+    spacing::respace(rules.network, &mut trace, Grid::Coarsest);
     match rules.replay(&trace, extent) {
         Ok(()) => Ok(trace),
         Err(Mismatch::Limit(limit)) => Err(limit.into()),

@@ -27,6 +27,9 @@ impl<B: Bound> InitialState<B> {
 
 pub(crate) fn initial_states<B: Bound>(program: &Program) -> Result<Vec<InitialState<B>>> {
     let network = &*program.network;
+    if let Some(rate) = network.rates().find(|_| network.has_stopwatches()) {
+        return Err(crate::tctl::Unsupported("stopwatches", rate.origin).into());
+    }
     let dim = network.clocks.len() + 1;
     let mut map = vec![Source::ZERO; dim];
     for clock in ids(&program.effects(&network.initially).clocks.reads) {

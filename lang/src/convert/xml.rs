@@ -183,7 +183,9 @@ impl<'a> Writer<'a> {
                 }
                 ItemKind::Spec(_) | ItemKind::Initially(_) => {}
                 ItemKind::System(_) => self.parts.system_line = comments + &text,
-                ItemKind::Ignored => self.parts.system_line += &(comments + &text),
+                ItemKind::Progress(_) | ItemKind::Ignored => {
+                    self.parts.system_line += &(comments + &text)
+                }
                 ItemKind::Instance(_) => self.parts.system += &(comments + &text),
                 // What follows an instance may use it, as a priority does a process's channel.
                 _ if !self.parts.system.is_empty() && self.is_after_templates(file, item) => {

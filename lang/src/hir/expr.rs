@@ -69,7 +69,10 @@ pub enum Kind {
     Quantified(Quantifier, Binding, Box<Expr>),
     Clock(Box<ClockTest>),
     /// `clock' == rate`.
-    Rate(Box<Expr>),
+    Rate {
+        clock: Box<Expr>,
+        rate: Box<Expr>,
+    },
     Temporal(Box<Temporal>),
     Freeze(SymbolId, Box<Expr>),
     /// In the plural.
@@ -247,11 +250,12 @@ impl Expr {
         match &self.kind {
             Int(_) | Name(_) | At(None, _) | Label(_) | Deadlock | Unsupported(_) | Error => {}
             Member(process, _) | At(Some(process), _) => process.arguments.iter().for_each(visit),
-            Field(inner, _) | Abs(inner) | Not(_, inner) | Rate(inner) => visit(inner),
+            Field(inner, _) | Abs(inner) | Not(_, inner) => visit(inner),
             Quantified(_, _, body) | Freeze(_, body) => visit(body),
             Index(left, right)
             | Binary(_, left, right)
             | Same(left, right)
+            | Rate { clock: left, rate: right }
             | Imply(left, _, right)
             | Iff { left, right, .. } => [&**left, right].into_iter().for_each(visit),
             Sum(terms) => terms.iter().for_each(|term| visit(&term.value)),

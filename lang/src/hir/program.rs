@@ -30,6 +30,7 @@ pub struct Program {
     pub priorities: Vec<Vec<Option<Expr>>>,
     pub sync_vectors: Vec<Vec<Participant>>,
     pub initially: Vec<Expr>,
+    pub progress: Vec<Expr>,
     pub props: Vec<Prop>,
     pub specs: Vec<Spec>,
     /// What spoils the whole network.

@@ -52,7 +52,7 @@ pub fn check(setting: Setting, model: &Model, specs: &[LoweredSpec], found: &mut
         report(&stale, span(edge.origin));
     }
     for location in model.network.processes.iter().flat_map(|process| &process.locations) {
-        report(&scan.reads([Node::Condition(&location.invariant)]), span(location.origin));
+        report(&scan.reads(location.code()), span(location.origin));
     }
     for (written, lowered) in setting.program.specs.iter().zip(specs) {
         report(&scan.reads(lowered.query.iter().flat_map(code_of)), written.formula_span);

@@ -7,7 +7,7 @@ use ananke_checker::model::{self, ClockConstraint, Condition};
 use super::fold::{self, Junction, Logic};
 use super::layout::{Layout, Space};
 use super::value::Located;
-use super::{Lower, Lowerer, Value, unsupported};
+use super::{Lower, Lowerer, Value};
 use crate::Span;
 use crate::hir::{ClockTest, Expr, Kind, Parameter, Ty};
 
@@ -20,10 +20,7 @@ impl Lowerer<'_> {
         match &expr.kind {
             Kind::Deadlock => Ok(Condition::Deadlock),
             Kind::Clock(test) => self.clock_test(test, expr.span),
-            Kind::Rate(rate) => match self.integer(rate) {
-                Ok(model::Expr::Constant(1)) => Ok(Condition::TRUE),
-                _ => Err(unsupported("stopwatches", expr.span)),
-            },
+            Kind::Rate { .. } => Ok(Condition::TRUE),
             Kind::Prop(prop, arguments) => {
                 let check = self.bind_prop(*prop, arguments)?;
                 let check = fold::data(fold::sequence(check, Logic::constant(true)));

@@ -17,6 +17,7 @@ mod members;
 mod places;
 mod processes;
 mod program;
+mod rates;
 mod stop;
 mod system;
 mod types;

@@ -54,7 +54,9 @@ impl Lowerer<'_> {
     fn location(&mut self, location: &Location) -> model::Location {
         let invariant =
             location.invariant.as_ref().and_then(|it| self.attempt(|this| this.condition(it)));
+        let rates = location.invariant.as_ref().and_then(|it| self.attempt(|this| this.rates(it)));
         model::Location {
+            rates: rates.unwrap_or_default(),
             name: self.index.symbol(location.symbol).name.clone(),
             invariant: invariant.unwrap_or(Condition::TRUE),
             urgency: location.urgency,

@@ -114,6 +114,12 @@ impl Lowerer<'_> {
         let initially = std::mem::take(&mut self.initially);
         self.network.initially =
             (!initially.is_empty()).then(|| fold::Junction::of(true, initially));
+        // A measure only saves memory, so one that cannot be lowered spoils nothing.
+        let kept = (self.diagnostics.len(), self.first_error.clone());
+        self.network.progress =
+            program.progress.iter().filter_map(|it| self.integer(it).ok()).collect();
+        self.diagnostics.truncate(kept.0);
+        self.first_error = kept.1;
         self.preview_idle_templates();
     }
 

@@ -17,6 +17,7 @@ mod members;
 mod names;
 mod negated_operand;
 mod operators;
+mod progress;
 mod signatures;
 mod specs;
 mod system;
@@ -161,9 +162,13 @@ impl<'a> Resolver<'a> {
             self.global(item);
         }
         for &id in &loaded.declarations {
-            if let ItemKind::Initially(condition) = &self.enter_item(id, Site::Initially).kind {
-                let condition = self.pure_condition(condition, "`initially`");
-                self.program.initially.push(condition);
+            match &self.enter_item(id, Site::Initially).kind {
+                ItemKind::Initially(condition) => {
+                    let condition = self.pure_condition(condition, "`initially`");
+                    self.program.initially.push(condition);
+                }
+                ItemKind::Progress(all) => all.iter().for_each(|it| self.progress_measure(it)),
+                _ => {}
             }
         }
         if loaded.errors.is_empty() {

@@ -168,7 +168,8 @@ impl Resolver<'_> {
         if clock.ty != Ty::Clock {
             return Some(self.mismatch(clock, "a clock"));
         }
-        Some(Expr::new(Kind::Rate(Box::new(self.as_integer(rate))), Ty::Constraint, span))
+        let kind = Kind::Rate { clock: Box::new(clock), rate: Box::new(self.as_integer(rate)) };
+        Some(Expr::new(kind, Ty::Constraint, span))
     }
 }
 

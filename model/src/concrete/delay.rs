@@ -16,6 +16,11 @@ impl Interpreter<'_> {
         if let Some(blocker) = self.urgency(state) {
             return Wait { window: Window::NOW, end: Some(Halt::Blocked(blocker)) };
         }
+        if self.has_rates(state)
+            && let Err(fault) = Moment::new(self, state, Time::ZERO).stopped_clocks()
+        {
+            return Wait { window: Window::NOW, end: Some(Halt::Fault(fault)) };
+        }
         let mut window = Window::NOW;
         let mut sweep = Sweep::new(self, state, Window::ALWAYS);
         while let Some((piece, broken)) = sweep.next(Moment::broken_invariant) {
@@ -48,6 +53,11 @@ impl Interpreter<'_> {
             };
         }
         Ok(Step { delay, edges: edges.to_vec(), state: moment.into_state() })
+    }
+
+    fn has_rates(self, state: &State) -> bool {
+        let mut locations = ProcessId::zip(&state.locations);
+        locations.any(|(process, &at)| !self.location(process, at).rates.is_empty())
     }
 
     fn urgency(self, state: &State) -> Option<Blocker> {

@@ -23,6 +23,8 @@ pub struct Extent {
     wide: BTreeMap<ClockConstraint, i64>,
     /// Divides every bound and reset.
     divisor: i32,
+    /// With them, no two values that can still be told apart are alike.
+    has_stopwatches: bool,
 }
 
 /// Two states with the same region allow the same runs, and satisfy the same formulas.
@@ -34,12 +36,15 @@ pub struct Region {
     values: Vec<i128>,
     /// The clocks that are within their ceilings, each with the rank of its fractional part.
     ranks: Vec<usize>,
+    /// With stopwatches: the values of the clocks that still matter.
+    exact: Vec<Time>,
 }
 
 impl Extent {
     /// For a network, and the conditions that a query has.
     pub fn of(network: &Network, observed: Vec<&Condition>) -> Extent {
         let mut extent = Extent { resets: vec![0; network.clocks.len()], ..Extent::default() };
+        extent.has_stopwatches = network.has_stopwatches();
         let conditions = network.initially.iter().chain(observed).map(Node::Condition);
         for node in network.code().chain(conditions).flat_map(Node::preorder) {
             extent.take_in(network, node);
@@ -177,7 +182,13 @@ impl Extent {
             differences.map(|(&(x, y), &bound)| halves(state.clocks[x] - state.clocks[y], bound));
         let within = clocks.iter().filter(|&&clock| !self.is_beyond(state, clock));
         let fractions: Vec<Time> = within.map(|&clock| state.clocks[clock].fract()).collect();
+        let matters = |&&clock: &&ClockId| {
+            !self.is_beyond(state, clock)
+                || self.differences.keys().any(|it| it.0 == clock || it.1 == clock)
+        };
+        let exact = clocks.iter().filter(|_| self.has_stopwatches).filter(matters);
         Region {
+            exact: exact.map(|&clock| state.clocks[clock]).collect(),
             locations: state.locations.clone(),
             cells: state.cells.clone(),
             values: single.chain(differences).collect(),

@@ -9,6 +9,7 @@ mod extent;
 mod initial;
 mod interpreter;
 mod moment;
+mod rates;
 mod refusal;
 mod replay;
 mod simulator;

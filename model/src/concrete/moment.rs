@@ -51,16 +51,18 @@ pub(super) struct Reading {
     pub value: Time,
     /// The clock that had this value, less a constant, during the delay. None after a reset.
     pub source: Option<ClockId>,
+    /// Whether a longer delay would make the value larger.
+    pub grows: bool,
 }
 
 impl Reading {
-    pub const ZERO: Reading = Reading { value: Time::ZERO, source: None };
+    pub const ZERO: Reading = Reading { value: Time::ZERO, source: None, grows: false };
 }
 
 impl<'a> Moment<'a> {
     pub fn new(rules: Interpreter<'a>, state: &State, delay: Time) -> Moment<'a> {
-        let reading = |(id, value)| Reading { value: value + delay, source: Some(id) };
-        Moment {
+        let reading = |(id, value)| Reading { value: value + delay, source: Some(id), grows: true };
+        let mut moment = Moment {
             rules,
             locations: state.locations.clone(),
             cells: state.cells.clone(),
@@ -68,7 +70,12 @@ impl<'a> Moment<'a> {
             steps: 0,
             just_after: false,
             comparisons: Rc::default(),
+        };
+        // Where the rates are invalid, no time can pass.
+        for clock in moment.stopped_clocks().unwrap_or_default() {
+            (moment.clocks[clock].value, moment.clocks[clock].grows) = (state.clocks[clock], false);
         }
+        moment
     }
 
     pub fn meets(&self, difference: Difference) -> bool {
@@ -76,8 +83,7 @@ impl<'a> Moment<'a> {
         let [clock, minus] =
             [clock, minus].map(|id| id.map_or(Reading::ZERO, |id| self.clocks[id]));
         let excess = clock.value - minus.value - i128::from(bound);
-        let (now, trend) =
-            (excess.numer().cmp(&0), clock.source.is_some().cmp(&minus.source.is_some()));
+        let (now, trend) = (excess.numer().cmp(&0), clock.grows.cmp(&minus.grows));
         let order = if self.just_after { now.then(trend) } else { now };
         let met = if strict { order.is_lt() } else { order.is_le() };
 

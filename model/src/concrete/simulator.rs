@@ -123,10 +123,11 @@ impl<'a> Simulator<'a> {
         for _ in 0..steps {
             if !spacing::is_exact(trace.last_state().clocks.iter().copied()) {
                 // Respacing would move a start that lies between the integers.
-                if !from.clocks.iter().all(Time::is_integer) {
+                let network = self.rules.network;
+                if !from.clocks.iter().all(Time::is_integer) || network.has_stopwatches() {
                     break;
                 }
-                spacing::respace(&mut trace, spacing::Grid::Binary);
+                spacing::respace(network, &mut trace, spacing::Grid::Binary);
             }
             let state = trace.last_state().clone();
             let wait = self.rules.wait(&state);

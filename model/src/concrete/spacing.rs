@@ -1,11 +1,13 @@
 //! Keeps the fractions of a trace small.
 //!
 //! Clocks are compared with integers only, so a run depends on nothing but the whole parts of its
-//! instants and the order of their fractional parts. Those can be spread evenly.
+//! instants and the order of their fractional parts. Those can be spread evenly. A stopwatch adds up
+//! several stretches of time, so with one nothing can be moved.
 
 use std::collections::BTreeSet;
 
 use super::{State, Time, Trace};
+use crate::Network;
 
 /// The largest common denominator that is computed with.
 const FINEST_GRID: i128 = 1 << 40;
@@ -31,7 +33,10 @@ pub enum Grid {
 }
 
 /// Moves the instants of a trace onto an even grid, if that is coarser than the one they are on.
-pub fn respace(trace: &mut Trace, grid: Grid) {
+pub fn respace(network: &Network, trace: &mut Trace, grid: Grid) {
+    if network.has_stopwatches() {
+        return;
+    }
     let fraction = |instant: Time| instant - instant.floor();
     let mut fractions: BTreeSet<Time> =
         trace.initial.clocks.iter().map(|value| fraction(-value)).chain([Time::ZERO]).collect();

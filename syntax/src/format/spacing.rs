@@ -58,9 +58,10 @@ impl Layout<'_> {
                 self.space_exprs([&prop.formula]);
             }
             ItemKind::Spec(spec) => self.space_spec(spec),
-            ItemKind::Unsupported(_) | ItemKind::Ignored | ItemKind::Error => {
-                self.as_written(item.span)
-            }
+            ItemKind::Unsupported(_)
+            | ItemKind::Progress(_)
+            | ItemKind::Ignored
+            | ItemKind::Error => self.as_written(item.span),
             ItemKind::System(_) | ItemKind::SyncVector(_) | ItemKind::Import(_) => {}
         }
     }

@@ -30,6 +30,7 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
         formulas(&types),
         system(&types),
         attempt(import),
+        super::progress::progress(&types),
         attempt(unchecked),
         instance(&types),
         declaration,

@@ -19,6 +19,7 @@ mod item;
 mod lookahead;
 mod mentions;
 mod process;
+mod progress;
 mod query;
 mod recovery;
 mod reparse;

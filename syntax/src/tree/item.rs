@@ -43,7 +43,9 @@ pub enum ItemKind {
     Prop(Prop),
     Spec(Spec),
     Unsupported(Unsupported),
-    /// A `progress` or `gantt` block.
+    /// `progress { measure; ... }`.
+    Progress(Vec<Expr>),
+    /// A `gantt` block, or a `progress` block that cannot be read.
     Ignored,
     Error,
 }

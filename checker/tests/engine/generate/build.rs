@@ -65,7 +65,7 @@ pub fn cell(name: impl ToString, min: i32, max: i32, initial: i32, kind: CellKin
 }
 
 pub fn location(id: usize, invariant: Condition, urgency: Urgency) -> Location {
-    Location { name: format!("l{id}"), invariant, urgency, origin: HERE }
+    Location { name: format!("l{id}"), invariant, rates: vec![], urgency, origin: HERE }
 }
 
 pub fn edge(

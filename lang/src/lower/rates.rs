@@ -1,0 +1,74 @@
+//! The rates that an invariant gives to clocks.
+
+use ananke_checker::model::{self, Rate};
+use ananke_syntax::tree::Quantifier;
+
+use super::fold::{Junction, Logic};
+use super::layout::Space;
+use super::{Lower, Lowerer, unsupported};
+use crate::hir::{Expr, Kind};
+
+fn has_rate(expr: &Expr) -> bool {
+    expr.find(|part| matches!(part.kind, Kind::Rate { .. })).is_some()
+}
+
+impl Lowerer<'_> {
+    /// Each once, though quantifiers that enclose one another repeat them.
+    pub(super) fn rates(&mut self, invariant: &Expr) -> Lower<Vec<Rate>> {
+        let mut rates = Vec::new();
+        self.add_rates(invariant, &Logic::constant(true), &mut rates)?;
+        rates.sort_unstable();
+        rates.dedup();
+        Ok(rates)
+    }
+
+    /// Those of a part of an invariant that counts only where `given` is true.
+    fn add_rates(&mut self, expr: &Expr, given: &model::Expr, rates: &mut Vec<Rate>) -> Lower<()> {
+        if given.truth() == Some(false) || !has_rate(expr) {
+            return Ok(());
+        }
+        self.spend(1, expr.span)?;
+        match &expr.kind {
+            Kind::Rate { clock, rate } => {
+                let (clock, value) =
+                    (self.locate(clock)?.place(Space::Clocks), self.integer(rate)?);
+                let (condition, origin) = (given.clone(), self.origin(expr.span));
+                rates.push(Rate { condition, clock, value, origin });
+                Ok(())
+            }
+            Kind::And(parts) => parts.iter().try_for_each(|it| self.add_rates(it, given, rates)),
+            Kind::Quantified(Quantifier::Forall, binding, body) => self
+                .for_each_value(binding, &mut |this, _| {
+                    this.add_rates(body, given, rates).map(|()| true)
+                }),
+            Kind::Imply(premise, _, conclusion) => {
+                let given = self.assuming(given, premise, true)?;
+                self.add_rates(conclusion, &given, rates)
+            }
+            Kind::Conditional(test, then, otherwise) => {
+                [(true, then), (false, otherwise)].into_iter().try_for_each(|(wanted, part)| {
+                    let given = self.assuming(given, test, wanted)?;
+                    self.add_rates(part, &given, rates)
+                })
+            }
+            Kind::Or(parts) => {
+                let (position, mut given) = (parts.iter().position(has_rate), given.clone());
+                for (_, other) in parts.iter().enumerate().filter(|it| Some(it.0) != position) {
+                    given = self.assuming(&given, other, false)?;
+                }
+                position.map_or(Ok(()), |it| self.add_rates(&parts[it], &given, rates))
+            }
+            _ => Err(unsupported(UNSETTLED, expr.span)),
+        }
+    }
+
+    fn assuming(&mut self, given: &model::Expr, test: &Expr, wanted: bool) -> Lower<model::Expr> {
+        if test.ty.is_symbolic() {
+            return Err(unsupported(UNSETTLED, test.span));
+        }
+        let (origin, test) = (self.origin(test.span), self.integer(test)?);
+        Ok(Junction::of(true, [given.clone(), if wanted { test } else { test.negated(origin) }]))
+    }
+}
+
+const UNSETTLED: &str = "rates that the data alone do not settle";
