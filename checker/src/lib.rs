@@ -9,6 +9,7 @@ mod dbm;
 mod fixpoint;
 mod query;
 mod quotient;
+mod random;
 mod reach;
 mod strategy;
 mod support;

@@ -33,6 +33,7 @@ const CHECKER: Layers = &[
     &["zone_graph"],
     &["reach"],
     &["fixpoint"],
+    &["random"],
     &["abstraction"],
     &["witness"],
     &["strategy"],

@@ -136,7 +136,7 @@ impl Compiler {
                     let from = from.as_ref().map(|from| from.find(m).map(ClockId)).transpose()?;
                     let value = value(m)?;
                     m.set_clock(ClockAssignment { clock, from, value }, origin)?;
-                    if varies {
+                    if varies && m.journal.is_none() {
                         m.seen.note(origin, value.into());
                     }
                     Ok(0)

@@ -58,7 +58,7 @@ impl ComputedDifference {
         let clock = self.clock.find(machine)?;
         let minus = self.minus.as_ref().map(|minus| minus.find(machine)).transpose()?;
         let constant = i64::from((self.bound)(machine)?);
-        match self.varies_at {
+        match self.varies_at.filter(|_| machine.journal.is_none()) {
             Some(origin) if minus.is_some() => machine.seen.note_difference(origin, constant),
             Some(origin) => machine.seen.note_up_to(origin, constant),
             None => {}

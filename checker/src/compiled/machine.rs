@@ -67,6 +67,7 @@ pub(crate) struct ClockAssignment {
     pub value: i32,
 }
 
+#[derive(Clone)]
 pub(crate) struct Machine {
     memory: Arc<Memory>,
     pub values: Vec<i32>,
@@ -74,6 +75,9 @@ pub(crate) struct Machine {
     pub assignments: Vec<ClockAssignment>,
     pub fault: Option<Fault>,
     pub seen: SeenValues,
+    /// Kept only in a concrete run, which needs no `seen`: each write to the discrete state, with
+    /// the value that it replaced.
+    pub journal: Option<Vec<(usize, i32)>>,
     /// The loop iterations and calls since the outermost call began.
     steps: u64,
 }
@@ -81,8 +85,8 @@ pub(crate) struct Machine {
 impl Machine {
     pub fn new(memory: &Arc<Memory>) -> Machine {
         let (values, memory) = (memory.initial.clone(), Arc::clone(memory));
-        let (assignments, fault, seen, steps) = Default::default();
-        Machine { memory, values, assignments, fault, seen, steps }
+        let (assignments, fault, seen, journal, steps) = Default::default();
+        Machine { memory, values, assignments, fault, seen, journal, steps }
     }
 
     #[cold]
@@ -97,8 +101,19 @@ impl Machine {
         if value < min || value > max {
             return Err(self.out_of_range(address, value, origin));
         }
-        self.values[address] = value;
+        self.write(address, value);
         Ok(())
+    }
+
+    #[inline]
+    pub fn write(&mut self, address: usize, value: i32) {
+        let old = std::mem::replace(&mut self.values[address], value);
+        if let Some(journal) = &mut self.journal
+            && address < self.memory.state_len
+            && old != value
+        {
+            journal.push((address, old));
+        }
     }
 
     #[cold]

@@ -2,8 +2,10 @@
 
 mod components;
 mod hash;
+mod sparse_set;
 mod workers;
 
 pub(crate) use components::{connected, each_component, strongly_connected};
 pub(crate) use hash::hash_words;
+pub(crate) use sparse_set::SparseSet;
 pub(crate) use workers::{STACK_SIZE, Workers};
