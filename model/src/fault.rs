@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::expr::{BinaryOp, UnaryOp};
 use crate::ids::Origin;
+use crate::real::Double;
 
 /// The most loop iterations and calls that one evaluation may take.
 pub const STEP_LIMIT: u64 = 10_000_000;
@@ -43,6 +44,19 @@ pub enum FaultKind {
     BadRate { name: String, rate: i32 },
     #[error("clock `{name}` is given the rates 0 and 1 at once")]
     ConflictingRates { name: String },
+    #[error("the result is not a number (NaN)")]
+    NotANumber,
+}
+
+impl Double {
+    /// Without its fraction.
+    pub fn to_integer(self) -> Result<i32, FaultKind> {
+        match self.get().trunc() {
+            whole if whole.is_nan() => Err(FaultKind::NotANumber),
+            whole if f64::from(whole as i32) == whole => Ok(whole as i32),
+            _ => Err(FaultKind::Overflow),
+        }
+    }
 }
 
 impl FaultKind {
@@ -69,6 +83,13 @@ impl UnaryOp {
 }
 
 impl BinaryOp {
+    /// Of an operator that is a comparison.
+    #[inline]
+    pub fn compare(self, left: f64, right: f64) -> Result<bool, FaultKind> {
+        let order = left.partial_cmp(&right).ok_or(FaultKind::NotANumber)?;
+        Ok(self.apply(order as i32, 0)? != 0)
+    }
+
     #[inline]
     pub fn apply(self, left: i32, right: i32) -> Result<i32, FaultKind> {
         let (a, b) = (i64::from(left), i64::from(right));

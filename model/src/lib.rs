@@ -13,6 +13,7 @@ mod formula;
 mod ids;
 mod interval;
 mod network;
+mod real;
 mod walk;
 
 pub use budget::{Budget, Limit};
@@ -27,4 +28,5 @@ pub use network::{
     Action, Cell, CellKind, Channel, Edge, Location, Modality, Network, OutOfRange, Participant,
     Process, Rate, SyncVector, Urgency,
 };
+pub use real::{Distribution, Double, RealOp};
 pub use walk::{Node, PlaceKind};

@@ -70,7 +70,8 @@ shift_fields! {
         name, parameters, items, locations, branch_points, committed, urgent, initial, edges, body;
         declarations_end
     }
-    Location { attributes, name, invariant, labels, span; docs, anonymous }
+    ExitRate { numerator, denominator }
+    Location { attributes, name, invariant, exit_rate, labels, span; docs, anonymous }
     Edge { attributes, source, target, select, guard, sync, updates, probability, span; docs }
     SyncVector { participants }
     Participant { process, event; weak }

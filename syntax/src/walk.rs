@@ -73,13 +73,17 @@ impl<'a> Node<'a> {
         match self {
             Node::Item(item) => push_item(item, out),
             Node::Attribute(it) => out.extend(it.arguments.iter().map(|it| Node::Expr(&it.value))),
-            Node::Location(location) => out.extend(location.invariant.iter().map(Node::Expr)),
+            Node::Location(location) => {
+                let rate = location.exit_rate.iter().flat_map(ExitRate::parts);
+                out.extend(location.invariant.iter().chain(rate).map(Node::Expr));
+            }
             Node::Edge(edge) => {
                 out.extend(edge.select.iter().map(|binding| Node::Type(&binding.ty)));
                 if let Some(Sync::Send(channel) | Sync::Receive(channel)) = &edge.sync {
                     out.push(Node::Expr(channel));
                 }
-                out.extend(edge.guard.iter().chain(&edge.updates).map(Node::Expr));
+                let labels = edge.guard.iter().chain(&edge.updates).chain(&edge.probability);
+                out.extend(labels.map(Node::Expr));
             }
             Node::Parameter(parameter) => {
                 out.push(Node::Type(&parameter.ty));

@@ -1,6 +1,6 @@
 //! `ananke graph`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use ananke_lang::report::{Diagram, DiagramLocation, automata};
@@ -37,14 +37,23 @@ fn write_cluster(out: &mut impl Write, number: usize, diagram: &Diagram) -> io::
     let mut nodes = HashMap::new();
     for (index, location) in diagram.locations.iter().enumerate() {
         let node = nodes.entry(&location.name).or_insert(format!("n{number}_{index}"));
-        let text = label([&title(location)].into_iter().chain(&location.invariant));
+        if location.branch {
+            writeln!(out, "    {node} [shape=point, width=0.12];")?;
+            continue;
+        }
+        let rate = location.rate.as_ref().map(|rate| format!("rate {rate}"));
+        let text = label([&title(location)].into_iter().chain(&location.invariant).chain(&rate));
         let rings = if location.initial { ", peripheries=2" } else { "" };
         writeln!(out, "    {node} [label={text}{rings}];")?;
     }
+    let branch_points = diagram.locations.iter().filter(|it| it.branch);
+    let branch_points: HashSet<_> = branch_points.map(|it| &it.name).collect();
     for edge in &diagram.edges {
-        let text =
-            label([&edge.select, &edge.guard, &edge.sync, &edge.assign].into_iter().flatten());
-        writeln!(out, "    {} -> {} [label={text}];", nodes[&edge.from], nodes[&edge.to])?;
+        let weight = edge.probability.as_ref().map(|weight| format!("weight {weight}"));
+        let parts = [&edge.select, &edge.guard, &edge.sync, &edge.assign, &weight];
+        let text = label(parts.into_iter().flatten());
+        let style = if branch_points.contains(&edge.from) { ", style=dashed" } else { "" };
+        writeln!(out, "    {} -> {} [label={text}{style}];", nodes[&edge.from], nodes[&edge.to])?;
     }
     writeln!(out, "  }}")
 }

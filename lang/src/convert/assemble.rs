@@ -134,22 +134,13 @@ fn process(template: &Template, renamed: &Renamed) -> String {
 }
 
 fn location(location: &Location, renamed: &Renamed) -> String {
-    let mut text = String::new();
-    if !location.rate.is_blank() {
-        text += &commented(
-            "//",
-            &format!("Rate of the exponential delay: {}", location.rate.decoded.trim()),
-        );
+    let (text, name) = (commented("///", &location.comment.decoded), renamed.get(&location.name));
+    let invariant = enclose("", &location.invariant.decoded, "");
+    let rate = enclose("; ", &location.rate.decoded, "");
+    match location.invariant.is_blank() && location.rate.is_blank() {
+        true => text + &invariant + &rate + name,
+        false => format!("{text}{name} {{ {invariant}{rate}}}"),
     }
-    text += &commented("///", &location.comment.decoded);
-    if location.invariant.is_blank() {
-        return text + &enclose("", &location.invariant.decoded, "") + renamed.get(&location.name);
-    }
-    format!(
-        "{text}{} {{ {}}}",
-        renamed.get(&location.name),
-        enclose("", &location.invariant.decoded, "")
-    )
 }
 
 fn edge(edge: &Edge, renamed: &Renamed) -> String {

@@ -275,15 +275,18 @@ impl<'a> Writer<'a> {
                 x - 10,
                 y - 2 * LABEL_HEIGHT
             );
-            let invariant =
-                location.invariant.as_ref().map(|invariant| self.copy(file, invariant.span));
-            xml.extend(invariant.map(|text| label("invariant", (x - 10, y + LABEL_HEIGHT), &text)));
-            xml.extend(
-                location
-                    .docs
-                    .as_ref()
-                    .map(|docs| label("comments", (x - 10, y + 2 * LABEL_HEIGHT), docs)),
-            );
+            let labels = [
+                ("invariant", location.invariant.as_ref().map(|it| self.copy(file, it.span))),
+                (
+                    "exponentialrate",
+                    location.exit_rate.as_ref().map(|it| self.copy(file, it.span())),
+                ),
+                ("comments", location.docs.clone()),
+            ];
+            let labels = labels.into_iter().filter_map(|(kind, text)| Some((kind, text?)));
+            for ((kind, text), row) in labels.zip(1..) {
+                xml += &label(kind, (x - 10, y + row * LABEL_HEIGHT), &text);
+            }
             xml.extend(urgent.contains(&number).then_some("      <urgent/>\n"));
             xml.extend(committed.contains(&number).then_some("      <committed/>\n"));
             xml += "    </location>\n";

@@ -88,6 +88,7 @@ fn is_tight(expr: &Expr) -> bool {
             | At(..)
             | Label(_)
             | Deadlock
+            | Real(_)
             | Abs(_)
             | Call { .. }
             | Prop(..)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ananke_checker::model::{BinaryOp, Comparison};
+use ananke_checker::model::{BinaryOp, Comparison, Distribution, RealOp};
 use ananke_syntax::tree::{Quantifier, TemporalOp};
 
 use super::Ty;
@@ -21,6 +21,11 @@ pub struct Expr {
 #[derive(Debug)]
 pub enum Kind {
     Int(i32),
+    Real(f64),
+    /// Its operands are read as `double`s. Its type says what it gives.
+    Math(MathFunction, Vec<Expr>),
+    /// A comparison of two numbers as `double`s.
+    Compare(BinaryOp, Box<Expr>, Box<Expr>),
     /// A variable, constant, clock or channel.
     Name(SymbolId),
     /// The same, of some process.
@@ -79,6 +84,28 @@ pub enum Kind {
     Unsupported(&'static str),
     /// It has been reported.
     Error,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum MathFunction {
+    Op(RealOp),
+    Draw(#[expect(dead_code)] Distribution),
+}
+
+impl MathFunction {
+    /// What an operator on integers is on `double`s, if it has a meaning there.
+    pub fn of_operator(op: BinaryOp) -> Option<RealOp> {
+        Some(match op {
+            BinaryOp::Add => RealOp::Add,
+            BinaryOp::Subtract => RealOp::Subtract,
+            BinaryOp::Multiply => RealOp::Multiply,
+            BinaryOp::Divide => RealOp::Divide,
+            BinaryOp::Power => RealOp::Pow,
+            BinaryOp::Min => RealOp::Fmin,
+            BinaryOp::Max => RealOp::Fmax,
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Debug)]
@@ -153,7 +180,9 @@ pub enum TypeExpr {
     Range(Expr, Expr),
     Bool,
     Scalar(Expr),
+    Real,
     Clock,
+    HybridClock,
     Channel {
         urgent: bool,
         broadcast: bool,
@@ -248,18 +277,26 @@ impl Expr {
     pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         use Kind::*;
         match &self.kind {
-            Int(_) | Name(_) | At(None, _) | Label(_) | Deadlock | Unsupported(_) | Error => {}
+            Int(_)
+            | Real(_)
+            | Name(_)
+            | At(None, _)
+            | Label(_)
+            | Deadlock
+            | Unsupported(_)
+            | Error => {}
             Member(process, _) | At(Some(process), _) => process.arguments.iter().for_each(visit),
             Field(inner, _) | Abs(inner) | Not(_, inner) => visit(inner),
             Quantified(_, _, body) | Freeze(_, body) => visit(body),
             Index(left, right)
             | Binary(_, left, right)
+            | Compare(_, left, right)
             | Same(left, right)
             | Rate { clock: left, rate: right }
             | Imply(left, _, right)
             | Iff { left, right, .. } => [&**left, right].into_iter().for_each(visit),
             Sum(terms) => terms.iter().for_each(|term| visit(&term.value)),
-            And(parts) | Or(parts) | Sequence(parts) | Prop(_, parts) => {
+            And(parts) | Or(parts) | Sequence(parts) | Prop(_, parts) | Math(_, parts) => {
                 parts.iter().for_each(visit)
             }
             Conditional(a, b, c) => [&**a, b, c].into_iter().for_each(visit),

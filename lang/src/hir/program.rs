@@ -6,7 +6,7 @@ use ananke_checker::Runs;
 use ananke_checker::model::Urgency;
 use ananke_syntax::tree::Extremum;
 
-use super::{Binding, Expr, ProcessRef, Ty, TypeExpr};
+use super::{Binding, Expr, MathFunction, ProcessRef, Ty, TypeExpr};
 use crate::{Attributes, Diagnostic, Index, ScopeId, Sources, Span, SymbolId, Unsupported};
 
 /// A program with its names and its text.
@@ -61,10 +61,13 @@ pub enum Meaning {
     /// A function whose body is being resolved.
     Open,
     Abs,
+    /// With its result, and the number of its parameters.
+    Math(MathFunction, Ty, usize),
     Template(usize),
     Instantiation(usize),
     Location(usize),
-    BranchPoint,
+    /// Numbered after the locations.
+    BranchPoint(usize),
     Label,
     Prop(usize),
     Spec,
@@ -94,6 +97,8 @@ pub struct Signature {
     pub reads: Option<SymbolId>,
     pub writes: Option<SymbolId>,
     pub written_parameters: Vec<bool>,
+    /// Whether it asserts nothing, and changes nothing outside itself but `double`s.
+    pub changes_only_reals: bool,
     pub depth: usize,
 }
 
@@ -164,6 +169,8 @@ pub struct Template {
     pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
     pub locations: Vec<Location>,
+    /// As the ends of edges, they are numbered after the locations.
+    pub branch_points: Vec<SymbolId>,
     pub edges: Vec<Edge>,
     pub initially: Vec<Expr>,
     /// What spoils its instances.
@@ -179,6 +186,8 @@ pub struct Location {
     pub initial: bool,
     pub urgency: Urgency,
     pub invariant: Option<Expr>,
+    #[expect(dead_code)]
+    pub exit_rate: Option<Expr>,
     pub labels: Vec<SymbolId>,
     pub span: Span,
 }
@@ -191,6 +200,8 @@ pub struct Edge {
     pub guard: Option<Expr>,
     pub sync: Sync,
     pub updates: Vec<Expr>,
+    #[expect(dead_code)]
+    pub weight: Option<Expr>,
     pub span: Span,
 }
 

@@ -9,6 +9,8 @@ use crate::{ScopeId, Span};
 pub enum Ty {
     Int,
     Bool,
+    /// `double`.
+    Real,
     /// A member of the scalar set that is declared at this place.
     Scalar(Span),
     /// `const string`. Equal texts are given equal numbers.
@@ -20,7 +22,7 @@ pub enum Ty {
     Array(Arc<ArrayTy>),
     Struct(Arc<StructTy>),
     Void,
-    /// `double`, `hybrid clock` and a `string` that is not constant, in the plural. Every use is unsupported.
+    /// A `string` that is not constant, or the result of what is not checked, in the plural. Every use is unsupported.
     Foreign(&'static str),
     /// Clocks and integers joined by `+` and `-`.
     ClockSum,
@@ -49,7 +51,17 @@ pub struct StructTy {
 }
 
 impl Ty {
-    pub const FLOATS: &str = "floating-point numbers";
+    pub const STRINGS: &str = "strings that are not constant";
+    pub const FLOATS: &str = "floating-point numbers in symbolic queries";
+
+    /// Whether it can be read as a `double`.
+    pub fn is_number(&self) -> bool {
+        self.is_integer() || self.is_timed() || *self == Ty::Real
+    }
+
+    pub fn holds_reals(&self) -> bool {
+        self.find(&|leaf| *leaf == Ty::Real).is_some()
+    }
 
     pub fn is_integer(&self) -> bool {
         matches!(self, Ty::Int | Ty::Bool)
@@ -132,6 +144,7 @@ impl Ty {
         match self {
             Ty::Int => "an integer",
             Ty::Bool => "a Boolean",
+            Ty::Real => "a `double`",
             Ty::Scalar(_) => "a scalar",
             Ty::String => "a string",
             Ty::Clock => "a clock",

@@ -143,6 +143,9 @@ fn describe_location(analysis: &Analysis, id: SymbolId, markup: &mut Markup) {
         if let Some(invariant) = location.invariant {
             markup.prose(format!("Invariant: `{}`", analysis.snippet(invariant)));
         }
+        if let Some(rate) = location.exit_rate {
+            markup.prose(format!("Rate of the exponential delay: `{}`", analysis.snippet(rate)));
+        }
     }
 }
 

@@ -40,7 +40,8 @@ pub fn check(setting: Setting, model: &Model, found: &mut Vec<Diagnostic>) {
     }
     for (template, outlooks) in templates.iter().zip(outlooks) {
         for (edge, outlook) in template.edges.iter().zip(outlooks) {
-            let (Some(guard), source) = (&edge.guard, &template.locations[edge.source]) else {
+            let (Some(guard), Some(source)) = (&edge.guard, template.locations.get(edge.source))
+            else {
                 continue;
             };
             let lint = |message: String| Diagnostic::warning("false_guard", guard.span, message);

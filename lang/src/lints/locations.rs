@@ -10,6 +10,7 @@ pub fn check(Setting { program, index, .. }: Setting, found: &mut Vec<Diagnostic
         .filter(|template| template.unsupported.is_none() && !template.faulty)
     {
         let mut has_way_in: Vec<_> = template.locations.iter().map(|it| it.initial).collect();
+        has_way_in.resize(has_way_in.len() + template.branch_points.len(), true);
         template
             .edges
             .iter()

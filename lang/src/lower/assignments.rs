@@ -4,6 +4,7 @@ use ananke_checker::FaultKind;
 use ananke_checker::model::{self, BinaryOp, Cell};
 
 use super::layout::{Layout, Space};
+use super::slicing::in_turn;
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, fold, unsupported};
 use crate::Span;
@@ -20,7 +21,9 @@ impl Lowerer<'_> {
             return self.branch(condition, then, otherwise, &mut lower);
         }
         let located = self.locate(target)?;
-        let Some(op) = assign.op else { return self.store(located, &assign.value, span) };
+        let Some(op) = assign.op.filter(|_| *located.layout != Layout::Sliced) else {
+            return self.store(located, &assign.value, span);
+        };
         let Layout::Integer(integer) = *located.layout else { return Err(Stop::Reported) };
         let (place, origin) = (located.place(Space::Cells), self.origin(span));
         let (mut op, mut value) = (Some(op), self.integer(&assign.value)?);
@@ -55,6 +58,7 @@ impl Lowerer<'_> {
                 }
                 Ok(self.set(target, value, span))
             }
+            (Layout::Sliced, _) => self.sliced_store(target, value, span),
             (_, Kind::Conditional(condition, then, otherwise)) => {
                 let mut lower =
                     |this: &mut Self, value: &Expr| this.store(target.clone(), value, span);
@@ -74,12 +78,11 @@ impl Lowerer<'_> {
 
     pub(super) fn copy(&mut self, to: Located, from: Located, span: Span) -> model::Expr {
         let (len, origin) = (to.layout.cells(), self.origin(span));
-        let [to, from] = [to, from].map(|side| side.place(Space::Cells));
         if len == 0 {
-            model::Expr::Constant(0)
-        } else {
-            model::Expr::Copy { to, from, len, origin }
+            return in_turn([to, from].map(|side| self.index_checks(side, span)).into());
         }
+        let [to, from] = [to, from].map(|side| side.place(Space::Cells));
+        model::Expr::Copy { to, from, len, origin }
     }
 
     pub(super) fn set_clock(
@@ -89,9 +92,16 @@ impl Lowerer<'_> {
         value: &Expr,
         span: Span,
     ) -> Lower<model::Expr> {
-        let clock = self.locate(clock)?.place(Space::Clocks);
-        let from = from.map(|from| self.locate(from)).transpose()?;
-        let (from, value) = (from.map(|from| from.place(Space::Clocks)), self.integer(value)?);
+        let clock = self.locate(clock)?;
+        if *clock.layout == Layout::Sliced {
+            let from = from.map(|from| self.effect(from)).transpose()?;
+            return Ok(in_turn(
+                from.into_iter().chain([self.sliced_store(clock, value, span)?]).collect(),
+            ));
+        }
+        let clock = clock.place(Space::Clocks);
+        let from = from.map(|from| self.clock(from)).transpose()?;
+        let value = self.whole_number(value)?;
         if from.is_some() && matches!(value, model::Expr::Constant(..0)) {
             return Err(unsupported("clocks that are set back", span));
         }

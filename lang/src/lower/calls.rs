@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use ananke_checker::model::{self, Argument, CellKind};
 
+use super::fold::{self, Logic};
 use super::layout::{Layout, Space};
+use super::slicing::HYBRID_CLOCKS;
 use super::value::{Callable, Located, Passing};
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{Expr, Kind, ProcessRef};
@@ -28,7 +30,7 @@ impl Lowerer<'_> {
     }
 
     fn call_of(&mut self, callee: &Callable, written: &[Expr], span: Span) -> Lower<model::Expr> {
-        let mut arguments = Vec::new();
+        let (mut arguments, mut effects) = (Vec::new(), Vec::new());
         for (passing, argument) in callee.parameters.iter().zip(written) {
             match passing {
                 Passing::Value(range) => {
@@ -43,6 +45,18 @@ impl Lowerer<'_> {
                         self.referable(argument, layout, callee.symbol)?.place(Space::Cells);
                     arguments.push(Argument::Cell(place));
                 }
+                Passing::Sliced if argument.ty.resource().is_some() => {
+                    let place = self.locate(argument)?;
+                    if place.layout.size() != [0; 3] {
+                        return Err(unsupported(HYBRID_CLOCKS, argument.span));
+                    }
+                    effects.push(self.index_checks(place, argument.span));
+                }
+                Passing::Sliced if argument.ty.is_aggregate() => {
+                    let place = self.locate(argument)?;
+                    effects.push(self.index_checks(place, argument.span));
+                }
+                Passing::Sliced => effects.push(self.effect(argument)?),
                 Passing::Nothing => {}
             }
         }
@@ -52,7 +66,9 @@ impl Lowerer<'_> {
         };
         let may_fold = callee.is_pure && callee.result.is_none() && arguments.iter().all(is_known);
         let call = model::Expr::Call { function: callee.id, arguments, origin: self.origin(span) };
-        Ok(may_fold.then(|| self.try_constant(&call)).flatten().map_or(call, model::Expr::Constant))
+        let known = may_fold.then(|| self.try_constant(&call)).flatten();
+        effects.retain(|effect| !effect.is_harmless());
+        Ok(fold::sequence(effects, known.map_or(call, model::Expr::Constant)))
     }
 
     /// The argument's own place, or a temporary one that holds its value.

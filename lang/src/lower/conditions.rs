@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ananke_checker::model::{self, ClockConstraint, Condition};
 
 use super::fold::{self, Junction, Logic};
-use super::layout::{Layout, Space};
+use super::layout::Layout;
 use super::value::Located;
 use super::{Lower, Lowerer, Value};
 use crate::Span;
@@ -31,9 +31,8 @@ impl Lowerer<'_> {
     }
 
     fn clock_test(&mut self, test: &ClockTest, span: Span) -> Lower<Condition> {
-        let clock = self.locate(&test.clock)?.place(Space::Clocks);
-        let minus = test.minus.as_ref().map(|minus| self.locate(minus)).transpose()?;
-        let minus = minus.map(|minus| minus.place(Space::Clocks));
+        let clock = self.clock(&test.clock)?;
+        let minus = test.minus.as_ref().map(|minus| self.clock(minus)).transpose()?;
         let (bound, origin) = (self.integer(&test.bound)?, self.origin(span));
         if let model::Expr::Constant(bound) = bound {
             let declared =
@@ -79,6 +78,9 @@ impl Lowerer<'_> {
     ) -> Lower<Value> {
         let layout = self.layout(&parameter.written)?;
         self.note_range(parameter.symbol, &layout);
+        if parameter.ty == Ty::Real && !self.has_place(argument) {
+            return Ok(self.real_constant(argument).map_or_else(Value::Failed, Value::Real));
+        }
         let Layout::Integer(range) = *layout else {
             let located = self.locate_like(argument, &layout)?;
             return Ok(Value::Place(Rc::new(Located { layout, ..located })));

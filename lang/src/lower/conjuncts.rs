@@ -2,7 +2,6 @@
 
 use ananke_checker::model::{self, Condition, Origin};
 
-use super::layout::Space;
 use super::{Lower, Lowerer, Value};
 use crate::base::{Conjunct, Term, TermValue};
 use crate::hir::{Expr, Kind, Ty};
@@ -108,7 +107,7 @@ impl Lowerer<'_> {
         }
         let value = match expr.ty {
             _ if found.len() == MOST_TERMS => return,
-            Ty::Clock => self.locate(expr).map(|it| TermValue::Clock(it.place(Space::Clocks))),
+            Ty::Clock => self.clock(expr).map(TermValue::Clock),
             Ty::Bool | Ty::Constraint => self.condition(expr).map(TermValue::Truth),
             Ty::Int | Ty::Scalar(_) => self.integer(expr).map(TermValue::Integer),
             _ => return,

@@ -5,6 +5,7 @@ use ananke_syntax::tree::Quantifier;
 
 use super::fold::{self, Junction, Logic};
 use super::layout::{Integer, Space};
+use super::slicing::CLOCK_TESTS;
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{Expr, Kind, Term, Ty};
 use crate::{Span, limits};
@@ -42,6 +43,9 @@ impl Lowerer<'_> {
                 fold::binary(*op, self.integer(left)?, self.integer(right)?, self.origin(span))
             }
             Kind::Sum(terms) => self.sum(terms, span)?,
+            Kind::Math(..) => self.whole_number(expr)?,
+            Kind::Compare(op, left, right) => self.compare(*op, left, right)?,
+            Kind::Clock(_) | Kind::Deadlock => return Err(unsupported(CLOCK_TESTS, span)),
             Kind::Same(left, right) => {
                 let left = self.locate(left)?;
                 let (right, len) = (self.locate_like(right, &left.layout)?, left.layout.cells());
@@ -104,7 +108,7 @@ impl Lowerer<'_> {
             Value::Computed(expr, size) => self.spend(size, span).map(|()| (*expr).clone()),
             Value::Place(_) => self.place_of(value, span).map(|located| self.read(located)),
             Value::Failed(stop) => Err(stop),
-            Value::Type(_) | Value::Function(_) => Err(Stop::Reported),
+            Value::Real(_) | Value::Type(_) | Value::Function(_) => Err(Stop::Reported),
         }
     }
 

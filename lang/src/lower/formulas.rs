@@ -9,7 +9,7 @@ use ananke_checker::model::{
 use ananke_syntax::tree::{Extremum, TemporalOp};
 
 use super::fold::{Junction, Logic};
-use super::layout::{Layout, Space};
+use super::layout::Layout;
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::base::{Conjunct, Operand};
@@ -127,7 +127,7 @@ impl Lowerer<'_> {
         if measure.ty != Ty::Clock {
             return self.integer(measure).map(Measure::Integer);
         }
-        let clock = self.locate(measure)?.place(Space::Clocks).as_fixed();
+        let clock = self.clock(measure)?.as_fixed();
         let varying = || unsupported("extrema of clocks that a variable chooses", measure.span);
         clock.map(|it| Measure::Clock(ClockId(it))).ok_or_else(varying)
     }

@@ -34,7 +34,7 @@ impl Lowerer<'_> {
         }
         let (range, result_place) = match *result {
             Layout::Integer(range) => (Some(range.widened(constant_result)), None),
-            Layout::Nothing => (None, None),
+            Layout::Sliced | Layout::Nothing => (None, None),
             _ => {
                 let place =
                     self.allocate(symbol, &result, CellKind::Scratch, constant_result, span)?;
@@ -87,6 +87,10 @@ impl Lowerer<'_> {
             self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [cell.0, 0, 0])))));
             return Ok(Passing::Value(range));
         }
+        if layout.size() == [0; 3] {
+            self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [0; 3])))));
+            return Ok(Passing::Sliced);
+        }
         let space = match layout.space() {
             Some(Space::Channels) => {
                 self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [0; 3])))));
@@ -137,20 +141,22 @@ impl Lowerer<'_> {
             hir::Statement::Declare(declaration) => {
                 self.declare_all(std::slice::from_ref(declaration))
             }
-            hir::Statement::Expr(expr) => into.push(Statement::Expr(self.integer(expr)?)),
+            hir::Statement::Expr(expr) => {
+                let effect = Some(self.effect(expr)?).filter(|it| it.as_constant().is_none());
+                into.extend(effect.map(Statement::Expr));
+            }
             hir::Statement::If { branches, otherwise } => {
                 into.extend(self.branches(branches, otherwise, frame)?);
             }
             hir::Statement::Loop { condition, body, step, test_first } => {
-                into.push(Statement::Loop {
-                    condition: self.integer(condition)?,
-                    body: self.statements(body, frame)?,
-                    step: step
-                        .as_ref()
-                        .map_or(Ok(model::Expr::Constant(0)), |it| self.integer(it))?,
-                    test_first: *test_first,
-                    origin: self.origin(condition.span),
-                })
+                let (test, body) = (self.integer(condition), self.statements(body, frame)?);
+                let step =
+                    step.as_ref().map_or(Ok(model::Expr::Constant(0)), |it| self.effect(it))?;
+                let is_idle = body.is_empty() && step.is_harmless();
+                if !test.as_ref().is_err_and(|stop| is_idle && self.is_needless(condition, stop)) {
+                    let (test_first, origin) = (*test_first, self.origin(condition.span));
+                    into.push(Statement::Loop { condition: test?, body, step, test_first, origin });
+                }
             }
             hir::Statement::ForEach(binding, body) => {
                 into.extend(self.for_each(binding, body, frame)?)
@@ -163,7 +169,11 @@ impl Lowerer<'_> {
                         Some(model::Expr::Constant(0))
                     }
                     (Some(value), &Layout::Integer(range), _) => Some(self.stored(value, range)?),
-                    (Some(_), ..) => return Err(unsupported(Ty::FLOATS, *span)),
+                    (Some(value), Layout::Sliced, _) => {
+                        into.push(Statement::Expr(self.effect(value)?));
+                        None
+                    }
+                    (Some(_), ..) => return Err(unsupported(Ty::STRINGS, *span)),
                 };
                 into.push(Statement::Return(value, self.origin(*span)));
             }
@@ -186,7 +196,7 @@ impl Lowerer<'_> {
             Some(initializer) => {
                 self.for_each_part(&located, initializer, &mut |this, part, value| {
                     if *part.layout == Layout::Nothing {
-                        return Err(unsupported(Ty::FLOATS, value.span));
+                        return Err(unsupported(Ty::STRINGS, value.span));
                     }
                     steps.push(this.store(part, value, value.span)?);
                     Ok(())
@@ -199,7 +209,11 @@ impl Lowerer<'_> {
                 }
             }
         }
-        if constant && let Some(values) = self.known_values(&steps, first, layout.cells()) {
+        steps.retain(|step| step.as_constant().is_none());
+        if constant
+            && steps.len() == layout.cells()
+            && let Some(values) = self.known_values(&steps, first, layout.cells())
+        {
             if let Layout::Integer(range) = *layout {
                 return Ok(self.named_constant(symbol, values[0], range));
             }
@@ -239,8 +253,14 @@ impl Lowerer<'_> {
         frame: &Frame,
     ) -> Lower<Vec<Statement>> {
         let (mut branches, mut last) = (Vec::new(), last);
-        for (test, body) in written {
-            let condition = self.integer(test)?;
+        for (position, (test, body)) in written.iter().enumerate() {
+            let condition = match self.integer(test) {
+                Err(stop) if self.does_nothing(&written[position..], last, &stop, frame)? => {
+                    last = &[];
+                    break;
+                }
+                condition => condition?,
+            };
             match condition.truth() {
                 Some(true) => {
                     last = body;
@@ -267,6 +287,25 @@ impl Lowerer<'_> {
             flat.push(Statement::If { condition, then, otherwise: Vec::new() });
         }
         Ok(flat)
+    }
+
+    /// Whether a choice whose first test has met `stop` matters only to what is sliced away.
+    fn does_nothing(
+        &mut self,
+        written: &[(Expr, Vec<hir::Statement>)],
+        last: &[hir::Statement],
+        stop: &Stop,
+        frame: &Frame,
+    ) -> Lower<bool> {
+        if !written.iter().all(|(test, _)| self.is_needless(test, stop)) {
+            return Ok(false);
+        }
+        for body in written.iter().map(|(_, body)| &**body).chain([last]) {
+            if !self.statements(body, frame)?.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn for_each(

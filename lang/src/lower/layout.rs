@@ -16,9 +16,22 @@ pub enum Space {
 pub enum Layout {
     Integer(Integer),
     Clock,
-    Channel { urgent: bool, broadcast: bool },
-    Array { element: Rc<Layout>, first: i32, len: usize, size: Size },
-    Struct { fields: Vec<Field>, size: Size },
+    Channel {
+        urgent: bool,
+        broadcast: bool,
+    },
+    Array {
+        element: Rc<Layout>,
+        first: i32,
+        len: usize,
+        size: Size,
+    },
+    Struct {
+        fields: Vec<Field>,
+        size: Size,
+    },
+    /// A `double` or a hybrid clock, which symbolic queries do without.
+    Sliced,
     Nothing,
 }
 
@@ -70,7 +83,7 @@ impl Layout {
             Layout::Clock => [0, 1, 0],
             Layout::Channel { .. } => [0, 0, 1],
             Layout::Array { size, .. } | Layout::Struct { size, .. } => *size,
-            Layout::Nothing => [0; 3],
+            Layout::Sliced | Layout::Nothing => [0; 3],
         }
     }
 
@@ -109,6 +122,17 @@ impl Layout {
                 a.iter().zip(b).find_map(|(a, b)| a.layout.differing_lengths(&b.layout))
             }
             _ => None,
+        }
+    }
+
+    /// Whether one has a hybrid clock where the other has an ordinary one.
+    pub fn slices_otherwise(&self, other: &Layout) -> bool {
+        match (self.element(), other.element()) {
+            _ if std::ptr::eq(self, other) => false,
+            (Layout::Struct { fields: a, .. }, Layout::Struct { fields: b, .. }) => {
+                a.iter().zip(b).any(|(a, b)| a.layout.slices_otherwise(&b.layout))
+            }
+            (a, b) => (*a == Layout::Sliced) != (*b == Layout::Sliced),
         }
     }
 

@@ -3,6 +3,7 @@
 //! The network is finished before any spec is looked at, so no spec can change it.
 
 mod assignments;
+mod branches;
 mod calls;
 mod conditions;
 mod conjuncts;
@@ -18,6 +19,8 @@ mod places;
 mod processes;
 mod program;
 mod rates;
+mod reals;
+mod slicing;
 mod stop;
 mod system;
 mod types;

@@ -7,6 +7,7 @@ use ananke_checker::model::{self, CellKind};
 use num_integer::gcd;
 
 use super::layout::{Layout, Space};
+use super::slicing::HYBRID_CLOCKS;
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value, fold, unsupported};
 use crate::hir::{Expr, Kind};
@@ -48,6 +49,11 @@ impl Lowerer<'_> {
         }
     }
 
+    /// One clock, which has to be in the network.
+    pub(super) fn clock(&mut self, expr: &Expr) -> Lower<model::Place> {
+        self.locate_like(expr, &Layout::Clock).map(|clock| clock.place(Space::Clocks))
+    }
+
     pub(super) fn place_of(&mut self, value: Value, span: Span) -> Lower<Located> {
         match value {
             Value::Place(located) => {
@@ -87,6 +93,9 @@ impl Lowerer<'_> {
         mut cases: Vec<(model::Expr, Located)>,
         span: Span,
     ) -> Lower<Located> {
+        if cases.windows(2).any(|pair| pair[0].1.layout.slices_otherwise(&pair[1].1.layout)) {
+            return Err(unsupported(HYBRID_CLOCKS, span));
+        }
         if cases.len() == 1 && check.is_empty() {
             return Ok(cases.remove(0).1);
         }
@@ -135,6 +144,9 @@ impl Lowerer<'_> {
     /// Locates an array or struct that must have the sizes of `wanted`.
     pub(super) fn locate_like(&mut self, expr: &Expr, wanted: &Layout) -> Lower<Located> {
         let located = self.locate(expr)?;
+        if located.layout.slices_otherwise(wanted) {
+            return Err(unsupported(HYBRID_CLOCKS, expr.span));
+        }
         let Some((found, wanted)) = located.layout.differing_lengths(wanted) else {
             return Ok(located);
         };

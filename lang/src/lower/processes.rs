@@ -38,10 +38,13 @@ impl Lowerer<'_> {
                 self.labels.entry(label).or_default().push((id, position));
             }
         }
-        let mut instance = Instance { automaton, edges: Vec::new() };
+        let mut instance = Instance { automaton, edges: Vec::new(), branches: Vec::new() };
         for (position, edge) in template.edges.iter().enumerate() {
             self.attempt(|this| this.copies(edge, &mut Vec::new(), &mut process.edges));
             instance.edges.resize(process.edges.len(), position);
+        }
+        if !template.faulty {
+            self.attempt(|this| this.join_branches(template, &mut process, &mut instance));
         }
         for condition in &template.initially {
             self.attempt(|this| this.initially(condition));
@@ -104,7 +107,8 @@ impl Lowerer<'_> {
             Sync::Receive(channel) => Action::Receive(self.channel(channel, edge)?),
             Sync::Event(event) => Action::Event(EventId(*event)),
         };
-        let mut updates = self.integers(&edge.updates)?;
+        let updates = edge.updates.iter().map(|update| self.effect(update));
+        let mut updates = updates.collect::<Lower<Vec<_>>>()?;
         updates.retain(|update| !update.is_harmless());
         let names = edge.select.iter().map(|binding| &self.index.symbol(binding.symbol).name);
         let selection = names.zip(chosen).map(|(name, value)| format!("{name} = {value}"));

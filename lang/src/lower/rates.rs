@@ -4,7 +4,7 @@ use ananke_checker::model::{self, Rate};
 use ananke_syntax::tree::Quantifier;
 
 use super::fold::{Junction, Logic};
-use super::layout::Space;
+use super::layout::{Layout, Space};
 use super::{Lower, Lowerer, unsupported};
 use crate::hir::{Expr, Kind};
 
@@ -30,8 +30,11 @@ impl Lowerer<'_> {
         self.spend(1, expr.span)?;
         match &expr.kind {
             Kind::Rate { clock, rate } => {
-                let (clock, value) =
-                    (self.locate(clock)?.place(Space::Clocks), self.integer(rate)?);
+                let clock = self.locate(clock)?;
+                if *clock.layout == Layout::Sliced {
+                    return Ok(());
+                }
+                let (clock, value) = (clock.place(Space::Clocks), self.whole_number(rate)?);
                 let (condition, origin) = (given.clone(), self.origin(expr.span));
                 rates.push(Rate { condition, clock, value, origin });
                 Ok(())

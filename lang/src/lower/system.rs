@@ -8,7 +8,7 @@ use ananke_checker::model::{EventId, Participant, ProcessId, SyncVector};
 use super::layout::{Layout, Space};
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value};
-use crate::hir::{Expr, Meaning, Parameter, SystemEntry};
+use crate::hir::{Expr, Meaning, Parameter, SystemEntry, Ty};
 use crate::{Diagnostic, SymbolId, limits};
 
 type Family = BTreeMap<Vec<i32>, ProcessId>;
@@ -130,13 +130,18 @@ impl Lowerer<'_> {
     fn argument(&mut self, parameter: &Parameter, argument: &Expr) -> Lower<Value> {
         let Parameter { symbol, constant, by_reference, .. } = *parameter;
         let layout = self.layout(&parameter.written)?;
-        let is_number = matches!(*layout, Layout::Integer(_)) && !self.has_place(argument);
+        let is_number = matches!(*layout, Layout::Integer(_)) || parameter.ty == Ty::Real;
+        let is_number = is_number && !self.has_place(argument);
         if !by_reference || is_number {
             // A parameter that nothing writes is a constant in all but name.
             let varies = self.written.contains(&symbol) && !constant;
             return self.initialised(symbol, layout, constant, varies, argument);
         }
         self.note_range(symbol, &layout);
+        if parameter.ty == Ty::Clock {
+            // Whether it is hybrid is a matter of the clock that is given.
+            return Ok(Value::Place(Rc::new(self.fixed(argument, None)?)));
+        }
         let located = self.fixed(argument, Some(&layout))?;
         Ok(Value::Place(Rc::new(Located { layout, ..located })))
     }

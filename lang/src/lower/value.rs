@@ -12,6 +12,7 @@ use crate::SymbolId;
 #[derive(Clone)]
 pub enum Value {
     Constant(i32),
+    Real(f64),
     /// The argument of a prop, and the number of its operations.
     Computed(Rc<model::Expr>, usize),
     Place(Rc<Located>),
@@ -33,6 +34,8 @@ pub enum Passing {
     Value(Integer),
     /// By the number of its first cell or clock.
     Place(Rc<Layout>, Space),
+    /// What is [sliced](Layout::Sliced) away.
+    Sliced,
     /// A channel, with which a function can do nothing.
     Nothing,
 }

@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::layout::{Integer, Layout, Space};
 use super::value::Located;
-use super::{Lower, Lowerer, Value};
+use super::{Lower, Lowerer, Value, unsupported};
 use crate::base::spelling::count;
-use crate::hir::{Declaration, Expr, Initializer, Variable};
+use crate::hir::{Declaration, Expr, Initializer, Meaning, Ty, Variable};
 use crate::{Diagnostic, Span, SymbolId, limits};
 
 /// The most integers of a constant that its hover shows.
@@ -75,6 +75,11 @@ impl Lowerer<'_> {
             let first = self.first_value(value, range)?;
             let first = self.within(first, range.widened(constant), symbol, value.span)?;
             return Ok(self.named_constant(symbol, first, range));
+        }
+        if !varies && matches!(self.program.meaning(symbol), Meaning::Value { ty: Ty::Real, .. }) {
+            let value = self.real_constant(value)?;
+            note(&mut self.facts.values, symbol, format!("{value:?}"));
+            return Ok(Value::Real(value));
         }
         let kind = if varies { CellKind::State } else { CellKind::Constant };
         let located = self.allocate(symbol, &layout, kind, constant, value.span)?;
@@ -162,7 +167,12 @@ impl Lowerer<'_> {
     }
 
     fn start_clock(&mut self, clock: Located, value: &Expr) -> Lower<()> {
-        let (clock, first) = (clock.place(Space::Clocks), self.first_value(value, Integer::ANY)?);
+        let first = match value.ty {
+            Ty::Real => self.whole_number(value)?.as_constant().filter(|&it| it >= 0),
+            _ => Some(self.first_value(value, Integer::ANY)?),
+        };
+        let first = first.ok_or_else(|| unsupported(Ty::FLOATS, value.span))?;
+        let clock = clock.place(Space::Clocks);
         if first < 0 {
             let name = self.network.clocks[clock.base].clone();
             let message = FaultKind::NegativeClock { name, value: first }.to_string();

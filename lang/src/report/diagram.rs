@@ -24,6 +24,12 @@ pub struct DiagramLocation {
     pub committed: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub invariant: Option<String>,
+    /// Of the exponential delay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate: Option<String>,
+    /// Whether it is a branch point, and so no location. They come last.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub branch: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     drawing: Option<Drawing>,
     pub place: Place,
@@ -41,6 +47,8 @@ pub struct DiagramEdge {
     pub sync: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub assign: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     drawing: Option<Drawing>,
     pub place: Place,
@@ -74,16 +82,30 @@ fn draw(analysis: &Analysis, automaton: &Automaton, drawings: Option<&Drawings>)
         urgent: location.urgent,
         committed: location.committed,
         invariant: label(location.invariant),
+        rate: label(location.exit_rate),
+        branch: false,
         drawing: drawing(location.span),
         place: Place::new(analysis, location.span),
     });
+    let branch_points = automaton.branch_points.iter().map(|(name, span)| DiagramLocation {
+        name: name.clone(),
+        initial: false,
+        urgent: false,
+        committed: false,
+        invariant: None,
+        rate: None,
+        branch: true,
+        drawing: drawing(*span),
+        place: Place::new(analysis, *span),
+    });
     let edges = automaton.edges.iter().map(|edge| DiagramEdge {
-        from: automaton.locations[edge.source].name.clone(),
-        to: automaton.locations[edge.target].name.clone(),
+        from: automaton.name_of(edge.source).to_owned(),
+        to: automaton.name_of(edge.target).to_owned(),
         select: label(edge.select),
         guard: label(edge.guard),
         sync: label(edge.sync),
         assign: label(edge.assign),
+        probability: label(edge.probability),
         drawing: drawing(edge.span),
         place: Place::new(analysis, edge.span),
     });
@@ -91,7 +113,7 @@ fn draw(analysis: &Analysis, automaton: &Automaton, drawings: Option<&Drawings>)
         name: automaton.name.clone(),
         place: Place::new(analysis, automaton.span),
         instances: Vec::new(),
-        locations: locations.collect(),
+        locations: locations.chain(branch_points).collect(),
         edges: edges.collect(),
     }
 }

@@ -187,7 +187,9 @@ fn unused_edges(analysis: &Analysis, unused: &[EdgeId]) -> Vec<UnusedEdge> {
     for (process, instance) in ProcessId::zip(&analysis.instances) {
         let copies = instance.edges.iter().enumerate();
         let taken = copies.filter(|&(edge, _)| !unused.contains(&EdgeId { process, edge }));
-        used.extend(taken.map(|(_, &written)| (instance.automaton, written)));
+        let written =
+            taken.flat_map(|(edge, it)| [it].into_iter().chain(instance.branches_of(edge)));
+        used.extend(written.map(|&written| (instance.automaton, written)));
     }
     let mut found = Vec::new();
     for (template, automaton) in instantiated(analysis) {
@@ -196,8 +198,8 @@ fn unused_edges(analysis: &Analysis, unused: &[EdgeId]) -> Vec<UnusedEdge> {
             found.push(UnusedEdge {
                 template: automaton.name.clone(),
                 edge: index,
-                from: automaton.locations[edge.source].name.clone(),
-                to: automaton.locations[edge.target].name.clone(),
+                from: automaton.name_of(edge.source).to_owned(),
+                to: automaton.name_of(edge.target).to_owned(),
                 place: Place::new(analysis, edge.span),
             });
         }

@@ -36,6 +36,9 @@ pub struct Edge {
     pub line: usize,
     /// Its index among the edges of its template.
     pub edge: usize,
+    /// Likewise, the edges out of branch points that it goes on along.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub branches: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sync: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -152,6 +155,7 @@ impl<'a> Model<'a> {
             to: process.locations[lowered.target].name.clone(),
             line: place.line,
             edge: index,
+            branches: instance.branches_of(id.edge).to_vec(),
             sync: written.sync.map(|span| self.analysis.snippet(span)),
             select: Some(lowered.selection.clone()).filter(|values| !values.is_empty()),
             place,
@@ -227,9 +231,12 @@ impl<'a> Model<'a> {
             .map(ProcessId)
             .ok_or_else(missing)?;
         let selection = edge.select.as_deref().unwrap_or_default();
-        let mut copies =
-            processes[process].edges.iter().zip(&self.analysis.instances[process].edges);
-        let found = copies.position(|(it, &index)| index == edge.edge && it.selection == selection);
+        let instance = &self.analysis.instances[process];
+        let found = processes[process].edges.iter().enumerate().position(|(number, it)| {
+            instance.edges[number] == edge.edge
+                && instance.branches_of(number) == edge.branches
+                && it.selection == selection
+        });
         Ok(EdgeId { process, edge: found.ok_or_else(missing)? })
     }
 }

@@ -5,7 +5,7 @@ use ananke_syntax::tree::{self, BinaryOp, ExprKind, UnaryOp};
 
 use super::Resolver;
 use super::operators::arithmetic;
-use crate::hir::{Assign, Expr, Kind, Meaning, Ty};
+use crate::hir::{Assign, Expr, Kind, MathFunction, Meaning, Ty};
 use crate::{Access, Diagnostic, Span};
 
 impl Resolver<'_> {
@@ -13,7 +13,7 @@ impl Resolver<'_> {
     pub(super) fn update(&mut self, written: &tree::Expr) -> Expr {
         let expr = self.expr(written);
         let is_call = matches!(expr.kind, Kind::Call { .. });
-        if is_call || matches!(expr.ty, Ty::Int | Ty::Bool | Ty::Scalar(_) | Ty::Void) {
+        if is_call || matches!(expr.ty, Ty::Int | Ty::Bool | Ty::Real | Ty::Scalar(_) | Ty::Void) {
             return expr;
         }
         if let (ExprKind::Chain(_, links), Ty::Constraint) = (&written.kind, &expr.ty)
@@ -43,7 +43,8 @@ impl Resolver<'_> {
             self.floating(value);
             return target;
         }
-        let (written, value) = (value, self.expr(value));
+        let written = value;
+        let value = if target.ty == Ty::Real { self.number(value) } else { self.expr(value) };
         if let Some(error) = self.unassignable(&target) {
             let may_compare = op.is_none() && error.related.is_empty();
             return self.fail(match may_compare {
@@ -66,6 +67,11 @@ impl Resolver<'_> {
             }
             (ty, None) => {
                 let value = self.as_type(value, ty);
+                (target, value)
+            }
+            (Ty::Real, Some(op))
+                if arithmetic(op).and_then(MathFunction::of_operator).is_some() =>
+            {
                 (target, value)
             }
             (_, Some(_)) => (self.as_integer(target), self.as_integer(value)),

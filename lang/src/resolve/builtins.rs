@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Resolver;
-use crate::hir::{Declaration, Expr, Initializer, Meaning, Storage, Ty, TypeExpr, Variable};
+use super::{Resolver, math};
+use crate::hir::{Declaration, Expr, Initializer, Kind, Meaning, Storage, Ty, TypeExpr, Variable};
 use crate::{ScopeId, Span, SymbolId, SymbolKind};
 
 const CONSTANTS: [(&str, i32); 8] = [
@@ -25,23 +25,22 @@ const TYPES: [(&str, i32, i32); 5] = [
     ("int32_t", i32::MIN, i32::MAX),
 ];
 
-const FLOATING: &str = "FLT_MIN FLT_MAX DBL_MIN DBL_MAX M_PI M_PI_2 M_PI_4 M_E M_LOG2E M_LOG10E \
-    M_LN2 M_LN10 M_1_PI M_2_PI M_2_SQRTPI M_SQRT2 M_SQRT1_2 fabs fmod fma fmax fmin fdim exp exp2 \
-    expm1 ln log log10 log2 log1p pow sqrt cbrt hypot sin cos tan asin acos atan atan2 sinh cosh \
-    tanh asinh acosh atanh erf erfc tgamma lgamma ceil floor trunc round fint ldexp ilogb logb \
-    nextafter copysign fpclassify isfinite isinf isnan isnormal signbit isunordered normal random \
-    random_arcsine random_beta random_gamma random_normal random_poisson random_tri random_weibull";
-
 impl Resolver<'_> {
     pub(super) fn declare_builtins(&mut self) {
         self.context.scope = ScopeId::BUILTIN;
         let span = Span::default();
-        for (name, value) in CONSTANTS {
-            let meaning =
-                Meaning::Value { ty: Ty::Int, storage: Storage::Constant, read_only: true };
-            let symbol = self.builtin(name, SymbolKind::Constant, meaning, "const int ", "");
-            let initializer = Some(Initializer::Value(Expr::int(value, span)));
-            let ty = Arc::new(TypeExpr::Int);
+        let integers = CONSTANTS.map(|(name, it)| (name, Expr::int(it, span), TypeExpr::Int));
+        let reals = math::CONSTANTS
+            .map(|(name, it)| (name, Expr::new(Kind::Real(it), Ty::Real, span), TypeExpr::Real));
+        for (name, value, ty) in integers.into_iter().chain(reals) {
+            let before = format!("const {} ", keyword(&value.ty));
+            let meaning = Meaning::Value {
+                ty: value.ty.clone(),
+                storage: Storage::Constant,
+                read_only: true,
+            };
+            let symbol = self.builtin(name, SymbolKind::Constant, meaning, &before, "");
+            let (initializer, ty) = (Some(Initializer::Value(value)), Arc::new(ty));
             let variable = Variable { symbol, ty, constant: true, meta: false, initializer, span };
             self.program.declarations.push(Declaration::Variable(variable));
         }
@@ -53,6 +52,13 @@ impl Resolver<'_> {
             self.program.declarations.push(Declaration::Type(symbol, Arc::new(range)));
         }
         self.builtin("abs", SymbolKind::Function, Meaning::Abs, "int ", "(int value)");
+        for &(name, ref result, function, parameters, docs) in math::FUNCTIONS {
+            let meaning = Meaning::Math(function, result.clone(), parameters.len());
+            let before = format!("{} ", keyword(result));
+            let after = format!("(double {})", parameters.join(", double "));
+            let symbol = self.builtin(name, SymbolKind::Function, meaning, &before, &after);
+            self.symbol_mut(symbol).docs = Some(docs.to_owned());
+        }
     }
 
     fn builtin(
@@ -68,10 +74,12 @@ impl Resolver<'_> {
         self.publish(symbol);
         symbol
     }
+}
 
-    /// Whether it is one of UPPAAL's floating-point constants or functions. They are in no
-    /// scope, so that nothing suggests them.
-    pub(super) fn is_floating_builtin(&self, name: &str) -> bool {
-        self.lookup(name, |_| true).is_none() && FLOATING.split(' ').any(|known| known == name)
+fn keyword(ty: &Ty) -> &'static str {
+    match ty {
+        Ty::Real => "double",
+        Ty::Bool => "bool",
+        _ => "int",
     }
 }

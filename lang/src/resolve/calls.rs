@@ -1,5 +1,6 @@
 //! Calls, and the arguments of functions, templates and props.
 
+use ananke_checker::model::RealOp;
 use ananke_syntax::tree::{self, ExprKind};
 
 use super::Resolver;
@@ -8,7 +9,10 @@ use crate::hir::{Expr, Kind, Meaning, Parameter, ProcessRef, Ty};
 use crate::{Access, Diagnostic, Span, SymbolId};
 
 fn is_callable(meaning: &Meaning) -> bool {
-    matches!(meaning, Meaning::Function(_) | Meaning::Open | Meaning::Abs | Meaning::Prop(_))
+    matches!(
+        meaning,
+        Meaning::Function(_) | Meaning::Open | Meaning::Abs | Meaning::Math(..) | Meaning::Prop(_)
+    )
 }
 
 impl Resolver<'_> {
@@ -19,9 +23,6 @@ impl Resolver<'_> {
         span: Span,
     ) -> Expr {
         let (process, symbol) = match &callee.kind {
-            ExprKind::Name(name) if self.is_floating_builtin(&name.text) => {
-                return self.skip(arguments, Expr::unsupported(Ty::FLOATS, span));
-            }
             ExprKind::Name(name)
                 if matches!(&*name.text, "numOf" | "exit")
                     && self.sources[span.file].format.is_uppaal()
@@ -84,9 +85,19 @@ impl Resolver<'_> {
             }
             Meaning::Prop(prop) => self.use_prop(prop, arguments, span),
             Meaning::Abs if self.has_arguments(function, 1, arguments, span) => {
-                Expr::new(Kind::Abs(Box::new(self.integer(&arguments[0]))), Ty::Int, span)
+                let operand = self.expr(&arguments[0]);
+                if operand.ty == Ty::Real || operand.ty.is_timed() && self.clocks_are_numbers() {
+                    return super::reals::math(RealOp::Fabs, vec![operand], span);
+                }
+                Expr::new(Kind::Abs(Box::new(self.as_integer(operand))), Ty::Int, span)
             }
-            Meaning::Abs => Expr::error(span),
+            Meaning::Math(math, ty, count)
+                if self.has_arguments(function, count, arguments, span) =>
+            {
+                let operands = arguments.iter().map(|argument| self.number(argument));
+                Expr::new(Kind::Math(math, operands.collect()), ty, span)
+            }
+            Meaning::Abs | Meaning::Math(..) => Expr::error(span),
             Meaning::Unsupported(construct) => {
                 self.skip(arguments, Expr::unsupported(construct, span))
             }
@@ -152,7 +163,7 @@ impl Resolver<'_> {
         }
         let argument =
             self.accessed(argument, if written { Access::ReadWrite } else { Access::Read });
-        let argument = match parameter.ty.is_integer() && argument.ty != parameter.ty {
+        let argument = match parameter.ty.is_number() && argument.ty != parameter.ty {
             true => self.mismatch(argument, parameter.ty.describe()),
             false => self.as_type(argument, &parameter.ty),
         };

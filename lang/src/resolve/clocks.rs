@@ -32,6 +32,12 @@ impl Linear {
         }
     }
 
+    fn into_real(self, span: Span) -> Expr {
+        let added = self.added.into_iter().map(|value| Term { negated: false, value });
+        let subtracted = self.subtracted.into_iter().map(|value| Term { negated: true, value });
+        Expr::new(Kind::Sum(added.chain(subtracted).chain(self.integers).collect()), Ty::Real, span)
+    }
+
     fn negate_integers(&mut self) {
         self.integers.iter_mut().for_each(|term| term.negated = !term.negated);
     }
@@ -73,6 +79,9 @@ impl Resolver<'_> {
             let side = if side.ty.is_timed() { side } else { self.as_integer(side) };
             sum.add(side, negated);
         }
+        if sum.added.len().max(sum.subtracted.len()) > 1 && self.clocks_are_numbers() {
+            return super::reals::comparison(sum.into_real(span), op, Expr::int(0, span), span);
+        }
         let mut comparison = comparison(op);
         if sum.added.is_empty() {
             std::mem::swap(&mut sum.added, &mut sum.subtracted);
@@ -85,8 +94,7 @@ impl Resolver<'_> {
         else {
             let message = "only one clock, or the difference of two, can be compared";
             let help = "write it as `x <= 5` or `x - y < 2`";
-            let error = Diagnostic::error("clock_misuse", span, message).with_help(help);
-            return self.clock_arithmetic(span).unwrap_or_else(|| self.fail(error));
+            return self.fail(Diagnostic::error("clock_misuse", span, message).with_help(help));
         };
         let (negated, bound) = (op == BinaryOp::NotEqual, total(sum.integers, span));
         let test = ClockTest { clock, minus, comparison, negated, bound };
@@ -102,21 +110,18 @@ impl Resolver<'_> {
     ) -> Expr {
         let value_span = value.span;
         let mut sum = Linear::default();
-        sum.add(if value.ty.is_timed() { value } else { self.as_integer(value) }, false);
-        if sum.added.len() > 1 || !sum.subtracted.is_empty() {
+        let is_number = value.ty.is_timed() || value.ty == Ty::Real;
+        sum.add(if is_number { value } else { self.as_integer(value) }, false);
+        let (from, value) = if sum.added.len() <= 1 && sum.subtracted.is_empty() {
+            (sum.added.pop().map(Box::new), total(sum.integers, value_span))
+        } else if self.clocks_are_numbers() {
+            (None, sum.into_real(value_span))
+        } else {
             let message = "a clock can only be set to an integer, or to a clock plus an integer";
-            let error = Diagnostic::error("clock_misuse", value_span, message);
-            return self.clock_arithmetic(value_span).unwrap_or_else(|| self.fail(error));
-        }
-        let (from, value) = (sum.added.pop().map(Box::new), total(sum.integers, value_span));
+            return self.fail(Diagnostic::error("clock_misuse", value_span, message));
+        };
         let (clock, value) = (Box::new(clock), Box::new(value));
         Expr::new(Kind::SetClock { clock, op_span, from, value }, Ty::Void, span)
-    }
-
-    /// UPPAAL's statistical engine reads a clock as a number, so in its files that is no error.
-    pub(super) fn clock_arithmetic(&self, span: Span) -> Option<Expr> {
-        let is_valid = self.sources[span.file].format.is_uppaal();
-        is_valid.then(|| Expr::unsupported("clocks that are used as numbers", span))
     }
 
     pub(super) fn misplaced_rate(&mut self, span: Span) -> Expr {

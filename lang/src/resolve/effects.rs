@@ -3,7 +3,7 @@
 use ananke_syntax::tree;
 
 use super::Resolver;
-use crate::hir::{Expr, Kind, Meaning, Program, Signature, Statement, Storage};
+use crate::hir::{Expr, Kind, Meaning, Program, Signature, Statement, Storage, Ty};
 use crate::{Diagnostic, Span, SymbolId};
 
 impl Program {
@@ -29,6 +29,30 @@ impl Program {
         }
     }
 
+    /// Whether no variable but a `double` is different after it.
+    pub fn changes_only_reals(&self, expr: &Expr) -> bool {
+        expr.find(|node| self.changes_more_than_reals(node, false)).is_none()
+    }
+
+    /// Of this very node. Seen from `outside` its function, a local does not count.
+    fn changes_more_than_reals(&self, node: &Expr, outside: bool) -> bool {
+        let counts = |place: &Expr| {
+            let mut is_seen = false;
+            place.for_each_root(&mut |root| {
+                is_seen |= !outside || self.storage(root) != Some(Storage::Local)
+            });
+            is_seen && place.ty.find(&|leaf| *leaf != Ty::Real).is_some()
+        };
+        match &node.kind {
+            Kind::Assign(assign) => counts(&assign.target),
+            Kind::Call { function, .. } => {
+                !matches!(self.meaning(*function), Meaning::Function(it) if it.changes_only_reals)
+            }
+            Kind::SetClock { .. } | Kind::Unsupported(_) | Kind::Error => true,
+            _ => false,
+        }
+    }
+
     /// The first assignment or call in it that writes a variable, and that variable.
     pub fn first_write<'a>(&self, expr: &'a Expr) -> Option<(&'a Expr, SymbolId)> {
         let mut first = None;
@@ -42,7 +66,9 @@ impl Program {
 impl Resolver<'_> {
     pub(super) fn note_effects(&self, body: &[Statement], signature: &mut Signature) {
         let program = &self.program;
+        let mut asserts = false;
         let mut note = |expr: &Expr| {
+            signature.changes_only_reals &= !program.changes_more_than_reals(expr, true);
             program.for_each_write(expr, &mut |symbol| match program.storage(symbol) {
                 Some(Storage::Reference(position)) => signature.written_parameters[position] = true,
                 Some(Storage::State | Storage::Argument) => signature.writes = Some(symbol),
@@ -62,7 +88,9 @@ impl Resolver<'_> {
         };
         for statement in body {
             statement.walk(&mut |it| it.for_each_expr(&mut |expr| expr.walk(&mut note)));
+            statement.walk(&mut |it| asserts |= matches!(it, Statement::Assert(_)));
         }
+        signature.changes_only_reals &= !asserts;
     }
 
     /// Where it first depends on the state, and how.

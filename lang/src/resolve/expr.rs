@@ -17,7 +17,7 @@ impl Resolver<'_> {
         let result = match &expr.kind {
             ExprKind::Int(value) => Expr::int(*value, span),
             ExprKind::Bool(value) => Expr::new(Kind::Int(i32::from(*value)), Ty::Bool, span),
-            ExprKind::Double => Expr::unsupported(Ty::FLOATS, span),
+            ExprKind::Double => self.double(span),
             ExprKind::String => self.string(span),
             ExprKind::Unsupported(construct) => Expr::unsupported(construct, span),
             ExprKind::Error => Expr::error(span),
@@ -57,7 +57,6 @@ impl Resolver<'_> {
             }
             (Kind::Unsupported(_), _) => expr,
             (_, Ty::Foreign(construct)) => Expr::unsupported(construct, expr.span),
-            (_, Ty::Clock) if self.context.floating => Expr::unsupported(Ty::FLOATS, expr.span),
             _ => expr,
         }
     }
@@ -82,9 +81,6 @@ impl Resolver<'_> {
             true => |meaning| is_value(meaning) || matches!(meaning, Meaning::Location(_)),
             false => is_value,
         };
-        if name.text.starts_with(char::is_uppercase) && self.is_floating_builtin(&name.text) {
-            return Expr::unsupported(Ty::FLOATS, span);
-        }
         match self.use_name(name, access, "value", wanted) {
             Some(symbol) => self.symbol_value(symbol, span),
             None => Expr::error(span),
@@ -142,6 +138,8 @@ impl Resolver<'_> {
             (_, b) if b.is_opaque() => return otherwise,
             (Ty::Int, Ty::Int | Ty::Bool) | (Ty::Bool, Ty::Int) => Ty::Int,
             (a, b) if is_truth(a) && is_truth(b) => a.join(b).join(&condition.ty),
+            (Ty::Real, other) | (other, Ty::Real) if other.is_number() => Ty::Real,
+            (a, b) if a.is_number() && b.is_number() && self.context.floating => Ty::Real,
             (Ty::ClockSum, _) => return self.mismatch(then, "an integer"),
             (a, b) if a.matches(b) => a.clone(),
             (a, _) => return self.mismatch(otherwise, a.describe()),
@@ -170,7 +168,11 @@ impl Resolver<'_> {
     ) -> Expr {
         let binding = self.binding(binding, Storage::Constant);
         let (body, ty) = match quantifier {
-            Quantifier::Sum => (self.integer(body), Ty::Int),
+            Quantifier::Sum => match self.expr(body) {
+                body if body.ty == Ty::Real => (body, Ty::Real),
+                body if body.ty.is_timed() && self.context.floating => (body, Ty::Real),
+                body => (self.as_integer(body), Ty::Int),
+            },
             Quantifier::Forall | Quantifier::Exists => {
                 let body = self.condition(body);
                 let ty = Ty::Bool.join(&body.ty);
@@ -194,6 +196,8 @@ impl Resolver<'_> {
     pub(super) fn expr_for(&mut self, expr: &tree::Expr, ty: &Ty) -> Expr {
         if let Ty::Foreign(_) = ty {
             return self.floating(expr);
+        } else if *ty == Ty::Real {
+            return self.number(expr);
         }
         let expr = self.expr(expr);
         self.as_type(expr, ty)
@@ -235,6 +239,7 @@ impl Resolver<'_> {
     pub(super) fn as_type(&mut self, expr: Expr, ty: &Ty) -> Expr {
         match (ty, &expr.ty) {
             (Ty::Int | Ty::Bool, found) if found.is_integer() => expr,
+            (Ty::Real, _) => self.as_number(expr),
             (_, found) if ty.matches(found) => expr,
             (Ty::Scalar(_), Ty::Scalar(_)) => self.mismatch(expr, "a scalar of another set"),
             (Ty::Array(_), Ty::Array(_)) => self.mismatch(expr, "an array of another type"),
@@ -248,12 +253,17 @@ impl Resolver<'_> {
         if found.ty.is_opaque() {
             return found;
         }
-        if found.ty == Ty::Constraint
-            && [Ty::Int, Ty::Bool].iter().any(|ty| ty.describe() == wanted)
-            && matches!(self.context.site, Site::Declaration | Site::Edge)
-            && self.sources[found.span.file].format.is_uppaal()
-        {
-            return Expr::unsupported("tests of clocks in functions and updates", found.span);
+        let wants_integer = [Ty::Int, Ty::Bool].iter().any(|ty| ty.describe() == wanted);
+        let is_uppaal = self.sources[found.span.file].format.is_uppaal();
+        let is_code = matches!(self.context.site, Site::Declaration | Site::Edge);
+        match found.ty {
+            Ty::Constraint if wants_integer && (self.context.floating || is_uppaal && is_code) => {
+                return Expr { ty: Ty::Bool, ..found };
+            }
+            Ty::Real if is_uppaal && (wants_integer || wanted == "a condition") => {
+                return Expr::unsupported("doubles that are used as integers", found.span);
+            }
+            _ => {}
         }
         let text = self.quote(found.span);
         let (code, help) = match &found.ty {
@@ -272,6 +282,7 @@ impl Resolver<'_> {
                 "type_mismatch",
                 Some("a scalar can be assigned, compared with `==` and `!=`, and used as an index"),
             ),
+            Ty::Real if wants_integer => ("type_mismatch", Some("`fint` gives its whole part")),
             Ty::Array(_) if !wanted.contains("array") => {
                 ("type_mismatch", Some("choose an element with `[ ]`"))
             }

@@ -42,6 +42,7 @@ impl Resolver<'_> {
             written_parameters: vec![false; parameters.len()],
             parameters,
             result: result.ty,
+            changes_only_reals: true,
             reads: None,
             writes: None,
             depth: depth_of(&body),

@@ -74,6 +74,11 @@ impl Resolver<'_> {
             Meaning::Value { ty, .. } => Expr::new(Kind::Member(of, symbol), ty.clone(), span),
             Meaning::Location(at) => Expr::new(Kind::At(Some(of), *at), Ty::Bool, span),
             Meaning::Unsupported(construct) => Expr::unsupported(construct, span),
+            Meaning::BranchPoint(_) => {
+                let message =
+                    format!("`{}` is a branch point, and no process is ever in one", name.text);
+                self.fail(Diagnostic::error("invalid_branch", span, message))
+            }
             _ => {
                 self.wrong_kind(name, symbol, "value");
                 Expr::error(span)

@@ -5,6 +5,7 @@
 
 mod assignments;
 mod attributes;
+mod branches;
 mod builtins;
 mod calls;
 mod clocks;
@@ -13,11 +14,13 @@ mod effects;
 mod expr;
 mod formulas;
 mod functions;
+mod math;
 mod members;
 mod names;
 mod negated_operand;
 mod operators;
 mod progress;
+mod reals;
 mod signatures;
 mod specs;
 mod system;

@@ -4,7 +4,7 @@ use ananke_checker::model;
 use ananke_syntax::tree::{self, BinaryOp, ExprKind, UnaryOp};
 
 use super::{Resolver, comparison_chain, negated_operand};
-use crate::hir::{Expr, Kind, Term, Ty};
+use crate::hir::{Expr, Kind, MathFunction, Term, Ty};
 use crate::{Diagnostic, Severity, Span};
 
 /// A longer chain is regrouped where that changes nothing, so that its length is not its depth.
@@ -92,6 +92,10 @@ impl Resolver<'_> {
         if let Some(opaque) = terms.iter().position(|term| term.value.ty.is_opaque()) {
             return terms.swap_remove(opaque).value;
         }
+        if terms.iter().any(|term| term.value.ty == Ty::Real) {
+            let check = |term: Term| Term { value: self.as_number(term.value), ..term };
+            return Expr::new(Kind::Sum(terms.into_iter().map(check).collect()), Ty::Real, span);
+        }
         let is_timed = terms.iter().any(|term| term.value.ty.is_timed());
         let check = |Term { negated, value }: Term| match value.ty.is_timed() {
             true => Term { negated, value },
@@ -119,14 +123,15 @@ impl Resolver<'_> {
             return right;
         }
         let compares = is_equality || op.precedence() == BinaryOp::Less.precedence();
-        if compares && (left.ty.is_timed() || right.ty.is_timed()) {
-            return self.clock_test(left, op, right, span);
-        }
-        if matches!(op, BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Min | BinaryOp::Max)
-            && (left.ty.is_timed() || right.ty.is_timed())
-            && let Some(unsupported) = self.clock_arithmetic(span)
-        {
-            return unsupported;
+        let is_real = left.ty == Ty::Real || right.ty == Ty::Real;
+        let is_timed = left.ty.is_timed() || right.ty.is_timed();
+        match MathFunction::of_operator(lowered) {
+            _ if compares && is_real => return self.real_comparison(left, op, right, span),
+            _ if compares && is_timed => return self.clock_test(left, op, right, span),
+            Some(op) if is_real || is_timed && self.clocks_are_numbers() => {
+                return self.real_binary(left, op, right, span);
+            }
+            _ => {}
         }
         if is_equality && left.ty.is_aggregate() {
             return self.same(left, op == BinaryOp::Equal, op_span, right, span);
@@ -146,6 +151,9 @@ impl Resolver<'_> {
         if let Some(Ty::Foreign(construct)) = left.ty.find(&|ty| matches!(ty, Ty::Foreign(_))) {
             return Expr::unsupported(construct, span);
         }
+        if left.ty.holds_reals() {
+            return Expr::unsupported("comparisons of arrays and structs that hold doubles", span);
+        }
         if left.ty.resource().is_some() {
             return self.holds_resource(&left, "compared");
         }
@@ -164,11 +172,11 @@ impl Resolver<'_> {
             _ => return None,
         };
         let span = self.span(first.span.to(link.operand.span));
-        let (clock, rate) = (self.expr(clock), self.floating(rate));
+        let (clock, rate) = (self.expr(clock), self.number(rate));
         if clock.ty != Ty::Clock {
             return Some(self.mismatch(clock, "a clock"));
         }
-        let kind = Kind::Rate { clock: Box::new(clock), rate: Box::new(self.as_integer(rate)) };
+        let kind = Kind::Rate { clock: Box::new(clock), rate: Box::new(rate) };
         Some(Expr::new(kind, Ty::Constraint, span))
     }
 }

@@ -197,6 +197,7 @@ impl<'a> Resolver<'a> {
         let measure = self.pure(measure, "a spec");
         match measure.ty {
             Ty::Clock | Ty::Int | Ty::Bool => measure,
+            Ty::Real => Expr::unsupported(Ty::FLOATS, measure.span),
             Ty::ClockSum => Expr::unsupported("extrema of arithmetic on clocks", measure.span),
             _ => self.mismatch(measure, "an integer or a clock"),
         }

@@ -7,7 +7,7 @@ use super::{Resolver, Site};
 use crate::hir::{Edge, Expr, Location, Meaning, Parameter, Storage, Sync, Template, Ty};
 use crate::{
     Access, Automaton, AutomatonEdge, AutomatonLocation, Diagnostic, Format, ScopeId, Span,
-    SymbolId, SymbolKind, Unsupported,
+    SymbolId, SymbolKind,
 };
 
 /// How the parameters of templates and instantiations are kept.
@@ -48,6 +48,7 @@ impl Resolver<'_> {
             parameters: self.parameters(&process.parameters, template_storage),
             declarations: Vec::new(),
             locations: Vec::new(),
+            branch_points: Vec::new(),
             edges: Vec::new(),
             initially: Vec::new(),
             unsupported: None,
@@ -60,12 +61,17 @@ impl Resolver<'_> {
             template.unsupported = template.unsupported.take().or(spoiler);
         }
         template.locations = self.locations(process);
-        if let Some(first) = process.branch_points.first() {
-            template.unsupported = Some(Unsupported::new("branch points", self.span(first.span)));
-        }
-        let name = process.name.text.clone();
-        let mut automaton =
-            Automaton { symbol, name, span, locations: Vec::new(), edges: Vec::new() };
+        let points = process.branch_points.iter();
+        template.branch_points =
+            points.clone().filter_map(|it| self.index.member(template.scope, &it.text)).collect();
+        let mut automaton = Automaton {
+            symbol,
+            name: process.name.text.clone(),
+            span,
+            locations: Vec::new(),
+            branch_points: points.map(|it| (it.text.clone(), self.span(it.span))).collect(),
+            edges: Vec::new(),
+        };
         for (location, written) in template.locations.iter().zip(&process.locations) {
             automaton.locations.push(AutomatonLocation {
                 symbol: location.symbol,
@@ -75,6 +81,7 @@ impl Resolver<'_> {
                 urgent: location.urgency == Urgency::Urgent,
                 committed: location.urgency == Urgency::Committed,
                 invariant: written.invariant.as_ref().map(|it| self.span(it.span)),
+                exit_rate: written.exit_rate.as_ref().map(|it| self.span(it.span())),
             });
         }
         for written in &process.edges {
@@ -86,6 +93,7 @@ impl Resolver<'_> {
             automaton.edges.extend(edge.as_ref().map(|edge| self.drawn(edge, written)));
             template.edges.extend(edge);
         }
+        self.check_branches(&template, process);
         self.context.site = Site::Initially;
         for item in &process.items {
             if let ItemKind::Initially(condition) = &item.kind {
@@ -111,10 +119,22 @@ impl Resolver<'_> {
             self.describe(symbol, format!("state {}", written.name.text), &written.docs);
             let labels = written.labels.iter().map(|label| self.label(label)).collect();
             let (urgency, span) = (Urgency::Normal, self.span(written.span));
-            locations.push(Location { symbol, initial: false, urgency, invariant, labels, span });
+            let exit_rate = written.exit_rate.as_ref().map(|rate| self.exit_rate(rate));
+            let initial = false;
+            locations.push(Location {
+                symbol,
+                initial,
+                urgency,
+                invariant,
+                exit_rate,
+                labels,
+                span,
+            });
         }
-        for name in &process.branch_points {
-            self.declare(name, SymbolKind::Location, Meaning::BranchPoint, name.span);
+        for (name, position) in process.branch_points.iter().zip(locations.len()..) {
+            let meaning = Meaning::BranchPoint(position);
+            let symbol = self.declare(name, SymbolKind::Location, meaning, name.span);
+            self.describe(symbol, format!("branchpoint {}", name.text), &None);
         }
         for (names, urgency) in
             [(&process.urgent, Urgency::Urgent), (&process.committed, Urgency::Committed)]
@@ -158,10 +178,22 @@ impl Resolver<'_> {
         })
     }
 
-    /// There is none for a branch point.
     fn location(&mut self, name: &Name, process: &tree::Process) -> Option<usize> {
+        let end = self.end(name, process)?;
+        if end >= process.locations.len() {
+            let message =
+                format!("`{}` is a branch point, and no process is ever in one", name.text);
+            self.report(Diagnostic::error("invalid_branch", self.span(name.span), message));
+            return None;
+        }
+        Some(end)
+    }
+
+    /// A location or a branch point.
+    fn end(&mut self, name: &Name, process: &tree::Process) -> Option<usize> {
         let scope = self.context.scope;
-        let is_location = |it: &Meaning| matches!(it, Meaning::Location(_) | Meaning::BranchPoint);
+        let is_location =
+            |it: &Meaning| matches!(it, Meaning::Location(_) | Meaning::BranchPoint(_));
         let Some(symbol) = self.index.member(scope, &name.text) else {
             if name.is_missing() {
                 return None;
@@ -178,8 +210,7 @@ impl Resolver<'_> {
         };
         self.refer(name, symbol, Access::Read);
         match self.program.meaning(symbol) {
-            Meaning::Location(position) => return Some(*position),
-            Meaning::BranchPoint => {}
+            Meaning::Location(position) | Meaning::BranchPoint(position) => return Some(*position),
             _ if process.locations.iter().any(|it| it.name.text == name.text) => {}
             _ => self.wrong_kind(name, symbol, "location"),
         }
@@ -191,15 +222,14 @@ impl Resolver<'_> {
         if !edge.select.is_empty() {
             self.context.scope = self.index.scope(inner).parent.unwrap_or(inner);
         }
-        let [source, target] = [&edge.source, &edge.target].map(|end| self.location(end, process));
+        let [source, target] = [&edge.source, &edge.target].map(|end| self.end(end, process));
         self.context.scope = inner;
         let select = edge.select.iter().map(|it| self.binding(it, Storage::Constant)).collect();
         self.context.site = Site::Edge;
         let guard = edge.guard.as_ref().map(|guard| self.pure_condition(guard, "a guard"));
         let updates = edge.updates.iter().map(|update| self.update(update)).collect();
-        if let Some(weight) = &edge.probability {
-            self.floating(weight);
-        }
+        let weight = edge.probability.as_ref().map(|weight| self.number(weight));
+        let weight = weight.map(|weight| self.pure(weight, "a weight"));
         self.context.site = Site::Sync;
         let sync = match &edge.sync {
             None => Sync::None,
@@ -208,7 +238,7 @@ impl Resolver<'_> {
             Some(tree::Sync::Event(name)) => Sync::Event(self.event(name)),
         };
         let span = self.span(edge.span);
-        Some(Edge { source: source?, target: target?, select, guard, sync, updates, span })
+        Some(Edge { source: source?, target: target?, select, guard, sync, updates, weight, span })
     }
 
     fn channel(&mut self, channel: &tree::Expr, access: Access) -> Expr {
@@ -243,6 +273,7 @@ impl Resolver<'_> {
             guard: cover(&mut written.guard.iter().map(|guard| guard.span)),
             sync,
             assign: cover(&mut written.updates.iter().map(|update| update.span)),
+            probability: written.probability.as_ref().map(|weight| self.span(weight.span)),
         }
     }
 }

@@ -54,13 +54,13 @@ impl Resolver<'_> {
                 Type::new(Ty::Int, TypeExpr::Range(min, max))
             }
             TypeKind::Bool => Type::new(Ty::Bool, TypeExpr::Bool),
-            TypeKind::Clock if hybrid => Type::new(Ty::Foreign("hybrid clocks"), TypeExpr::Nothing),
+            TypeKind::Clock if hybrid => Type::new(Ty::Clock, TypeExpr::HybridClock),
             TypeKind::Clock => Type::new(Ty::Clock, TypeExpr::Clock),
             TypeKind::Channel => {
                 Type::new(Ty::Channel { urgent }, TypeExpr::Channel { urgent, broadcast })
             }
             TypeKind::Void => Type::new(Ty::Void, TypeExpr::Nothing),
-            TypeKind::Double => Type::new(Ty::Foreign(Ty::FLOATS), TypeExpr::Nothing),
+            TypeKind::Double => Type::new(Ty::Real, TypeExpr::Real),
             TypeKind::Scalar(size) => {
                 Type::new(Ty::Scalar(span), TypeExpr::Scalar(self.constant(size, "a size")))
             }
@@ -86,7 +86,7 @@ impl Resolver<'_> {
             let [min, max] = [0, i32::MAX].map(|end| Expr::int(end, self.span(name.span)));
             return match is_constant {
                 true => Type::new(Ty::String, TypeExpr::Range(min, max)),
-                false => Type::new(Ty::Foreign("strings that are not constant"), TypeExpr::Nothing),
+                false => Type::new(Ty::Foreign(Ty::STRINGS), TypeExpr::Nothing),
             };
         }
         let Some(symbol) = self.use_name(name, Access::Read, "type", is_type) else {

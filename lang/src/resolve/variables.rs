@@ -63,7 +63,10 @@ impl Resolver<'_> {
     fn first(&mut self, initializer: &tree::Initializer, ty: &Ty) -> Initializer {
         let span = self.span(initializer.span());
         match (initializer, ty) {
-            (tree::Initializer::Value(value), Ty::Clock) => Initializer::Value(self.integer(value)),
+            (tree::Initializer::Value(value), Ty::Clock) => match self.expr(value) {
+                value if value.ty == Ty::Real => Initializer::Value(value),
+                value => Initializer::Value(self.as_integer(value)),
+            },
             (_, Ty::Channel { .. }) => self.bad_initializer(span, "a channel has no value", None),
             (tree::Initializer::Value(value), _) => Initializer::Value(self.expr_for(value, ty)),
             (tree::Initializer::Fill(value), _) => Initializer::Fill(self.integer(value)),

@@ -10,4 +10,5 @@ mod limits;
 mod meaning;
 mod misreadings;
 mod robustness;
+mod slicing;
 mod stability;

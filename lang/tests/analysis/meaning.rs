@@ -312,7 +312,7 @@ fn what_is_faulty_or_unsupported_spoils_only_what_depends_on_it() {
         verdicts(&text),
         [
             "holds",
-            "unsupported: floating-point numbers",
+            "unsupported: floating-point numbers in symbolic queries",
             "error: unknown_name",
             "error: syntax_error",
             "holds"

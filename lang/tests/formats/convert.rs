@@ -106,3 +106,20 @@ fn what_cannot_be_converted_is_named() {
     ];
     insta::assert_snapshot!(reports.join("\n"));
 }
+
+#[test]
+fn branches_weights_and_rates_survive_both_ways() {
+    let model = "clock x; double d;
+        process P() {
+          state a { ; 1 : 2 }, b { x <= 1; d * 3 }; branchpoint coin; init a;
+          trans a -> coin { }, coin -> a { probability 2; }, coin -> b { assign x = 0; probability d; };
+        }
+        system P; spec s: E<> P.b;";
+    let converted = |name, text: &str, to: fn(&Analysis) -> Converted| {
+        to(&Folder(&[(name, text)]).analyse(&[])).text.unwrap()
+    };
+    let xml = converted("m.tas", model, to_xml);
+    let (result, text) = convert(&[("m.xml", &xml)], to_tas, "m.tas");
+    assert_eq!(verdicts(&result), ["holds"]);
+    insta::assert_snapshot!(text);
+}

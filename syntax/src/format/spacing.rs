@@ -92,6 +92,9 @@ impl Layout<'_> {
         self.space_exprs(
             process.locations.iter().filter_map(|location| location.invariant.as_ref()),
         );
+        for rate in process.locations.iter().filter_map(|location| location.exit_rate.as_ref()) {
+            self.space_exprs(rate.parts());
+        }
         for edge in &process.edges {
             edge.select.iter().for_each(|binding| self.space_type(&binding.ty));
             self.space_exprs(edge.guard.iter().chain(&edge.updates).chain(&edge.probability));

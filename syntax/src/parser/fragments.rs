@@ -65,17 +65,8 @@ impl Fragments {
         self.parse(fragment, "the updates", |_| process::updates(expression())).unwrap_or_default()
     }
 
-    /// Text of which only the names matter, and whose errors spoil nothing.
-    pub fn mentions(&mut self, fragment: Fragment) {
-        let errors = self.errors.len();
-        self.parse(fragment, "the text", |_| {
-            always(|cursor| {
-                cursor.index = cursor.tokens.len();
-                cursor.note_mentions(0..cursor.index);
-            })
-            .boxed()
-        });
-        self.errors.truncate(errors);
+    pub fn exit_rate(&mut self, fragment: Fragment) -> Option<tree::ExitRate> {
+        self.parse(fragment, "the rate", |_| process::exit_rate(expression()))
     }
 
     /// A query among others, where a row of dashes is a separator.

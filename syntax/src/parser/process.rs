@@ -198,33 +198,35 @@ fn location<'t>(expression: Boxed<'t, Expr>, preamble: Boxed<'t, Preamble>) -> B
     let invariant = when(|cursor| !matches!(cursor.kind(0), Semicolon | CloseBrace))
         .ignore_then(conjunction(expression.clone()))
         .or_not();
-    // The rate of an exponential delay matters only to statistical queries.
     let rate = token_when(|cursor| {
         cursor.at(Semicolon) && !cursor.kind(1).is_structural() && cursor.kind(1) != Urgent
     })
-    .ignore_then(always(|cursor| cursor.index))
-    .then_ignore(expression.clone().then(token(Colon).then(expression).or_not()))
-    .finish(|start, cursor| cursor.note_mentions(start..cursor.index));
-    let braces = token(OpenBrace).then(invariant).then_ignore(rate.or_not()).finish(
-        |(open, invariant), cursor| {
+    .ignore_then(exit_rate(expression));
+    let braces = token(OpenBrace).then(invariant).then(rate.or_not()).finish(
+        |((open, invariant), exit_rate), cursor| {
             match cursor.at(Comma) {
                 true => cursor.close_brace(open, "the invariant"),
                 false => cursor.close_list(open, "the invariant"),
             }
-            invariant
+            (invariant, exit_rate)
         },
     );
-    let location = new_name("a name for the location").then(braces.or_not()).node(
-        |(name, invariant), span| Location {
-            name,
-            invariant: invariant.flatten(),
-            span,
-            ..Default::default()
-        },
-    );
+    let location =
+        new_name("a name for the location").then(braces.or_not()).node(|(name, braces), span| {
+            let (invariant, exit_rate) = braces.unwrap_or_default();
+            Location { name, invariant, exit_rate, span, ..Default::default() }
+        });
     preamble
         .then(location)
         .map(|(Preamble { docs, attributes }, location)| Location { docs, attributes, ..location })
+        .boxed()
+}
+
+pub(super) fn exit_rate<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, tree::ExitRate> {
+    let denominator = token(Colon).ignore_then(expression.clone()).or_not();
+    expression
+        .then(denominator)
+        .map(|(numerator, denominator)| tree::ExitRate { numerator, denominator })
         .boxed()
 }
 

@@ -191,9 +191,27 @@ pub struct Location {
     /// An XML location without a name. `name` is then made from its id, as UPPAAL does: `_id3`.
     pub anonymous: bool,
     pub invariant: Option<Expr>,
+    pub exit_rate: Option<ExitRate>,
     /// Of a `.tck` location. A label is true while some process is in a location that has it.
     pub labels: Vec<Name>,
     pub span: Span,
+}
+
+/// `a` or `a : b`: the rate of the exponential delay in a location that no invariant bounds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ExitRate {
+    pub numerator: Expr,
+    pub denominator: Option<Expr>,
+}
+
+impl ExitRate {
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        std::iter::once(&self.numerator).chain(&self.denominator)
+    }
+
+    pub fn span(&self) -> Span {
+        self.parts().fold(self.numerator.span, |span, part| span.to(part.span))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

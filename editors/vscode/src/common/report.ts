@@ -25,6 +25,8 @@ export interface Move {
   to: string;
   /** The index among its automaton's edges. */
   edge: number;
+  /** Likewise, the edges out of branch points that it goes on along. */
+  branches?: number[];
   sync?: string;
   select?: string;
 }
@@ -77,6 +79,10 @@ export interface Location {
   urgent: boolean;
   committed: boolean;
   invariant?: string;
+  /** Of the exponential delay. */
+  rate?: string;
+  /** Whether it is a branch point, and so no location. */
+  branch?: boolean;
   drawing?: Drawing;
   place: Place;
 }
@@ -88,6 +94,7 @@ export interface Edge {
   guard?: string;
   sync?: string;
   assign?: string;
+  probability?: string;
   drawing?: Drawing;
   place: Place;
 }

@@ -38,7 +38,8 @@ impl Drawings {
     pub fn read(text: &str) -> Drawings {
         let document = document::parse(text).ok();
         let elements = document.iter().flat_map(|document| document.descendants());
-        let parts = elements.filter(|it| matches!(it.tag_name().name(), "location" | "transition"));
+        let parts = elements
+            .filter(|it| matches!(it.tag_name().name(), "location" | "branchpoint" | "transition"));
         Drawings(parts.map(|element| (element.range(), drawing(element))).collect())
     }
 
@@ -61,6 +62,8 @@ fn label(element: Node) -> Option<(&'static str, DrawnLabel)> {
     let role = match (element.tag_name().name(), element.attribute("kind")) {
         ("name", _) => "name",
         ("label", Some("invariant")) => "invariant",
+        ("label", Some("exponentialrate")) => "rate",
+        ("label", Some("probability")) => "probability",
         ("label", Some("select")) => "select",
         ("label", Some("guard")) => "guard",
         ("label", Some("synchronisation")) => "sync",

@@ -89,12 +89,12 @@ fn process(template: model::Template, fragments: &mut Fragments) -> Process {
     for location in template.locations {
         process.committed.extend(location.committed.then(|| location.name.clone()));
         process.urgent.extend(location.urgent.then(|| location.name.clone()));
-        location.rate.parse(|text| fragments.mentions(text));
         process.locations.push(Location {
             docs: docs(&location.comment),
             name: location.name,
             anonymous: location.anonymous,
             invariant: location.invariant.parse(|text| fragments.condition(text)),
+            exit_rate: location.rate.parse(|text| fragments.exit_rate(text)),
             span: location.span,
             ..Location::default()
         });

@@ -16,6 +16,8 @@ const ink = {
   location: "#bcc5e6",
   name: "#7d2a5a",
   invariant: "#a626a4",
+  rate: "#b03a3a",
+  probability: "#a35c00",
   select: "#857a00",
   guard: "#22803a",
   sync: "#007f8c",
@@ -45,8 +47,10 @@ export function Picture({ automaton, layout, scale = 1, moment, onOpen }: Props)
           onKeyDown: (event: KeyboardEvent) => event.key === "Enter" && onOpen(place),
         }
       : {};
+  const taken = new Set(moves.flatMap(({ edge, branches = [] }) => [edge, ...branches]));
+  const branchPoints = new Set(automaton.locations.flatMap((it) => (it.branch ? it.name : [])));
   const edges = automaton.edges
-    .map((edge, index) => ({ edge, index, taken: moves.some((move) => move.edge === index) }))
+    .map((edge, index) => ({ edge, index, taken: taken.has(index) }))
     // Those that were taken are drawn last, over any curve that they share.
     .sort((a, b) => Number(a.taken) - Number(b.taken));
   return (
@@ -71,7 +75,14 @@ export function Picture({ automaton, layout, scale = 1, moment, onOpen }: Props)
           >
             <title>{describeEdge(edge)}</title>
             {onOpen && <path class="reach" d={path} />}
-            <path class="line" d={path} fill="none" stroke={ink.line} stroke-width="1.2" />
+            <path
+              class="line"
+              d={path}
+              fill="none"
+              stroke={ink.line}
+              stroke-width="1.2"
+              stroke-dasharray={branchPoints.has(edge.from) ? "5 3" : undefined}
+            />
             <path class="head" d={head} fill={ink.line} />
             {ruled && (
               <path class="rule" d={`M${label.x},${label.y - LOOP_GAP / 2}h24`} stroke={ink.rule} />
@@ -108,6 +119,15 @@ export function Picture({ automaton, layout, scale = 1, moment, onOpen }: Props)
 }
 
 function Circle({ location, centre: { x, y } }: { location: Location; centre: Point }): VNode {
+  if (location.branch) {
+    // Edges end at the rim of a location, so the dot has a faint one.
+    return (
+      <g class="circle branch" fill="none" stroke={ink.line}>
+        <circle cx={x} cy={y} r={RADIUS} stroke-dasharray="1 3" />
+        <circle class="head" cx={x} cy={y} r={RADIUS / 3} fill={ink.line} />
+      </g>
+    );
+  }
   // UPPAAL's "C" and "U" are the same open ring, turned.
   const ring = location.committed
     ? `M${x + 4},${y - 4}A5.4,5.4 0 1 0 ${x + 4},${y + 4}`
@@ -170,14 +190,24 @@ function Occupants({ names, label }: { names: string[]; label: PlacedLabel }): V
   );
 }
 
-function describeEdge({ from, to, select, guard, sync, assign }: Edge): string {
-  const parts = Object.entries({ select, guard, sync, assign }).filter(([, text]) => text);
+function describeEdge({ from, to, select, guard, sync, assign, probability }: Edge): string {
+  const parts = Object.entries({ select, guard, sync, assign, probability }).filter(
+    ([, text]) => text,
+  );
   return [`${from} → ${to}`, ...parts.map((part) => part.join(" "))].join("\n");
 }
 
 function describeLocation(location: Location, occupants: string[]): string {
-  const kinds = (["initial", "urgent", "committed"] as const).filter((kind) => location[kind]);
-  const lines = [[location.name, ...kinds].join(", "), location.invariant, occupants.join(", ")];
+  const kinds = (["initial", "urgent", "committed", "branch"] as const).filter(
+    (kind) => location[kind],
+  );
+  const rate = location.rate && `rate ${location.rate}`;
+  const lines = [
+    [location.name, ...kinds].join(", "),
+    location.invariant,
+    rate,
+    occupants.join(", "),
+  ];
   return lines.filter(Boolean).join("\n");
 }
 

@@ -12,7 +12,8 @@ const MOST_CHARACTERS = 30;
 /** Of one part of a label, on screen. Its tooltip has the rest. */
 export const MOST_LINES = 5;
 
-export type Role = "name" | "invariant" | "select" | "guard" | "sync" | "assign";
+export type Role =
+  "name" | "invariant" | "rate" | "select" | "guard" | "sync" | "assign" | "probability";
 
 export interface Label {
   lines: { role: Role; text: string }[];
@@ -21,17 +22,19 @@ export interface Label {
 }
 
 export function locationLabel(
-  { name, invariant }: Location,
+  { name, invariant, rate, branch }: Location,
   badge: boolean,
   mostLines: number,
 ): Label {
-  const text = label({ name, invariant }, mostLines);
+  const text = label(branch ? {} : { name, invariant, rate: rate && `rate ${rate}` }, mostLines);
   const firstLine = (text.lines[0]?.text.length ?? 0) * CHARACTER + (badge ? BADGE_ROOM : 0);
   return { ...text, width: Math.max(text.width, Math.ceil(firstLine)) };
 }
 
-export function edgeLabel({ select, guard, sync, assign }: Edge, mostLines: number): Label {
-  return label({ select, guard, sync, assign }, mostLines);
+export function edgeLabel(edge: Edge, mostLines: number): Label {
+  const { select, guard, sync, assign } = edge;
+  const probability = edge.probability && `weight ${edge.probability}`;
+  return label({ select, guard, sync, assign, probability }, mostLines);
 }
 
 function label(parts: Partial<Record<Role, string>>, mostLines: number): Label {
