@@ -6,6 +6,7 @@ use ananke_model::{
     Value,
 };
 
+use crate::bounds;
 use crate::format::Answer;
 use crate::rejection::{Checked, Rejection, invalid};
 
@@ -34,13 +35,28 @@ pub fn goals(
         ) if measures.len() == values.len() => {
             let is_supremum = matches!(query, Query::Supremum { .. });
             let each = measures.iter().zip(values);
-            let each = each.map(|(it, &value)| extreme(network, filter, it, is_supremum, value));
+            let each = each.map(|(it, value)| extreme(network, filter, it, is_supremum, value));
             (each.collect::<Checked<Vec<_>>>()?.concat(), Runs::Divergent)
         }
         (Query::TightestBound { premise, goal, .. }, Answer::Value(values))
-            if let [value] = values[..] =>
+            if let [value] = &values[..] =>
         {
-            (tightest_bound(network, premise.as_ref(), goal, runs, value)?, runs)
+            (tightest_bound(network, premise.as_ref(), goal, runs, value.clone())?, runs)
+        }
+        (Query::Bounds { filter, quantity, wanted }, Answer::Value(values))
+            if let [value] = &values[..] =>
+        {
+            let verdicts = bounds::verdicts(network, filter, quantity, *wanted, value);
+            (verdicts.ok_or_else(misfit)?, Runs::Divergent)
+        }
+        (Query::Each(parts), Answer::Value(values)) if query.askers().len() == values.len() => {
+            let (mut all, mut rest) = (Vec::new(), &values[..]);
+            for part in parts {
+                let own;
+                (own, rest) = rest.split_at(part.askers().len());
+                all.extend(goals(network, part, runs, &Answer::Value(own.to_vec()))?);
+            }
+            return Ok(all);
         }
         _ => return Err(misfit()),
     };
@@ -65,7 +81,7 @@ fn extreme(
     filter: &Condition,
     measure: &Measure,
     is_supremum: bool,
-    value: Value,
+    value: &Value,
 ) -> Checked<Vec<(Formula, bool)>> {
     let never = |condition| not(Formula::Possibly(Formula::State(condition).into(), NOWHERE));
     let never_beyond = |bound: i64, is_strict: bool| {
@@ -89,10 +105,10 @@ fn extreme(
     };
     Ok(match (value, measure) {
         (Value::Empty, _) => vec![(never(filter.clone()), true)],
-        (Value::Attained(bound), _) => {
+        (&Value::Attained(bound), _) => {
             vec![(never_beyond(bound, true)?, true), (never_beyond(bound, false)?, false)]
         }
-        (Value::Approached(bound), Measure::Clock(_)) => {
+        (&Value::Approached(bound), Measure::Clock(_)) => {
             let short = bound.saturating_add(if is_supremum { -1 } else { 1 });
             vec![(never_beyond(bound, false)?, true), (never_beyond(short, true)?, false)]
         }

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod automorphism;
+mod bounds;
 mod check;
 mod federation;
 mod file;
@@ -25,6 +26,7 @@ mod symmetry;
 mod view;
 mod zone;
 
+pub use bounds::{beyond_certificates, is_unbounded};
 pub use check::check;
 pub use format::{Answer, Certificate};
 pub use goals::{Goal, goals};

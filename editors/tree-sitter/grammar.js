@@ -140,7 +140,11 @@ module.exports = grammar({
 
     prop: ($) => seq("prop", field("name", $.identifier), optional($.parameters), equals, $._expression, ";"),
     spec: ($) => seq("spec", field("name", $.identifier), ":", choice($.extremum, $._expression), ";"),
-    extremum: ($) => seq(choice("sup", "inf"), optional(seq("{", $._expression, "}")), ":", list($._expression)),
+    extremum: ($) =>
+      choice(
+        seq(choice("forall", "∀"), "(", $.binding, ")", $.extremum),
+        seq(choice("sup", "inf", "bounds"), optional(seq("{", $._expression, "}")), ":", list($._expression)),
+      ),
 
     _expression: ($) =>
       choice(
@@ -171,7 +175,7 @@ module.exports = grammar({
     until: ($) =>
       prec(
         PREC.suffix,
-        seq(field("quantifier", $._expression), "[", $._expression, "U", optional($.time_bound), $._expression, "]"),
+        seq(field("quantifier", $._expression), "[", $._expression, choice("U", "W"), optional($.time_bound), $._expression, "]"),
       ),
     call: ($) => prec(PREC.suffix, seq(field("callee", $._expression), $.arguments)),
     arguments: ($) => seq("(", optional(list($._expression)), ")"),

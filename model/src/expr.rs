@@ -180,6 +180,23 @@ impl Place {
         self.indices.iter().map(|index| index.len).product()
     }
 
+    /// Each of its [numbers](Place::numbers), with what says that its indices choose that one.
+    pub fn choices(&self) -> Vec<(usize, Expr)> {
+        let mut choices = vec![(self.base, Vec::new())];
+        for Index { value, first, len, stride, origin } in &self.indices {
+            let extend = |(number, tests): &(usize, Vec<Expr>), position: usize| {
+                let wanted = Expr::Constant(first.saturating_add_unsigned(position as u32)).into();
+                let test = Expr::Binary(BinaryOp::Equal, value.clone().into(), wanted, *origin);
+                (number + position * stride, [&tests[..], &[test]].concat())
+            };
+            choices =
+                choices.iter().flat_map(|it| (0..*len).map(move |at| extend(it, at))).collect();
+        }
+        let all =
+            |tests: Vec<Expr>| if tests.is_empty() { Expr::Constant(1) } else { Expr::All(tests) };
+        choices.into_iter().map(|(number, tests)| (number, all(tests))).collect()
+    }
+
     /// Exactly the numbers that it can have, with the last index changing fastest. Those of a place
     /// with a reference are relative to it.
     pub fn numbers(&self) -> impl Iterator<Item = usize> + Clone + '_ {

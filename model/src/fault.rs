@@ -103,7 +103,11 @@ impl BinaryOp {
             Self::Divide => a / b,
             Self::Remainder => a % b,
             Self::Power => a.checked_pow(right.unsigned_abs()).unwrap_or(i64::MAX),
-            Self::ShiftLeft => a << b.min(32),
+            // A mask may use the sign bit, as in `1 << 31`.
+            Self::ShiftLeft => match a << b.min(32) {
+                shifted @ 0..=0xFFFF_FFFF => (shifted as i32).into(),
+                shifted => shifted,
+            },
             Self::ShiftRight => a >> b.min(32),
             Self::Min => a.min(b),
             Self::Max => a.max(b),

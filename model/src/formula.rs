@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::expr::{Expr, Place};
+use crate::expr::{BinaryOp, Expr, Place};
 use crate::ids::{ClockId, Origin};
 
 /// A property of one state. Operands are evaluated left to right and only while they matter, so
@@ -72,6 +72,10 @@ pub enum Query {
     Infimum { filter: Condition, measures: Vec<Measure> },
     /// The least `b` for which `A<>[<=b] goal`, or `premise -->[<=b] goal`, holds.
     TightestBound { premise: Option<Formula>, goal: Formula, origin: Origin },
+    /// The values that a quantity has in the reachable states that satisfy `filter`.
+    Bounds { filter: Condition, quantity: Quantity, wanted: Wanted },
+    /// The values of several queries, one after the other. There is one, and none is a `Holds`.
+    Each(Vec<Query>),
 }
 
 /// What `sup` and `inf` range over.
@@ -79,6 +83,37 @@ pub enum Query {
 pub enum Measure {
     Integer(Expr),
     Clock(ClockId),
+}
+
+/// `clock - minus + offset`. With neither clock it is an integer.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Quantity {
+    pub clock: Option<Place>,
+    pub minus: Option<Place>,
+    pub offset: Expr,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Wanted {
+    Infimum,
+    Supremum,
+    Intervals,
+}
+
+/// Counts the integers and the gaps between them: `2n` is `n`, and `2n + 1` is all that lies
+/// between `n` and `n + 1`. A quantity that has one value of such a region has them all.
+pub type Halves = i64;
+
+/// The answer to `bounds`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Intervals {
+    /// In order and apart, each with both its ends. The last may have no end.
+    pub covered: Vec<(Halves, Option<Halves>)>,
+    /// There are values below 0 without bound, and none of them is listed.
+    pub more_below: bool,
+    /// There are values above the last interval without bound, and none of them is listed.
+    pub more_above: bool,
 }
 
 /// The runs that `E[]`, `A<>` and `A[ U ]` range over.
@@ -92,7 +127,7 @@ pub enum Runs {
 }
 
 /// The answer to a query that is not [`Query::Holds`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Value {
     /// The bound is reached: `<= 5` for `sup` and the tightest bound, `>= 5` for `inf`.
@@ -101,12 +136,96 @@ pub enum Value {
     Approached(i64),
     /// Only for the tightest bound: this one is too tight, and every larger one holds.
     After(i64),
-    /// Only for `sup`: the clock grows without bound.
+    /// The clock grows without bound, or for `inf` the difference falls so.
     Unbounded,
     /// Only for the tightest bound: on some run the goal never comes.
     Never,
     /// No reachable state satisfies the filter, or no run meets the premise.
     Empty,
+    Intervals(Intervals),
+}
+
+impl Query {
+    /// For each value of its answer, the query that asks for it.
+    pub fn askers(&self) -> Vec<&Query> {
+        match self {
+            Query::Holds(_) => Vec::new(),
+            Query::Each(parts) => parts.iter().flat_map(Query::askers).collect(),
+            Query::Supremum { measures, .. } | Query::Infimum { measures, .. } => {
+                vec![self; measures.len()]
+            }
+            _ => vec![self],
+        }
+    }
+}
+
+impl Quantity {
+    pub fn is_integer(&self) -> bool {
+        self.clock.is_none() && self.minus.is_none()
+    }
+
+    /// Says that it lies in this region or above it.
+    pub fn at_least(&self, region: Halves) -> Option<Condition> {
+        let comparison =
+            if region % 2 == 0 { Comparison::GreaterEqual } else { Comparison::Greater };
+        Some(self.compared(comparison, region.div_euclid(2).try_into().ok()?))
+    }
+
+    pub fn at_most(&self, region: Halves) -> Option<Condition> {
+        let comparison = if region % 2 == 0 { Comparison::LessEqual } else { Comparison::Less };
+        Some(self.compared(comparison, region.checked_add(1)?.div_euclid(2).try_into().ok()?))
+    }
+
+    pub fn between(&self, low: Halves, high: Halves) -> Option<Condition> {
+        Some(Condition::All(vec![self.at_least(low)?, self.at_most(high)?]))
+    }
+
+    fn compared(&self, comparison: Comparison, bound: i32) -> Condition {
+        let Quantity { clock, minus, offset, origin } = self.clone();
+        let binary = |op: BinaryOp, left: Expr, right: Expr| {
+            let known = left.as_constant().zip(right.as_constant());
+            match known.and_then(|(left, right)| op.apply(left, right).ok()) {
+                Some(value) => Expr::Constant(value),
+                None => Expr::Binary(op, left.into(), right.into(), origin),
+            }
+        };
+        let bound = Expr::Constant(bound);
+        let (clock, minus, comparison, bound) = match (clock, minus) {
+            (None, None) => return Condition::Data(binary(comparison.into(), offset, bound)),
+            (Some(clock), minus) => {
+                (clock, minus, comparison, binary(BinaryOp::Subtract, bound, offset))
+            }
+            (None, Some(minus)) => {
+                (minus, None, comparison.mirrored(), binary(BinaryOp::Subtract, offset, bound))
+            }
+        };
+        Condition::Clock(ClockConstraint { clock, minus, comparison, bound, origin })
+    }
+}
+
+impl Comparison {
+    /// The same, with its sides swapped.
+    pub fn mirrored(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::LessEqual => Comparison::GreaterEqual,
+            Comparison::Equal => Comparison::Equal,
+            Comparison::GreaterEqual => Comparison::LessEqual,
+            Comparison::Greater => Comparison::Less,
+        }
+    }
+}
+
+impl From<Comparison> for BinaryOp {
+    fn from(comparison: Comparison) -> BinaryOp {
+        match comparison {
+            Comparison::Less => BinaryOp::Less,
+            Comparison::LessEqual => BinaryOp::LessEqual,
+            Comparison::Equal => BinaryOp::Equal,
+            Comparison::GreaterEqual => BinaryOp::GreaterEqual,
+            Comparison::Greater => BinaryOp::Greater,
+        }
+    }
 }
 
 impl Value {

@@ -115,7 +115,11 @@ impl Interval {
             Multiply => corners(&ends, |a, b| a * b),
             Min => corners(&ends, i64::min),
             Max => corners(&ends, i64::max),
-            ShiftLeft => corners(&ends, |a, b| a << b.clamp(0, 32)),
+            ShiftLeft => match corners(&ends, |a, b| a << b.clamp(0, 32)) {
+                // A bit that is shifted into the sign makes it negative.
+                (min, max) if max > Interval::ANY.max => (min.min(Interval::ANY.min), max),
+                ends => ends,
+            },
             ShiftRight => corners(&ends, |a, b| a >> b.clamp(0, 32)),
             Divide => {
                 let divisors = [right.min, -1, 1, right.max].map(|b| b.clamp(right.min, right.max));

@@ -19,7 +19,10 @@ mod walk;
 pub use budget::{Budget, Limit};
 pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
 pub use fault::{Fault, FaultKind, STEP_LIMIT};
-pub use formula::{ClockConstraint, Comparison, Condition, Formula, Measure, Query, Runs, Value};
+pub use formula::{
+    ClockConstraint, Comparison, Condition, Formula, Halves, Intervals, Measure, Quantity, Query,
+    Runs, Value, Wanted,
+};
 pub use ids::{
     CellId, ChannelId, ClockId, EdgeId, EventId, FunctionId, LocationId, Origin, ProcessId,
 };

@@ -62,6 +62,7 @@ shift_fields! {
     System { groups }
     Import { path_span; path }
     Prop { name, parameters, formula }
+    UpdateHook { keyword, updates; is_after }
     Spec { name, query, query_span; text, faulty }
     Unsupported { names; construct }
     Attribute { name, arguments, span }
@@ -80,7 +81,7 @@ shift_fields! {
     Branch { condition, body }
     Expr { kind, span }
     Link { op_span, operand; op }
-    Until { op_span, hold, until_span, bound, goal; universal }
+    Until { op_span, hold, until_span, bound, goal; universal, weak }
     TimeBound { kind, span }
     Binding { name, ty }
     Type { kind, span; qualifiers }
@@ -100,6 +101,7 @@ shift! {
         Self::SyncVector(it) => [it],
         Self::Import(it) => [it],
         Self::Initially(it) => [it],
+        Self::UpdateHook(it) => [it],
         Self::Progress(it) => [it],
         Self::Prop(it) => [it],
         Self::Spec(it) => [it],
@@ -112,7 +114,7 @@ shift! {
     }
     Query {
         Self::Formula(formula) => [formula],
-        Self::Extremum { kind: _, keyword, filter, measures } => [keyword, filter, measures],
+        Self::Extremum { binders, kind: _, keyword, filter, measures } => [binders, keyword, filter, measures],
         Self::Unsupported(_) => [],
     }
     Sync {

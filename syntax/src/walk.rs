@@ -150,7 +150,11 @@ fn push_item<'a>(item: &'a Item, out: &mut Vec<Node<'a>>) {
         | ItemKind::Spec(Spec { query: Query::Formula(formula), .. }) => {
             out.push(Node::Expr(formula));
         }
-        ItemKind::Spec(Spec { query: Query::Extremum { filter, measures, .. }, .. }) => {
+        ItemKind::UpdateHook(hook) => out.extend(hook.updates.iter().map(Node::Expr)),
+        ItemKind::Spec(Spec {
+            query: Query::Extremum { binders, filter, measures, .. }, ..
+        }) => {
+            out.extend(binders.iter().map(|binder| Node::Type(&binder.ty)));
             out.extend(filter.iter().chain(measures).map(Node::Expr));
         }
         _ => {}

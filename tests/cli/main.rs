@@ -2,6 +2,7 @@
 
 mod causes;
 mod certificates;
+mod constructs;
 mod contract;
 mod limits;
 mod manual;

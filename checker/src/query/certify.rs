@@ -48,6 +48,10 @@ impl Checker {
         options: &Options,
         budget: &Budget,
     ) -> Result<Certified, Uncertified> {
+        if let Some(construct) = ananke_certify::beyond_certificates(answer) {
+            let (construct, origin) = (construct.to_owned(), super::NOWHERE);
+            return Err(Uncertified::Stopped(Verdict::Unsupported { construct, origin }));
+        }
         if budget.is_half_full() {
             self.snapshots.forget();
         }

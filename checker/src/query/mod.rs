@@ -1,8 +1,10 @@
 //! The crate's face: verdicts, values, warnings and a model's health.
 
 mod ask;
+mod bounds;
 mod certify;
 mod checker;
+mod each;
 mod health;
 mod value;
 mod verdict;

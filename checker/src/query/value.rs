@@ -1,6 +1,7 @@
 //! The answer to a query. Those to `sup`, `inf` and the tightest bound are searched for among
 //! ordinary checks.
 
+use super::each::check_each;
 use super::{Checker, Inquiry, NOWHERE, can_go_on, check_formula, not, spare_clock};
 use crate::api::{Options, Outcome, Runs, Statistics, Value, Verdict};
 use crate::model::concrete::Extent;
@@ -15,6 +16,14 @@ impl Checker {
             Query::Holds(formula) => return check_formula(self, formula, options, budget),
             Query::Supremum { filter, measures } => inquiry.extremes(filter, measures, true),
             Query::Infimum { filter, measures } => inquiry.extremes(filter, measures, false),
+            Query::Each(parts) => {
+                return check_each(parts, options, |part, options| {
+                    self.check(part, options, budget)
+                });
+            }
+            Query::Bounds { filter, quantity, wanted } => {
+                inquiry.bounds(filter, quantity, *wanted).map(|value| vec![value])
+            }
             Query::TightestBound { premise, goal, origin } => {
                 inquiry.options.runs = options.runs;
                 inquiry.tightest_bound(premise.as_ref(), goal, *origin).map(|value| vec![value])
@@ -52,8 +61,8 @@ impl Inquiry<'_> {
         };
         let values: Vec<Value> = measures.iter().map(extreme).collect::<Result<_, _>>()?;
         let test =
-            measures.iter().zip(&values).find_map(|(measure, &value)| match (measure, value) {
-                (Measure::Integer(expr), Value::Attained(value)) => {
+            measures.iter().zip(&values).find_map(|(measure, value)| match (measure, value) {
+                (Measure::Integer(expr), &Value::Attained(value)) => {
                     let value = Expr::Constant(value as i32).into();
                     Some(Condition::Data(Expr::Binary(
                         BinaryOp::Equal,
@@ -78,7 +87,7 @@ impl Inquiry<'_> {
     ) -> Result<Value, Verdict> {
         let value = self.least_bound(premise, goal, origin)?;
         let clock = spare_clock(self.checker.network(), goal);
-        self.extreme_case = near(clock, value, true).map(|late| {
+        self.extreme_case = near(clock, &value, true).map(|late| {
             let mut arrival = vec![Formula::State(late)];
             arrival.extend((self.options.runs == Runs::Divergent).then(can_go_on));
             let arrival = Formula::All([arrival, vec![goal.clone()]].concat());
@@ -229,16 +238,16 @@ impl Inquiry<'_> {
 }
 
 /// Says that the clock reads the value, or is within 1 of one that it cannot read.
-fn near(clock: ClockId, value: Value, is_greatest: bool) -> Option<Condition> {
-    let (comparison, bound) = match value {
+fn near(clock: ClockId, value: &Value, is_greatest: bool) -> Option<Condition> {
+    let (comparison, bound) = match *value {
         Value::Attained(bound) => (Comparison::Equal, bound),
         Value::Approached(bound) if is_greatest => (Comparison::Greater, bound - 1),
         Value::Approached(bound) => (Comparison::Less, bound + 1),
         Value::After(bound) => (Comparison::Less, bound + 1),
-        Value::Unbounded | Value::Never | Value::Empty => return None,
+        Value::Unbounded | Value::Never | Value::Empty | Value::Intervals(_) => return None,
     };
     let test = Condition::clock(clock, None, comparison, bound.try_into().ok()?);
-    Some(match value {
+    Some(match *value {
         Value::After(bound) => Condition::All(vec![
             Condition::clock(clock, None, Comparison::Greater, bound as i32),
             test,

@@ -3,6 +3,7 @@
 //! `ANANKE_CASES` sets how many cases each test runs, `ANANKE_SEED` the first seed, and
 //! `ANANKE_SECONDS` the time limit of one check. A failing case is shrunk and printed with its seed.
 
+mod bounds;
 mod campaign;
 mod case;
 mod certified;

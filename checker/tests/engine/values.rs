@@ -37,7 +37,7 @@ fn claims(network: &Network, query: &Query, value: Value) -> Option<Vec<Claim>> 
         Query::Supremum { filter, measures } => extreme(network, filter, &measures[0], value, true),
         Query::Infimum { filter, measures } => extreme(network, filter, &measures[0], value, false),
         Query::TightestBound { premise, goal, .. } => tightest(network, premise, goal, value),
-        Query::Holds(_) => None,
+        _ => None,
     }
 }
 
@@ -121,7 +121,7 @@ fn tightest(
             vec![Claim { case, holds: false, is_small: true }]
         }
         Value::Empty => vec![bounded(Less, 0, true)],
-        Value::Unbounded => return None,
+        _ => return None,
     })
 }
 
@@ -150,7 +150,7 @@ fn conditions(query: &Query) -> Formula {
             let possibly = |part: &Formula| Formula::Possibly(part.clone().into(), HERE);
             premise.iter().chain([goal]).map(possibly).collect()
         }
-        Query::Holds(formula) => vec![formula.clone()],
+        other => unreachable!("{other:?} has tests of its own"),
     })
 }
 
@@ -206,13 +206,13 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
                 {
                     let is_true =
                         |claim: &Claim| claim.oracles_answer(runs) == Some(claim.answer());
-                    let is_settled =
-                        claims(network, query, value).is_some_and(|it| it.iter().all(is_true));
+                    let is_settled = claims(network, query, value.clone())
+                        .is_some_and(|it| it.iter().all(is_true));
                     ensure!(!is_settled, "expected {value:?}, found {found:?} on {runs:?} runs");
                 }
             }
             Verdict::Value(ref values) if values.len() == 1 => {
-                let claims = claims(network, query, values[0]);
+                let claims = claims(network, query, values[0].clone());
                 for claim in claims.ok_or(format!("found {found:?}"))? {
                     let verdict = check(&claim.case, &defaults).verdict;
                     let oracles = claim.oracles_answer(runs);

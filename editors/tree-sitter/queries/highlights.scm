@@ -44,7 +44,7 @@
 ] @keyword
 
 [
-  "and" "or" "not" "xor" "imply" "forall" "exists" "∀" "∃" "sum" "sup" "inf" "freeze" "in" "U" "-->"
+  "and" "or" "not" "xor" "imply" "forall" "exists" "∀" "∃" "sum" "sup" "inf" "bounds" "freeze" "in" "U" "W" "-->"
   (temporal_operator)
 ] @keyword.operator
 (until quantifier: (identifier) @keyword.operator)

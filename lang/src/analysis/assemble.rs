@@ -105,6 +105,7 @@ impl Assembler<'_> {
             origins: lowered.origins,
             operands: lowered.operands,
             conjuncts: lowered.conjuncts.into(),
+            instances: lowered.instances,
         };
         if let (Query::Formula(formula), None) = (&written.query, &written.error)
             && !formula.ty.is_opaque()

@@ -21,7 +21,8 @@ pub struct Analysis {
     /// Of all the sources, in the order of their places.
     pub diagnostics: Vec<Diagnostic>,
     /// There is none if the model has errors or is [`unsupported`](Self::unsupported). Edits to
-    /// comments, layout, props and specs leave it equal.
+    /// comments and layout leave it equal. So do those to props and specs, unless they read a `meta`
+    /// counter, or call a function that returns an array or a struct.
     pub network: Option<Arc<Network>>,
     /// The first construct that keeps the network from being checked.
     pub unsupported: Option<Unsupported>,

@@ -7,6 +7,7 @@ pub const LINTS: &[&str] = &[
     "comparison_chain",
     "false_guard",
     "implicit_initial_value",
+    "location_as_number",
     "location_hides_global",
     "missing_player",
     "negated_operand",
@@ -16,6 +17,7 @@ pub const LINTS: &[&str] = &[
     "old_precedence",
     "outside_tctl_forall",
     "possible_implication",
+    "reference_range",
     "shadowing",
     "stale_meta",
     "swallowed_operator",
@@ -24,6 +26,8 @@ pub const LINTS: &[&str] = &[
     "unread_clock",
     "unsafe_abstraction",
     "unused",
+    "urgent_and_committed",
+    "urgent_clock_guard",
     "zero_time_cycle",
 ];
 

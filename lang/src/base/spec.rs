@@ -36,6 +36,8 @@ pub struct Spec {
     pub(crate) origins: Vec<Span>,
     pub(crate) operands: Vec<Operand>,
     pub(crate) conjuncts: Arc<[Conjunct]>,
+    /// Under `forall`, what each value of the answer is for: `i = 2`.
+    pub(crate) instances: Vec<String>,
 }
 
 /// The last operand of a temporal operator: `g` in `A<> g` or `E[f U g]`.
@@ -117,7 +119,6 @@ pub struct Unsupported {
 const ADVICE: &[(&str, &str)] = &[
     ("statistical", "ask UPPAAL, or ask here whether it is possible (`E<>`) or certain (`A<>`)"),
     ("game", "ask UPPAAL; the other queries are checked as if every edge could be taken"),
-    ("`bounds`", "`inf` and `sup` give the two ends"),
     ("stopwatches", "count the time that has run in an integer, with a clock that ticks"),
     ("floating-point", "scale the values to integers, or ask a statistical query"),
     ("as integers", "`fint` gives the whole part of a `double`"),
@@ -125,7 +126,7 @@ const ADVICE: &[(&str, &str)] = &[
     ("dynamic", "start the most processes that there can be, and let each wait for a signal"),
     ("external", "write the function in the model"),
     ("start-up", "set the values in initializers, or on an edge from a committed location"),
-    ("`before_update`", "call a function on each edge instead"),
+    ("update hooks", "call a function on each edge instead"),
     (
         "used as numbers",
         "compare one clock, or the difference of two, with an integer; only statistical queries do more",
@@ -136,7 +137,7 @@ const ADVICE: &[(&str, &str)] = &[
     ),
     ("urgent channels", "test the clock on an earlier edge, or make the channel an ordinary one"),
     ("set back", "keep the amount in an integer, and add it to the bounds that the clock meets"),
-    ("extrema", "ask for one clock at a time"),
+    ("extrema", "ask for one clock, or the difference of two, plus an integer"),
 ];
 
 impl Unsupported {

@@ -41,6 +41,9 @@ impl<'a> Queries<'a> {
         self.written = 0;
         let text = match &spec.query {
             Query::Formula(formula) => return self.formula(formula, &context),
+            Query::Extremum { binders, .. } if !binders.is_empty() => {
+                return Err("values under `forall`");
+            }
             Query::Extremum { filter, measures, .. } => {
                 self.splice(spec.query_span, filter.iter().chain(measures).collect(), &context)?
             }

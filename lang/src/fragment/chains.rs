@@ -114,6 +114,7 @@ impl Search<'_> {
             _ if !op.is_universal() => name,
             Operator::Unary(op) => dual(op).symbol(),
             Operator::LeadsTo => "E<> (… && E[] …)",
+            Operator::AlwaysWeakUntil => "!A[ W ]",
             _ => "!A[ U ]",
         };
         let positions: Vec<_> =

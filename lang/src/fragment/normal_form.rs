@@ -133,7 +133,7 @@ impl Writer<'_> {
         let bound = temporal.bound.as_ref().map_or(String::new(), |it| self.quoter.quote(it.span));
         let signed = |op: TemporalOp| if negated { dual(op) } else { op }.symbol();
         let is_premise = temporal.op == Operator::LeadsTo;
-        let is_until = matches!(temporal.op, Operator::AlwaysUntil | Operator::ExistsUntil);
+        let is_until = !is_premise && temporal.left.is_some();
         let inside = negated && !is_until;
         let left = temporal.left.as_ref().map(|left| self.write(left, inside != is_premise));
         let right = self.write(&temporal.right, inside);
@@ -151,7 +151,8 @@ impl Writer<'_> {
                     if shape == Shape::Atom { text } else { format!("({text})") }
                 };
                 let (left, right) = (left.map(side).unwrap_or_default(), side(right));
-                Text(format!("{not}{runs}[{left} U{bound} {right}]"), Shape::Atom)
+                let until = if op.is_weak_until() { 'W' } else { 'U' };
+                Text(format!("{not}{runs}[{left} {until}{bound} {right}]"), Shape::Atom)
             }
         }
     }

@@ -124,6 +124,9 @@ impl Reader<'_> {
             (Operator::LeadsTo, Some(premise), ..) => {
                 format!("whenever {}, {runs}, {when}, {}", self.clause(premise), self.read(right))
             }
+            (op, Some(hold), ..) if op.is_weak_until() => {
+                format!("{runs}, {} for ever, or until {}", self.clause(hold), self.read(right))
+            }
             (_, Some(hold), ..) => {
                 let (hold, when) =
                     (self.clause(hold), time.map_or(String::new(), |it| format!(", {it},")));

@@ -34,6 +34,8 @@ pub enum Kind {
     Index(Box<Expr>, Box<Expr>),
     /// Whether a process is in a location. With none, it is the process that says `initially`.
     At(Option<Box<ProcessRef>>, usize),
+    /// `P.location`: the number of the location that a process is in.
+    Location(Box<ProcessRef>),
     Label(SymbolId),
     Deadlock,
     Abs(Box<Expr>),
@@ -163,6 +165,8 @@ pub enum Operator {
     Unary(TemporalOp),
     AlwaysUntil,
     ExistsUntil,
+    AlwaysWeakUntil,
+    ExistsWeakUntil,
     LeadsTo,
 }
 
@@ -210,7 +214,16 @@ pub enum Dimension {
 impl Operator {
     pub fn is_universal(self) -> bool {
         use TemporalOp::{Possibly, PotentiallyAlways};
-        !matches!(self, Operator::Unary(Possibly | PotentiallyAlways) | Operator::ExistsUntil)
+        !matches!(
+            self,
+            Operator::Unary(Possibly | PotentiallyAlways)
+                | Operator::ExistsUntil
+                | Operator::ExistsWeakUntil
+        )
+    }
+
+    pub fn is_weak_until(self) -> bool {
+        matches!(self, Operator::AlwaysWeakUntil | Operator::ExistsWeakUntil)
     }
 
     pub fn symbol(self) -> &'static str {
@@ -218,6 +231,8 @@ impl Operator {
             Operator::Unary(op) => op.symbol(),
             Operator::AlwaysUntil => "A[ U ]",
             Operator::ExistsUntil => "E[ U ]",
+            Operator::AlwaysWeakUntil => "A[ W ]",
+            Operator::ExistsWeakUntil => "E[ W ]",
             Operator::LeadsTo => "-->",
         }
     }
@@ -249,6 +264,7 @@ impl Expr {
         match &self.kind {
             Kind::Name(symbol) | Kind::Member(_, symbol) => visit(*symbol),
             Kind::Field(base, _) | Kind::Index(base, _) => base.for_each_root(visit),
+            Kind::Assign(assign) if !assign.yields_old => assign.target.for_each_root(visit),
             Kind::Conditional(_, then, otherwise) => {
                 then.for_each_root(visit);
                 otherwise.for_each_root(visit);
@@ -285,7 +301,9 @@ impl Expr {
             | Deadlock
             | Unsupported(_)
             | Error => {}
-            Member(process, _) | At(Some(process), _) => process.arguments.iter().for_each(visit),
+            Member(process, _) | At(Some(process), _) | Location(process) => {
+                process.arguments.iter().for_each(visit)
+            }
             Field(inner, _) | Abs(inner) | Not(_, inner) => visit(inner),
             Quantified(_, _, body) | Freeze(_, body) => visit(body),
             Index(left, right)

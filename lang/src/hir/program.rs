@@ -31,6 +31,10 @@ pub struct Program {
     pub sync_vectors: Vec<Vec<Participant>>,
     pub initially: Vec<Expr>,
     pub progress: Vec<Expr>,
+    pub before_update: Option<UpdateHook>,
+    pub after_update: Option<UpdateHook>,
+    /// The template of the process that runs `after_update` at the end of a broadcast.
+    pub last_receiver: Option<usize>,
     pub props: Vec<Prop>,
     pub specs: Vec<Spec>,
     /// What spoils the whole network.
@@ -41,6 +45,13 @@ pub struct Program {
     pub has_tck: bool,
     /// Whether there is an error outside the templates, functions, props and specs.
     pub faulty: bool,
+}
+
+/// What every transition does before its edges' updates, or after them.
+#[derive(Debug)]
+pub struct UpdateHook {
+    pub updates: Vec<Expr>,
+    pub span: Span,
 }
 
 /// What a symbol stands for.
@@ -286,7 +297,7 @@ pub struct Spec {
 #[derive(Debug)]
 pub enum Query {
     Formula(Expr),
-    Extremum { kind: Extremum, filter: Option<Expr>, measures: Vec<Expr> },
+    Extremum { binders: Vec<Binding>, kind: Extremum, filter: Option<Expr>, measures: Vec<Expr> },
 }
 
 impl Program {
@@ -302,6 +313,13 @@ impl Program {
                 function.body.iter().for_each(|statement| statement.walk(visit));
             }
         }
+    }
+
+    /// Those of every edge and hook.
+    pub fn updates(&self) -> impl Iterator<Item = &Expr> {
+        let edges = self.templates.iter().flat_map(|template| &template.edges);
+        let hooks = self.before_update.iter().chain(&self.after_update);
+        edges.flat_map(|edge| &edge.updates).chain(hooks.flat_map(|hook| &hook.updates))
     }
 
     /// The formula of every prop and spec.

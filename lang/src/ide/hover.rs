@@ -89,6 +89,8 @@ fn keyword(node: Node, offset: u32) -> Option<(Span, Markup)> {
 fn describe_operator(expr: &Expr, markup: &mut Markup) -> Option<()> {
     let (label, is_bounded) = match &expr.kind {
         ExprKind::Temporal { op, bound, .. } => (op.symbol(), bound.is_some()),
+        ExprKind::Until(until) if until.weak && until.universal => ("A[f W g]", false),
+        ExprKind::Until(until) if until.weak => ("E[f W g]", false),
         ExprKind::Until(until) if until.universal => ("A[f U g]", until.bound.is_some()),
         ExprKind::Until(until) => ("E[f U g]", until.bound.is_some()),
         ExprKind::LeadsTo { bound, .. } => ("-->", bound.is_some()),

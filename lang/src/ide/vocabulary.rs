@@ -6,6 +6,8 @@ pub type Phrase = (&'static str, &'static str, &'static str);
 pub const TYPES: &[&str] =
     &["bool", "clock", "const", "int", "meta", "scalar", "struct", "typedef"];
 pub const GLOBAL_WORDS: &[&str] = &[
+    "after_update",
+    "before_update",
     "broadcast",
     "chan",
     "import",
@@ -38,11 +40,16 @@ pub const NOT_IN_XML: &[&str] = &[
     "freeze",
     "A[f U g]",
     "E[f U g]",
+    "A[f W g]",
+    "E[f W g]",
 ];
 
 /// Keywords wherever they name nothing.
 pub const CONTEXTUAL_WORDS: &[&str] = &[
+    "after_update",
     "assert",
+    "before_update",
+    "bounds",
     "break",
     "continue",
     "default",
@@ -77,6 +84,16 @@ pub const TEMPORAL: &[Phrase] = &[
         "Until, on some run: on some run `g` becomes true, and `f` is true until then.",
     ),
     (
+        "A[f W g]",
+        "A[${1:f} W ${2:g}]",
+        "Weak until, on all runs: on every run `f` is true until `g` is, which need not come.",
+    ),
+    (
+        "E[f W g]",
+        "E[${1:f} W ${2:g}]",
+        "Weak until, on some run: on some run `f` is true until `g` is, or for ever.",
+    ),
+    (
         "-->",
         "--> ",
         "Leads to: `f --> g` holds if, whenever `f` is true, every run goes on to a state where \
@@ -93,6 +110,7 @@ pub const TEMPORAL: &[Phrase] = &[
 pub const EXTREMA: &[Phrase] = &[
     ("sup", "sup{${1:true}}: $0", "The least upper bound over the reachable states."),
     ("inf", "inf{${1:true}}: $0", "The greatest lower bound over the reachable states."),
+    ("bounds", "bounds{${1:true}}: $0", "The intervals of its values in the reachable states."),
 ];
 
 pub const ATTRIBUTES: &[Phrase] = &[

@@ -12,8 +12,7 @@ pub fn check(setting: Setting, found: &mut Vec<Diagnostic>) {
         Statement::Expr(expr) => found.extend(no_effect(setting, expr)),
         _ => {}
     });
-    let edges = setting.program.templates.iter().flat_map(|template| &template.edges);
-    found.extend(edges.flat_map(|edge| &edge.updates).filter_map(|it| no_effect(setting, it)));
+    found.extend(setting.program.updates().filter_map(|it| no_effect(setting, it)));
 }
 
 fn condition(test: &Expr, found: &mut Vec<Diagnostic>) {

@@ -24,7 +24,9 @@ pub fn check(setting: Setting, model: &Model, found: &mut Vec<Diagnostic>) {
         templates.iter().map(|it| vec![Outlook::NoInstance; it.edges.len()]).collect();
     for (process, instance) in network.processes.iter().zip(&model.instances) {
         let outlooks = &mut outlooks[instance.automaton];
-        if outlooks.first() == Some(&Outlook::NoInstance) {
+        if outlooks.is_empty() {
+            continue;
+        } else if outlooks[0] == Outlook::NoInstance {
             outlooks.fill(Outlook::NoCopy);
         }
         for (edge, &written) in process.edges.iter().zip(&instance.edges) {

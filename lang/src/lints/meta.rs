@@ -79,6 +79,10 @@ fn code_of(query: &Query) -> Vec<Node<'_>> {
     }
     match query {
         Query::Holds(formula) => conditions(formula),
+        Query::Each(parts) => parts.iter().flat_map(code_of).collect(),
+        Query::Bounds { filter, quantity, .. } => {
+            vec![Node::Condition(filter), Node::Expr(&quantity.offset)]
+        }
         Query::TightestBound { premise, goal, .. } => {
             premise.iter().chain([goal]).flat_map(conditions).collect()
         }

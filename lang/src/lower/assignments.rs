@@ -12,7 +12,10 @@ use crate::hir::{Assign, Expr, Kind, Ty};
 
 impl Lowerer<'_> {
     pub(super) fn assign(&mut self, assign: &Assign, span: Span) -> Lower<model::Expr> {
-        self.assign_to(&assign.target, assign, span)
+        match self.idle_counts.get(&span) {
+            Some(&counter) => self.idle_count(assign, counter),
+            None => self.assign_to(&assign.target, assign, span),
+        }
     }
 
     fn assign_to(&mut self, target: &Expr, assign: &Assign, span: Span) -> Lower<model::Expr> {
@@ -20,7 +23,49 @@ impl Lowerer<'_> {
             let mut lower = |this: &mut Self, target: &Expr| this.assign_to(target, assign, span);
             return self.branch(condition, then, otherwise, &mut lower);
         }
-        let located = self.locate(target)?;
+        let mut located = self.locate(target)?;
+        if located.layout.size()[Space::Clocks as usize] > 0 {
+            return self.copy_with_clocks(located, target, &assign.value, span);
+        }
+        // Arithmetic on a Boolean finds its place twice.
+        let effects = match assign.op.is_some() && target.ty == Ty::Bool {
+            true => self.pin_if_it_writes(&mut located, target)?,
+            false => Vec::new(),
+        };
+        Ok(fold::sequence(effects, self.assign_at(located, assign, span)?))
+    }
+
+    /// `target = value`, for arrays and structs with clocks in them.
+    fn copy_with_clocks(
+        &mut self,
+        mut to: Located,
+        target: &Expr,
+        value: &Expr,
+        span: Span,
+    ) -> Lower<model::Expr> {
+        let mut from = self.locate_like(value, &to.layout)?;
+        let mut steps = self.pin(&mut to, target)?;
+        steps.extend(self.pin(&mut from, value)?);
+        let (clocks, origin) = (to.layout.size()[Space::Clocks as usize], self.origin(span));
+        self.spend(clocks, span)?;
+        for offset in 0..clocks {
+            let [clock, from] = [&to, &from].map(|side| {
+                let first = side.clone().place(Space::Clocks);
+                model::Place { base: first.base + offset, ..first }
+            });
+            let value = Box::new(model::Expr::Constant(0));
+            steps.push(model::Expr::SetClock { clock, from: Some(from), value, origin });
+        }
+        steps.push(self.copy(to, from, span));
+        Ok(model::Expr::Sequence(steps))
+    }
+
+    pub(super) fn assign_at(
+        &mut self,
+        located: Located,
+        assign: &Assign,
+        span: Span,
+    ) -> Lower<model::Expr> {
         let Some(op) = assign.op.filter(|_| *located.layout != Layout::Sliced) else {
             return self.store(located, &assign.value, span);
         };
@@ -29,9 +74,6 @@ impl Lowerer<'_> {
         let (mut op, mut value) = (Some(op), self.integer(&assign.value)?);
         let is_bitwise = matches!(op, Some(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor));
         if integer.is_bool && !(is_bitwise && assign.value.ty == Ty::Bool) {
-            if self.program.first_write(target).is_some() {
-                return Err(unsupported("arithmetic on Booleans whose index has an effect", span));
-            }
             let old = model::Expr::Read(place.clone());
             let new = op.take().map(|op| fold::binary(op, old, value, origin));
             value = fold::to_bool(new.ok_or(Stop::Reported)?, origin);
@@ -50,7 +92,7 @@ impl Lowerer<'_> {
         match (&*target.layout, &value.kind) {
             (&Layout::Integer(integer), _) => {
                 let value = self.stored(value, integer)?;
-                if let (&model::Expr::Constant(value), None) = (&value, target.reference) {
+                if let (&model::Expr::Constant(value), [None, ..]) = (&value, target.reference) {
                     let Cell { ref name, min, max, .. } =
                         self.network.cells[target.base[Space::Cells as usize]];
                     let fault = || FaultKind::OutOfRange { name: name.clone(), value, min, max };

@@ -10,7 +10,7 @@ use super::slicing::HYBRID_CLOCKS;
 use super::value::{Callable, Located, Passing};
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{Expr, Kind, ProcessRef};
-use crate::{Span, SymbolId};
+use crate::{Diagnostic, Span, SymbolId};
 
 impl Lowerer<'_> {
     pub(super) fn call(
@@ -31,19 +31,31 @@ impl Lowerer<'_> {
 
     fn call_of(&mut self, callee: &Callable, written: &[Expr], span: Span) -> Lower<model::Expr> {
         let (mut arguments, mut effects) = (Vec::new(), Vec::new());
-        for (passing, argument) in callee.parameters.iter().zip(written) {
+        for (position, (passing, argument)) in callee.parameters.iter().zip(written).enumerate() {
+            if let Some(layout) = &callee.references[position] {
+                self.check_reference(argument, layout)?;
+            }
             match passing {
                 Passing::Value(range) => {
                     arguments.push(Argument::Value(self.stored(argument, *range)?))
                 }
-                Passing::Place(layout, Space::Clocks) => {
-                    let place = self.locate_like(argument, layout)?.place(Space::Clocks);
-                    arguments.push(Argument::Clock(place));
-                }
-                Passing::Place(layout, _) => {
-                    let place =
-                        self.referable(argument, layout, callee.symbol)?.place(Space::Cells);
-                    arguments.push(Argument::Cell(place));
+                Passing::Place(layout) => {
+                    let mut located = self.referable(argument, layout, callee.symbol)?;
+                    let mut effects = Vec::new();
+                    if layout.passed_spaces().count() > 1 {
+                        effects = self.pin_if_it_writes(&mut located, argument)?;
+                    }
+                    for space in layout.passed_spaces() {
+                        let mut located = located.clone();
+                        if !effects.is_empty() {
+                            let effect = model::Expr::Sequence(std::mem::take(&mut effects));
+                            located = self.after(effect, located, argument.span);
+                        }
+                        arguments.push(match space {
+                            Space::Clocks => Argument::Clock(located.place(space)),
+                            _ => Argument::Cell(located.place(space)),
+                        });
+                    }
                 }
                 Passing::Sliced if argument.ty.resource().is_some() => {
                     let place = self.locate(argument)?;
@@ -71,6 +83,27 @@ impl Lowerer<'_> {
         Ok(fold::sequence(effects, known.map_or(call, model::Expr::Constant)))
     }
 
+    /// UPPAAL wants a reference to have the range of its argument.
+    pub(super) fn check_reference(&mut self, argument: &Expr, parameter: &Layout) -> Lower<()> {
+        if !self.sources[argument.span.file].format.is_uppaal()
+            || !self.has_place(argument)
+            || self.program.first_write(argument).is_some()
+        {
+            return Ok(());
+        }
+        let layout = self.locate(argument)?.layout;
+        if let Some([(min, max), (low, high)]) = layout.differing_ranges(parameter) {
+            let text = self.sources.excerpt(argument.span);
+            let message = format!(
+                "`{text}` holds {min} to {max}, and the reference that it is passed to {low} to {high}"
+            );
+            let help = "UPPAAL refuses this; Ananke keeps to the range of the variable";
+            let lint = Diagnostic::warning("reference_range", argument.span, message);
+            self.report(lint.with_help(help));
+        }
+        Ok(())
+    }
+
     /// The argument's own place, or a temporary one that holds its value.
     fn referable(
         &mut self,
@@ -91,6 +124,7 @@ impl Lowerer<'_> {
         match &expr.kind {
             Kind::Name(symbol) => matches!(self.value(*symbol), Value::Place(_)),
             Kind::Field(..) | Kind::Index(..) => true,
+            Kind::Assign(assign) => !assign.yields_old,
             Kind::Conditional(_, then, otherwise) => {
                 self.has_place(then) && self.has_place(otherwise)
             }
@@ -99,26 +133,36 @@ impl Lowerer<'_> {
     }
 
     fn temporary(&mut self, layout: &Rc<Layout>, name: SymbolId, span: Span) -> Lower<Located> {
-        match self.spec {
-            Some(_) => Err(unsupported("temporary values of this kind in a spec", span)),
-            None => self.allocate(name, layout, CellKind::Scratch, true, span),
-        }
+        self.allocate(name, layout, CellKind::Scratch, true, span)
     }
 
     /// The array or struct that a call gives, copied to where no other call can change it.
     pub(super) fn returned(&mut self, call: &Expr) -> Lower<Located> {
-        let (Kind::Call { process: None, function, arguments }, None) = (&call.kind, &self.spec)
-        else {
-            return Err(unsupported("calls in a spec that return an array or a struct", call.span));
+        let (Kind::Call { process, function, arguments }, span) = (&call.kind, call.span) else {
+            return Err(Stop::Reported);
         };
-        let callee = callable(self.value(*function))?;
-        let result = callee.result.clone().ok_or(Stop::Reported)?;
-        let copy = self.temporary(&result.layout, *function, call.span)?;
-        let steps = vec![
-            self.call_of(&callee, arguments, call.span)?,
-            self.copy(copy.clone(), result, call.span),
-        ];
-        Ok(self.after(model::Expr::Sequence(steps), copy, call.span))
+        let mut shared: Option<Located> = None;
+        let mut fill = |this: &mut Self, callee: Value| {
+            let callee = callable(callee)?;
+            let result = callee.result.clone().ok_or(Stop::Reported)?;
+            let copy = match &shared {
+                Some(copy) if copy.layout == result.layout => copy.clone(),
+                Some(_) => {
+                    return Err(unsupported("choices between arrays of different types", span));
+                }
+                None => shared.insert(this.temporary(&result.layout, *function, span)?).clone(),
+            };
+            let call = this.call_of(&callee, arguments, span)?;
+            Ok(model::Expr::Sequence(vec![call, this.copy(copy, result, span)]))
+        };
+        let effect = match process {
+            None => fill(self, self.value(*function))?,
+            Some(process) => {
+                let mut of = |this: &mut Self, id| fill(this, this.member(id, *function));
+                self.for_process(process, &mut of)?.value()
+            }
+        };
+        Ok(self.after(effect, shared.ok_or(Stop::Reported)?, span))
     }
 }
 

@@ -98,6 +98,7 @@ impl Lowerer<'_> {
                 | Kind::Field(..)
                 | Kind::Index(..)
                 | Kind::At(..)
+                | Kind::Location(_)
                 | Kind::Call { .. }
                 | Kind::Prop(..)
                 | Kind::Quantified(..)

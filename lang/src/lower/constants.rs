@@ -83,7 +83,7 @@ impl Lowerer<'_> {
         Err(self.report(error))
     }
 
-    fn span_of(&self, origin: Origin) -> Option<Span> {
+    pub(super) fn span_of(&self, origin: Origin) -> Option<Span> {
         self.origins.spans.get(origin.0.checked_sub(self.origins.first)? as usize).copied()
     }
 }

@@ -35,6 +35,7 @@ impl Lowerer<'_> {
                 self.read(located)
             }
             Kind::At(process, location) => self.at(process.as_deref(), *location)?,
+            Kind::Location(process) => self.location_number(process)?,
             Kind::Label(label) => self.label(*label, span)?,
             Kind::Abs(operand) => {
                 fold::unary(UnaryOp::Abs, self.integer(operand)?, self.origin(span))
@@ -223,9 +224,13 @@ impl Lowerer<'_> {
     }
 
     /// Lowers something that is needed both as it is and negated.
-    fn doubled<T>(&mut self, span: Span, part: impl FnOnce(&mut Self) -> Lower<T>) -> Lower<T> {
+    pub(super) fn doubled<T>(
+        &mut self,
+        span: Span,
+        part: impl FnOnce(&mut Self) -> Lower<T>,
+    ) -> Lower<T> {
         if self.doublings == limits::DOUBLINGS {
-            let what = "`==`, `!=`, `xor` and `?:` need too many copies of the formulas here";
+            let what = "`==`, `!=`, `xor`, `?:` and `W` need too many copies of the formulas here";
             let limit = format!("{} of each", 1 << limits::DOUBLINGS);
             return Err(self.report(limits::exceeded(span, what, limit)));
         }

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use ananke_checker::Progress;
 use ananke_checker::model::{
-    self, ClockConstraint, ClockId, Condition, Formula, Measure, Origin, Place, ProcessId, Query,
+    self, ClockConstraint, ClockId, Condition, Formula, Origin, Place, ProcessId, Query,
 };
-use ananke_syntax::tree::{Extremum, TemporalOp};
+use ananke_syntax::tree::TemporalOp;
 
 use super::fold::{Junction, Logic};
 use super::layout::Layout;
 use super::value::Located;
-use super::{Lower, Lowerer, Stop, Value, unsupported};
+use super::{Lower, Lowerer, Stop, Value};
 use crate::base::{Conjunct, Operand};
 use crate::hir::{self, Expr, Kind, Operator, ProcessRef, Temporal, TimeBound, Ty};
 use crate::{Blocked, Diagnostic, Span};
@@ -21,6 +21,7 @@ pub struct LoweredSpec {
     pub origins: Vec<Span>,
     pub operands: Vec<Operand>,
     pub conjuncts: Vec<Conjunct>,
+    pub instances: Vec<String>,
     /// The processes that the formula names, and those that `@players` does.
     pub named: Vec<ProcessId>,
     pub listed: Vec<ProcessId>,
@@ -34,6 +35,7 @@ impl Default for LoweredSpec {
             origins: Vec::new(),
             operands: Vec::new(),
             conjuncts: Vec::new(),
+            instances: Vec::new(),
             named: Vec::new(),
             listed: Vec::new(),
             progress: Progress::Auto,
@@ -52,7 +54,7 @@ impl Lowerer<'_> {
         result.origins = std::mem::take(&mut self.origins.spans);
         let state = self.spec.replace(Default::default()).unwrap_or_default();
         (result.named, result.operands) = (state.named.into_iter().collect(), state.operands);
-        result.conjuncts = state.conjuncts;
+        (result.conjuncts, result.instances) = (state.conjuncts, state.instances);
         let query = query.and_then(|query| {
             result.listed = self.players(spec.players.as_ref().map_or(&[], |it| &it.1))?;
             if let Some((is_strict, time)) = &spec.progress {
@@ -111,25 +113,10 @@ impl Lowerer<'_> {
                     Ok(Query::Holds(formula))
                 }
             },
-            hir::Query::Extremum { kind, filter, measures } => {
-                let filter =
-                    filter.as_ref().map_or(Ok(Condition::TRUE), |it| self.condition(it))?;
-                let measures = measures.iter().map(|it| self.measure(it)).collect::<Lower<_>>()?;
-                Ok(match kind {
-                    Extremum::Sup => Query::Supremum { filter, measures },
-                    Extremum::Inf => Query::Infimum { filter, measures },
-                })
+            hir::Query::Extremum { binders, kind, filter, measures } => {
+                self.measured(binders, *kind, filter.as_ref(), measures)
             }
         }
-    }
-
-    fn measure(&mut self, measure: &Expr) -> Lower<Measure> {
-        if measure.ty != Ty::Clock {
-            return self.integer(measure).map(Measure::Integer);
-        }
-        let clock = self.clock(measure)?.as_fixed();
-        let varying = || unsupported("extrema of clocks that a variable chooses", measure.span);
-        clock.map(|it| Measure::Clock(ClockId(it))).ok_or_else(varying)
     }
 
     fn formula(&mut self, expr: &Expr) -> Lower<Formula> {
@@ -178,6 +165,9 @@ impl Lowerer<'_> {
     }
 
     fn temporal(&mut self, temporal: &Temporal, span: Span) -> Lower<Formula> {
+        if let Some(hold) = temporal.left.as_ref().filter(|_| temporal.op.is_weak_until()) {
+            return self.doubled(span, |this| this.weak_until(hold, temporal, span));
+        }
         let origin = self.operator(temporal, span);
         let (Operator::LeadsTo, Some(premise)) = (temporal.op, &temporal.left) else {
             return self.bounded(temporal, origin);
@@ -187,6 +177,26 @@ impl Lowerer<'_> {
             response.push(self.bounded(temporal, origin)?);
         }
         Ok(Formula::Invariantly(Box::new(response.finish()), origin))
+    }
+
+    /// `A[f W g]` is `!E[!g U (!f && !g)]`, and `E[f W g]` is `E[f U g] || E[] f`.
+    fn weak_until(&mut self, hold: &Expr, temporal: &Temporal, span: Span) -> Lower<Formula> {
+        let (f, g) = (self.formula(hold)?, self.formula(&temporal.right)?);
+        if temporal.op.is_universal() {
+            let (origin, again) = (self.origin(span), self.formula(&temporal.right)?);
+            self.note_conjuncts(Some(origin), hold);
+            let neither = Junction::of(true, [again.negated(origin), f.negated(origin)]);
+            let breaks = Formula::ExistsUntil(g.negated(origin).into(), neither.into(), origin);
+            return Ok(breaks.negated(origin));
+        }
+        let (origin, for_ever) = (self.operator(temporal, span), self.origin(temporal.op_span));
+        if let Some(spec) = &mut self.spec {
+            spec.operands.push(Operand { operator: for_ever, span: hold.span, is_bounded: false });
+        }
+        Ok(Formula::Any(vec![
+            Formula::ExistsUntil(f.into(), g.into(), origin),
+            Formula::PotentiallyAlways(self.formula(hold)?.into(), for_ever),
+        ]))
     }
 
     /// The operator with its time bound. For `-->`, only the inevitability on its right.
@@ -242,6 +252,7 @@ impl Lowerer<'_> {
             Operator::Unary(Possibly) => Formula::Possibly(operand, origin),
             Operator::AlwaysUntil => Formula::AlwaysUntil(Box::new(hold), operand, origin),
             Operator::ExistsUntil => Formula::ExistsUntil(Box::new(hold), operand, origin),
+            Operator::AlwaysWeakUntil | Operator::ExistsWeakUntil => return Err(Stop::Reported),
         })
     }
 }

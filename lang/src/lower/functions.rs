@@ -29,8 +29,11 @@ impl Lowerer<'_> {
         }
         let (result, is_pure) = (self.layout(&function.result)?, signature.is_pure());
         let (mut parameters, mut cells, mut body) = (Vec::new(), Vec::new(), Vec::new());
+        let mut references = Vec::new();
         for parameter in &signature.parameters {
             parameters.push(self.parameter(parameter, is_pure, &mut cells, &mut body)?);
+            let is_reference = parameter.by_reference && !parameter.constant;
+            references.push(is_reference.then(|| self.layout(&parameter.written)).transpose()?);
         }
         let (range, result_place) = match *result {
             Layout::Integer(range) => (Some(range.widened(constant_result)), None),
@@ -59,6 +62,7 @@ impl Lowerer<'_> {
             parameters,
             result,
             is_pure,
+            references,
         })))
     }
 
@@ -87,22 +91,16 @@ impl Lowerer<'_> {
             self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [cell.0, 0, 0])))));
             return Ok(Passing::Value(range));
         }
-        if layout.size() == [0; 3] {
-            self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [0; 3])))));
-            return Ok(Passing::Sliced);
+        let mut located = Located::fixed(Rc::clone(&layout), [0; 3]);
+        if layout.passed_spaces().next().is_none() {
+            self.bind(symbol, Ok(Value::Place(Rc::new(located))));
+            return Ok(if layout.size() == [0; 3] { Passing::Sliced } else { Passing::Nothing });
         }
-        let space = match layout.space() {
-            Some(Space::Channels) => {
-                self.bind(symbol, Ok(Value::Place(Rc::new(Located::fixed(layout, [0; 3])))));
-                return Ok(Passing::Nothing);
-            }
-            Some(space) => space,
-            None => return Err(unsupported("parameters that mix data, clocks and channels", span)),
-        };
-        let cell = self.scratch(symbol, Integer::range(0, i32::MAX), span)?;
-        cells.push(cell);
-        let mut located =
-            Located { reference: Some(cell), ..Located::fixed(Rc::clone(&layout), [0; 3]) };
+        for space in layout.passed_spaces() {
+            let cell = self.scratch(symbol, Integer::range(0, i32::MAX), span)?;
+            cells.push(cell);
+            located.reference[space as usize] = Some(cell);
+        }
         if !by_reference {
             let own = self.allocate(symbol, &layout, CellKind::Scratch, constant, span)?;
             body.push(Statement::Expr(self.copy(own.clone(), located, span)));
@@ -110,11 +108,11 @@ impl Lowerer<'_> {
         }
         self.note_range(symbol, &layout);
         self.bind(symbol, Ok(Value::Place(Rc::new(located))));
-        Ok(Passing::Place(layout, space))
+        Ok(Passing::Place(layout))
     }
 
     /// A cell for the function's own bookkeeping, which says nothing about the symbol's range.
-    fn scratch(&mut self, name: SymbolId, range: Integer, span: Span) -> Lower<CellId> {
+    pub(super) fn scratch(&mut self, name: SymbolId, range: Integer, span: Span) -> Lower<CellId> {
         // Spelt out, the default range is kept to like any other.
         let layout = Rc::new(Layout::Integer(Integer { is_plain: false, ..range }));
         let located = self.allocate(name, &layout, CellKind::Scratch, true, span)?;
@@ -241,7 +239,7 @@ impl Lowerer<'_> {
         values.collect::<Option<Vec<_>>>().filter(|values| values.len() == len)
     }
 
-    fn set_cell(&mut self, cell: CellId, value: model::Expr, span: Span) -> model::Expr {
+    pub(super) fn set_cell(&mut self, cell: CellId, value: model::Expr, span: Span) -> model::Expr {
         let (place, origin) = (Place::fixed(cell.0), self.origin(span));
         model::Expr::Assign { place, op: None, value: Box::new(value), yields_old: false, origin }
     }

@@ -91,12 +91,31 @@ impl Layout {
         self.size()[Space::Cells as usize]
     }
 
-    /// The space that all of it is in, unless it is in several.
-    pub fn space(&self) -> Option<Space> {
-        match self.size() {
-            [_, 0, 0] => Some(Space::Cells),
-            [0, _, 0] => Some(Space::Clocks),
-            [0, 0, _] => Some(Space::Channels),
+    /// The spaces that it has a part in.
+    pub fn spaces(&self) -> impl Iterator<Item = Space> + use<> {
+        let size = self.size();
+        let all = [Space::Cells, Space::Clocks, Space::Channels];
+        all.into_iter().filter(move |&space| size[space as usize] > 0)
+    }
+
+    /// Those that a function can do something with.
+    pub fn passed_spaces(&self) -> impl Iterator<Item = Space> + use<> {
+        self.spaces().filter(|&space| space != Space::Channels)
+    }
+
+    /// The ranges of the first two integers that stand in the same place and differ.
+    pub fn differing_ranges(&self, other: &Layout) -> Option<[(i32, i32); 2]> {
+        match (self, other) {
+            _ if std::ptr::eq(self, other) => None,
+            (Layout::Integer(a), Layout::Integer(b)) => {
+                Some([(a.min, a.max), (b.min, b.max)]).filter(|[a, b]| a != b)
+            }
+            (Layout::Array { element: a, .. }, Layout::Array { element: b, .. }) => {
+                a.differing_ranges(b)
+            }
+            (Layout::Struct { fields: a, .. }, Layout::Struct { fields: b, .. }) => {
+                a.iter().zip(b).find_map(|(a, b)| a.layout.differing_ranges(&b.layout))
+            }
             _ => None,
         }
     }

@@ -159,6 +159,18 @@ impl Lowerer<'_> {
         Ok(choice.value())
     }
 
+    pub(super) fn location_number(&mut self, process: &ProcessRef) -> Lower<model::Expr> {
+        let (_, template) = self.program.process_type(process.symbol).ok_or(Stop::Reported)?;
+        let count = self.program.templates[template].locations.len();
+        let choice = self.for_process(process, &mut |this, id| {
+            this.spend(count * (count.max(1).ilog2() as usize + 1), process.span)?;
+            let case =
+                |at: LocationId| (model::Expr::At(id, at), model::Expr::Constant(at.0 as i32));
+            Ok(fold::first_of(LocationId::below(count).map(case).collect()))
+        })?;
+        Ok(choice.value())
+    }
+
     pub(super) fn label(&mut self, label: SymbolId, span: Span) -> Lower<model::Expr> {
         let holders = self.labels.get(&label).cloned().unwrap_or_default();
         self.spend(holders.len(), span)?;

@@ -1,6 +1,6 @@
 //! Instantiates the templates, computes the constants, and expands `select`, quantifiers and props.
 //!
-//! The network is finished before any spec is looked at, so no spec can change it.
+//! The network is finished before any spec is looked at. A spec can only add scratch cells to it.
 
 mod assignments;
 mod branches;
@@ -8,12 +8,15 @@ mod calls;
 mod conditions;
 mod conjuncts;
 mod constants;
+mod counters;
 mod expr;
 mod fold;
 mod formulas;
 mod functions;
+mod hooks;
 mod layout;
 mod machine;
+mod measures;
 mod members;
 mod places;
 mod processes;
@@ -24,6 +27,7 @@ mod slicing;
 mod stop;
 mod system;
 mod types;
+mod urgency;
 mod value;
 mod variables;
 
@@ -67,6 +71,8 @@ struct Lowerer<'a> {
     overrides: FxHashMap<SymbolId, i32>,
     /// The symbols that something may write.
     written: FxHashSet<SymbolId>,
+    /// The assignments that only count in a `meta` variable which nothing reads.
+    idle_counts: FxHashMap<Span, SymbolId>,
 
     network: Network,
     origins: Origins,
@@ -116,6 +122,7 @@ struct SpecState {
     named: BTreeSet<ProcessId>,
     operands: Vec<crate::base::Operand>,
     conjuncts: Vec<crate::base::Conjunct>,
+    instances: Vec<String>,
     frozen_clocks: usize,
 }
 

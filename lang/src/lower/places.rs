@@ -3,15 +3,23 @@
 use std::rc::Rc;
 
 use ananke_checker::FaultKind;
-use ananke_checker::model::{self, CellKind};
+use ananke_checker::model::{self, CellKind, Node, Place};
 use num_integer::gcd;
 
-use super::layout::{Layout, Space};
+use super::layout::{Integer, Layout, Space};
 use super::slicing::HYBRID_CLOCKS;
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value, fold, unsupported};
 use crate::hir::{Expr, Kind};
 use crate::{Diagnostic, Span};
+
+fn is_pure(expr: &model::Expr) -> bool {
+    use model::Expr::{Assign, Call, Copy, SetClock};
+    let may_write = |node| {
+        matches!(node, Node::Expr(Assign { .. } | Copy { .. } | SetClock { .. } | Call { .. }))
+    };
+    !Node::Expr(expr).preorder().any(may_write)
+}
 
 impl Lowerer<'_> {
     pub(super) fn locate(&mut self, expr: &Expr) -> Lower<Located> {
@@ -44,6 +52,12 @@ impl Lowerer<'_> {
                 }
             },
             Kind::Call { .. } if expr.ty.is_aggregate() => self.returned(expr),
+            Kind::Assign(assign) => {
+                let mut located = self.locate(&assign.target)?;
+                let mut effects = self.pin(&mut located, &assign.target)?;
+                effects.push(self.assign_at(located.clone(), assign, expr.span)?);
+                Ok(self.after(model::Expr::Sequence(effects), located, expr.span))
+            }
             Kind::Unsupported(construct) => Err(unsupported(construct, expr.span)),
             _ => Err(Stop::Reported),
         }
@@ -102,27 +116,61 @@ impl Lowerer<'_> {
         let layout = Rc::clone(&cases.first().ok_or(Stop::Reported)?.1.layout);
         let is_simple =
             |it: &Located| it.is_fixed() && it.layout.differing_lengths(&layout).is_none();
-        let Some(space) = layout.space().filter(|_| cases.iter().all(|case| is_simple(&case.1)))
-        else {
+        // Each space has an index of its own, which evaluates the tests again.
+        let can_repeat = self.spec.is_some() || cases.iter().all(|case| is_pure(&case.0));
+        if !cases.iter().all(|case| is_simple(&case.1))
+            || layout.spaces().count() > 1 && !can_repeat
+        {
             return Err(unsupported("choices between arrays or structs of this kind", span));
-        };
-        let numbers = cases.iter().map(|(_, located)| located.base[space as usize]);
-        let (lowest, highest) = (numbers.clone().min().unwrap_or(0), numbers.clone().max());
-        let stride = numbers.fold(0, |stride, number| gcd(stride, number - lowest)).max(1);
-        let position = |number: usize| (number - lowest) / stride;
-        let len = position(highest.unwrap_or(lowest)) + 1;
-        let cases = cases.into_iter().map(|(test, located)| {
-            (test, model::Expr::Constant(position(located.base[space as usize]) as i32))
+        }
+        let (mut chosen, origin) = (Located::fixed(Rc::clone(&layout), [0; 3]), self.origin(span));
+        for space in layout.spaces().map(|space| space as usize) {
+            let numbers = cases.iter().map(|(_, located)| located.base[space]);
+            let (lowest, highest) = (numbers.clone().min().unwrap_or(0), numbers.clone().max());
+            let stride = numbers.fold(0, |stride, number| gcd(stride, number - lowest)).max(1);
+            let position = |number: usize| (number - lowest) / stride;
+            let len = position(highest.unwrap_or(lowest)) + 1;
+            let cases = cases.iter().map(|(test, located)| {
+                (test.clone(), model::Expr::Constant(position(located.base[space]) as i32))
+            });
+            let value = fold::sequence(check.clone(), fold::first_of(cases.collect()));
+            let mut strides = [0; 3];
+            (chosen.base[space], strides[space]) = (lowest, stride);
+            chosen
+                .indices
+                .push((model::Index { value, first: 0, len, stride: 0, origin }, strides));
+        }
+        Ok(chosen)
+    }
+
+    /// Gives what evaluates the indices of `written`. After that, `located` can be used many times.
+    pub(super) fn pin(&mut self, located: &mut Located, written: &Expr) -> Lower<Vec<model::Expr>> {
+        let (mut root, mut effects) = (None, Vec::new());
+        written.walk(&mut |part| match part.kind {
+            Kind::Name(symbol) | Kind::Call { function: symbol, .. } => {
+                root = root.or(Some(symbol))
+            }
+            _ => {}
         });
-        let origin = self.origin(span);
-        let value = fold::sequence(check, fold::first_of(cases.collect()));
-        let index = model::Index { value, first: 0, len, stride: 0, origin };
-        Ok(Located {
-            layout,
-            base: [lowest; 3],
-            reference: None,
-            indices: vec![(index, [stride; 3])],
-        })
+        for (index, _) in &mut located.indices {
+            let cell = self.scratch(root.ok_or(Stop::Reported)?, Integer::ANY, written.span)?;
+            let value =
+                std::mem::replace(&mut index.value, model::Expr::Read(Place::fixed(cell.0)));
+            effects.push(self.set_cell(cell, value, written.span));
+        }
+        Ok(effects)
+    }
+
+    /// The same, where nothing changes between the uses.
+    pub(super) fn pin_if_it_writes(
+        &mut self,
+        located: &mut Located,
+        written: &Expr,
+    ) -> Lower<Vec<model::Expr>> {
+        match self.program.first_write(written) {
+            Some(_) => self.pin(located, written),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// The same place, but finding it runs `effect` first.

@@ -6,9 +6,9 @@ use ananke_checker::model::{
 
 use super::fold::Logic;
 use super::layout::Space;
-use super::{Lower, Lowerer, Stop, unsupported};
+use super::{Lower, Lowerer, Stop};
 use crate::hir::{Edge, Expr, Kind, Location, Sync};
-use crate::{Diagnostic, Format, Instance, limits};
+use crate::{Diagnostic, Instance, limits};
 
 /// What an edge costs of the limit on expansion, beside its expressions.
 const EDGE_COST: usize = 8;
@@ -137,17 +137,11 @@ impl Lowerer<'_> {
             && let Some(guard) = &edge.guard
             && let Some(test) = guard.find(|part| matches!(part.kind, Kind::Clock(_)))
         {
-            // UPPAAL's editor only warns of it, as its statistical engine allows it.
-            if self.sources[test.span.file].format == Format::Xml {
-                return Err(unsupported("clock guards on urgent channels", test.span));
-            }
-            let message = "an edge on an urgent channel cannot test a clock";
-            let error = Diagnostic::error("urgent_clock_guard", test.span, message)
+            let message = "UPPAAL's symbolic engine refuses a clock guard on an urgent channel";
+            let lint = Diagnostic::warning("urgent_clock_guard", test.span, message)
                 .with_related(channel.span, "this channel is urgent")
-                .with_help(
-                    "test the clock on an earlier edge, or make the channel an ordinary one",
-                );
-            return Err(self.report(error));
+                .with_help("time stops as soon as the guard is true, or for `>` just before that");
+            self.report(lint);
         }
         Ok(place)
     }

@@ -46,6 +46,7 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         sources,
         overrides: FxHashMap::default(),
         written: writes.map(|reference| reference.symbol).collect(),
+        idle_counts: super::counters::idle_counts(program, index),
         network: Network::default(),
         origins: Origins::default(),
         instances: Vec::new(),
@@ -108,6 +109,8 @@ impl Lowerer<'_> {
             self.attempt(|this| this.system_entry(entry));
         }
         self.attempt(Self::sync_vectors);
+        self.attempt(Self::update_hooks);
+        self.attempt(Self::timed_urgency);
         for condition in &program.initially {
             self.attempt(|this| this.initially(condition));
         }

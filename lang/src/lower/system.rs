@@ -138,6 +138,9 @@ impl Lowerer<'_> {
             return self.initialised(symbol, layout, constant, varies, argument);
         }
         self.note_range(symbol, &layout);
+        if !constant {
+            self.check_reference(argument, &layout)?;
+        }
         if parameter.ty == Ty::Clock {
             // Whether it is hybrid is a matter of the clock that is given.
             return Ok(Value::Place(Rc::new(self.fixed(argument, None)?)));

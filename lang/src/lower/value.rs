@@ -28,12 +28,14 @@ pub struct Callable {
     /// Where it leaves an array or a struct that it returns.
     pub result: Option<Located>,
     pub is_pure: bool,
+    /// For each parameter, its type if it is a reference that is not `const`.
+    pub references: Vec<Option<Rc<Layout>>>,
 }
 
 pub enum Passing {
     Value(Integer),
-    /// By the number of its first cell or clock.
-    Place(Rc<Layout>, Space),
+    /// By the numbers of its first cell and its first clock, if it has such.
+    Place(Rc<Layout>),
     /// What is [sliced](Layout::Sliced) away.
     Sliced,
     /// A channel, with which a function can do nothing.
@@ -45,25 +47,26 @@ pub enum Passing {
 pub struct Located {
     pub layout: Rc<Layout>,
     pub base: Size,
-    pub reference: Option<CellId>,
+    /// The parameter that holds where it starts, in each space.
+    pub reference: [Option<CellId>; 3],
     /// Each with its stride in every space.
     pub indices: Vec<(model::Index, Size)>,
 }
 
 impl Located {
     pub fn fixed(layout: Rc<Layout>, base: Size) -> Located {
-        Located { layout, base, reference: None, indices: Vec::new() }
+        Located { layout, base, reference: [None; 3], indices: Vec::new() }
     }
 
     pub fn is_fixed(&self) -> bool {
-        self.reference.is_none() && self.indices.is_empty()
+        self.reference == [None; 3] && self.indices.is_empty()
     }
 
     pub fn place(self, space: Space) -> Place {
         let space = space as usize;
         let index = |(index, stride): (_, Size)| model::Index { stride: stride[space], ..index };
         let indices = self.indices.into_iter().map(index).collect();
-        Place { base: self.base[space], reference: self.reference, indices }
+        Place { base: self.base[space], reference: self.reference[space], indices }
     }
 
     /// The element or field at this position, counted from 0.

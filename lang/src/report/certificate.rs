@@ -48,9 +48,7 @@ impl CertificateReport {
             Ok(match certificate.verdict {
                 Answer::Holds => (VerdictKind::Holds, Vec::new()),
                 Answer::Fails => (VerdictKind::Fails, Vec::new()),
-                Answer::Value(all) => {
-                    (VerdictKind::Value, all.into_iter().map(|it| Value::new(query, it)).collect())
-                }
+                Answer::Value(all) => (VerdictKind::Value, Value::all(spec, &all)),
             })
         };
         let (certificate, verdict, values, reason) =

@@ -135,9 +135,7 @@ impl SpecReport {
         }
         match (verdict, &spec.query) {
             (Verdict::Unknown(limit), _) => report.limit = Some(describe_limit(*limit).0),
-            (Verdict::Value(values), Ok(query)) => {
-                report.values = values.iter().map(|&value| Value::new(query, value)).collect();
-            }
+            (Verdict::Value(values), _) => report.values = Value::all(spec, values),
             _ => {}
         }
         report
@@ -221,7 +219,7 @@ impl SpecReport {
 }
 
 pub(super) fn answer(verdict: VerdictKind, values: &[Value]) -> String {
-    let values: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
+    let values: Vec<String> = values.iter().map(Value::labelled).collect();
     format!("{} {} {}", verdict.symbol(), verdict.word(), values.join(", ")).trim_end().to_owned()
 }
 

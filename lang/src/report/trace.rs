@@ -146,10 +146,10 @@ fn describe_arrival(
         (Some(Query::Holds(_)), Some(Claim::Reaches), Some(goal)) => {
             format!("the last state satisfies `{goal}`")
         }
-        (Some(Query::Holds(_)), Some(Claim::Violates) | None, _) => {
+        (Some(Query::Holds(_)), Some(Claim::Violates | Claim::Reaches) | None, _) => {
             "the last state breaks the spec".to_owned()
         }
-        (Some(Query::Supremum { .. } | Query::Infimum { .. }), ..) => {
+        (Some(Query::Supremum { .. } | Query::Infimum { .. } | Query::Bounds { .. }), ..) => {
             "the last state attains the bound, or comes within 1 of it".to_owned()
         }
         (Some(Query::TightestBound { .. }), ..) => "this is the worst case".to_owned(),
@@ -172,8 +172,11 @@ impl Mark {
                 format!("from here {goal} does not come within the bound")
             }
             Claim::DeadlinePasses => "the deadline passes here".to_owned(),
-            Claim::Reaches => format!("from here the run leads to {goal}"),
-            Claim::Violates => format!("from here the run leads to a state that breaks {whole}"),
+            // `A[ W ]` is lowered to the search for what breaks it, which has no operand.
+            Claim::Reaches if operand.is_some() => format!("from here the run leads to {goal}"),
+            Claim::Violates | Claim::Reaches => {
+                format!("from here the run leads to a state that breaks {whole}")
+            }
             Claim::Stays => format!("from here {goal} stays true"),
             Claim::NeverComes => format!("from here {goal} never comes"),
             Claim::HoldsUnshown => format!("here {whole} holds, which this run does not show"),

@@ -62,7 +62,7 @@ impl Resolver<'_> {
             }
             (Ty::Clock, None) => return self.set_clock(target, op_span, value, span),
             (Ty::Channel { .. }, _) => return self.mismatch(target, "a variable"),
-            (ty, None) if ty.resource().is_some() => {
+            (ty, None) if ty.find(&|it| matches!(it, Ty::Channel { .. })).is_some() => {
                 return self.holds_resource(&target, "assigned");
             }
             (ty, None) => {
@@ -137,6 +137,7 @@ impl Resolver<'_> {
             Kind::Conditional(_, then, otherwise) => {
                 self.unassignable(then).or_else(|| self.unassignable(otherwise))
             }
+            Kind::Assign(assign) if !assign.yields_old => None,
             Kind::Error | Kind::Unsupported(_) => None,
             _ => {
                 let text = self.quote(target.span);

@@ -62,17 +62,21 @@ pub(super) fn comparison(op: BinaryOp) -> Comparison {
     }
 }
 
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::LessEqual => Comparison::GreaterEqual,
-        Comparison::Equal => Comparison::Equal,
-        Comparison::GreaterEqual => Comparison::LessEqual,
-        Comparison::Greater => Comparison::Less,
-    }
-}
-
 impl Resolver<'_> {
+    /// What `sup`, `inf` and `bounds` can measure has at most one clock of each sign.
+    pub(super) fn measured_sum(&mut self, measure: Expr) -> Expr {
+        let (span, mut sum) = (measure.span, Linear::default());
+        sum.add(measure, false);
+        if sum.added.len() > 1 || sum.subtracted.len() > 1 {
+            return Expr::unsupported("extrema of sums of clocks", span);
+        }
+        let signed = |negated| move |value| Term { negated, value };
+        let mut terms = Vec::from_iter(sum.added.into_iter().map(signed(false)));
+        terms.extend(sum.subtracted.into_iter().map(signed(true)));
+        terms.push(Term { negated: false, value: total(sum.integers, span) });
+        Expr::new(Kind::Sum(terms), Ty::ClockSum, span)
+    }
+
     pub(super) fn clock_test(&mut self, left: Expr, op: BinaryOp, right: Expr, span: Span) -> Expr {
         let mut sum = Linear::default();
         for (side, negated) in [(left, false), (right, true)] {
@@ -85,7 +89,7 @@ impl Resolver<'_> {
         let mut comparison = comparison(op);
         if sum.added.is_empty() {
             std::mem::swap(&mut sum.added, &mut sum.subtracted);
-            comparison = mirrored(comparison);
+            comparison = comparison.mirrored();
         } else {
             sum.negate_integers();
         }
@@ -131,8 +135,8 @@ impl Resolver<'_> {
 
     /// Reports an array or struct that cannot be treated as a whole.
     pub(super) fn holds_resource(&mut self, whole: &Expr, verb: &str) -> Expr {
-        let (code, held) = match whole.ty.resource() {
-            Some(Ty::Clock) => ("clock_misuse", "clocks"),
+        let (code, held) = match whole.ty.find(&|it| matches!(it, Ty::Channel { .. })) {
+            None => ("clock_misuse", "clocks"),
             _ => ("channel_misuse", "channels"),
         };
         let text = self.quote(whole.span);

@@ -110,7 +110,7 @@ impl Resolver<'_> {
             },
             Kind::Prop(prop, _) if !self.program.props[*prop].varies => None,
             Kind::Assign(_) => Some("this is an assignment".to_owned()),
-            Kind::At(..) | Kind::Label(_) | Kind::Deadlock | Kind::Prop(..) => {
+            Kind::At(..) | Kind::Location(_) | Kind::Label(_) | Kind::Deadlock | Kind::Prop(..) => {
                 Some(format!("`{}` can change", self.quote(node.span)))
             }
             _ => None,

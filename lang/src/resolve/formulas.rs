@@ -17,8 +17,12 @@ impl Resolver<'_> {
                 (Operator::Unary(*op), *op_span, None, bound.as_deref(), &**operand)
             }
             ExprKind::Until(until) => {
-                let op =
-                    if until.universal { Operator::AlwaysUntil } else { Operator::ExistsUntil };
+                let op = match (until.universal, until.weak) {
+                    (true, false) => Operator::AlwaysUntil,
+                    (false, false) => Operator::ExistsUntil,
+                    (true, true) => Operator::AlwaysWeakUntil,
+                    (false, true) => Operator::ExistsWeakUntil,
+                };
                 (op, until.op_span, Some(&until.hold), until.bound.as_ref(), &until.goal)
             }
             ExprKind::LeadsTo { premise, op_span, bound, goal } => {

@@ -39,6 +39,9 @@ impl Resolver<'_> {
         if let Some(dotted) = self.dotted(whole, access) {
             return dotted;
         }
+        if let Some(number) = self.location_number(base, name, span) {
+            return number;
+        }
         if self.names_process(base) {
             return match self.process_member(base, name, access) {
                 Ok((process, symbol)) => self.member_value(process, symbol, name, span),
@@ -66,6 +69,22 @@ impl Resolver<'_> {
             }
             None => Expr::error(span),
         }
+    }
+
+    /// `P.location`, unless the process has something of that name.
+    fn location_number(&mut self, base: &tree::Expr, name: &Name, span: Span) -> Option<Expr> {
+        let (process, arguments) = split_process(base).filter(|_| name.text == "location")?;
+        let symbol = self.lookup(&process.text, is_process).filter(|_| self.sees_processes())?;
+        let (parameters, template) = self.program.process_type(symbol)?;
+        if self.index.member(self.program.templates[template].scope, &name.text).is_some()
+            || parameters.iter().any(|it| self.index.symbol(it.symbol).name == name.text)
+        {
+            return None;
+        }
+        Some(match self.process(process, arguments, self.span(base.span)) {
+            Some(process) => Expr::new(Kind::Location(Box::new(process)), Ty::Int, span),
+            None => Expr::error(span),
+        })
     }
 
     fn member_value(&mut self, of: ProcessRef, symbol: SymbolId, name: &Name, span: Span) -> Expr {

@@ -14,6 +14,7 @@ mod effects;
 mod expr;
 mod formulas;
 mod functions;
+mod hooks;
 mod math;
 mod members;
 mod names;
@@ -64,6 +65,7 @@ struct Resolver<'a> {
     strings: FxHashMap<String, i32>,
     /// The templates and instantiations on the `system` line.
     running: FxHashSet<SymbolId>,
+    has_broadcast: bool,
     props: Vec<PendingProp<'a>>,
     /// How many props are being resolved, each using the next.
     open_props: usize,
@@ -140,6 +142,7 @@ pub fn resolve(loaded: &Loaded, request: &Request) -> Resolved {
         events: FxHashMap::default(),
         strings: FxHashMap::default(),
         running: FxHashSet::default(),
+        has_broadcast: false,
         props: Vec::new(),
         open_props: 0,
         globals: FxHashMap::default(),
@@ -177,6 +180,7 @@ impl<'a> Resolver<'a> {
         if loaded.errors.is_empty() {
             self.require_system(loaded);
         }
+        self.declare_last_receiver();
         self.program.faulty = self.first_error.take().is_some() || !loaded.errors.is_empty();
     }
 
@@ -203,6 +207,7 @@ impl<'a> Resolver<'a> {
             ItemKind::ChannelPriority(groups) => self.channel_priorities(groups, span),
             ItemKind::SyncVector(vector) => self.sync_vector(vector),
             ItemKind::Prop(prop) => self.declare_prop(item, prop),
+            ItemKind::UpdateHook(hook) => self.update_hook(hook),
             _ => {
                 let mut declarations = std::mem::take(&mut self.program.declarations);
                 let spoiler = self.declaration(item, &mut declarations);

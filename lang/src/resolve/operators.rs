@@ -133,6 +133,14 @@ impl Resolver<'_> {
             }
             _ => {}
         }
+        if let (Kind::Location(_), Kind::At(..), test, _)
+        | (Kind::At(..), Kind::Location(_), _, test) = (&left.kind, &right.kind, &right, &left)
+        {
+            let test = self.quote(test.span);
+            let message = format!("`{test}` is true or false, and not the number of a location");
+            let help = format!("`{test}` alone says that the process is there");
+            self.report(Diagnostic::warning("location_as_number", span, message).with_help(help));
+        }
         if is_equality && left.ty.is_aggregate() {
             return self.same(left, op == BinaryOp::Equal, op_span, right, span);
         }

@@ -178,17 +178,24 @@ impl<'a> Resolver<'a> {
                 let formula = self.pure(formula, "a spec");
                 Query::Formula(self.as_condition(formula))
             }
-            tree::Query::Extremum { kind, filter, measures, .. } => {
-                let filter = filter.as_ref().map(|filter| {
-                    let filter = self.pure_condition(filter, "a spec");
-                    match filter.ty {
-                        Ty::Temporal => self.mismatch(filter, "a condition on one state"),
-                        _ => filter,
-                    }
-                });
-                let measures = measures.iter().map(|measure| self.measure(measure)).collect();
-                Query::Extremum { kind: *kind, filter, measures }
+            tree::Query::Extremum { binders, kind, filter, measures, .. } => {
+                let text = ananke_syntax::Span { start: span.start, end: span.end };
+                self.scoped(text, |this| {
+                    let binders = binders.iter().map(|it| this.binding(it, Storage::Constant));
+                    let binders = binders.collect();
+                    let filter = filter.as_ref().map(|filter| this.filter(filter));
+                    let measures = measures.iter().map(|measure| this.measure(measure)).collect();
+                    Query::Extremum { binders, kind: *kind, filter, measures }
+                })
             }
+        }
+    }
+
+    fn filter(&mut self, filter: &tree::Expr) -> Expr {
+        let filter = self.pure_condition(filter, "a spec");
+        match filter.ty {
+            Ty::Temporal => self.mismatch(filter, "a condition on one state"),
+            _ => filter,
         }
     }
 
@@ -198,7 +205,7 @@ impl<'a> Resolver<'a> {
         match measure.ty {
             Ty::Clock | Ty::Int | Ty::Bool => measure,
             Ty::Real => Expr::unsupported(Ty::FLOATS, measure.span),
-            Ty::ClockSum => Expr::unsupported("extrema of arithmetic on clocks", measure.span),
+            Ty::ClockSum => self.measured_sum(measure),
             _ => self.mismatch(measure, "an integer or a clock"),
         }
     }

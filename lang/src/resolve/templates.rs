@@ -139,8 +139,16 @@ impl Resolver<'_> {
         for (names, urgency) in
             [(&process.urgent, Urgency::Urgent), (&process.committed, Urgency::Committed)]
         {
-            for position in names.iter().filter_map(|name| self.location(name, process)) {
-                locations[position].urgency = urgency;
+            for name in names {
+                let Some(position) = self.location(name, process) else { continue };
+                let before = std::mem::replace(&mut locations[position].urgency, urgency);
+                if (before, urgency) == (Urgency::Urgent, Urgency::Committed) {
+                    let message = format!("`{}` is both urgent and committed", name.text);
+                    let span = locations[position].span;
+                    let span = self.index.symbol(locations[position].symbol).span.unwrap_or(span);
+                    let lint = Diagnostic::warning("urgent_and_committed", span, message);
+                    self.report(lint.with_help("Ananke takes it as committed; UPPAAL refuses it"));
+                }
             }
         }
         for position in process.initial.iter().filter_map(|name| self.location(name, process)) {

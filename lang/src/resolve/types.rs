@@ -47,6 +47,7 @@ impl Resolver<'_> {
     pub(super) fn ty(&mut self, written: &tree::Type) -> Type {
         let tree::Qualifiers { constant, urgent, broadcast, hybrid, .. } = written.qualifiers;
         let span = self.span(written.span);
+        self.has_broadcast |= broadcast;
         let mut result = match &written.kind {
             TypeKind::Int => Type::new(Ty::Int, TypeExpr::Int),
             TypeKind::Range(min, max) => {

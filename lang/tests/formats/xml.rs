@@ -69,8 +69,8 @@ fn a_clock_guard_on_an_urgent_channel_matters_only_where_it_runs() {
     let check = |text: &str| Folder(&[("m.xml", text)]).analyse(&["A[] true"]);
     assert_eq!(verdicts(&check(text)), ["holds"]);
     let running = check(&text.replace("system P", "system P, Q"));
-    assert!(!running.has_errors());
-    assert_eq!(running.unsupported.unwrap().construct, "clock guards on urgent channels");
+    assert_eq!(verdicts(&running), ["holds"]);
+    assert!(running.diagnostics.iter().any(|it| it.code == "urgent_clock_guard"));
 }
 
 #[test]
@@ -96,7 +96,6 @@ fn messages() {
         "<init/>",
         "<init ref='b'/>",
         "<parameter>int a</parameter><parameter>int b</parameter>",
-        "<location id='b'><label kind='guard'>a</label></location>",
         "<location id='b'><label kind='invariant'>x &lt;</label></location>",
         "<location id='b'><label kind='invariant'>a</label><label kind='invariant'>b</label></location>",
         "<transition><source ref='a'/></transition>",

@@ -53,6 +53,7 @@ impl Layout<'_> {
                 }));
             }
             ItemKind::Initially(condition) => self.space_exprs([condition]),
+            ItemKind::UpdateHook(hook) => self.space_exprs(&hook.updates),
             ItemKind::Prop(prop) => {
                 self.space_parameters(&prop.parameters);
                 self.space_exprs([&prop.formula]);
@@ -72,7 +73,12 @@ impl Layout<'_> {
         }
         match &spec.query {
             Query::Formula(formula) => self.space_exprs([formula]),
-            Query::Extremum { keyword, filter, measures, .. } => {
+            Query::Extremum { binders, keyword, filter, measures, .. } => {
+                for binder in binders {
+                    let open = self.first(binder.name.span) - 1;
+                    self.gaps[open].space = Some(true);
+                    self.space_type(&binder.ty);
+                }
                 self.space_exprs(filter.iter().chain(measures));
                 self.touch(self.after(*keyword));
                 if let Some(filter) = filter {

@@ -449,17 +449,22 @@ fn apply(base: Expr, suffix: Suffix, span: Span, cursor: &mut Cursor) -> ExprKin
         Suffix::Step(op) => ExprKind::Unary { op, op_span: span, operand: base },
         Suffix::Rate => ExprKind::Rate(base),
         Suffix::Until { weak, hold, until_span, bound, goal } => match &base.kind {
-            ExprKind::Name(name) if name.text == "A" || name.text == "E" => match weak {
-                true => ExprKind::Unsupported("weak until formulas"),
-                false => ExprKind::Until(Box::new(tree::Until {
+            ExprKind::Name(name) if name.text == "A" || name.text == "E" => {
+                if let Some(bound) = bound.as_ref().filter(|_| weak) {
+                    let error = SyntaxError::new("syntax_error", bound.span, "`W` takes no bound");
+                    cursor
+                        .note(error.with_help("use `freeze z in`, and compare `z` on either side"));
+                }
+                ExprKind::Until(Box::new(tree::Until {
                     universal: name.text == "A",
+                    weak,
                     op_span: name.span,
                     hold: *hold,
                     until_span,
                     bound: bound.map(|bound| *bound),
                     goal: *goal,
-                })),
-            },
+                }))
+            }
             _ => {
                 let message = "until needs a path quantifier before its `[`";
                 let error = SyntaxError::new("syntax_error", base.span, message);

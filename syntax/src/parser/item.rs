@@ -31,6 +31,7 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
         system(&types),
         attempt(import),
         super::progress::progress(&types),
+        update_hook(&types),
         attempt(unchecked),
         instance(&types),
         declaration,
@@ -157,6 +158,23 @@ fn initially<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
         .ignore_then(types.expression.clone())
         .map(ItemKind::Initially)
         .terminated("the condition")
+}
+
+fn update_hook<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
+    let keyword = attempt(|cursor| {
+        let is_after = cursor.at_word("after_update");
+        let is_hook = is_after || cursor.at_word("before_update");
+        (is_hook && cursor.kind(1) == OpenBrace).then(|| (is_after, cursor.bump(), cursor.bump()))
+    });
+    let updates =
+        when(|cursor| !cursor.at(CloseBrace)).ignore_then(types.expression.clone().list());
+    keyword.then(updates.or_not()).finish(|((is_after, keyword, open), updates), cursor| {
+        cursor.eat(Semicolon);
+        cursor.close_list(open, "the updates");
+        cursor.recovering = false;
+        let updates = updates.unwrap_or_default();
+        ItemKind::UpdateHook(tree::UpdateHook { is_after, keyword, updates })
+    })
 }
 
 fn formulas<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
@@ -326,9 +344,6 @@ fn unchecked(cursor: &mut Cursor) -> Option<ItemKind> {
     (cursor.kind(1) == OpenBrace).then_some(())?;
     let kind = match cursor.text(0) {
         "progress" | "gantt" => ItemKind::Ignored,
-        "before_update" | "after_update" => {
-            unsupported("`before_update` and `after_update` blocks", Vec::new())
-        }
         _ => return None,
     };
     cursor.bump();

@@ -3,9 +3,12 @@
 use chumsky::prelude::*;
 
 use super::cursor::Cursor;
-use super::rule::{Boxed, Rule, always, attempt, expect, token};
+use super::rule::{Boxed, Rule, always, attempt, expect, repair, token, when};
+use super::types;
 use crate::TokenKind::*;
 use crate::tree::{BinaryOp, Expr, ExprKind, Extremum, Query, Spec};
+
+const MOST_BINDERS: usize = crate::MAX_NESTING;
 
 /// Reads `rule` with the words that are special in formulas.
 pub(super) fn in_formula<'t, O: 't>(rule: impl Rule<'t, O>) -> Boxed<'t, O> {
@@ -21,18 +24,26 @@ pub(super) fn query<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, Spec> {
         cursor.close_list(open, "the condition");
         filter
     });
-    let extremum = attempt(|cursor| {
-        let kind = match cursor.text(0) {
-            "sup" => Extremum::Sup,
-            "inf" => Extremum::Inf,
-            _ => return None,
-        };
-        matches!(cursor.kind(1), Colon | OpenBrace).then(|| (kind, cursor.bump()))
+    let binder =
+        token(Forall).ignore_then(types::binding(expression.clone()).inside(OpenParen, CloseParen));
+    let keyword = attempt(|cursor| extremum_at(cursor, 0).map(|kind| (kind, cursor.bump())));
+    let extremum = when(|cursor| {
+        let mut ahead = 0;
+        while cursor.kind(ahead) == Forall && cursor.kind(ahead + 1) == OpenParen {
+            ahead = cursor.after_group(ahead + 1).max(ahead + 2);
+        }
+        extremum_at(cursor, ahead).is_some()
     })
+    .ignore_then(binder.repeated().at_most(MOST_BINDERS).collect::<Vec<_>>())
+    .then(keyword.recover_with(repair(|cursor| {
+        cursor.fail(cursor.expected("`sup`, `inf` or `bounds`"));
+        (Extremum::Sup, cursor.here())
+    })))
     .then(filter.or_not())
     .then_ignore(expect(Colon, "and what to measure"))
     .then(expression.clone().list())
-    .map(|(((kind, keyword), filter), measures)| Query::Extremum {
+    .map(|(((binders, (kind, keyword)), filter), measures)| Query::Extremum {
+        binders,
         kind,
         keyword,
         filter,
@@ -49,6 +60,16 @@ pub(super) fn query<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, Spec> {
         let (query_span, text) = (cursor.span_of(run.clone()), cursor.one_line(run));
         Spec { name: None, query, query_span, text, faulty: false }
     })
+}
+
+fn extremum_at(cursor: &Cursor, ahead: usize) -> Option<Extremum> {
+    let kind = match cursor.text(ahead) {
+        "sup" => Extremum::Sup,
+        "inf" => Extremum::Inf,
+        "bounds" => Extremum::Bounds,
+        _ => return None,
+    };
+    matches!(cursor.kind(ahead + 1), Colon | OpenBrace).then_some(kind)
 }
 
 /// Whether a part of it has no tree.
@@ -89,7 +110,6 @@ fn unsupported(cursor: &mut Cursor) -> Option<Query> {
         ("{", _) if cursor.text(cursor.after_group(0)) == "control" => GAME,
         (_, Name) if cursor.text(1) == "control" && cursor.kind(2) == Colon => GAME,
         ("sat", Colon) => "sequence-chart queries",
-        ("bounds", Colon | OpenBrace) => "`bounds` queries",
         _ if under_strategy => GAME,
         _ => return None,
     };

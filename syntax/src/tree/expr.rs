@@ -90,6 +90,8 @@ pub struct Link {
 pub struct Until {
     /// `A` rather than `E`.
     pub universal: bool,
+    /// `W` rather than `U`: the goal need not come.
+    pub weak: bool,
     /// Of the `A` or `E`.
     pub op_span: Span,
     pub hold: Expr,

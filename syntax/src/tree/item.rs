@@ -40,6 +40,7 @@ pub enum ItemKind {
     SyncVector(SyncVector),
     Import(Import),
     Initially(Expr),
+    UpdateHook(UpdateHook),
     Prop(Prop),
     Spec(Spec),
     Unsupported(Unsupported),
@@ -99,6 +100,14 @@ pub struct Import {
     pub path_span: Span,
 }
 
+/// `before_update { ... }` or `after_update { ... }`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct UpdateHook {
+    pub is_after: bool,
+    pub keyword: Span,
+    pub updates: Vec<Expr>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Prop {
     pub name: Name,
@@ -122,8 +131,10 @@ pub struct Spec {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Query {
     Formula(Expr),
-    /// `sup{filter}: measures` or `inf{filter}: measures`.
+    /// `sup{filter}: measures`, and likewise `inf` and `bounds`.
     Extremum {
+        /// Of each `forall` before it.
+        binders: Vec<Binding>,
         kind: Extremum,
         keyword: Span,
         filter: Option<Expr>,
@@ -137,6 +148,7 @@ pub enum Query {
 pub enum Extremum {
     Sup,
     Inf,
+    Bounds,
 }
 
 /// A declaration that is valid in UPPAAL and that Ananke does not check.

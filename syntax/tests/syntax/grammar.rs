@@ -141,8 +141,6 @@ fn other_kinds_of_query_are_named() {
         ("A[] safe under S", game),
         ("saveStrategy(\"s.json\", S)", game),
         ("sat: Scenario", "sequence-chart queries"),
-        ("bounds{P.a}: x", "`bounds` queries"),
-        ("A[p W q]", "Unsupported(\"weak until formulas\")"),
     ]);
 }
 
@@ -162,7 +160,7 @@ fn declarations_that_are_not_checked_are_named_or_ignored() {
     insta::assert_snapshot!(items(text).iter().map(describe).collect::<Vec<_>>().join("\n"), @r#"
     external functions ["f", "g", "h"]
     external functions ["k"]
-    `before_update` and `after_update` blocks []
+    Update
     dynamic processes ["Child"]
     System
     Ignore

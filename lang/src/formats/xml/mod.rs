@@ -17,10 +17,10 @@ use text::Text;
 
 pub(super) fn read(text: &str) -> Parse {
     let mut fragments = Fragments::default();
-    let Some(model) = model(text, &mut fragments.errors) else {
+    let Some(mut model) = model(text, &mut fragments.errors) else {
         return fragments.finish(Vec::new());
     };
-    let mut items = Vec::new();
+    let (mut items, warnings) = (Vec::new(), std::mem::take(&mut model.warnings));
     for text in &model.declarations {
         items.append(&mut text.parse(|text| fragments.declarations(text)));
     }
@@ -40,7 +40,7 @@ pub(super) fn read(text: &str) -> Parse {
         let item = query.formula.parse(|text| fragments.listed_query(text));
         items.extend(item.map(|item| Item { docs: docs(&query.comment), ..item }));
     }
-    let mut parse = fragments.finish(items);
+    let mut parse = Parse { warnings, ..fragments.finish(items) };
     parse.file.declarations_end = model.declarations.last().and_then(Text::end);
     parse
 }
@@ -48,7 +48,9 @@ pub(super) fn read(text: &str) -> Parse {
 pub fn model(text: &str, errors: &mut Vec<SyntaxError>) -> Option<Model> {
     let text = without_late_declaration(text);
     match document::parse(&text) {
-        Ok(document) => model::Reader { errors }.model(document.root_element()),
+        Ok(document) => {
+            model::Reader { errors, warnings: Vec::new() }.model(document.root_element())
+        }
         Err(error) => {
             let is_malformed = error.code == "malformed_xml" && !text.contains("<!ENTITY");
             let strays = if is_malformed { strays::strays(&text) } else { Vec::new() };

@@ -7,6 +7,7 @@ use ananke_syntax::{MAX_ERRORS, Span, SyntaxError};
 use roxmltree::Node;
 
 use super::text::Text;
+use crate::base::spelling::closest;
 
 #[derive(Default)]
 pub struct Model {
@@ -16,6 +17,7 @@ pub struct Model {
     /// The `instantiation` element, then the `system` element.
     pub system: Vec<Text>,
     pub queries: Vec<Query>,
+    pub warnings: Vec<SyntaxError>,
 }
 
 #[derive(Default)]
@@ -85,6 +87,7 @@ fn attribute(element: Node, name: &str) -> Option<Name> {
 
 pub(super) struct Reader<'e> {
     pub errors: &'e mut Vec<SyntaxError>,
+    pub warnings: Vec<SyntaxError>,
 }
 
 impl Reader<'_> {
@@ -109,7 +112,8 @@ impl Reader<'_> {
                 comment: self.only(query, "comment"),
             })
             .collect();
-        Some(Model { declarations, templates, charts, system, queries })
+        let warnings = std::mem::take(&mut self.warnings);
+        Some(Model { declarations, templates, charts, system, queries, warnings })
     }
 
     fn invalid(&mut self, span: Span, message: String) {
@@ -233,10 +237,14 @@ impl Reader<'_> {
                 None if kind.starts_with("testcode") || Text::of(label).is_blank() => {}
                 None => {
                     let owner = element.tag_name().name();
-                    self.invalid(
-                        tag(label),
-                        format!("a `<{owner}>` cannot have a label of kind `{kind}`"),
-                    );
+                    let mut message =
+                        format!("a `<{owner}>` has no label of kind `{kind}`, so it is ignored");
+                    if let Some(meant) = closest(kind, slots.iter().map(|slot| slot.0)) {
+                        message += &format!("; did you mean `{meant}`?");
+                    }
+                    if self.warnings.len() < MAX_ERRORS {
+                        self.warnings.push(SyntaxError::new("unknown_label", tag(label), message));
+                    }
                 }
             }
         }
