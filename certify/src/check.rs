@@ -26,7 +26,11 @@ pub fn check(
     budget: &Budget,
 ) -> Result<(), Rejection> {
     budget.enforce(|| {
-        require(!network.has_stopwatches(), "its model has stopwatches")?;
+        let has_symmetry = certificate.proofs.iter().any(|proof| !proof.symmetry.is_empty());
+        require(
+            !(has_symmetry && network.has_stopwatches()),
+            "it has symmetry, and its model stopwatches",
+        )?;
         let goals = goals(network, query, runs, &certificate.verdict)?;
         let binding = Binding::new(network, &certificate.names)?;
         certificate.proofs.iter().try_for_each(|it| entry(&goals, it.goal, "goal").map(drop))?;

@@ -8,7 +8,7 @@ use ananke_model::{
 
 use crate::bounds;
 use crate::format::Answer;
-use crate::rejection::{Checked, Rejection, invalid};
+use crate::rejection::{Checked, Rejection, invalid, require};
 
 /// That a formula is true in every initial state, or that it is false in one.
 pub struct Goal {
@@ -25,6 +25,15 @@ pub fn goals(
     runs: Runs,
     answer: &Answer,
 ) -> Result<Vec<Goal>, Rejection> {
+    if let Answer::Value(values) = answer {
+        // With stopwatches, a bound that no run attains need not be an integer, nor anything repeat.
+        let needs_regions =
+            values.iter().any(|it| matches!(it, Value::Approached(_) | Value::Unbounded));
+        require(
+            !(needs_regions && network.has_stopwatches()),
+            "with stopwatches, no verdicts pin its value",
+        )?;
+    }
     let (verdicts, runs) = match (query, answer) {
         (Query::Holds(formula), Answer::Holds | Answer::Fails) => {
             (vec![(formula.clone(), *answer == Answer::Holds)], runs)

@@ -37,6 +37,9 @@ impl Neighbourhood<'_, '_> {
             operator.rule,
             Rule::Until | Rule::Always(Runs::Divergent) | Rule::NotAlways(Runs::Maximal)
         );
+        // The other rules follow delays backwards, which with stopwatches leads out of zones.
+        let looks_ahead = operator.rule.is_universal() && !is_ranked;
+        require(looks_ahead || self.behaviour.stopped.is_empty(), "a clock stands still")?;
         let next = Wanted { operator: number, below: is_ranked.then_some(claim.rank) };
         match operator.rule.is_universal() {
             true => self.check_all_runs(operator, next, zone),

@@ -111,6 +111,8 @@ pub struct Step<'a> {
 pub struct Behaviour {
     pub invariant: Truth,
     pub can_delay: bool,
+    /// The slots that stand still while time passes.
+    pub stopped: Vec<usize>,
     /// Where an evaluation for some step is invalid.
     pub invalid: Predicate,
     /// Where some step is possible, and where one is possible or invalid. They are left unknown
@@ -204,6 +206,12 @@ impl<'a> Semantics<'a> {
         require(is_timeless, "a guard on an urgent channel reads a clock")?;
         let can_delay = is_hurried.is(false) && urgency.iter().all(|&it| it == Urgency::Normal);
 
+        let stopped = if can_delay { moment.stopped_clocks() } else { Ok(Vec::new()) };
+        invalid.widen(Predicate::Constant(stopped.is_err()));
+        let stopped =
+            stopped.unwrap_or_default().into_iter().filter_map(|it| slots.term(moment, it));
+        let stopped = stopped.map(|term| term.slot).collect();
+
         let (mut can_move, mut may_move) = (Predicate::Unknown, Predicate::Unknown);
         if self.needs_can_move {
             can_move =
@@ -225,7 +233,7 @@ impl<'a> Semantics<'a> {
             let enabled = truth.holds.and(unblocked.clone());
             steps.extend((!enabled.is(false)).then_some(Step { process, enabled, target }));
         }
-        Ok((Behaviour { invariant, can_delay, invalid, can_move, may_move }, steps))
+        Ok((Behaviour { invariant, can_delay, stopped, invalid, can_move, may_move }, steps))
     }
 
     /// In the order of their processes.

@@ -95,21 +95,40 @@ impl View<'_> {
     /// The part of `zone` from which some delay leads to a step. Where only an invalid one is left,
     /// that is undefined.
     fn live(self, behaviour: &Behaviour, zone: Zone, side: Side) -> Federation {
+        if !behaviour.stopped.is_empty() {
+            return if side == Side::Above {
+                zone.into()
+            } else {
+                self.surely_live(behaviour, &zone)
+            };
+        }
         let ahead = behaviour.ahead(zone.clone());
         let walls = self.exclude(&behaviour.invariant.holds, ahead.clone(), side.other());
         let mut stuck = Federation::from(zone.clone());
         let moves = if side == Side::Above { &behaviour.may_move } else { &behaviour.can_move };
-        let ways = match moves {
-            Predicate::Any(ways) => &ways[..],
-            only => std::slice::from_ref(only),
-        };
-        for way in ways {
+        for way in ways(moves) {
             if stuck.is_empty() {
                 break;
             }
             stuck = stuck.minus(&behaviour.before(self.restrict(way, ahead.clone(), side), &walls));
         }
         Federation::from(zone).minus(&stuck)
+    }
+
+    /// Some of that where clocks stand still: it follows a delay back only through a zone in which
+    /// none of them is tied to one that runs, as the past of such a zone is a zone.
+    fn surely_live(self, behaviour: &Behaviour, zone: &Zone) -> Federation {
+        let (stopped, mut live) = (&behaviour.stopped, Federation::default());
+        let valid =
+            self.restrict(&behaviour.invariant.holds, Zone::universe(zone.dim()), Side::Below);
+        for valid in valid.into_iter().filter(|it| !it.ties(stopped)) {
+            for way in ways(&behaviour.can_move) {
+                let goals = self.restrict(way, valid.clone(), Side::Below).into_iter();
+                let before = goals.filter(|it| !it.ties(stopped)).map(|it| it.past_except(stopped));
+                live.extend(before.filter_map(|it| it.within(&valid)?.within(zone)));
+            }
+        }
+        live
     }
 
     pub fn deadlocks(self, behaviour: &Behaviour, zone: Zone, side: Side) -> Federation {
@@ -127,10 +146,17 @@ impl View<'_> {
     }
 }
 
+fn ways(moves: &Predicate) -> &[Predicate] {
+    match moves {
+        Predicate::Any(ways) => ways,
+        only => std::slice::from_ref(only),
+    }
+}
+
 impl Behaviour {
-    /// Where a delay could lead if there were no invariants.
+    /// Where a delay could lead if there were no invariants. With stopwatches, the least zone around it.
     pub fn ahead(&self, zone: Zone) -> Zone {
-        if self.can_delay { zone.future() } else { zone }
+        if self.can_delay { zone.future_except(&self.stopped) } else { zone }
     }
 
     /// From where a delay, which may be none, leads to a goal without touching an obstacle.
@@ -142,8 +168,9 @@ impl Behaviour {
     }
 
     /// Where a delay leads from `start` while it stays in `allowed`, which is all [`Self::ahead`].
+    /// With stopwatches, perhaps more.
     pub fn after(&self, start: &Zone, allowed: Federation) -> Federation {
-        if allowed.iter().all(|zone| start.includes(zone)) {
+        if !self.stopped.is_empty() || allowed.iter().all(|zone| start.includes(zone)) {
             return allowed;
         }
         let obstacles = Federation::from(start.clone().future()).minus(&allowed);

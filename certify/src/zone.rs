@@ -213,6 +213,40 @@ impl Zone {
         self
     }
 
+    /// The least zone with all that a delay leads to in which some slots stand still.
+    pub fn future_except(mut self, stopped: &[usize]) -> Zone {
+        for clock in (1..self.dim).filter(|clock| !stopped.contains(clock)) {
+            stopped
+                .iter()
+                .chain(&[0])
+                .for_each(|still| self.bounds[clock * self.dim + still] = Bound::NONE);
+        }
+        self
+    }
+
+    /// Whether it bounds the difference of a stopped slot and another by more than their own bounds do.
+    pub fn ties(&self, stopped: &[usize]) -> bool {
+        let is_tighter =
+            |left, right| self.get(left, right) < self.get(left, 0).plus(self.get(0, right));
+        let mut running = (1..self.dim).filter(|clock| !stopped.contains(clock));
+        running.any(|clock| {
+            stopped.iter().any(|&still| is_tighter(clock, still) || is_tighter(still, clock))
+        })
+    }
+
+    /// Adds all that such a delay leads from. It must have no [ties](Zone::ties).
+    pub fn past_except(mut self, stopped: &[usize]) -> Zone {
+        let running = Vec::from_iter((1..self.dim).filter(|clock| !stopped.contains(clock)));
+        for &clock in &running {
+            self.bounds[clock] =
+                running.iter().map(|&other| self.get(other, clock)).fold(Bound::ZERO, Bound::min);
+            for &still in stopped {
+                self.bounds[still * self.dim + clock] = self.get(still, 0).plus(self.get(0, clock));
+            }
+        }
+        self
+    }
+
     /// Adds all that a delay leads from.
     pub fn past(mut self) -> Zone {
         for clock in 1..self.dim {

@@ -134,6 +134,12 @@ pub enum Value {
     Attained(i64),
     /// The bound is not reached: `< 5`, or `> 5` for `inf`.
     Approached(i64),
+    /// Only with stopwatches: a bound that is no integer, in its lowest terms.
+    Fraction {
+        numerator: i64,
+        denominator: i64,
+        is_attained: bool,
+    },
     /// Only for the tightest bound: this one is too tight, and every larger one holds.
     After(i64),
     /// The clock grows without bound, or for `inf` the difference falls so.

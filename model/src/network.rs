@@ -137,7 +137,8 @@ pub struct Rate {
 
 impl Rate {
     fn may_stop(&self) -> bool {
-        self.value != Expr::Constant(1)
+        let is_plain = self.clock.as_fixed().is_some() && self.condition.as_constant().is_some();
+        self.value != Expr::Constant(1) || !is_plain
     }
 }
 

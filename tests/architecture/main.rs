@@ -26,6 +26,7 @@ const CHECKER: Layers = &[
     &["support"],
     &["api"],
     &["dbm"],
+    &["polyhedra"],
     &["tctl"],
     &["analysis"],
     &["compiled"],
@@ -36,6 +37,7 @@ const CHECKER: Layers = &[
     &["random"],
     &["abstraction"],
     &["witness"],
+    &["stopwatch"],
     &["strategy"],
     &["query"],
 ];

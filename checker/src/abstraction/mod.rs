@@ -131,7 +131,7 @@ impl<'a> Players<'a> {
     }
 
     fn with_opponents(&self, change: fn(&Self, &mut Process)) -> Network {
-        let mut network = self.network.clone();
+        let mut network = Network { progress: Vec::new(), ..self.network.clone() };
         self.opponents().into_iter().for_each(|it| change(self, &mut network.processes[it]));
         network
     }

@@ -5,7 +5,8 @@
 //! apart (TACAS 2004), and the active clocks of Daws and Yovine (RTSS 1996). A valuation that
 //! simulates another under these bounds reaches all that it does, invalid evaluations included.
 //! That assumes that zones are split along the [`Diagonal`]s, and that no bound or reset takes a
-//! value that has not been seen.
+//! value that has not been seen. The two valuations take the same delays, and rates depend on the data
+//! alone, so it holds for stopwatches too, unless one is in a difference.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,6 +3,7 @@
 mod clock_bounds;
 mod comparisons;
 mod dead_cells;
+mod differences;
 mod effects;
 mod locations;
 mod seen;
@@ -13,6 +14,7 @@ mod zeno;
 pub(crate) use clock_bounds::{ActiveClocks, BoundsRequest, ClockBounds, Diagonal};
 pub(crate) use comparisons::{Comparisons, Tests};
 pub(crate) use dead_cells::{CellUse, DeadVariable};
+pub(crate) use differences::subtracted_clocks;
 pub(crate) use effects::*;
 pub(crate) use locations::*;
 pub(crate) use seen::SeenValues;

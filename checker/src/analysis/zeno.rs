@@ -3,7 +3,7 @@
 //! A Zeno run ends up repeating some set of edges within less than one unit of time. Edges that
 //! cannot be in such a set are struck out until none is left to strike. This refines Tripakis's
 //! strong non-Zenoness (1999) by synchronisation, as Gómez and Bowman do (FORMATS 2007). It assumes
-//! that every clock runs at rate 1.
+//! that no clock runs faster than time, so it holds for stopwatches too.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -98,11 +98,15 @@ pub enum Reduction {
     Components,
     /// Answers from the exploration of an earlier check.
     Reuse,
+    /// Forgets the states that the model's progress measures have left behind.
+    SweepLine,
+    /// Measures `sup`, `inf` and the longest wait in one search, instead of trying bounds.
+    OnePass,
 }
 
 /// A set of reductions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Reductions(u16);
+pub struct Reductions(u32);
 
 impl Reductions {
     pub fn contains(self, reduction: Reduction) -> bool {
@@ -111,7 +115,7 @@ impl Reductions {
 
     #[inline]
     pub(crate) fn add_if(&mut self, reduction: Reduction, condition: bool) {
-        self.0 |= u16::from(condition) << reduction as u16;
+        self.0 |= u32::from(condition) << reduction as u16;
     }
 
     pub(crate) fn add_all(&mut self, others: Reductions) {
@@ -120,7 +124,8 @@ impl Reductions {
 }
 
 impl Reduction {
-    pub const ALL: [Reduction; 11] = *Reduction::VARIANTS.as_array().expect("all are counted");
+    pub const ALL: [Reduction; Reduction::VARIANTS.len()] =
+        *Reduction::VARIANTS.as_array().expect("all are counted");
 
     /// The name that users write.
     pub fn name(self) -> &'static str {

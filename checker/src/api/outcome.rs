@@ -12,8 +12,27 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// A run that shows the verdict, if one was asked for and there is one. It has been replayed.
     pub trace: Option<Trace>,
+    /// Of `sup` or `inf` without an answer: for each measure, what is known.
+    pub bounds: Vec<Bounds>,
     pub notes: Vec<Note>,
     pub statistics: Statistics,
+}
+
+/// A value is at least the one, and at most the other.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bounds {
+    pub low: Option<Value>,
+    pub high: Option<Value>,
+}
+
+impl Bounds {
+    /// From what some run reaches, and what none goes beyond.
+    pub(crate) fn new(reached: Option<Value>, limit: Option<Value>, is_greatest: bool) -> Bounds {
+        let finite =
+            |it: Option<Value>| it.filter(|it| !matches!(it, Value::Unbounded | Value::Empty));
+        let (low, high) = if is_greatest { (reached, limit) } else { (limit, reached) };
+        Bounds { low: finite(low), high: finite(high) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,6 +84,24 @@ pub enum Note {
     AbstractionMayBeTheCause,
     /// The verdict stands, and its trace met this limit.
     TraceOmitted(Limit),
+    /// Why stopwatches leave it at `maybe`.
+    Stopwatches(Doubt),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Doubt {
+    /// What the zones found is no run, and the search on polyhedra did not end.
+    SpuriousRuns,
+    /// No run refutes the formula's negation or the formula, and no single one could show either.
+    SeveralRuns,
+    /// A run may go on for ever, and none was found that repeats exactly.
+    NoLoop,
+    /// A stopwatch is in a difference, or under an invariant that is not convex, where zones are needed.
+    InexactZones,
+    /// An evaluation may be invalid, and no run to it was confirmed.
+    InvalidEvaluation,
+    /// The value lies between two integers.
+    Fraction,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,6 +115,8 @@ pub enum WhyExact {
     Priorities,
     /// More behaviour can remove a run that ends stuck.
     StuckRuns,
+    /// What is forgotten may stop a clock.
+    Stopwatches,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -123,6 +162,8 @@ pub enum Technique {
     LocalTime,
     /// Backward fixpoints inside the reachable states.
     Backward,
+    /// A forward search on exact polyhedra.
+    Polyhedra,
 }
 
 /// A way of answering a formula.
@@ -146,4 +187,8 @@ pub enum Method {
     PartialFixpoints,
     /// The fixpoints on all the reachable states.
     Fixpoints,
+    /// The search forgets the states that the progress measures have left behind.
+    SweepLine,
+    /// With stopwatches: the search's runs are confirmed, or it is made again on polyhedra.
+    Polyhedra,
 }

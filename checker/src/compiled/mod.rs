@@ -5,7 +5,8 @@ mod guard;
 mod machine;
 mod program;
 
-use code::{Address, Code, Compiler};
+pub(crate) use code::Code;
+use code::{Address, Compiler};
 pub(crate) use guard::{Difference, Guard, Test};
 pub(crate) use machine::*;
 pub(crate) use program::{Program, Receiver};

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Address, Code, Compiler, Guard, Memory, Test};
+use super::{Address, Code, Compiler, Guard, Machine, Memory, Test, Trap};
 use crate::analysis::symmetry::Interchangeable;
 use crate::analysis::{CellUse, Comparisons, Effects, Summaries, edges_on_cycles, spinning_edges};
 use crate::model::{
-    Action, Condition, EdgeId, EventId, Modality, Network, Process, ProcessId, Urgency,
+    Action, ClockId, Condition, EdgeId, EventId, Expr, Modality, Network, Origin, Process,
+    ProcessId, Urgency,
 };
 use crate::tctl::Reading;
 
@@ -24,6 +25,8 @@ pub(crate) struct Program {
     pub leaderless_vectors: Vec<usize>,
     pub has_urgent_channels: bool,
     pub has_partial_invariants: bool,
+    pub has_stopwatches: bool,
+    pub progress: Vec<Code>,
     compiler: Compiler,
     comparisons: OnceLock<Comparisons>,
     spinning: OnceLock<Vec<Vec<bool>>>,
@@ -40,6 +43,7 @@ pub(crate) struct LocationCode {
     pub invariant: Option<Guard>,
     /// Where the invariant is possibly true, and where it is certainly so.
     total_invariants: OnceLock<[Guard; 2]>,
+    pub rates: Vec<RateCode>,
     pub urgency: Urgency,
     /// Committed, and on no cycle of committed locations.
     pub is_passage: bool,
@@ -49,6 +53,23 @@ pub(crate) struct LocationCode {
     pub events: Vec<(EventId, usize)>,
     /// The sync vectors whose leader is this process, and has an edge for them here.
     pub vectors: Vec<usize>,
+}
+
+pub(crate) struct RateCode {
+    condition: Code,
+    clock: Address,
+    value: Code,
+    pub origin: Origin,
+}
+
+impl RateCode {
+    /// The clock and its rate, if it applies.
+    pub fn evaluate(&self, machine: &mut Machine) -> Result<Option<(ClockId, i32)>, Trap> {
+        if (self.condition)(machine)? == 0 {
+            return Ok(None);
+        }
+        Ok(Some((ClockId(self.clock.find(machine)?), (self.value)(machine)?)))
+    }
 }
 
 pub(crate) struct EdgeCode {
@@ -82,6 +103,8 @@ impl Program {
             leaderless_vectors: Vec::new(),
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
             has_partial_invariants: locations.any(|it| !it.invariant.is_total(&network)),
+            has_stopwatches: network.has_stopwatches(),
+            progress: Vec::new(),
             compiler: Compiler::new(&network, &memory),
             comparisons: OnceLock::new(),
             spinning: OnceLock::new(),
@@ -94,6 +117,7 @@ impl Program {
             let code = program.compile_process(id, process);
             program.processes.push(code);
         }
+        program.progress = program.compiler.exprs(&network.progress);
         program.index_vectors();
         program
     }
@@ -104,6 +128,10 @@ impl Program {
 
     pub fn process_ids(&self) -> impl Iterator<Item = ProcessId> + use<> {
         ProcessId::below(self.processes.len())
+    }
+
+    pub fn code(&self, expr: &Expr) -> Code {
+        self.compiler.expr(expr)
     }
 
     pub fn guard(&self, condition: &Condition) -> Guard {
@@ -176,6 +204,12 @@ impl Program {
         let locations = process.locations.iter().zip(passages(process));
         let locations = locations.map(|(location, is_passage)| LocationCode {
             invariant: Some(self.guard(&location.invariant)).filter(|it| !it.is_true()),
+            rates: Vec::from_iter(location.rates.iter().map(|it| RateCode {
+                condition: self.code(&it.condition),
+                clock: self.compiler.number(&it.clock),
+                value: self.code(&it.value),
+                origin: it.origin,
+            })),
             urgency: location.urgency,
             is_passage,
             ..LocationCode::default()

@@ -137,6 +137,15 @@ impl<B: Bound> Zone<B> {
         found
     }
 
+    /// Few constraints that are enough for that.
+    pub fn cuts_within(&self, whole: &Self) -> Vec<Constraint<B>> {
+        if self.includes(whole) {
+            return Vec::new();
+        }
+        let (mut rest, all) = (whole.clone(), self.constraints_within(whole).into_iter());
+        all.filter(|&cut| !rest.implies(cut) && rest.constrain(cut)).collect()
+    }
+
     /// The union of two zones, if it is convex.
     ///
     /// It is not, exactly if their hull has a valuation that breaks a constraint of each (Bagnara,
@@ -219,6 +228,24 @@ impl<B: Bound> Zone<B> {
         for slot in 1..self.dim {
             self.set(slot, 0, B::INFINITY);
         }
+    }
+
+    /// The least zone with all that a delay leads to in which some slots stand still, as slot 0 does.
+    pub fn up_except(&mut self, stopped: &[bool]) {
+        let (stride, dim) = (self.stride(), self.dim);
+        let rows = self.lanes.as_flattened_mut().chunks_exact_mut(stride).zip(stopped);
+        for (row, _) in rows.filter(|(_, is_stopped)| !**is_stopped) {
+            for (entry, &is_stopped) in row[..dim].iter_mut().zip(stopped) {
+                *entry = if is_stopped { B::INFINITY } else { *entry };
+            }
+        }
+    }
+
+    /// Likewise backwards. It is exact if no stopped slot is tied to one that runs.
+    pub fn down_except(&mut self, stopped: &[bool]) {
+        self.loosen(
+            |left, right, bound| if stopped[left] && !stopped[right] { B::INFINITY } else { bound },
+        );
     }
 
     /// Keeps what satisfies `invariant`, and adds what a delay that satisfies it leads to.

@@ -1,7 +1,7 @@
 //! Questions that are put to the engine as ordinary checks.
 
 use super::{Checker, check_formula};
-use crate::api::{Abstraction, Options, Outcome, Runs, Statistics, Verdict};
+use crate::api::{Abstraction, Bounds, Note, Options, Outcome, Runs, Statistics, Verdict};
 use crate::model::concrete::{End, Trace};
 use crate::model::{Budget, ClockId, Condition, Formula, Network, Origin};
 
@@ -15,11 +15,17 @@ pub(super) struct Inquiry<'a> {
     last_check: Option<Formula>,
     /// True initially, and shown by a run that attains or approaches the first value.
     pub extreme_case: Option<Formula>,
+    pub wants_trace: bool,
+    /// With stopwatches, the run that has confirmed the answer.
+    pub run: Option<Trace>,
+    /// What is known if no answer comes, and why none does.
+    pub bounds: Vec<Bounds>,
+    pub notes: Vec<Note>,
 }
 
 impl<'a> Inquiry<'a> {
     pub fn new(checker: &'a Checker, options: &Options, budget: &'a Budget) -> Inquiry<'a> {
-        let (runs, abstraction) = (Runs::Divergent, Abstraction::None);
+        let (runs, abstraction, wants_trace) = (Runs::Divergent, Abstraction::None, options.trace);
         let options =
             Options { runs, abstraction, tolerate_zeno: false, trace: false, ..options.clone() };
         Inquiry {
@@ -29,6 +35,10 @@ impl<'a> Inquiry<'a> {
             statistics: Statistics::default(),
             last_check: None,
             extreme_case: None,
+            wants_trace,
+            run: None,
+            bounds: Vec::new(),
+            notes: Vec::new(),
         }
     }
 
@@ -38,19 +48,24 @@ impl<'a> Inquiry<'a> {
 
     /// Whether the formula is true in every initial state.
     pub fn holds(&mut self, formula: Formula) -> Result<bool, Verdict> {
-        let Outcome { verdict, statistics, .. } = self.outcome(formula.clone(), &self.options);
-        self.last_check = Some(formula);
+        let Outcome { verdict, statistics, notes, .. } =
+            self.outcome(formula.clone(), &self.options);
+        (self.last_check, self.notes) = (Some(formula), notes);
+        self.count(statistics);
+        match verdict {
+            Verdict::Holds => Ok(true),
+            Verdict::Fails => Ok(false),
+            other => Err(other),
+        }
+    }
+
+    pub fn count(&mut self, statistics: Statistics) {
         let mut fired = self.statistics.fired;
         fired.add_all(statistics.fired);
         if statistics.zones_stored >= self.statistics.zones_stored {
             self.statistics = statistics;
         }
         self.statistics.fired = fired;
-        match verdict {
-            Verdict::Holds => Ok(true),
-            Verdict::Fails => Ok(false),
-            other => Err(other),
-        }
     }
 
     pub fn trace_of_last_check(&self) -> Option<Trace> {

@@ -4,7 +4,7 @@ use ananke_certify::{Answer, Certificate, Names, Rejection, format};
 use serde::{Deserialize, Serialize};
 
 use super::checker::Checker;
-use crate::api::{Options, Reduction, Runs, Verdict};
+use crate::api::{Doubt, Options, Reduction, Runs, Verdict};
 use crate::model::{Budget, Query};
 use crate::strategy::{Starts, prove};
 use crate::tctl::{Reading, RunKind, normalise};
@@ -28,9 +28,9 @@ pub enum Uncertified {
 }
 
 /// The reductions that leave nothing which could be checked.
-const UNCHECKED: [Reduction; 5] = {
+const UNCHECKED: [Reduction; 6] = {
     use Reduction::*;
-    [DeadVariables, ValueClasses, CommittedChains, LocalTime, Reuse]
+    [DeadVariables, ValueClasses, CommittedChains, LocalTime, Reuse, SweepLine]
 };
 
 /// A hint that is refused is not yet a wrong verdict, so the next try does without it.
@@ -93,7 +93,10 @@ impl Checker {
     ) -> Result<Option<Certificate>, Interrupt> {
         let (network, mut proofs) = (&**self.network(), Vec::new());
         let goals = ananke_certify::goals(network, query, options.runs, answer);
-        let goals = goals.map_err(|why| Interrupt::Internal(why.to_string()))?;
+        let goals = goals.map_err(|why| match network.has_stopwatches() {
+            true => Interrupt::Undecided(Doubt::Fraction),
+            false => Interrupt::Internal(why.to_string()),
+        })?;
         for (number, goal) in (0..).zip(goals) {
             let options = Options { runs: goal.runs, ..options.clone() };
             let cx = &self.context(&options, budget);

@@ -47,6 +47,6 @@ impl Checker {
 
     /// A state in which the formula is true, if an initial one is.
     pub(super) fn witness(&self, cx: &Context, formula: Tctl) -> Result<Option<Witness>> {
-        satisfy(cx, &Goal::new(formula, cx.options, self.reusable(cx.options)))
+        satisfy(cx, &Goal::new(formula, cx, self.reusable(cx.options)))
     }
 }

@@ -73,7 +73,7 @@ impl Checker {
         let options = Options { without: vec![Reduction::Symmetry], ..Options::default() };
         let cx = &self.context(&options, budget);
         let starts = starts(cx)?;
-        let taken = taken_edges(cx, &Goal::new(Tctl::TRUE, &options, self.reusable(&options)))?;
+        let taken = taken_edges(cx, &Goal::new(Tctl::TRUE, cx, self.reusable(&options)))?;
         let entered = self.network().processes.iter().enumerate().map(|(id, process)| {
             let mut entered = vec![false; process.locations.len()];
             starts.iter().for_each(|start| entered[start.state[id] as usize] = true);

@@ -5,6 +5,7 @@ mod bounds;
 mod certify;
 mod checker;
 mod each;
+mod extremes;
 mod health;
 mod value;
 mod verdict;

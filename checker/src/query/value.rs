@@ -1,9 +1,8 @@
-//! The answer to a query. Those to `sup`, `inf` and the tightest bound are searched for among
-//! ordinary checks.
+//! The answer to a query. A value that one search cannot measure is searched for among ordinary checks.
 
 use super::each::check_each;
 use super::{Checker, Inquiry, NOWHERE, can_go_on, check_formula, not, spare_clock};
-use crate::api::{Options, Outcome, Runs, Statistics, Value, Verdict};
+use crate::api::{Bounds, Doubt, Note, Options, Outcome, Runs, Statistics, Value, Verdict};
 use crate::model::concrete::Extent;
 use crate::model::{
     BinaryOp, Budget, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
@@ -32,6 +31,7 @@ impl Checker {
         let verdict = values.map_or_else(|verdict| verdict, Verdict::Value);
         let trace = match verdict {
             _ if !options.trace => None,
+            _ if inquiry.run.is_some() => inquiry.run.take(),
             Verdict::Fault(_) => inquiry.trace_of_last_check(),
             Verdict::Value(ref values) if values == &[Value::Never] => {
                 inquiry.trace_of_last_check()
@@ -40,7 +40,14 @@ impl Checker {
             _ => None,
         };
         let statistics = Statistics { peak_memory: budget.peak_memory(), ..inquiry.statistics };
-        Outcome { verdict, trace, notes: Vec::new(), statistics }
+        let is_open = matches!(verdict, Verdict::Maybe | Verdict::Unknown(_));
+        let is_telling = inquiry.bounds.iter().any(|it| it.low.is_some() || it.high.is_some());
+        let bounds = if is_open && (is_telling || verdict == Verdict::Maybe) {
+            inquiry.bounds
+        } else {
+            Vec::new()
+        };
+        Outcome { verdict, trace, bounds, notes: inquiry.notes, statistics }
     }
 }
 
@@ -51,15 +58,10 @@ impl Inquiry<'_> {
         measures: &[Measure],
         greatest: bool,
     ) -> Result<Vec<Value>, Verdict> {
-        if !self.reaches(Formula::State(filter.clone()))? {
-            return Ok(vec![Value::Empty; measures.len()]);
-        }
-        let extreme = |measure: &Measure| match measure {
-            Measure::Integer(expr) => self.integer_extreme(filter, expr, greatest),
-            Measure::Clock(clock) if greatest => self.clock_supremum(filter, *clock),
-            Measure::Clock(clock) => self.clock_infimum(filter, *clock),
+        let values = match self.extremes_in_one_pass(filter, measures, greatest)? {
+            Some(values) => values,
+            None => self.extremes_by_bisection(filter, measures, greatest)?,
         };
-        let values: Vec<Value> = measures.iter().map(extreme).collect::<Result<_, _>>()?;
         let test =
             measures.iter().zip(&values).find_map(|(measure, value)| match (measure, value) {
                 (Measure::Integer(expr), &Value::Attained(value)) => {
@@ -79,6 +81,44 @@ impl Inquiry<'_> {
         Ok(values)
     }
 
+    fn extremes_by_bisection(
+        &mut self,
+        filter: &Condition,
+        measures: &[Measure],
+        greatest: bool,
+    ) -> Result<Vec<Value>, Verdict> {
+        if !self.reaches(Formula::State(filter.clone()))? {
+            return Ok(vec![Value::Empty; measures.len()]);
+        }
+        let extreme = |measure: &Measure| {
+            let value = match measure {
+                Measure::Integer(expr) => self.integer_extreme(filter, expr, greatest),
+                Measure::Clock(clock) if greatest => self.clock_supremum(filter, *clock),
+                Measure::Clock(clock) => self.clock_infimum(filter, *clock),
+            };
+            self.unless_a_fraction(value?, greatest)
+        };
+        measures.iter().map(extreme).collect()
+    }
+
+    /// Trying integers takes for granted that the value is one, which with stopwatches it need not be.
+    pub(super) fn unless_a_fraction(
+        &mut self,
+        value: Value,
+        is_greatest: bool,
+    ) -> Result<Value, Verdict> {
+        let low = match value {
+            _ if !self.checker.network().has_stopwatches() => return Ok(value),
+            Value::Approached(bound) if is_greatest => bound - 1,
+            Value::Approached(bound) | Value::After(bound) => bound,
+            _ => return Ok(value),
+        };
+        self.bounds =
+            vec![Bounds { low: Some(Value::Attained(low)), high: Some(Value::Attained(low + 1)) }];
+        self.notes = vec![Note::Stopwatches(Doubt::Fraction)];
+        Err(Verdict::Maybe)
+    }
+
     fn tightest_bound(
         &mut self,
         premise: Option<&Formula>,
@@ -86,6 +126,7 @@ impl Inquiry<'_> {
         origin: Origin,
     ) -> Result<Value, Verdict> {
         let value = self.least_bound(premise, goal, origin)?;
+        let value = self.unless_a_fraction(value, true)?;
         let clock = spare_clock(self.checker.network(), goal);
         self.extreme_case = near(clock, &value, true).map(|late| {
             let mut arrival = vec![Formula::State(late)];
@@ -157,7 +198,11 @@ impl Inquiry<'_> {
 
     /// A clock is unbounded if its value can date from ever longer ago, or from a start that may be
     /// as high as one likes.
-    fn is_unbounded(&mut self, filter: &Condition, clock: ClockId) -> Result<bool, Verdict> {
+    pub(super) fn is_unbounded(
+        &mut self,
+        filter: &Condition,
+        clock: ClockId,
+    ) -> Result<bool, Verdict> {
         let network = self.checker.network();
         let extent = Extent::of(network, vec![filter]);
         // Most clocks stay below their ceilings, which a plain search shows.
@@ -201,21 +246,32 @@ impl Inquiry<'_> {
             None => response,
         };
         // There are finitely many regions, so a goal that comes on every run comes within a bound.
-        if !self.holds(spec(Formula::Inevitably(goal.clone().into(), origin)))? {
-            return Ok(Value::Never);
-        }
-        let mut holds = |comparison, bound| {
+        let comes = spec(Formula::Inevitably(goal.clone().into(), origin));
+        let within = |comparison, bound| {
             let in_time = Formula::All(vec![
                 Formula::State(Condition::clock(clock, None, comparison, bound)),
                 goal.clone(),
             ]);
-            self.holds(spec(Formula::Freeze(
-                clock,
-                Formula::Inevitably(in_time.into(), origin).into(),
-            )))
+            spec(Formula::Freeze(clock, Formula::Inevitably(in_time.into(), origin).into()))
         };
-        let bound =
-            least(|bound| holds(Comparison::LessEqual, bound))?.ok_or_else(|| too_large(origin))?;
+        let mut guess = self.longest_wait(premise, goal, false);
+        let is_enough =
+            guess.map_or(Ok(false), |it| self.holds(within(Comparison::LessEqual, it)))?;
+        if !is_enough && !self.holds(comes)? {
+            return Ok(Value::Never);
+        }
+        guess = guess.or_else(|| self.longest_wait(premise, goal, true));
+        let mut holds = |comparison, bound| match (comparison, guess) {
+            (Comparison::LessEqual, Some(guess)) if is_enough && bound >= guess => Ok(true),
+            _ => self.holds(within(comparison, bound)),
+        };
+        if let Some(guess) = guess.filter(|_| is_enough)
+            && !holds(Comparison::Less, guess)?
+        {
+            return Ok(Value::Attained(guess.into()));
+        }
+        let bound = least_near(guess.unwrap_or(0), |bound| holds(Comparison::LessEqual, bound))?;
+        let bound = bound.ok_or_else(|| too_large(origin))?;
         if !holds(Comparison::Less, bound)? {
             return Ok(Value::Attained(bound.into()));
         } else if bound == 0 {
@@ -244,7 +300,11 @@ fn near(clock: ClockId, value: &Value, is_greatest: bool) -> Option<Condition> {
         Value::Approached(bound) if is_greatest => (Comparison::Greater, bound - 1),
         Value::Approached(bound) => (Comparison::Less, bound + 1),
         Value::After(bound) => (Comparison::Less, bound + 1),
-        Value::Unbounded | Value::Never | Value::Empty | Value::Intervals(_) => return None,
+        Value::Unbounded
+        | Value::Never
+        | Value::Empty
+        | Value::Intervals(_)
+        | Value::Fraction { .. } => return None,
     };
     let test = Condition::clock(clock, None, comparison, bound.try_into().ok()?);
     Some(match *value {
@@ -258,13 +318,24 @@ fn near(clock: ClockId, value: &Value, is_greatest: bool) -> Option<Condition> {
 
 /// The least number from 0 on that passes a test which all larger ones pass too. Larger bounds
 /// cost more to check, so it is approached from below.
-fn least(mut passes: impl FnMut(i32) -> Result<bool, Verdict>) -> Result<Option<i32>, Verdict> {
-    let (mut low, mut high) = (0, 0);
+fn least(passes: impl FnMut(i32) -> Result<bool, Verdict>) -> Result<Option<i32>, Verdict> {
+    least_near(0, passes)
+}
+
+/// Likewise, but it tries `guess` and the number before it first.
+fn least_near(
+    guess: i32,
+    mut passes: impl FnMut(i32) -> Result<bool, Verdict>,
+) -> Result<Option<i32>, Verdict> {
+    let (mut low, mut high) = (0, guess);
     while !passes(high)? {
         if high == i32::MAX {
             return Ok(None);
         }
-        (low, high) = (high + 1, high * 2 + 1);
+        (low, high) = (high + 1, high.saturating_mul(2).saturating_add(1));
+    }
+    if high == guess && low < high && !passes(high - 1)? {
+        return Ok(Some(high));
     }
     while low < high {
         let middle = low + (high - low) / 2;

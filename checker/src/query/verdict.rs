@@ -15,11 +15,15 @@ pub(super) fn check_formula(
     options: &Options,
     budget: &Budget,
 ) -> Outcome {
-    let (notes, statistics) = Default::default();
-    let mut outcome = Outcome { verdict: Verdict::NoInitialState, trace: None, notes, statistics };
+    let (trace, bounds, notes, statistics) = Default::default();
+    let mut outcome =
+        Outcome { verdict: Verdict::NoInitialState, trace, bounds, notes, statistics };
     let judged =
         budget.enforce(|| judge(checker, &checker.context(options, budget), written, &mut outcome));
-    judged.unwrap_or_else(|interrupt| outcome.verdict = interrupt.into());
+    if let Err(interrupt) = judged {
+        outcome.notes.extend(interrupt.doubt().map(Note::Stopwatches));
+        outcome.verdict = interrupt.into();
+    }
     if outcome.verdict == Verdict::Unknown(Limit::Memory) {
         checker.snapshots.forget();
     }

@@ -43,7 +43,8 @@ impl Quotient {
         canonical: bool,
         kept_whole: &[CellId],
     ) -> Quotient {
-        let symmetry = if options.uses(Reduction::Symmetry) {
+        // The swaps are not checked against rates.
+        let symmetry = if options.uses(Reduction::Symmetry) && !program.has_stopwatches {
             Symmetry::of(program, formula, canonical)
         } else {
             Symmetry::default()

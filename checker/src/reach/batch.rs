@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{Event, Found, PassedList, Setting, Successors, WaitingList, merge};
+use super::{Candidates, Event, Found, PassedList, Setting, Successors, WaitingList, merge};
 use crate::dbm::Bound;
 
 /// Handing work to a thread that is looking for some takes a few microseconds.
@@ -106,17 +106,17 @@ impl<'a, B: Bound> BatchExecutor<'a, B> {
         Ok(first_fault)
     }
 
-    /// Stores and queues what the last round found.
-    pub fn merge(&mut self, passed: &mut PassedList, waiting: &mut WaitingList) {
+    /// Takes what the last round found, to be stored and queued.
+    pub fn found(&mut self) -> Vec<(&Candidates, Range<usize>)> {
         let list = |(thread, positions): (usize, _)| {
             (&self.successors[thread].closure.candidates, positions)
         };
-        merge(
-            self.setting.search.cx,
-            &Vec::from_iter(self.to_merge.drain(..).map(list)),
-            passed,
-            waiting,
-        );
+        self.to_merge.drain(..).map(list).collect()
+    }
+
+    /// Stores and queues it.
+    pub fn merge(&mut self, passed: &mut PassedList, waiting: &mut WaitingList) {
+        merge(self.setting.search.cx, &self.found(), passed, waiting);
     }
 }
 

@@ -7,7 +7,7 @@ use crate::model::ProcessId;
 use crate::quotient::{SHARDS, shard_of};
 
 /// A stored zone: its shard, and its number there.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct NodeId(u32);
 
 impl NodeId {
@@ -72,6 +72,10 @@ impl Candidates {
         let zone = append(&mut self.zones, zone);
         self.shards.push(shard_of(hash) as u8);
         self.list.push(Candidate { hash, known, link, mover, state, key, zone });
+    }
+
+    pub fn state(&self, position: usize) -> &[u64] {
+        &self.words[self.list[position].state.clone()]
     }
 
     pub fn zone(&self, position: usize) -> &PackedZone {

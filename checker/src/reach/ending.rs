@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Candidate, Event, Firing, NodeId, PassedList, Restart, Setting, Step, Successors};
+use super::{
+    Candidate, Event, Firing, NodeId, PassedList, Restart, Setting, Step, Successors, Trail,
+};
 use crate::analysis::SeenValues;
 use crate::dbm::{Bound, PackedZone, Zone};
 use crate::model::{EdgeId, Limit, concrete};
@@ -26,6 +28,8 @@ pub(crate) enum Ending {
     Rejected,
     /// With states on which the formula is known to be true.
     Satisfied(Explored),
+    /// With stopwatches: the way to a zone that is accepted or has a fault, which may be no run.
+    Unconfirmed(Trail),
 }
 
 /// `Ok(None)` means that nothing is left.
@@ -41,11 +45,13 @@ pub(crate) struct PathStep {
     pub departure: Vec<concrete::Difference>,
 }
 
-/// What an event in `passed`, or the lack of one, comes to.
+/// What an event in `passed`, or the lack of one, comes to. `trail` leads to the event if the parent
+/// links do not, or do not suffice.
 pub(super) fn conclude<B: Bound>(
     passed: &PassedList,
     successors: &[Successors<B>],
     event: Option<Event>,
+    trail: Option<Trail>,
 ) -> Result<Conclusion> {
     let setting @ Setting { search, .. } = successors[0].setting;
     if !successors.iter().all(Successors::bounds_were_right) {
@@ -53,24 +59,32 @@ pub(super) fn conclude<B: Bound>(
         successors.iter().for_each(|it| seen.extend(&it.at.eval.machine.seen, false));
         return Ok(Err(Restart::WithBounds(seen)));
     }
+    let explored = |node, last: &[u64]| {
+        let earlier = trail.iter().flat_map(Trail::waypoints).map(|it| &it.state[..]);
+        search.explored(earlier.chain(passed.path(node)).chain([last]))
+    };
     match event {
         None => Ok(Ok(None)),
         Some(Event::DeadlockDependsOnClocks) => Ok(Err(Restart::WithExactDeadlocks)),
+        Some(_) if search.cx.program.has_stopwatches => {
+            Ok(Ok(Some(Ending::Unconfirmed(trail.unwrap_or_default()))))
+        }
         Some(Event::Accepted { node, state }) => {
             let mut seen = FxHashSet::default();
             let revisits = !passed.path(node).all(|state| seen.insert(state));
-            let states = search.explored(passed.path(node).chain([&state[..]]));
-            let is_plain = search.observer.is_exact && search.observer.looks_for_a_state();
+            let states = explored(node, &state);
+            let is_plain =
+                search.observer.is_exact && search.observer.looks_for_a_state() && trail.is_none();
             // The verdict stands when only its path does not fit in the budget.
             let read = || search.cx.budget.enforce(|| Ok::<_, Limit>(path(setting, passed, node)));
             let path = (search.cx.options.trace && is_plain).then(read).and_then(|it| it.ok()?);
             Ok(Ok(Some(Ending::Accepted { states, path, revisits })))
         }
         Some(Event::Faulted { node, mut state, fault, clocks }) => {
-            let explored = search.explored(passed.path(node).chain([&state[..]]));
+            let explored = explored(node, &state);
             state.truncate(search.quotient.packing.words());
             let way = Some(WayToFault { explored, state, clocks });
-            Err(Interrupt::Fault(Box::new(FaultSite { fault, way })))
+            Err(Interrupt::Fault(Box::new(FaultSite { fault, way, run: None })))
         }
     }
 }

@@ -15,7 +15,7 @@ type Newcomer = (u32, WaitingZone, bool);
 
 /// Candidates in the order in which one thread would have found them: lists, each with the
 /// positions of some.
-type Lists<'a> = [(&'a Candidates, Range<usize>)];
+pub(super) type Lists<'a> = [(&'a Candidates, Range<usize>)];
 
 pub(super) fn merge(
     cx: &Context,

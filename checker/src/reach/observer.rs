@@ -3,14 +3,16 @@
 //! `E<> (p && E[] q)` becomes "run freely, see `p`, then stay in `q` for a long time". A state in
 //! which the formula is true has such a run, so finding none proves that it is false.
 
+use super::Objective;
 use crate::api::Progress;
 use crate::compiled::{Program, Test};
-use crate::model::{ClockId, Comparison, Condition};
+use crate::model::{ClockId, Comparison, Condition, Origin};
 use crate::tctl::{RunKind, Tctl};
 
 /// What happens in an instant. Numbers refer to [`Observer::tests`] and [`Observer::phases`].
 #[derive(Default)]
-pub(super) enum Step {
+pub(crate) enum Step {
+    /// Or measures, if the observer has objectives.
     #[default]
     Accept,
     Test(usize, Box<Step>),
@@ -21,7 +23,13 @@ pub(super) enum Step {
 }
 
 /// A stretch of the run, with any number of delays and transitions.
-pub(super) struct Phase {
+pub(crate) struct Phase {
+    /// That of its operator.
+    pub origin: Origin,
+    /// Those of an `E[]`.
+    pub runs: Option<RunKind>,
+    /// Whether a run that stays in it for a finite time might show the formula too.
+    pub may_be_zeno: bool,
     /// The test that must hold at every instant.
     pub stay: Option<usize>,
     pub exit: Step,
@@ -30,9 +38,10 @@ pub(super) struct Phase {
 
 #[derive(Default)]
 pub(crate) struct Observer {
-    pub(super) start: Step,
-    pub(super) phases: Vec<Phase>,
-    pub(super) tests: Vec<Test>,
+    pub start: Step,
+    pub phases: Vec<Phase>,
+    pub tests: Vec<Test>,
+    pub objectives: Vec<Objective>,
     /// The most that any phase or test has.
     pub formula_clocks: usize,
     /// Whether an accepted run also proves that the formula is true.
@@ -45,16 +54,31 @@ pub(crate) struct Observer {
 impl Observer {
     /// `horizon` is how long a run must stay in an `E[]` to be accepted.
     pub fn for_formula(program: &Program, formula: &Tctl, horizon: Progress) -> Observer {
-        let mut builder = Builder { program, horizon, observer: Observer::default() };
-        builder.observer.start = builder.step(formula, 0);
-        Observer { is_exact: formula.is_linear(), can_accept: true, ..builder.observer }
+        Builder::new(program, horizon, false).of_formula(formula)
+    }
+
+    /// Likewise, but it is for the caller to look for Zeno runs in the phases that say so.
+    pub fn following_zeno_runs(program: &Program, formula: &Tctl, horizon: Progress) -> Observer {
+        Builder::new(program, horizon, true).of_formula(formula)
+    }
+
+    /// The clock bounds of its searches also count the conditions that are `observed`.
+    pub fn measuring(
+        program: &Program,
+        formula: &Tctl,
+        objectives: Vec<Objective>,
+        observed: Vec<Condition>,
+    ) -> Observer {
+        let mut observer = Observer::for_formula(program, formula, Progress::Auto);
+        observer.tests.extend(observed.into_iter().map(|it| program.test(it)));
+        Observer { objectives, ..observer }
     }
 
     /// Accepts nothing, and so visits every state that can be reached within `stay`.
     pub fn exploring(program: &Program, stay: Condition) -> Observer {
-        let mut builder =
-            Builder { program, horizon: Progress::Auto, observer: Observer::default() };
-        builder.observer.start = builder.phase(stay, 0, |_| Step::Choice(Vec::new()));
+        let mut builder = Builder::new(program, Progress::Auto, false);
+        builder.observer.start =
+            builder.phase((Origin::default(), None), stay, 0, |_| Step::Choice(Vec::new()));
         Observer { is_exact: true, ..builder.observer }
     }
 
@@ -87,10 +111,24 @@ impl Observer {
 struct Builder<'a> {
     program: &'a Program,
     horizon: Progress,
+    follows_zeno_runs: bool,
     observer: Observer,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(program: &'a Program, horizon: Progress, follows_zeno_runs: bool) -> Self {
+        Builder { program, horizon, follows_zeno_runs, observer: Observer::default() }
+    }
+
+    fn of_formula(mut self, formula: &Tctl) -> Observer {
+        self.observer.start = self.step(formula, 0);
+        Observer { is_exact: formula.is_linear(), can_accept: true, ..self.observer }
+    }
+
+    fn may_be_zeno(&self, runs: RunKind) -> bool {
+        runs != RunKind::Divergent && self.program.has_zeno_edges()
+    }
+
     fn step(&mut self, formula: &Tctl, depth: usize) -> Step {
         let next_clock = self.program.network.frozen_clock(depth);
         match formula {
@@ -116,26 +154,29 @@ impl Builder<'_> {
                 Step::Freeze(Box::new(self.step(body, depth + 1)))
             }
             Tctl::Not(_) => Step::Accept,
-            Tctl::Until { hold, goal, .. } => {
+            Tctl::Until { hold, goal, origin } => {
                 let stay = if hold.is_true() {
                     Condition::TRUE
                 } else {
                     formula.condition_along(next_clock)
                 };
-                self.phase(stay, depth, |builder| builder.step(goal, depth))
+                self.phase((*origin, None), stay, depth, |builder| builder.step(goal, depth))
             }
-            Tctl::Always { runs, .. } => {
+            Tctl::Always { runs, origin, .. } => {
                 let stay = formula.condition_along(next_clock);
-                if *runs != RunKind::Divergent && self.program.has_zeno_edges() {
+                if self.may_be_zeno(*runs) && !self.follows_zeno_runs {
                     return self.test(stay, Step::Accept);
                 }
                 self.observer.has_horizon = true;
                 let mut ends = vec![self.past_horizon(next_clock)];
                 ends.extend((*runs == RunKind::Maximal).then_some(Condition::Deadlock));
                 self.observer.formula_clocks = self.observer.formula_clocks.max(depth + 1);
-                Step::Freeze(Box::new(self.phase(stay, depth + 1, |builder| {
-                    builder.test(Condition::Any(ends), Step::Accept)
-                })))
+                Step::Freeze(Box::new(self.phase(
+                    (*origin, Some(*runs)),
+                    stay,
+                    depth + 1,
+                    |builder| builder.test(Condition::Any(ends), Step::Accept),
+                )))
             }
         }
     }
@@ -165,12 +206,21 @@ impl Builder<'_> {
 
     fn phase(
         &mut self,
+        (origin, runs): (Origin, Option<RunKind>),
         stay: Condition,
         formula_clocks: usize,
         exit: impl FnOnce(&mut Self) -> Step,
     ) -> Step {
         let (number, stay) = (self.observer.phases.len(), self.add_test(stay));
-        self.observer.phases.push(Phase { stay, exit: Step::Accept, formula_clocks });
+        let may_be_zeno = runs.is_some_and(|runs| self.may_be_zeno(runs));
+        self.observer.phases.push(Phase {
+            origin,
+            runs,
+            may_be_zeno,
+            stay,
+            exit: Step::Accept,
+            formula_clocks,
+        });
         self.observer.phases[number].exit = exit(self);
         Step::Enter(number)
     }

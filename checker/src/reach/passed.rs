@@ -114,6 +114,11 @@ impl PassedList {
         Link { parent: links[number].1, ordinal: ordinals[number] }
     }
 
+    /// For a node whose parent is in another list.
+    pub fn forget_parent(&mut self, node: NodeId) {
+        self.shards[node.split().0].links[node.split().1].1 = NodeId::NONE;
+    }
+
     /// The node and its ancestors.
     pub fn ancestors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let known = |node: NodeId| Some(node).filter(|&node| node != NodeId::NONE);

@@ -158,7 +158,7 @@ impl<'a, B: Bound> Walk<'a, B> {
     }
 
     fn conclude(&self, event: Option<Event>) -> Result<Conclusion> {
-        conclude(&self.passed, std::slice::from_ref(&self.successors), event)
+        conclude(&self.passed, std::slice::from_ref(&self.successors), event, None)
     }
 }
 

@@ -1,6 +1,7 @@
 //! One try of a search: breadth first, in batches, with zones that cover expanded ones going first
 //! (Herbreteau and Tran, FORMATS 2015). The order changes no verdict.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -8,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{
     BatchExecutor, Conclusion, Ending, Event, Found, Groups, NodeId, Observer, PassedList,
-    RandomDfs, Search, Setting, SideTask, Successors, WaitingList, conclude,
+    RandomDfs, Search, Setting, SideTask, Successors, SweepLine, Trails, WaitingList, conclude,
 };
 use crate::api::{Method, Reduction, Technique};
 use crate::dbm::{Bound, PackedZone};
@@ -37,6 +38,9 @@ pub(super) struct Run<'a, B> {
     pub is_local: bool,
     /// False if it goes on from a search that gave a dead clock a value.
     pub has_true_clocks: bool,
+    /// With it, `passed` has only the states on the line.
+    pub sweep_line: Option<SweepLine<'a, B>>,
+    pub trails: Trails,
 }
 
 impl<'a, B: Bound> Run<'a, B> {
@@ -44,7 +48,19 @@ impl<'a, B: Bound> Run<'a, B> {
         let (passed, executor) = (setting.new_passed_list(), BatchExecutor::new(setting));
         let ((expanded, waiting, is_intact, is_local), has_true_clocks) =
             (Default::default(), true);
-        Run { setting, expanded, passed, waiting, executor, is_intact, is_local, has_true_clocks }
+        let (sweep_line, trails) = Default::default();
+        Run {
+            setting,
+            sweep_line,
+            trails,
+            expanded,
+            passed,
+            waiting,
+            executor,
+            is_intact,
+            is_local,
+            has_true_clocks,
+        }
     }
 
     pub fn explore(&mut self) -> Result<Conclusion> {
@@ -53,7 +69,10 @@ impl<'a, B: Bound> Run<'a, B> {
         let mut walks = RandomDfs::new(self.setting);
         let mut may_try_local_time = true;
         let (mut looks, mut restart_at) = (LOOKS.into_iter().peekable(), usize::MAX);
-        while event.is_none() && self.waiting.expanded < restart_at && self.fill_batch() {
+        while event.is_none()
+            && self.waiting.expanded < restart_at
+            && self.fill_batch_from_any_line()
+        {
             cx.make_room();
             event = self.expand_beside(&mut walks, 0)?;
             if restart_at == usize::MAX && !self.bounds_were_right() {
@@ -149,14 +168,60 @@ impl<'a, B: Bound> Run<'a, B> {
 
     /// Queues the initial zones.
     fn start(&mut self) -> Found {
+        let Search { observer, methods, .. } = self.setting.search;
+        let sweeps = methods.contains(&Method::SweepLine)
+            && observer.can_accept
+            && self.setting.groups.is_none();
+        self.sweep_line = sweeps.then(|| SweepLine::new(self.setting));
         let event = self.executor.start(&self.passed)?;
-        self.executor.merge(&mut self.passed, &mut self.waiting);
+        self.merge();
         self.is_intact = event.is_none();
         Ok(event)
     }
 
-    pub fn conclude(&self, event: Option<Event>) -> Result<Conclusion> {
-        conclude(&self.passed, &self.executor.successors, event)
+    fn merge(&mut self) {
+        let Run { executor, passed, waiting, trails, .. } = self;
+        match &mut self.sweep_line {
+            Some(line) => line.merge(&executor.found(), passed, waiting, trails),
+            None => executor.merge(passed, waiting),
+        }
+    }
+
+    /// Hands what the threads have measured to the objectives.
+    fn note_extremes(&mut self) {
+        let Search { cx, observer, .. } = self.setting.search;
+        let all = &mut self.executor.successors;
+        let is_reached = !all.iter().any(|it| it.closure.has_extrapolated);
+        for (index, objective) in observer.objectives.iter().enumerate() {
+            let best = all.iter_mut().filter_map(|it| it.measured[index].take()).max();
+            let Some((bound, Reverse(node))) = best else { continue };
+            let trail = || self.trails.of(&self.passed, node);
+            objective.improve(bound, is_reached, || {
+                cx.program.has_stopwatches.then(trail).unwrap_or_default()
+            });
+        }
+    }
+
+    pub fn conclude(&mut self, event: Option<Event>) -> Result<Conclusion> {
+        let needs_trail =
+            self.sweep_line.is_some() || self.setting.search.cx.program.has_stopwatches;
+        let trail = match &event {
+            Some(Event::Accepted { node, .. } | Event::Faulted { node, .. }) if needs_trail => {
+                Some(self.trails.of(&self.passed, *node))
+            }
+            _ => None,
+        };
+        conclude(&self.passed, &self.executor.successors, event, trail)
+    }
+
+    fn fill_batch_from_any_line(&mut self) -> bool {
+        while !self.fill_batch() {
+            let Run { sweep_line, passed, waiting, trails, .. } = self;
+            if !sweep_line.as_mut().is_some_and(|line| line.advance(passed, waiting, trails)) {
+                return false;
+            }
+        }
+        true
     }
 
     pub fn bounds_were_right(&self) -> bool {
@@ -193,10 +258,11 @@ impl<'a, B: Bound> Run<'a, B> {
         // Caught here, a time limit leaves a search that a later check can resume.
         let budget = self.setting.search.cx.budget;
         let found = budget.enforce(|| self.executor.work(batch.len(), side_task, expand));
+        self.note_extremes();
         match found {
             Ok(None | Some(Event::Faulted { .. })) => {
                 self.is_intact &= matches!(found, Ok(None));
-                self.executor.merge(&mut self.passed, &mut self.waiting);
+                self.merge();
             }
             _ => self.waiting.return_batch(&mut self.passed),
         }

@@ -2,10 +2,33 @@
 //!
 //! It is the reachability algorithm of UPPAAL and TChecker, on the product with an observer.
 
-use super::{Ending, Run, Search, Setting, Snapshot, Snapshots};
+use std::sync::Arc;
+
+use super::{Ending, Observer, Run, Search, Setting, Snapshot, Snapshots};
+use crate::api::Method;
 use crate::dbm::Bound;
 use crate::model::Limit;
-use crate::zone_graph::{Interrupt, Result};
+use crate::quotient::Quotient;
+use crate::zone_graph::{Context, Interrupt, Result, initial_states};
+
+/// A search that shares nothing with others, on zones that are as wide as it needs.
+pub(crate) fn search_afresh(
+    cx: &Context,
+    quotient: &Arc<Quotient>,
+    observer: &Observer,
+    methods: &[Method],
+) -> Result<Ending> {
+    let narrow = initial_states::<i32>(&cx.program).and_then(|initial| {
+        search(
+            Search { cx, quotient, observer, initial: &initial, methods, look: None },
+            None,
+            None,
+        )
+    });
+    let Err(Interrupt::TooWide) = narrow else { return narrow };
+    let initial = &initial_states::<i64>(&cx.program)?;
+    search(Search { cx, quotient, observer, initial, methods, look: None }, None, None)
+}
 
 /// `paused` must be one that it [can resume](Snapshot::can_resume), and in which nothing is
 /// accepted. What it explores is left in `snapshots`.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Groups, Observer, PassedList};
-use crate::analysis::{ClockBounds, SeenValues};
-use crate::api::{Method, Reduction};
+use crate::analysis::{ClockBounds, SeenValues, subtracted_clocks};
+use crate::api::{Doubt, Method, Reduction};
 use crate::dbm::{Bound, KeyWidth};
 use crate::quotient::{Explored, Quotient, StateSet};
-use crate::zone_graph::{Context, InitialState, Result};
+use crate::zone_graph::{Context, InitialState, Interrupt, Result};
 
 /// After this many restarts, ranges of clock bounds are guessed generously.
 const EXACT_RESTARTS: usize = 2;
@@ -29,7 +29,21 @@ pub(crate) type Look<'a> = &'a (dyn Fn(&Explored) -> Result<bool> + Sync);
 impl<B: Bound> Search<'_, B> {
     pub(super) fn bounds(&self, assumed: &Assumptions) -> Result<ClockBounds> {
         let Observer { tests, formula_clocks, .. } = self.observer;
-        let observed = tests.iter().map(|test| &test.condition).collect();
+        let (program, observed) =
+            (&self.cx.program, Vec::from_iter(tests.iter().map(|it| &it.condition)));
+        if program.has_stopwatches {
+            let is_subtracted =
+                subtracted_clocks(&program.network, &program.summaries, &observed, *formula_clocks);
+            if program
+                .network
+                .stopwatches()
+                .into_iter()
+                .zip(is_subtracted)
+                .any(|it| it == (true, true))
+            {
+                return Err(Interrupt::Undecided(Doubt::InexactZones));
+            }
+        }
         let lower_upper = !assumed.deadlock_depends_on_clocks;
         self.cx.clock_bounds::<B>(observed, *formula_clocks, &assumed.values, lower_upper)
     }
@@ -38,6 +52,7 @@ impl<B: Bound> Search<'_, B> {
         let Context { options, program, .. } = self.cx;
         options.uses(Reduction::CommittedChains)
             && !options.trace
+            && !program.has_stopwatches
             && self.observer.is_exact
             && program.has_passages()
     }

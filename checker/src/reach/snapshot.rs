@@ -46,6 +46,7 @@ impl Snapshot {
         let has_extrapolated = run.executor.successors.iter().any(|it| it.closure.has_extrapolated);
         let can_go_on = run.is_intact && run.bounds_were_right() && observer.looks_for_a_state();
         observer.visits_everything()
+            && run.sweep_line.is_none()
             && run.passed.lists_passages
             && (!is_paused || (can_go_on && !has_extrapolated))
     }

@@ -1,5 +1,7 @@
 //! Expanding one stored zone: the observer's exits, then every move.
 
+use std::cmp::Reverse;
+
 use super::{DelayClosure, InPhase, Link, NodeId, PassedList, Search, Setting, Step};
 use crate::analysis::ActiveClocks;
 use crate::compiled::Test;
@@ -28,6 +30,8 @@ pub(super) struct Successors<'a, B> {
     pub closure: DelayClosure<'a, B>,
     /// Whether it has gone on from an earlier zone that may hold more than is reachable.
     pub has_loose_seed: bool,
+    /// By objective: its best bound since this was last taken, and the least node that has it.
+    pub measured: Vec<Option<(i64, Reverse<NodeId>)>>,
     zone: Zone<B>,
     entered: ActiveClocks,
     has_doubt: bool,
@@ -39,7 +43,8 @@ impl<'a, B: Bound> Successors<'a, B> {
         at.orders_by_clocks = true;
         let (has_loose_seed, zone, entered, has_doubt) = Default::default();
         let closure = DelayClosure::new(setting);
-        Successors { setting, at, closure, has_loose_seed, zone, entered, has_doubt }
+        let measured = vec![None; setting.search.observer.objectives.len()];
+        Successors { setting, at, closure, measured, has_loose_seed, zone, entered, has_doubt }
     }
 
     pub fn bounds_were_right(&self) -> bool {
@@ -145,7 +150,7 @@ impl<'a, B: Bound> Successors<'a, B> {
     pub fn follow(&mut self, passed: &PassedList, step: &Step, zone: &Zone<B>) -> bool {
         let Setting { search: Search { observer, .. }, bounds, .. } = self.setting;
         match step {
-            Step::Accept => true,
+            Step::Accept => observer.objectives.is_empty() || self.measure(zone),
             Step::Test(test, next) => {
                 let test = &observer.tests[*test];
                 let satisfying =
@@ -166,6 +171,21 @@ impl<'a, B: Bound> Successors<'a, B> {
                 false
             }
         }
+    }
+
+    /// Says whether that ends the search.
+    fn measure(&mut self, zone: &Zone<B>) -> bool {
+        let (objectives, mut ends) = (&self.setting.search.observer.objectives, false);
+        for (objective, best) in objectives.iter().zip(&mut self.measured) {
+            let Ok(quantity) = objective.quantity(&mut self.at.eval) else {
+                self.at.eval.keep_fault(zone);
+                return false;
+            };
+            let bound = quantity.bound(zone);
+            *best = Some((bound, Reverse(self.closure.link.parent))).max(*best);
+            ends |= objective.ends_the_search(bound);
+        }
+        ends
     }
 
     /// The zone stands for others too, so `deadlock` must say the same of every valuation.

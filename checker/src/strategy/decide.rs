@@ -37,14 +37,15 @@ pub(crate) fn decide(cx: &Context, route: &Route) -> Result<Option<Decision>> {
             Ok(Some(Decision { holds: witness.is_some() != *is_negation, witness }))
         }
         Route::Split { is_all, parts } => {
-            let mut witness = None;
+            let (mut witness, mut doubt) = (None, None);
             for part in parts {
-                match decide(cx, part)? {
-                    Some(part) if part.holds == *is_all => witness = witness.or(part.witness),
-                    settled => return Ok(settled),
+                match decide(cx, part) {
+                    Ok(Some(part)) if part.holds == *is_all => witness = witness.or(part.witness),
+                    Err(open @ Interrupt::Undecided(_)) => doubt = Some(open),
+                    settled => return settled,
                 }
             }
-            Ok(Some(Decision { holds: *is_all, witness }))
+            doubt.map_or(Ok(Some(Decision { holds: *is_all, witness })), Err)
         }
         Route::ZenoTolerant(negation) => {
             cx.record(|statistics| statistics.zeno_tolerated = true);

@@ -6,7 +6,7 @@ use ananke_certify::format::Proof;
 
 use super::route::{Goal, Starts};
 use super::satisfy::{Attempt, relevant_states, satisfy};
-use crate::api::{Progress, Reduction, Runs};
+use crate::api::{Doubt, Progress, Reduction, Runs};
 use crate::dbm::Bound;
 use crate::fixpoint::Solver;
 use crate::quotient::{Explored, Quotient};
@@ -55,7 +55,10 @@ pub(crate) fn prove(
             return Ok(Some(vec![proof]));
         }
     }
-    let goal = Goal::new(formula.0.clone(), cx.options, None);
+    if cx.program.has_stopwatches {
+        return Err(Interrupt::Undecided(Doubt::SeveralRuns));
+    }
+    let goal = Goal::new(formula.0.clone(), cx, None);
     let is_witnessed = is_quick && in_one && formula.0.is_existential();
     let explored = match is_witnessed {
         true => satisfy(cx, &goal)?.map(|witness| witness.explored),
@@ -71,7 +74,7 @@ pub(crate) fn prove(
 
 /// A proof that no run shows `formula`, if a search can tell.
 fn search<B: Bound>(cx: &Context<'_>, formula: Numbered) -> Result<Option<Proof>, Interrupt> {
-    let goal = Goal::new(formula.0.clone(), cx.options, None);
+    let goal = Goal::new(formula.0.clone(), cx, None);
     let attempt = Attempt::<B>::new(cx, &goal)?;
     let quotient = &Arc::new(Quotient::new(&cx.program, formula.0, cx.options, false, &[]));
     for horizon in attempt.horizons()? {

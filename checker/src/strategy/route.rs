@@ -4,7 +4,7 @@
 //! it is false even with more runs than the network has, the formula holds.
 
 use crate::abstraction::Players;
-use crate::api::{Abstraction, Method, Options, Reduction, Runs, WhyExact};
+use crate::api::{Abstraction, Method, Reduction, Runs, WhyExact};
 use crate::reach::Snapshots;
 use crate::tctl::{RunKind, Tctl};
 use crate::zone_graph::Context;
@@ -43,7 +43,23 @@ pub(crate) enum Route<'a> {
 const MOST_PLAYER_SETS: usize = 3;
 
 impl<'a> Goal<'a> {
-    pub fn new(formula: Tctl, options: &Options, snapshots: Option<&'a Snapshots>) -> Goal<'a> {
+    pub fn new(formula: Tctl, cx: &Context, snapshots: Option<&'a Snapshots>) -> Goal<'a> {
+        let Context { options, program, .. } = cx;
+        let sweeps = formula.is_linear()
+            && !program.progress.is_empty()
+            && options.uses(Reduction::SweepLine);
+        if program.has_stopwatches {
+            let methods = [
+                Some(Method::Search),
+                sweeps.then_some(Method::SweepLine),
+                Some(Method::Polyhedra),
+            ];
+            return Goal {
+                formula,
+                methods: methods.into_iter().flatten().collect(),
+                snapshots: None,
+            };
+        }
         let (is_linear, looks_ahead) = (formula.is_linear(), options.uses(Reduction::Lookahead));
         let is_plain = matches!(&formula, Tctl::Until { hold, goal, .. }
             if hold.is_true() && matches!(**goal, Tctl::State(_)) && !goal.reads_deadlock());
@@ -52,7 +68,8 @@ impl<'a> Goal<'a> {
             (Method::Search, is_linear),
             (Method::Lookahead, !is_linear && looks_ahead && options.early_decision),
             (Method::RandomDfs, options.uses(Reduction::SearchOrder)),
-            (Method::LocalTime, is_plain && options.uses(Reduction::LocalTime)),
+            (Method::SweepLine, sweeps),
+            (Method::LocalTime, is_plain && !sweeps && options.uses(Reduction::LocalTime)),
             (Method::PartialFixpoints, !is_linear && looks_ahead && formula.is_existential()),
             (Method::Fixpoints, !is_linear),
         ];
@@ -71,11 +88,13 @@ impl<'a> Route<'a> {
         snapshots: Option<&'a Snapshots>,
     ) -> (Route<'a>, Option<WhyExact>) {
         let Context { options, program, .. } = cx;
-        let exact =
-            |formula| Route::exact(formula, starts, &|it| Goal::new(it, options, snapshots));
+        let exact = |formula| Route::exact(formula, starts, &|it| Goal::new(it, cx, snapshots));
         let is_abstract = options.abstraction != Abstraction::None;
         if !(is_abstract || options.tolerate_zeno) || !formula.is_temporal() {
             return (exact(formula), None);
+        }
+        if program.has_stopwatches {
+            return (exact(formula), Some(WhyExact::Stopwatches));
         }
         let mut negation = formula.clone().negated();
         if !negation.is_existential() {
@@ -99,7 +118,7 @@ impl<'a> Route<'a> {
         let (steps, exact) = match (options.abstraction, obstacle) {
             (Abstraction::Auto, Some(_)) => return (exact(formula), obstacle),
             (Abstraction::None, _) | (_, Some(_)) if tolerates => {
-                return (Route::ZenoTolerant(Goal::new(negation, options, snapshots)), obstacle);
+                return (Route::ZenoTolerant(Goal::new(negation, cx, snapshots)), obstacle);
             }
             (Abstraction::None, _) | (_, Some(_)) => return (exact(formula), obstacle),
             (Abstraction::Auto, None) => {
@@ -117,7 +136,7 @@ impl<'a> Route<'a> {
                 (kinds.map(|kind| (kind, players.clone())).collect(), None)
             }
         };
-        (Route::Abstract { negation: Goal::new(negation, options, None), steps, exact }, None)
+        (Route::Abstract { negation: Goal::new(negation, cx, None), steps, exact }, None)
     }
 
     fn exact(formula: Tctl, starts: Starts, goal: &impl Fn(Tctl) -> Goal<'a>) -> Route<'a> {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::Goal;
 use crate::analysis::SeenValues;
-use crate::api::{Method, Progress, Reduction, Technique};
+use crate::api::{Doubt, Method, Progress, Reduction, Technique};
 use crate::dbm::Bound;
 use crate::fixpoint::Solver;
 use crate::model::{ClockId, Condition};
 use crate::quotient::{Explored, Quotient};
 use crate::reach::{Ending, Look, Observer, Reused, Search, reuse, search};
+use crate::stopwatch;
 use crate::tctl::Tctl;
 use crate::witness::Witness;
 use crate::zone_graph::{Context, Graph, InitialState, Interrupt, Result, initial_states};
@@ -20,6 +21,12 @@ const WORTH_TRACING: usize = 4096;
 
 /// If a trace was asked for, the formula is also true on the graph of the witness's states.
 pub(crate) fn satisfy(cx: &Context, goal: &Goal) -> Result<Option<Witness>> {
+    if cx.program.has_stopwatches {
+        let horizons = || Attempt::<i64>::new(cx, goal)?.horizons();
+        return cx
+            .budget
+            .enforce(|| stopwatch::satisfy(cx, &goal.formula, &goal.methods, &horizons()?));
+    }
     cx.budget.enforce(|| match Attempt::<i32>::new(cx, goal).and_then(|it| it.satisfy()) {
         Err(Interrupt::TooWide) => Attempt::<i64>::new(cx, goal)?.satisfy(),
         narrow => narrow,
@@ -50,7 +57,8 @@ impl<'a, B: Bound> Attempt<'a, B> {
 
     fn satisfy(&self) -> Result<Option<Witness>> {
         let (cx, Goal { formula, methods, snapshots }) = (self.cx, self.goal);
-        let witness = |explored, path| Some(Witness { formula: formula.clone(), explored, path });
+        let witness =
+            |explored, path| Some(Witness { formula: formula.clone(), explored, path, run: None });
         let looks_ahead = methods.contains(&Method::Lookahead);
         let is_forward = looks_ahead || methods.contains(&Method::Search);
         for horizon in if is_forward { self.horizons()? } else { Vec::new() } {
@@ -68,7 +76,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
                 {
                     continue;
                 }
-                Ending::Accepted { .. } => break,
+                Ending::Accepted { .. } | Ending::Unconfirmed(_) => break,
                 Ending::Rejected | Ending::Exhausted(..) if observer.has_horizon => {
                     cx.record(|it| (it.decided_early, it.progress) = (true, Some(horizon)));
                     None
@@ -88,7 +96,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
                 match self.explore(relevant_states(formula, cx.program.network.frozen_clock(0)))? {
                     Ending::Exhausted(explored, _) => explored,
                     Ending::Satisfied(explored) => return Ok(witness(explored, None)),
-                    Ending::Accepted { .. } | Ending::Rejected => {
+                    Ending::Accepted { .. } | Ending::Rejected | Ending::Unconfirmed(_) => {
                         unreachable!("exploring accepts nothing")
                     }
                 }
@@ -101,7 +109,10 @@ impl<'a, B: Bound> Attempt<'a, B> {
     pub fn explore(&self, stay: Condition) -> Result<Ending> {
         let look = |explored: &Explored| self.shows(explored);
         let look = self.goal.methods.contains(&Method::PartialFixpoints).then_some(&look as _);
-        self.search(&Observer::exploring(&self.cx.program, stay), true, look)
+        match self.search(&Observer::exploring(&self.cx.program, stay), true, look)? {
+            Ending::Unconfirmed(_) => Err(Interrupt::Undecided(Doubt::InvalidEvaluation)),
+            other => Ok(other),
+        }
     }
 
     /// Explores as little as earlier searches allow.
@@ -186,7 +197,9 @@ impl<'a, B: Bound> Attempt<'a, B> {
     /// the fixpoint.
     pub fn horizons(&self) -> Result<Vec<Progress>> {
         let (cx, formula) = (self.cx, &self.goal.formula);
-        if cx.options.progress != Progress::Auto || !formula.has_always() {
+        // With stopwatches there is no fixpoint to make up for a horizon that is too short.
+        let is_given = cx.options.progress != Progress::Auto && !cx.program.has_stopwatches;
+        if is_given || !formula.has_always() {
             return Ok(vec![cx.options.progress]);
         }
         let (conditions, clocks) = (formula.conditions(), formula.frozen_clocks());

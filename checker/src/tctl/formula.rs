@@ -113,16 +113,22 @@ impl Tctl {
 
     /// Whether one finite run settles it: a search that finds that run has proved it.
     pub fn is_linear(&self) -> bool {
+        self.is_shown_by_one_run() && !self.has_always()
+    }
+
+    /// Likewise, but the run may be infinite.
+    pub fn is_shown_by_one_run(&self) -> bool {
         let is_plain = |part: &Tctl| matches!(part, Tctl::State(_)) && !part.reads_deadlock();
         match self {
-            Tctl::Not(_) | Tctl::Always { .. } => false,
+            Tctl::Not(_) => false,
+            Tctl::Always { hold, .. } => is_plain(hold),
             Tctl::All(parts)
                 if parts.iter().filter(|it| !matches!(it, Tctl::State(_))).count() > 1 =>
             {
                 false
             }
             Tctl::Until { hold, .. } if !hold.is_true() => self.children().all(is_plain),
-            other => other.children().all(Tctl::is_linear),
+            other => other.children().all(Tctl::is_shown_by_one_run),
         }
     }
 

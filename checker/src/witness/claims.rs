@@ -33,7 +33,7 @@ pub(crate) fn proof(formula: &Tctl) -> Proof {
 }
 
 /// A lower bound on `clock` that is enough to make the formula true.
-fn lateness(formula: &Tctl, clock: ClockId) -> Option<Condition> {
+pub(crate) fn lateness(formula: &Tctl, clock: ClockId) -> Option<Condition> {
     fn of(condition: &Condition, positive: bool, clock: ClockId) -> Option<Condition> {
         use Comparison::*;
         match (condition, positive) {

@@ -1,12 +1,13 @@
 //! Runs that end in an invalid evaluation.
 
 use super::{Tracer, Walk, Witness, finish, lost};
+use crate::api::Doubt;
 use crate::dbm::{Constraint, Federation, Zone, encode};
 use crate::fixpoint::{Sets, Solver};
 use crate::model::concrete::{Difference, End, Halt, Moment, Time, Trace};
 use crate::model::{ClockId, Condition, EdgeId, Fault};
 use crate::tctl::Tctl;
-use crate::zone_graph::{FaultSite, Result, WayToFault};
+use crate::zone_graph::{FaultSite, Interrupt, Result, WayToFault};
 
 const NO_FAULT: &str = "nothing is invalid in its last state";
 
@@ -14,7 +15,10 @@ impl Tracer<'_> {
     /// A run to the fault that checking `formula` met. The fault becomes the one that the run
     /// meets, which may be in another of several interchangeable processes.
     pub fn of_fault(&self, formula: &Tctl, site: &mut FaultSite) -> Result<Trace> {
-        let FaultSite { fault, way } = site;
+        let FaultSite { fault, way, run } = site;
+        if let Some(run) = run.take() {
+            return Ok(run);
+        }
         let Some(way) = way else { return self.of_faulty_start(formula) };
         self.walk(formula, &way.explored, &self.extent(formula), |solver| {
             let scope = solver.scope(&solver.initial_context(), &Condition::TRUE)?;
@@ -40,6 +44,9 @@ impl Tracer<'_> {
         witness: &Witness,
         conditions: &[Condition],
     ) -> Result<(Fault, Trace)> {
+        if let Some(run) = &witness.run {
+            return self.of_confirmed_undefined(run, &witness.formula, conditions);
+        }
         let mut fault = None;
         let trace = self.show(witness, &witness.formula, |walk| {
             (fault, walk.trace.end) =
@@ -50,6 +57,24 @@ impl Tracer<'_> {
             fault.ok_or_else(|| lost(NO_FAULT))?,
             Trace { marks: Vec::new(), partial: false, ..trace },
         ))
+    }
+
+    /// The run no longer has the formula's clocks, so it names only a fault that needs none.
+    fn of_confirmed_undefined(
+        &self,
+        run: &Trace,
+        formula: &Tctl,
+        conditions: &[Condition],
+    ) -> Result<(Fault, Trace)> {
+        let mut last = run.last_state().clone();
+        last.clocks.resize(last.clocks.len() + formula.frozen_clocks(), Time::ZERO);
+        for condition in conditions {
+            if let Err(fault) = self.rules().course(&last, condition)?.swap_remove(0).1 {
+                let end = End::Error { edges: Vec::new() };
+                return Ok((fault, Trace { end, marks: Vec::new(), ..run.clone() }));
+            }
+        }
+        Err(Interrupt::Undecided(Doubt::InvalidEvaluation))
     }
 
     fn of_faulty_start(&self, formula: &Tctl) -> Result<Trace> {

@@ -11,7 +11,7 @@ mod steps;
 mod tracer;
 mod walk;
 
-pub(crate) use claims::{Proof, proof};
+pub(crate) use claims::{Proof, lateness, proof};
 use guide::{Distances, Spot};
 use path::follow;
 pub(crate) use steps::*;

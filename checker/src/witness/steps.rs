@@ -22,7 +22,7 @@ impl From<Refusal> for Interrupt {
 }
 
 /// Has the interpreter confirm that `along` holds during some delays.
-pub(super) fn confirm(
+pub(crate) fn confirm(
     rules: Interpreter,
     state: &State,
     along: &Condition,
@@ -52,7 +52,7 @@ pub(super) fn advance(
 }
 
 /// Drops the formula's clocks, rounds the delays, and replays.
-pub(super) fn finish(rules: Interpreter, mut trace: Trace, extent: &Extent) -> Result<Trace> {
+pub(crate) fn finish(rules: Interpreter, mut trace: Trace, extent: &Extent) -> Result<Trace> {
     let states = trace.steps.iter_mut().map(|step| &mut step.state).chain([&mut trace.initial]);
     states.for_each(|state| state.clocks.truncate(rules.network.clocks.len()));
     spacing::respace(rules.network, &mut trace, Grid::Coarsest);

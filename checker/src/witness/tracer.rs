@@ -18,6 +18,8 @@ pub(crate) struct Witness {
     pub explored: Explored,
     /// A path to the goal, if the formula only asks to reach a state.
     pub path: Option<Vec<PathStep>>,
+    /// With stopwatches, in place of both: the run that has confirmed it. Its marks all say `E`.
+    pub run: Option<Trace>,
 }
 
 pub(crate) struct Tracer<'a> {
@@ -29,7 +31,17 @@ pub(crate) struct Tracer<'a> {
 impl Tracer<'_> {
     /// A loop comes back to a region of the `whole` formula.
     pub fn of_witness(&self, witness: &Witness, whole: &Tctl) -> Result<Trace> {
-        let (Witness { formula, explored, path }, rules) = (witness, self.rules());
+        let (Witness { formula, explored, path, run }, rules) = (witness, self.rules());
+        if let Some(mut run) = run.clone() {
+            for mark in run.marks.iter_mut().filter(|it| self.universal.contains(&it.origin)) {
+                mark.claim = match mark.claim {
+                    Claim::Reaches => Claim::Violates,
+                    Claim::Stays => Claim::NeverComes,
+                    other => other,
+                };
+            }
+            return Ok(run);
+        }
         if let (Some(path), Tctl::Until { goal, origin, .. }) = (path, formula)
             && let Tctl::State(goal) = &**goal
             && let Some(mut trace) = follow(rules, &explored.quotient, path)?

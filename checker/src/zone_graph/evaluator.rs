@@ -1,6 +1,7 @@
 //! Guards and updates in one discrete state, on zones.
 
 use super::{Interrupt, Result};
+use crate::api::Doubt;
 use crate::compiled::{Difference, Guard, Machine, Program, Trap};
 use crate::dbm::{Bound, Constraint, Federation, Source, Zone};
 use crate::model::{Budget, ClockId, EdgeId, Fault};
@@ -34,6 +35,8 @@ pub(crate) struct Evaluator<'a, B> {
     /// The first since this was last taken.
     pub fault: Option<Faulty<B>>,
     is_too_wide: bool,
+    /// Whether a set that has to be exact was none that zones can hold.
+    pub(super) is_inexact: bool,
     largest_raw: i64,
     state_before: Vec<i32>,
     frame_before: Vec<(ClockId, Source)>,
@@ -48,6 +51,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
             frame: Frame::new(program.network.clocks.len(), largest_dim),
             fault: None,
             is_too_wide: false,
+            is_inexact: false,
             largest_raw: B::HEADROOM / (largest_dim as i64 + 1).pow(2),
             state_before: Vec::new(),
             frame_before: Vec::new(),
@@ -69,6 +73,9 @@ impl<'a, B: Bound> Evaluator<'a, B> {
     #[inline]
     pub fn finish(&mut self) -> Result<()> {
         Budget::spend(16);
+        if self.is_inexact {
+            return Err(Interrupt::Undecided(Doubt::InexactZones));
+        }
         if std::mem::take(&mut self.is_too_wide) { Err(Interrupt::TooWide) } else { Ok(()) }
     }
 

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::{Context, Evaluator, InitialState, Interrupt, Move, Result, Visitor, ZoneGraph, blur};
 use crate::analysis::{ClockBounds, SeenValues};
+use crate::api::Doubt;
 use crate::compiled::Guard;
 use crate::dbm::{Bound, Constraint, Federation, Source, Zone};
 use crate::model::{Budget, ClockId, EdgeId};
@@ -113,6 +114,9 @@ impl<B: Bound> Graph<B> {
         formula: &Tctl,
         initial: &[InitialState<B>],
     ) -> Result<Self> {
+        if cx.program.has_stopwatches {
+            return Err(Interrupt::Undecided(Doubt::SeveralRuns));
+        }
         // One more clock measures progress.
         let (conditions, clocks) = (formula.conditions(), formula.frozen_clocks() + 1);
         let bounds = cx.clock_bounds::<B>(conditions, clocks, &SeenValues::default(), false)?;

@@ -27,9 +27,6 @@ impl<B: Bound> InitialState<B> {
 
 pub(crate) fn initial_states<B: Bound>(program: &Program) -> Result<Vec<InitialState<B>>> {
     let network = &*program.network;
-    if let Some(rate) = network.rates().find(|_| network.has_stopwatches()) {
-        return Err(crate::tctl::Unsupported("stopwatches", rate.origin).into());
-    }
     let dim = network.clocks.len() + 1;
     let mut map = vec![Source::ZERO; dim];
     for clock in ids(&program.effects(&network.initially).clocks.reads) {
@@ -51,7 +48,11 @@ pub(crate) fn initial_states<B: Bound>(program: &Program) -> Result<Vec<InitialS
         }
         eval.finish()?;
         if let Some(fault) = eval.fault.take() {
-            return Err(Interrupt::Fault(Box::new(FaultSite { fault: fault.0, way: None })));
+            return Err(Interrupt::Fault(Box::new(FaultSite {
+                fault: fault.0,
+                way: None,
+                run: None,
+            })));
         }
         found.extend((!initial.zones.is_empty()).then_some(initial));
     }

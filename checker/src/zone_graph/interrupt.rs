@@ -1,6 +1,6 @@
 //! Why the engine stopped before it had an answer.
 
-use crate::api::Verdict;
+use crate::api::{Doubt, Verdict};
 use crate::model::{Fault, Limit, concrete};
 use crate::quotient::Explored;
 use crate::tctl::Unsupported;
@@ -13,6 +13,8 @@ pub(crate) enum Interrupt {
     Unsupported(Unsupported),
     /// A constant does not fit in narrow zones: start again with wide ones.
     TooWide,
+    /// With stopwatches, what is asked is undecidable, and this instance was not decided.
+    Undecided(Doubt),
     /// Two parts of the engine disagree, so neither can be believed.
     Internal(String),
 }
@@ -21,6 +23,8 @@ pub(crate) struct FaultSite {
     pub fault: Fault,
     /// `None` when the fault is in finding the initial states.
     pub way: Option<WayToFault>,
+    /// With stopwatches, in place of that: the run that has confirmed it.
+    pub run: Option<concrete::Trace>,
 }
 
 pub(crate) struct WayToFault {
@@ -32,6 +36,12 @@ pub(crate) struct WayToFault {
     pub clocks: Vec<concrete::Difference>,
 }
 
+impl Interrupt {
+    pub fn doubt(&self) -> Option<Doubt> {
+        if let Interrupt::Undecided(doubt) = *self { Some(doubt) } else { None }
+    }
+}
+
 impl From<Interrupt> for Verdict {
     fn from(interrupt: Interrupt) -> Verdict {
         match interrupt {
@@ -41,6 +51,7 @@ impl From<Interrupt> for Verdict {
                 Verdict::Unsupported { construct: construct.to_owned(), origin }
             }
             Interrupt::TooWide => Verdict::Internal("clock values outgrew 64 bits".to_owned()),
+            Interrupt::Undecided(_) => Verdict::Maybe,
             Interrupt::Internal(why) => Verdict::Internal(why),
         }
     }

@@ -25,12 +25,11 @@ impl<B: Bound> Evaluator<'_, B> {
         stay: Option<&Guard>,
         constraints: &mut Vec<Constraint<B>>,
     ) -> Option<Delayed<B>> {
+        if self.program.has_stopwatches {
+            return self.time_fwd_with_stopwatches(zone, stay);
+        }
         constraints.clear();
-        let collected = match (self.collect_invariant(constraints), stay) {
-            (Collected::False, _) => return None,
-            (Collected::Convex, Some(stay)) => self.collect(stay, constraints),
-            (collected, _) => collected,
-        };
+        let collected = self.collect_allowed(stay, constraints);
         let delays = collected != Collected::False && self.can_delay();
         if collected != Collected::Complex {
             let is_left = collected == Collected::Convex && wait_within(zone, constraints, delays);
@@ -43,6 +42,19 @@ impl<B: Bound> Evaluator<'_, B> {
         }
         let reached = PathConstraint::new(allowed, delays)?.time_fwd(zone.clone());
         (!reached.is_empty()).then_some(Delayed::Pieces(reached))
+    }
+
+    /// [`Evaluator::collect`] for the invariants and `stay`.
+    #[inline]
+    pub(super) fn collect_allowed(
+        &mut self,
+        stay: Option<&Guard>,
+        constraints: &mut Vec<Constraint<B>>,
+    ) -> Collected {
+        match (self.collect_invariant(constraints), stay) {
+            (Collected::Convex, Some(stay)) => self.collect(stay, constraints),
+            (collected, _) => collected,
+        }
     }
 
     /// [`Evaluator::collect`] for the invariants of all processes.
@@ -95,12 +107,18 @@ impl<B: Bound> Evaluator<'_, B> {
             let Some(start) = before.filter_map(|it| it.intersection(entry)).next() else {
                 continue;
             };
-            for id in program.process_ids() {
-                let invariant = &program.location(id, &self.machine.values).invariant;
-                invariant.iter().for_each(|invariant| _ = self.restrict(invariant, &undefined));
-            }
-            return self.fault.iter_mut().for_each(|fault| fault.1.clone_from(&start));
+            return self.keep_fault_of_invariants(&undefined, &start);
         }
+    }
+
+    /// Keeps the fault that they have in `undefined`, as one that happens in `start`.
+    pub(super) fn keep_fault_of_invariants(&mut self, undefined: &Zone<B>, start: &Zone<B>) {
+        let program = self.program;
+        for id in program.process_ids() {
+            let invariant = &program.location(id, &self.machine.values).invariant;
+            invariant.iter().for_each(|invariant| _ = self.restrict(invariant, undefined));
+        }
+        self.fault.iter_mut().for_each(|fault| fault.1.clone_from(start));
     }
 
     pub fn is_committed(&self) -> bool {

@@ -9,6 +9,7 @@ mod interrupt;
 mod invariant;
 mod moves;
 mod post;
+mod stopwatches;
 
 pub(crate) use context::{Cache, Context};
 pub(crate) use delay::*;

@@ -1,8 +1,10 @@
 //! The transition system under every symbolic algorithm: the moves of a state, each fired and
 //! taken to its target's representative.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
+use super::stopwatches::time_bck_except;
 use super::{
     Collected, Evaluator, Faulty, Fired, InitialState, Move, Moves, PathConstraint, future,
 };
@@ -110,9 +112,18 @@ impl<'a, B: Bound> ZoneGraph<'a, B> {
     pub fn deadlocks(&mut self, zone: &Zone<B>) -> (Federation<B>, Option<Faulty<B>>) {
         let (earlier_fault, eval) = (self.eval.fault.take(), &mut self.eval);
         let delays = eval.can_delay();
-        let valid = eval.valid_part(&future(zone, delays));
+        let stopped = eval.stopped_stopwatches(zone.dim()).filter(|_| delays);
+        // Only in the universe are stopped clocks and running ones not tied to one another.
+        let around =
+            if stopped.is_some() { Zone::universe(zone.dim()) } else { future(zone, delays) };
+        let valid = eval.valid_part(&around);
+        let is_exact = Cell::new(stopped.is_none() || valid.zones().len() <= 1);
         let (mut stuck, valid) = (valid.within(zone), PathConstraint::new(valid, delays));
-        let before = |set| valid.as_ref().map(|it| it.time_bck_all(set)).unwrap_or_default();
+        let before = |set: Federation<B>| match (&valid, &stopped) {
+            (None, _) => Federation::default(),
+            (Some(valid), None) => valid.time_bck_all(set),
+            (Some(valid), Some(stopped)) => time_bck_except(set, &valid.hull, stopped, &is_exact),
+        };
         let (mut open, mut invalid) =
             (Vec::from_iter(valid.as_ref().map(|it| it.hull.clone())), Vec::new());
         while let Some(zone) = open.pop_if(|_| !stuck.is_empty()) {
@@ -143,6 +154,7 @@ impl<'a, B: Bound> ZoneGraph<'a, B> {
             let before = std::mem::replace(&mut stuck, rest);
             !stuck.includes(&before)
         });
+        eval.is_inexact |= !is_exact.get();
         (stuck, invalid.into_iter().next())
     }
 }

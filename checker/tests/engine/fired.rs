@@ -15,7 +15,11 @@ fn least_share(first: Reduction, second: Reduction) -> u64 {
     // These serve only a search that settles its formula, and the look ahead only one that does not.
     let never_meet = [LocalTime, CommittedChains].into_iter().any(|it| is(it, Lookahead))
         || is(LocalTime, Components)
-        || is(LocalTime, Symmetry);
+        || is(LocalTime, Symmetry)
+        // The sweep line too serves only such a search, and leaves nothing to reuse.
+        || [Lookahead, Components, LocalTime, Reuse].into_iter().any(|it| is(it, SweepLine))
+        // The campaigns for values count this one.
+        || [first, second].contains(&OnePass);
     // Local time pays only in the largest models that the oracle can take.
     match (first == second, first == LocalTime || second == LocalTime) {
         _ if never_meet => 0,

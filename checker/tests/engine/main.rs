@@ -20,6 +20,7 @@ mod reuse;
 mod rules;
 mod shrink;
 mod simulator;
+mod stopwatches;
 mod traces;
 mod values;
 mod verdicts;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ananke_checker::evidence::Value;
 use ananke_checker::model::Comparison::*;
 use ananke_checker::model::*;
-use ananke_checker::{Checker, Options, Runs, Verdict};
+use ananke_checker::{Checker, Options, Reduction, Runs, Verdict};
 
 use crate::campaign::{Checked, Failure, budget, campaign, check, ensure, is_long_enough};
 use crate::case::Case;
@@ -181,11 +181,18 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
         if matches!(query, Query::TightestBound { .. }) { &RUNS } else { &[dice.pick(&RUNS)][..] };
     for &runs in all_runs {
         let ask = |options: &Options| {
-            Checker::new(Arc::new(network.clone())).check(query, options, &budget()).verdict
+            Checker::new(Arc::new(network.clone())).check(query, options, &budget())
         };
         let (defaults, mixed) =
             (Options { runs, ..Options::default() }, mixed_options(runs, &mut dice));
-        let (found, again) = (ask(&defaults), ask(&mixed));
+        let (first, again) = (ask(&defaults), ask(&mixed).verdict);
+        let (found, was_measured) =
+            (first.verdict, first.statistics.fired.contains(Reduction::OnePass));
+        let is_extreme = matches!(query, Query::Supremum { .. } | Query::Infimum { .. });
+        ensure!(
+            was_measured || !is_extreme || found.answer().is_none(),
+            "{found:?} was not measured"
+        );
         let is_fault = |verdict: &Verdict| matches!(verdict, Verdict::Fault(_));
         let faults = usize::from(is_fault(&found)) + usize::from(is_fault(&again));
         ensure!(

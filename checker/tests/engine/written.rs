@@ -3,7 +3,9 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use ananke_checker::model::{Formula, Measure, Network, Query};
+use ananke_checker::model::{
+    CellKind, Expr, Formula, LocationId, Measure, Network, Place, ProcessId, Query,
+};
 use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Reductions, Runs};
 
 use crate::campaign::{Failure, campaign, ensure};
@@ -62,6 +64,15 @@ fn probes(model: &Model, lowered: &Lowered, oracle: &Oracle, dice: &mut Dice) ->
     ]
 }
 
+/// Any measures will do, however often they fall.
+fn with_progress_measures(network: &Network, dice: &mut Dice) -> Network {
+    let cells = (0..network.cells.len()).filter(|&it| network.cells[it].kind == CellKind::State);
+    let mut measures = Vec::from_iter(cells.map(|it| Expr::Read(Place::fixed(it))));
+    measures
+        .extend(ProcessId::below(network.processes.len()).map(|it| Expr::At(it, LocationId(1))));
+    Network { progress: vec![dice.pick(&measures), dice.pick(&measures)], ..network.clone() }
+}
+
 /// The checks of one model.
 struct Trial<'a> {
     network: &'a Arc<Network>,
@@ -93,6 +104,10 @@ impl Trial<'_> {
             let defaults = Options { runs, trace: dice.percent(20), ..Options::default() };
             self.compare(&expected, Some(&self.shared), formula, &defaults)?;
             self.compare(&expected, None, formula, &mixed_options(runs, dice))?;
+            if dice.percent(30) && !depends_on_runs(formula) {
+                let swept = Checker::new(Arc::new(with_progress_measures(self.network, dice)));
+                self.compare(&expected, Some(&swept), formula, &defaults)?;
+            }
             if dice.percent(20) {
                 self.compare(&expected, None, formula, &bare_options(runs))?;
             }

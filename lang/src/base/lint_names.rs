@@ -21,6 +21,7 @@ pub const LINTS: &[&str] = &[
     "shadowing",
     "stale_meta",
     "swallowed_operator",
+    "undecidable",
     "unmatched_channel",
     "unreachable_location",
     "unread_clock",

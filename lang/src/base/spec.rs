@@ -110,7 +110,7 @@ pub enum Blocked {
 /// A construct that is valid in UPPAAL and that Ananke does not check.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unsupported {
-    /// In the plural: "stopwatches".
+    /// In the plural: "game queries".
     pub construct: String,
     pub span: Span,
 }
@@ -119,7 +119,7 @@ pub struct Unsupported {
 const ADVICE: &[(&str, &str)] = &[
     ("statistical", "ask UPPAAL, or ask here whether it is possible (`E<>`) or certain (`A<>`)"),
     ("game", "ask UPPAAL; the other queries are checked as if every edge could be taken"),
-    ("stopwatches", "count the time that has run in an integer, with a clock that ticks"),
+    ("rates", "give the rate in a conjunction, perhaps after `condition imply` on the data"),
     ("floating-point", "scale the values to integers, or ask a statistical query"),
     ("as integers", "`fint` gives the whole part of a `double`"),
     ("hybrid clocks", "make it an ordinary clock, or ask a statistical query"),

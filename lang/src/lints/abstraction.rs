@@ -1,4 +1,4 @@
-//! `outside_tctl_forall`, `unsafe_abstraction`, `missing_player` and `no_opponents`.
+//! `outside_tctl_forall`, `undecidable`, `unsafe_abstraction`, `missing_player` and `no_opponents`.
 
 use ananke_checker::Abstraction;
 use ananke_checker::model::{Network, ProcessId};
@@ -8,7 +8,7 @@ use super::fixes::{has_comment, is_plain_text, with_blanks};
 use crate::base::spelling::list;
 use crate::fragment::Chain;
 use crate::hir::{Expr, Kind, Operator, Setting, Spec, class};
-use crate::{Diagnostic, Edit, Expected, Fix, ScopeId, Span};
+use crate::{Class, Diagnostic, Edit, Expected, Fix, ScopeId, Span};
 
 /// `players` are those that the formula names and those that `@players` lists.
 pub fn check_abstraction(
@@ -17,8 +17,11 @@ pub fn check_abstraction(
     chains: &[Chain],
     players: Option<(&Network, &[ProcessId], &[ProcessId])>,
 ) -> Vec<Diagnostic> {
-    let mut found: Vec<_> =
-        chains.iter().map(|chain| outside(setting, spec, formula, chain)).collect();
+    let has_stopwatches = !chains.is_empty() && players.is_some_and(|it| it.0.has_stopwatches());
+    let mut found: Vec<_> = chains
+        .iter()
+        .map(|chain| outside(setting, (spec, formula), chain, has_stopwatches))
+        .collect();
     found.extend(found.first().and_then(|first| at_the_spec(spec, &chains[0], first)));
     if let Some((network, named, listed)) = players.filter(|_| chains.is_empty()) {
         found.extend(missing_player(spec, network, named, listed));
@@ -30,7 +33,12 @@ pub fn check_abstraction(
     found
 }
 
-fn outside(setting: Setting, spec: &Spec, formula: &Expr, chain: &Chain) -> Diagnostic {
+fn outside(
+    setting: Setting,
+    (spec, formula): (&Spec, &Expr),
+    chain: &Chain,
+    has_stopwatches: bool,
+) -> Diagnostic {
     let (name, reason) = (&spec.name, &chain.reason);
     let is_asked =
         spec.attributes.abstraction != Abstraction::None || spec.attributes.tolerate_zeno;
@@ -38,7 +46,15 @@ fn outside(setting: Setting, spec: &Spec, formula: &Expr, chain: &Chain) -> Diag
     let mut related = chain.labels();
     let nearest = related.iter().rposition(|label| label.span.file == spec.span.file);
     let span = nearest.map_or(spec.formula_span, |nearest| related.remove(nearest).span);
-    let mut lint = if is_asked {
+    let mut lint = if has_stopwatches && class(&setting.program.props, formula) == Class::Mixed {
+        let message = format!(
+            "`{name}` is outside TCTL∀, so with stopwatches its answer may be `maybe`: {reason}"
+        );
+        Diagnostic::warning("undecidable", span, message).with_help(
+            "with stopwatches, zones hold more than is reachable, so they cannot show that a run \
+             exists from every state",
+        )
+    } else if is_asked {
         let message = format!(
             "`{name}` is outside TCTL∀, so it is checked exactly, not over-approximated: {reason}"
         );
@@ -49,7 +65,12 @@ fn outside(setting: Setting, spec: &Spec, formula: &Expr, chain: &Chain) -> Diag
             span,
             format!("`{name}` is outside TCTL∀: {reason}"),
         )
-        .with_help("it is checked exactly; only abstraction and Zeno tolerance are ruled out")
+        .with_help(match has_stopwatches {
+            true => {
+                "with stopwatches it holds only if a run is confirmed, and may otherwise be `maybe`"
+            }
+            false => "it is checked exactly; only abstraction and Zeno tolerance are ruled out",
+        })
     };
     lint.related = related;
     for &attribute in &spec.approximations {

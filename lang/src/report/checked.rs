@@ -8,9 +8,7 @@ use std::time::{Duration, Instant};
 use ananke_checker::certify::Certificate;
 use ananke_checker::evidence::Warning;
 use ananke_checker::model::{Formula, Query};
-use ananke_checker::{
-    Abstraction, Budget, Checker, Options, Outcome, Runs, Statistics, Uncertified, Verdict,
-};
+use ananke_checker::{Abstraction, Budget, Checker, Options, Outcome, Runs, Uncertified, Verdict};
 use serde::{Deserialize, Serialize};
 
 /// Enough for the deepest formula or expression that the analysis lets through.
@@ -57,9 +55,15 @@ impl Checked {
 
     /// A check that has nothing to show but its verdict, such as one that was stopped.
     pub fn ended(options: Options, verdict: Verdict, elapsed: Duration) -> Checked {
-        let outcome =
-            Outcome { verdict, trace: None, notes: Vec::new(), statistics: Statistics::default() };
-        Checked::new(options, outcome, elapsed)
+        let (trace, bounds, notes, statistics) = Default::default();
+        Checked::new(options, Outcome { verdict, trace, bounds, notes, statistics }, elapsed)
+    }
+
+    /// Whether it is a `maybe` that the exact check would decide.
+    pub fn is_approximate(&self) -> bool {
+        let is_undecidable =
+            |it: &ananke_checker::Note| matches!(it, ananke_checker::Note::Stopwatches(_));
+        self.outcome.verdict == Verdict::Maybe && !self.outcome.notes.iter().any(is_undecidable)
     }
 
     pub fn has_trace(&self) -> bool {

@@ -40,6 +40,13 @@ impl Note {
         Note { code, message: message.into(), warning: false, place: None }
     }
 
+    pub(super) fn of_bounds(bounds: &[super::Bounds]) -> Option<Note> {
+        bounds.iter().find(|it| it.low.is_some() || it.high.is_some())?;
+        let each = Vec::from_iter(bounds.iter().map(ToString::to_string)).join("; ");
+        let subject = if bounds.len() == 1 { "the value is" } else { "the values are" };
+        Some(Note::remark("bounds", format!("{subject} {each}")))
+    }
+
     fn of_missing_certificate(obstacle: &Verdict) -> Note {
         let why = match obstacle {
             Verdict::Unknown(Limit::Time) => {
@@ -57,6 +64,9 @@ impl Note {
             Verdict::Internal(why) => {
                 format!("of an internal error, which is a bug in Ananke: {why}")
             }
+            Verdict::Maybe => {
+                "with stopwatches, this answer takes more than zones can prove".into()
+            }
             _ => "it was stopped".into(),
         };
         Note::remark("not_certified", format!("not certified, because {why}"))
@@ -64,7 +74,8 @@ impl Note {
 
     fn of_check(note: &ananke_checker::Note) -> Note {
         use ananke_checker::Note::{
-            AbstractionMayBeTheCause, CheckedExactly, TraceOmitted, ZenoRunMayBeTheCause,
+            AbstractionMayBeTheCause, CheckedExactly, Stopwatches, TraceOmitted,
+            ZenoRunMayBeTheCause,
         };
         match *note {
             CheckedExactly(why) => {
@@ -78,6 +89,7 @@ impl Note {
                 };
                 Note::remark("trace_omitted", format!("the verdict stands, but its trace {why}"))
             }
+            Stopwatches(doubt) => Note::remark("stopwatches", super::stopwatches::reason(doubt)),
             ZenoRunMayBeTheCause => Note::remark(
                 "zeno_run",
                 "a Zeno run may be the cause; the exact check, without Zeno tolerance, decides it",
@@ -115,6 +127,7 @@ fn because(why: WhyExact) -> &'static str {
         WhyExact::NoOpponents => "every process is a player, which leaves nothing to abstract",
         WhyExact::Deadlock => "added behaviour could hide a `deadlock`",
         WhyExact::Priorities => "added behaviour could block a transition of lower priority",
+        WhyExact::Stopwatches => "what an approximation forgets could stop a clock",
         WhyExact::StuckRuns => "added behaviour could hide a run that ends stuck",
     }
 }

@@ -28,6 +28,9 @@ pub struct SpecReport {
     pub place: Option<Place>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<Value>,
+    /// In their place, what is known of each when the verdict is `maybe` or `unknown`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounds: Vec<super::Bounds>,
     /// If one was asked for: `missing` if it did not fit, `invalid` if the verdict is withdrawn.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Validity>,
@@ -127,6 +130,8 @@ impl SpecReport {
             report.certificate_seconds = Some(certification.elapsed.as_micros() as f64 / 1e6);
         }
         report.notes = Note::all(analysis, spec, checked);
+        report.bounds = checked.outcome.bounds.iter().map(super::Bounds::new).collect();
+        report.notes.extend(Note::of_bounds(&report.bounds));
         report.statistics = Some(Statistics::new(analysis, &checked.outcome.statistics));
         if let Some(obstacle) = Obstacle::of(analysis, Some(spec), verdict) {
             report.place = Place::of(analysis, obstacle.span);
@@ -183,6 +188,7 @@ impl SpecReport {
             limit: None,
             place: None,
             values: Vec::new(),
+            bounds: Vec::new(),
             certificate: None,
             certificate_seconds: None,
             notes: Vec::new(),

@@ -53,6 +53,8 @@ fn method_name(method: Method) -> String {
         Method::LocalTime => "local time",
         Method::PartialFixpoints => "partial fixpoints",
         Method::Fixpoints => "fixpoints",
+        Method::SweepLine => "sweep line",
+        Method::Polyhedra => "polyhedra",
     }
     .to_owned()
 }
@@ -68,6 +70,7 @@ impl Statistics {
                 Technique::Forward => "forward",
                 Technique::LocalTime => "local-time",
                 Technique::Backward => "backward",
+                Technique::Polyhedra => "polyhedra",
             },
             route: found.route.iter().copied().map(method_name).collect(),
             abstraction: abstraction_name(abstraction),

@@ -1,5 +1,7 @@
 //! The answers to `sup`, `inf`, `bounds` and the tightest bound.
 
+use std::fmt::{self, Display, Formatter};
+
 use ananke_checker::evidence;
 use ananke_checker::model::{Halves, Intervals, Query, Wanted};
 use serde::Serialize;
@@ -13,7 +15,7 @@ pub struct Value {
     /// `attained`, `approached`, `after`, `unbounded`, `never`, `empty` or `intervals`.
     pub kind: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub value: Option<i64>,
+    pub value: Option<Number>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub intervals: Vec<Interval>,
     /// Whether there are more values, without bound, than the intervals list.
@@ -31,6 +33,21 @@ pub struct Interval {
     /// None if it has no end.
     pub high: Option<i64>,
     pub high_included: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+pub enum Number {
+    Integer(i64),
+    /// `7/2`.
+    Fraction(String),
+}
+
+/// What is known of a value that was not found.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Bounds {
+    pub low: Option<Number>,
+    pub high: Option<Number>,
 }
 
 impl Interval {
@@ -68,7 +85,7 @@ impl Value {
         instance.as_ref().map_or(text.clone(), |instance| format!("{text} ({instance})"))
     }
 
-    fn plain(kind: &'static str, value: Option<i64>, text: String) -> Value {
+    fn plain(kind: &'static str, value: Option<Number>, text: String) -> Value {
         Value { text, kind, value, intervals: Vec::new(), partial: false, instance: None }
     }
 
@@ -82,22 +99,65 @@ impl Value {
     }
 
     fn new(query: &Query, value: &evidence::Value) -> Value {
-        use evidence::Value::{After, Approached, Attained, Empty, Never, Unbounded};
+        use evidence::Value::{After, Approached, Attained, Empty, Fraction, Never, Unbounded};
         let (weak, strict) = match query {
-            Query::Infimum { .. } | Query::Bounds { wanted: Wanted::Infimum, .. } => ('≥', '>'),
-            _ => ('≤', '<'),
+            Query::Infimum { .. } | Query::Bounds { wanted: Wanted::Infimum, .. } => ("≥", ">"),
+            _ => ("≤", "<"),
         };
         let is_response_time = matches!(query, Query::TightestBound { .. });
-        let (kind, value, text) = match *value {
-            evidence::Value::Intervals(ref intervals) => return Value::of_intervals(intervals),
-            Attained(bound) => ("attained", Some(bound), format!("{weak} {bound}")),
-            Approached(bound) => ("approached", Some(bound), format!("{strict} {bound}")),
-            After(bound) => ("after", Some(bound), format!("just after {bound}")),
-            Unbounded => ("unbounded", None, "unbounded".to_owned()),
-            Never => ("never", None, "no bound: the goal may never come".to_owned()),
-            Empty if is_response_time => ("empty", None, "none: nothing to wait for".to_owned()),
-            Empty => ("empty", None, "none: no such state is reachable".to_owned()),
+        let (kind, text) = match value {
+            evidence::Value::Intervals(intervals) => return Value::of_intervals(intervals),
+            Attained(_) | Fraction { is_attained: true, .. } => ("attained", weak),
+            Approached(_) | Fraction { .. } => ("approached", strict),
+            After(_) => ("after", "just after"),
+            Unbounded => ("unbounded", "unbounded"),
+            Never => ("never", "no bound: the goal may never come"),
+            Empty if is_response_time => ("empty", "none: nothing to wait for"),
+            Empty => ("empty", "none: no such state is reachable"),
         };
+        let value = Number::of(value);
+        let text = value.as_ref().map_or(text.to_owned(), |number| format!("{text} {number}"));
         Value::plain(kind, value, text)
+    }
+}
+
+impl Number {
+    fn of(value: &evidence::Value) -> Option<Number> {
+        use evidence::Value::{After, Approached, Attained, Fraction};
+        match *value {
+            Attained(bound) | Approached(bound) | After(bound) => Some(Number::Integer(bound)),
+            Fraction { numerator, denominator, .. } => {
+                Some(Number::Fraction(format!("{numerator}/{denominator}")))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Display for Number {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Number::Integer(it) => it.fmt(f),
+            Number::Fraction(it) => it.fmt(f),
+        }
+    }
+}
+
+impl Bounds {
+    pub(super) fn new(bounds: &ananke_checker::Bounds) -> Bounds {
+        let [low, high] = [&bounds.low, &bounds.high].map(|it| it.as_ref().and_then(Number::of));
+        Bounds { low, high }
+    }
+}
+
+impl Display for Bounds {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (&self.low, &self.high) {
+            (Some(low), Some(high)) if low == high => low.fmt(f),
+            (Some(low), Some(high)) => write!(f, "between {low} and {high}"),
+            (Some(low), None) => write!(f, "at least {low}"),
+            (None, Some(high)) => write!(f, "at most {high}"),
+            (None, None) => f.write_str("anything"),
+        }
     }
 }

@@ -319,8 +319,7 @@ fn what_is_faulty_or_unsupported_spoils_only_what_depends_on_it() {
         ]
     );
     let running = text.replace("system Idle", "system Idle, Watch");
-    assert_eq!(verdicts(&running)[0], "unsupported: stopwatches");
-    assert_eq!(verdicts(&running.replace("== 0 }", "== 1 }"))[0], "holds");
+    assert_eq!(verdicts(&running)[0], "holds");
     assert_eq!(verdicts(&format!("int n = m; {text}"))[0], "faulty model");
 }
 

@@ -79,7 +79,10 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
             (DiagnosticSeverity::HINT, "trace", format!("a run shows that `{name}` {verdict}"))
         }
         (VerdictKind::Maybe, _) => {
-            let message = format!("the approximation cannot decide `{name}`; verify it exactly");
+            let message = match report.notes.iter().any(|note| note.code == "stopwatches") {
+                true => format!("`{name}` could not be decided with stopwatches"),
+                false => format!("the approximation cannot decide `{name}`; verify it exactly"),
+            };
             (DiagnosticSeverity::INFORMATION, "spec_maybe", message)
         }
         (VerdictKind::Unsupported, _) => (

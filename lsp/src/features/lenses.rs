@@ -1,6 +1,5 @@
 //! The buttons above specs and above `system`.
 
-use ananke_checker::Verdict;
 use ananke_checker::model::Query;
 use ananke_lang::report::{self, HealthReport};
 use ananke_lang::{FileId, Format, Span, Spec};
@@ -84,7 +83,7 @@ fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
 pub fn other_checks(view: View, index: usize, spec: &Spec) -> Vec<Command> {
     let verify =
         |title, mode| command(view, title, VERIFY, json!({"spec": spec.name, "mode": mode}));
-    let is_maybe = view.checked(index).is_some_and(|it| it.outcome.verdict == Verdict::Maybe);
+    let is_maybe = view.checked(index).is_some_and(|it| it.is_approximate());
     let is_safe = matches!(spec.query.as_deref(), Ok(Query::Holds(_)))
         && spec.class.is_some_and(|class| class.is_universal());
     let exact = is_maybe.then(|| verify("Verify exactly", Mode::Exact));
