@@ -1,10 +1,10 @@
 //! The commands and their flags. The comments here are the text of `--help`.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use ananke_checker::{Abstraction, Progress, Reduction, Runs};
+use ananke_checker::{Abstraction, Progress, Reduction, Runs, TraceChoice};
 use ananke_lang::report::parse_size;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -130,12 +130,68 @@ pub struct Verify {
     #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
     pub format: Format,
     #[command(flatten)]
+    pub choice: Choice,
+    #[command(flatten)]
+    pub showing: Showing,
+    #[command(flatten)]
     pub technique: Technique,
     #[command(flatten)]
     pub limits: Limits,
     /// Threads, for specs side by side and within one check [default: every core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+#[command(next_help_heading = TRACES)]
+pub struct Choice {
+    /// Show a run with the fewest transitions
+    #[arg(long)]
+    shortest: bool,
+    /// Show a run that takes the least time
+    #[arg(long)]
+    fastest: bool,
+    /// Show another run than the first; with =N, the Nth other one
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    another: Option<NonZeroU32>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = TRACES)]
+pub struct Showing {
+    /// Show the value of this expression or prop at every step; may be repeated
+    #[arg(long = "watch", value_name = "EXPRESSION", allow_hyphen_values = true)]
+    pub watches: Vec<String>,
+    /// Print only the steps of this process, or of this template's; may be repeated
+    #[arg(long = "only-process", value_name = "NAME")]
+    pub processes: Vec<String>,
+}
+
+const TRACES: &str = "Traces";
+
+impl Choice {
+    pub fn get(&self) -> TraceChoice {
+        match self.another {
+            Some(number) => TraceChoice::Another(number.get()),
+            None if self.shortest => TraceChoice::Shortest,
+            None if self.fastest => TraceChoice::Fastest,
+            None => TraceChoice::Any,
+        }
+    }
+}
+
+impl Showing {
+    pub fn is_given(&self) -> bool {
+        !self.watches.is_empty() || !self.processes.is_empty()
+    }
+}
+
+impl Verify {
+    /// Every flag about traces asks for them.
+    pub fn traces(&self) -> bool {
+        self.trace || self.choice.get() != TraceChoice::Any || self.showing.is_given()
+    }
 }
 
 #[derive(Args)]
@@ -203,6 +259,8 @@ pub struct Health {
     #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
     pub format: Format,
     #[command(flatten)]
+    pub showing: Showing,
+    #[command(flatten)]
     pub limits: Limits,
 }
 
@@ -219,6 +277,8 @@ pub struct Simulate {
     pub seed: u64,
     #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
     pub format: Format,
+    #[command(flatten)]
+    pub showing: Showing,
 }
 
 #[derive(Args)]

@@ -21,5 +21,5 @@ pub use base::{
     Access, Attributes, Automaton, AutomatonEdge, AutomatonLocation, Blocked, Class, Diagnostic,
     Edit, Expected, Explanation, FileId, Files, Fix, Format, Import, Index, Instance, LINTS, Label,
     Position, Reference, Request, Scope, ScopeId, Severity, Source, Sources, Span, Spec, Symbol,
-    SymbolId, SymbolKind, Unsupported, limits,
+    SymbolId, SymbolKind, Unsupported, Watch, limits,
 };

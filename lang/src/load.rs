@@ -24,7 +24,9 @@ pub struct Loaded {
     pub declarations: Vec<ItemId>,
     /// The specs to analyse.
     pub specs: Vec<ItemId>,
-    /// The first syntax error of each spec that has one.
+    /// A file for each watch expression.
+    pub watches: Vec<FileId>,
+    /// The first syntax error of each spec or watch that has one.
     pub spec_errors: FxHashMap<ItemId, Diagnostic>,
     /// Those that spoil the model.
     pub errors: Vec<Diagnostic>,
@@ -82,6 +84,13 @@ pub fn load(root: Source, request: &Request, files: &dyn Files, parses: &Parses)
             loader.loaded.queried = names.map(|it| queries.text[it.span.range()].into()).collect();
         }
     }
+    let specs = loader.loaded.specs.len();
+    for (number, text) in (1..).zip(&request.watches) {
+        let source = Source::new(format!("<watch {number}>"), text.as_str());
+        let file = loader.add(source.with_format(Format::Formula), true);
+        loader.loaded.watches.push(file);
+    }
+    loader.loaded.specs.truncate(specs);
     parses.keep_only(&loader.loaded.sources);
     loader.loaded
 }

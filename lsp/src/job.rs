@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ananke_checker::evidence::Health;
-use ananke_checker::{Abstraction, Options, Verdict};
+use ananke_checker::{Abstraction, Options, TraceChoice, Verdict};
 use ananke_lang::report::{self, Checked};
 use ananke_lang::{Analysis, FileId, Files, Format, Request, Source, Spec};
 use serde::{Deserialize, Serialize};
@@ -22,6 +22,8 @@ pub enum Mode {
     AsWritten,
     Abstraction,
     Exact,
+    /// Exactly, for a particular trace.
+    Trace(TraceChoice),
 }
 
 impl Mode {
@@ -29,11 +31,19 @@ impl Mode {
         let (abstraction, tolerate_zeno) = match self {
             Mode::AsWritten => (None, None),
             Mode::Abstraction => (Some(Abstraction::Auto), None),
-            Mode::Exact => (Some(Abstraction::None), Some(false)),
+            Mode::Exact | Mode::Trace(_) => (Some(Abstraction::None), Some(false)),
         };
+        let trace_choice = if let Mode::Trace(choice) = self { choice } else { TraceChoice::Any };
         let threads = Some(threads);
-        report::Settings { abstraction, tolerate_zeno, threads, trace: true, ..Default::default() }
-            .options(spec)
+        report::Settings {
+            abstraction,
+            tolerate_zeno,
+            threads,
+            trace: true,
+            trace_choice,
+            ..Default::default()
+        }
+        .options(spec)
     }
 }
 
@@ -142,13 +152,7 @@ impl Answer {
     /// For a check that the worker did not finish. Only a spec has options.
     pub fn unfinished(verdict: Verdict, options: Option<Options>, elapsed: Duration) -> Answer {
         let Some(options) = options else {
-            return Answer::Health(Box::new(Health {
-                deadlock: Err(verdict.clone()),
-                timelock: Err(verdict.clone()),
-                zeno_cycle: Err(verdict.clone()),
-                unused_locations: Err(verdict.clone()),
-                unused_edges: Err(verdict),
-            }));
+            return Answer::Health(Box::new(Health::unknown(verdict)));
         };
         Answer::Spec(Box::new(Checked::ended(options, verdict, elapsed)))
     }
@@ -177,10 +181,10 @@ impl Texts {
         Texts { root: root.path.clone(), extension: extension.into(), texts: texts.collect() }
     }
 
-    pub fn analyse(&self) -> Analysis {
+    pub fn analyse(&self, request: &Request) -> Analysis {
         let format = Format::of(&Path::new("root").with_extension(&self.extension));
         let root = Source::new(&self.root, self.texts[&self.root].as_str());
-        ananke_lang::analyse(root.with_format(format.unwrap_or(Format::Tas)), &request(), self)
+        ananke_lang::analyse(root.with_format(format.unwrap_or(Format::Tas)), request, self)
     }
 }
 

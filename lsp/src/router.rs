@@ -27,6 +27,7 @@ pub fn service(session: Session) -> LspService<Router> {
     let (service, _) = LspService::build(|_| Router(Mutex::new(session)))
         .custom_method("ananke/trace", custom!(pictures::trace))
         .custom_method("ananke/openTrace", custom!(pictures::open_trace))
+        .custom_method("ananke/observe", custom!(pictures::observe))
         .custom_method("ananke/automata", custom!(pictures::automata))
         .custom_method("ananke/simulate", custom!(pictures::simulate))
         .custom_method("ananke/explanation", custom!(hover::explanation))

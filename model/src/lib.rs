@@ -14,6 +14,7 @@ mod ids;
 mod interval;
 mod network;
 mod real;
+mod shared;
 mod walk;
 
 pub use budget::{Budget, Limit};
@@ -32,4 +33,5 @@ pub use network::{
     Process, Rate, SyncVector, Urgency,
 };
 pub use real::{Distribution, Double, RealOp};
+pub use shared::Shared;
 pub use walk::{Node, PlaceKind};

@@ -165,7 +165,7 @@ pub struct Edge {
     pub origin: Origin,
 }
 
-/// As in modal transition systems. Only an abstraction has may edges, and no trace is made of one.
+/// As in modal transition systems. Only an abstraction has may edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Modality {
     Must,

@@ -72,7 +72,7 @@ fn expr() -> impl Strategy<Value = Expr> {
 }
 
 fn at_moment<T>(network: &Network, cells: &[i32], ask: impl FnOnce(&mut Moment) -> T) -> T {
-    let state = State { locations: Vec::new(), cells: cells.to_vec(), clocks: Vec::new() };
+    let state = State { locations: Vec::new(), cells: cells.to_vec().into(), clocks: Vec::new() };
     ask(&mut Moment::new(Interpreter { network, budget: &Budget::default() }, &state, Time::ZERO))
 }
 

@@ -129,8 +129,7 @@ fn a_lasso_stays_short_in_a_small_unit_of_time() {
         assert_eq!(trace["end"], "loop");
         trace["steps"].as_array().unwrap().len()
     };
-    // Clocks that drift come back to a region after as many laps as the unit has binary digits.
-    assert!(steps(1_000_000) <= steps(1) + 2 * 20);
+    assert_eq!([7, 1000, 1_000_000].map(steps), [steps(1); 3]);
 }
 
 #[test]

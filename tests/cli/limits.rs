@@ -159,12 +159,14 @@ fn a_state_with_too_many_moves_is_sampled() {
 
 #[test]
 fn a_trace_that_outgrows_the_memory_is_left_out_with_a_note() {
-    let sandbox = Sandbox::with(
-        "int n; int a[20000];
-         process P() { state l; init l; trans l -> l { guard n < 2000; assign n++; }; }
+    // Each step has the name twice.
+    let l = "l".repeat(30_000);
+    let sandbox = Sandbox::with(&format!(
+        "int n;
+         process P() {{ state {l}; init {l}; trans {l} -> {l} {{ guard n < 2000; assign n++; }}; }}
          system P;
          spec s: A[] n < 2000;",
-    );
+    ));
     let result = sandbox.verify("m.tas --trace --memory-limit 80M").first();
     assert_eq!([&result["verdict"], &result["notes"][0]["code"]], ["fails", "trace_omitted"]);
     assert!(result["trace"].is_null());

@@ -124,7 +124,7 @@ fn every_flag_is_in_the_manual() {
     for command in ["verify", "check", "explain", "health", "simulate", "graph", "fmt", "convert"] {
         let help = sandbox.run(&format!("{command} --help")).stdout;
         let flags: Vec<&str> =
-            help.split([' ', '\n']).filter(|word| word.starts_with("--")).collect();
+            help.split([' ', '\n', '[']).filter(|word| word.starts_with("--")).collect();
         assert!(!flags.is_empty() && page.contains(&format!("ananke {command}")), "{command}");
         for flag in flags {
             assert!(page.contains(flag), "{command} {flag}");

@@ -9,9 +9,11 @@
 use std::collections::BTreeSet;
 
 use crate::analysis::{Effects, Summaries, ids};
+use crate::api::AbstractRun;
+use crate::model::concrete::End;
 use crate::model::{
-    Action, Condition, Edge, Expr, Location, LocationId, Modality, Network, Node, Origin, Place,
-    PlaceKind, Process, ProcessId, Urgency,
+    Action, Condition, Edge, EdgeId, Expr, Location, LocationId, Modality, Network, Node, Origin,
+    Place, PlaceKind, Process, ProcessId, Urgency,
 };
 use crate::tctl::Tctl;
 
@@ -76,7 +78,13 @@ impl<'a> Players<'a> {
         ProcessId::below(self.is_player.len()).filter(|&process| self.is_player[process]).collect()
     }
 
-    fn opponents(&self) -> Vec<ProcessId> {
+    pub fn with(&self, player: ProcessId) -> Self {
+        let mut more = self.clone();
+        more.add(player);
+        more
+    }
+
+    pub fn opponents(&self) -> Vec<ProcessId> {
         ProcessId::below(self.is_player.len()).filter(|&process| !self.is_player[process]).collect()
     }
 
@@ -118,6 +126,23 @@ impl<'a> Players<'a> {
         let mut view = self.clone();
         view.keep_sources_in_view();
         view.with_opponents(Self::flatten)
+    }
+
+    /// Gives a run of [`Players::game`] the network's edges, and says what it knows nothing of.
+    pub fn translate_from_game(&self, run: &mut AbstractRun) {
+        let mut view = self.clone();
+        view.keep_sources_in_view();
+        let loops = Vec::from_iter(self.network.processes.iter().map(|it| view.loops(it)));
+        let failing =
+            if let End::Error { edges } = &mut run.trace.end { &mut edges[..] } else { &mut [] };
+        let taken = run.trace.steps.iter_mut().flat_map(|step| &mut step.edges).chain(failing);
+        for EdgeId { process, edge } in taken.filter(|id| !self.is_player[id.process]) {
+            *edge = loops[*process][*edge].0;
+        }
+        let forgotten = |kept: &[bool]| (0..kept.len()).filter(|&it| !kept[it]).collect();
+        (run.forgotten_cells, run.forgotten_clocks) =
+            (forgotten(&view.cells), forgotten(&view.clocks));
+        run.forgets_locations = true;
     }
 
     /// Without the opponents' clocks.
@@ -200,8 +225,18 @@ impl<'a> Players<'a> {
 
     /// Leaves one location, from which anything that the process ever does to the players can happen.
     fn flatten(&self, process: &mut Process) {
+        let edges = self.loops(process).into_iter().map(|(_, edge)| edge).collect();
+        let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
+        let (name, rates) = Default::default();
+        let anywhere = Location { name, invariant, rates, urgency, origin: Origin(0) };
+        (process.locations, process.initial, process.edges) =
+            (vec![anywhere], vec![LocationId(0)], edges);
+    }
+
+    /// The edges of that location, each with the number of the edge that it comes from.
+    fn loops(&self, process: &Process) -> Vec<(usize, Edge)> {
         let (mut edges, mut seen) = (Vec::new(), BTreeSet::new());
-        for edge in &process.edges {
+        for (number, edge) in process.edges.iter().enumerate() {
             let committed = process.locations[edge.source].urgency == Urgency::Committed;
             let modality = if committed { Modality::MayFromCommitted } else { Modality::May };
             let guard = self.weakened(&edge.guard, true);
@@ -217,16 +252,12 @@ impl<'a> Players<'a> {
                         let (guard, action, updates, _) = key;
                         let here = LocationId(0);
                         let looped = Edge { source: here, target: here, modality, ..edge.clone() };
-                        edges.push(Edge { guard, action, updates, ..looped });
+                        edges.push((number, Edge { guard, action, updates, ..looped }));
                     }
                 }
             }
         }
-        let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
-        let (name, rates) = Default::default();
-        let anywhere = Location { name, invariant, rates, urgency, origin: Origin(0) };
-        (process.locations, process.initial, process.edges) =
-            (vec![anywhere], vec![LocationId(0)], edges);
+        edges
     }
 
     /// A channel that is picked by a forgotten value may be any.

@@ -23,6 +23,22 @@ pub struct Options {
     pub threads: usize,
     /// Whether to build and replay a run that shows the verdict, where there is one.
     pub trace: bool,
+    pub trace_choice: TraceChoice,
+}
+
+/// Which run to show, where several would do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TraceChoice {
+    /// The first that is found.
+    #[default]
+    Any,
+    /// With the fewest transitions up to its first goal.
+    Shortest,
+    /// With the least time up to its first goal.
+    Fastest,
+    /// One of those that differ from the first, counted from 1.
+    Another(u32),
 }
 
 impl Default for Options {
@@ -37,6 +53,7 @@ impl Default for Options {
             without: Vec::new(),
             threads: 1,
             trace: false,
+            trace_choice: TraceChoice::Any,
         }
     }
 }

@@ -1,5 +1,7 @@
 //! What a check found, and what it took.
 
+use std::collections::BTreeSet;
+
 use ananke_certify::Answer;
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +16,8 @@ pub struct Outcome {
     pub trace: Option<Trace>,
     /// Of `sup` or `inf` without an answer: for each measure, what is known.
     pub bounds: Vec<Bounds>,
+    /// What a `maybe` has instead.
+    pub abstract_run: Option<Box<AbstractRun>>,
     pub notes: Vec<Note>,
     pub statistics: Statistics,
 }
@@ -32,6 +36,45 @@ impl Bounds {
             |it: Option<Value>| it.filter(|it| !matches!(it, Value::Unbounded | Value::Empty));
         let (low, high) = if is_greatest { (reached, limit) } else { (limit, reached) };
         Bounds { low: finite(low), high: finite(high) }
+    }
+}
+
+impl From<Verdict> for Outcome {
+    fn from(verdict: Verdict) -> Outcome {
+        let (trace, bounds, abstract_run, notes, statistics) = Default::default();
+        Outcome { verdict, trace, bounds, abstract_run, notes, statistics }
+    }
+}
+
+/// A run that breaks the formula under an approximation, and so proves nothing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AbstractRun {
+    /// Its edges are the network's. What it says of anything forgotten means nothing.
+    pub trace: Trace,
+    /// The processes whose clocks do not bind it. There are none if it only counts Zeno runs.
+    pub opponents: Vec<ProcessId>,
+    pub forgets_locations: bool,
+    pub forgotten_cells: BTreeSet<usize>,
+    pub forgotten_clocks: BTreeSet<usize>,
+    /// After how many steps the network cannot go on as the run does, and which opponent objects.
+    pub departure: Option<(usize, ProcessId)>,
+    /// An opponent with which as a player the abstraction proves the formula.
+    pub culprit: Option<ProcessId>,
+}
+
+impl AbstractRun {
+    pub(crate) fn new(trace: Trace) -> AbstractRun {
+        let (opponents, forgotten_cells, forgotten_clocks, departure, culprit) = Default::default();
+        let forgets_locations = false;
+        AbstractRun {
+            trace,
+            opponents,
+            forgets_locations,
+            forgotten_cells,
+            forgotten_clocks,
+            departure,
+            culprit,
+        }
     }
 }
 
@@ -84,6 +127,11 @@ pub enum Note {
     AbstractionMayBeTheCause,
     /// The verdict stands, and its trace met this limit.
     TraceOmitted(Limit),
+    /// The trace is the first that was found. The search for the one that was asked for met this
+    /// limit, or else cannot be made.
+    TraceNotChosen(Option<Limit>),
+    /// The trace is the first that was found, as there are not so many others.
+    NoOtherTrace,
     /// Why stopwatches leave it at `maybe`.
     Stopwatches(Doubt),
 }

@@ -68,18 +68,25 @@ impl<'a> Inquiry<'a> {
         self.statistics.fired = fired;
     }
 
-    pub fn trace_of_last_check(&self) -> Option<Trace> {
-        let options = Options { trace: true, ..self.options.clone() };
-        self.outcome(self.last_check.clone()?, &options).trace
+    pub fn trace_of_last_check(&mut self) -> Option<Trace> {
+        self.trace_of(self.last_check.clone()?)
     }
 
     /// It ends where the value is reached, even if the formula asks that it can go on.
-    pub fn trace_of_extreme_case(&self) -> Option<Trace> {
-        let options = Options { trace: true, ..self.options.clone() };
-        let mut trace = self.outcome(not(self.extreme_case.clone()?), &options).trace?;
+    pub fn trace_of_extreme_case(&mut self) -> Option<Trace> {
+        let mut trace = self.trace_of(not(self.extreme_case.clone()?))?;
         let goes_on = trace.marks.iter().rfind(|mark| mark.origin == GOING_ON);
         trace.steps.truncate(goes_on.map_or(usize::MAX, |mark| mark.after));
         Some(Trace { marks: Vec::new(), end: End::Reached, partial: false, ..trace })
+    }
+
+    fn trace_of(&mut self, formula: Formula) -> Option<Trace> {
+        let outcome = self.outcome(formula, &Options { trace: true, ..self.options.clone() });
+        self.notes.extend(outcome.notes);
+        if let Verdict::Unknown(limit) = outcome.verdict {
+            self.notes.push(Note::TraceOmitted(limit));
+        }
+        outcome.trace
     }
 
     /// Whether the formula is true in some reachable state.

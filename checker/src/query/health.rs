@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::{Checker, NOWHERE};
 use crate::api::{Options, Reduction, Verdict};
 use crate::model::concrete::Trace;
-use crate::model::{Budget, Comparison, Condition, EdgeId, LocationId, ProcessId};
+use crate::model::{Budget, Comparison, Condition, EdgeId, Fault, LocationId, ProcessId};
 use crate::strategy::{Goal, taken_edges};
 use crate::tctl::{RunKind, Tctl};
 use crate::witness::Tracer;
-use crate::zone_graph::{Context, InitialState, initial_states};
+use crate::zone_graph::{Context, InitialState, Interrupt, initial_states};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Health {
@@ -23,6 +23,22 @@ pub struct Health {
     pub unused_locations: Finding<Vec<(ProcessId, LocationId)>>,
     /// The edges that no run takes. An edge of the source is unused when all its copies are.
     pub unused_edges: Finding<Vec<EdgeId>>,
+    /// An invalid evaluation that stood in the way of a finding, and a run to it.
+    pub fault: Option<(Fault, Trace)>,
+}
+
+impl Health {
+    /// No question was answered.
+    pub fn unknown(verdict: Verdict) -> Health {
+        Health {
+            deadlock: Err(verdict.clone()),
+            timelock: Err(verdict.clone()),
+            zeno_cycle: Err(verdict.clone()),
+            unused_locations: Err(verdict.clone()),
+            unused_edges: Err(verdict),
+            fault: None,
+        }
+    }
 }
 
 /// An answer, or the verdict (a limit, a fault, ...) that stood in its way.
@@ -54,7 +70,21 @@ impl Checker {
             }
             Err(verdict) => (Err(verdict.clone()), Err(verdict)),
         };
-        Health { deadlock, timelock, zeno_cycle, unused_locations, unused_edges }
+        let obstacles = [&deadlock, &timelock, &zeno_cycle].map(|it| it.as_ref().err());
+        let is_fault = |it: Option<&Verdict>| matches!(it, Some(Verdict::Fault(_)));
+        let is_faulty =
+            obstacles.into_iter().any(is_fault) || is_fault(unused_edges.as_ref().err());
+        let fault = is_faulty.then(|| budget.enforce(|| self.way_to_fault(budget)).ok()?).flatten();
+        Health { deadlock, timelock, zeno_cycle, unused_locations, unused_edges, fault }
+    }
+
+    fn way_to_fault(&self, budget: &Budget) -> Finding<Option<(Fault, Trace)>> {
+        let options = Options { trace: true, ..Options::default() };
+        let cx = &self.context(&options, budget);
+        let explored = taken_edges(cx, &Goal::new(Tctl::TRUE, cx, None));
+        let Err(Interrupt::Fault(mut site)) = explored else { return Ok(None) };
+        let trace = Tracer { cx, universal: Vec::new() }.of_fault(&Tctl::TRUE, &mut site)?;
+        Ok(Some((site.fault, trace)))
     }
 
     fn way_to(&self, goal: Tctl, budget: &Budget) -> Finding<Option<Trace>> {

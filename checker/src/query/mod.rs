@@ -4,6 +4,7 @@ mod ask;
 mod bounds;
 mod certify;
 mod checker;
+mod choice;
 mod each;
 mod extremes;
 mod health;

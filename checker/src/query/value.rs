@@ -2,7 +2,9 @@
 
 use super::each::check_each;
 use super::{Checker, Inquiry, NOWHERE, can_go_on, check_formula, not, spare_clock};
-use crate::api::{Bounds, Doubt, Note, Options, Outcome, Runs, Statistics, Value, Verdict};
+use crate::api::{
+    Bounds, Doubt, Note, Options, Outcome, Runs, Statistics, TraceChoice, Value, Verdict,
+};
 use crate::model::concrete::Extent;
 use crate::model::{
     BinaryOp, Budget, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
@@ -31,7 +33,11 @@ impl Checker {
         let verdict = values.map_or_else(|verdict| verdict, Verdict::Value);
         let trace = match verdict {
             _ if !options.trace => None,
-            _ if inquiry.run.is_some() => inquiry.run.take(),
+            _ if inquiry.run.is_some() => {
+                let is_chosen = options.trace_choice != TraceChoice::Any;
+                inquiry.notes.extend(is_chosen.then_some(Note::TraceNotChosen(None)));
+                inquiry.run.take()
+            }
             Verdict::Fault(_) => inquiry.trace_of_last_check(),
             Verdict::Value(ref values) if values == &[Value::Never] => {
                 inquiry.trace_of_last_check()
@@ -47,7 +53,7 @@ impl Checker {
         } else {
             Vec::new()
         };
-        Outcome { verdict, trace, bounds, notes: inquiry.notes, statistics }
+        Outcome { trace, bounds, notes: inquiry.notes, statistics, ..verdict.into() }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Whether a formula holds, and the run that shows it.
 
 use super::Checker;
-use crate::api::{Note, Options, Outcome, Runs, Statistics, Verdict};
+use super::choice::choose;
+use crate::api::{Note, Options, Outcome, Runs, Statistics, TraceChoice, Verdict};
 use crate::model::concrete::Trace;
 use crate::model::{Budget, Formula, Limit, Origin};
-use crate::strategy::{Decision, Route, Starts, decide};
+use crate::strategy::{Decision, Route, Starts, abstract_run, decide};
 use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total, normalise};
 use crate::witness::{Proof, Tracer, lost, proof};
 use crate::zone_graph::{Cache, Context, Interrupt, Result, initial_states};
@@ -15,14 +16,18 @@ pub(super) fn check_formula(
     options: &Options,
     budget: &Budget,
 ) -> Outcome {
-    let (trace, bounds, notes, statistics) = Default::default();
-    let mut outcome =
-        Outcome { verdict: Verdict::NoInitialState, trace, bounds, notes, statistics };
+    let mut outcome = Outcome::from(Verdict::NoInitialState);
     let judged =
         budget.enforce(|| judge(checker, &checker.context(options, budget), written, &mut outcome));
     if let Err(interrupt) = judged {
         outcome.notes.extend(interrupt.doubt().map(Note::Stopwatches));
         outcome.verdict = interrupt.into();
+    }
+    if matches!(outcome.verdict, Verdict::Fault(_))
+        && outcome.trace.is_some()
+        && options.trace_choice != TraceChoice::Any
+    {
+        outcome.notes.push(Note::TraceNotChosen(None));
     }
     if outcome.verdict == Verdict::Unknown(Limit::Memory) {
         checker.snapshots.forget();
@@ -55,6 +60,13 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
             let decision = decide(cx, &route);
             outcome.statistics =
                 Statistics { route: route.methods(), ..cx.record(|it| it.clone()) };
+            if options.trace && matches!(decision, Ok(None)) {
+                match cx.budget.enforce(|| abstract_run(&tracer, &route)) {
+                    Err(Interrupt::Limit(limit)) => outcome.notes.push(Note::TraceOmitted(limit)),
+                    // It only illustrates an answer that claims nothing.
+                    run => outcome.abstract_run = run.ok().flatten().map(Box::new),
+                }
+            }
             Ok(Some((decision?, starts)))
         });
         match decided {
@@ -72,7 +84,13 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
             }
             Ok(Some((Some(decision), starts))) => {
                 outcome.verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
-                add_trace(cx, outcome, || trace_of(checker, &tracer, formula, decision, starts))?;
+                let claim = if decision.holds { formula } else { formula.negated() };
+                add_trace(cx, outcome, || trace_of(checker, &tracer, &claim, decision, starts))?;
+                if let Some(trace) = &mut outcome.trace
+                    && options.trace_choice != TraceChoice::Any
+                {
+                    outcome.notes.extend(choose(checker, &tracer, claim, trace));
+                }
             }
             Err(interrupt) => end_with(interrupt, options, (&tracer, &formula), outcome)?,
         }
@@ -122,30 +140,29 @@ fn add_trace(
     Ok(())
 }
 
-/// The run that shows a decision on `formula`, unless that is about all runs.
+/// The run that shows what was decided, unless that is about all runs.
 fn trace_of(
     checker: &Checker,
     tracer: &Tracer,
-    formula: Tctl,
+    claim: &Tctl,
     Decision { holds, witness }: Decision,
     starts: Starts,
 ) -> Result<Option<Trace>> {
-    let claim = if holds { formula } else { formula.negated() };
     // A spec may also fail in an initial state, whatever happens next.
     let is_telling = |part: &Tctl| match proof(part) {
         Proof::Run => true,
-        Proof::State => !holds && suffices(part, &claim),
+        Proof::State => !holds && suffices(part, claim),
         Proof::AllRuns => false,
     };
     let witness = match witness.filter(|witness| is_telling(&witness.formula)) {
-        None if !is_telling(&claim) => return Ok(None),
+        None if !is_telling(claim) => return Ok(None),
         None => checker
             .witness(tracer.cx, claim.clone())?
             .ok_or_else(|| lost("the verdict has no witness"))?,
         Some(witness) => witness,
     };
-    let mut trace = tracer.of_witness(&witness, &claim)?;
-    trace.partial |= !suffices(&witness.formula, &claim) || (holds && starts == Starts::Many);
+    let mut trace = tracer.of_witness(&witness, claim)?;
+    trace.partial |= !suffices(&witness.formula, claim) || (holds && starts == Starts::Many);
     Ok(Some(trace))
 }
 

@@ -32,6 +32,8 @@ pub(super) struct Shard {
     tested_against: u32,
     zones: usize,
     covered: Vec<u32>,
+    /// Whether a waiting zone is expanded even if one that lies deeper covers it.
+    keeps_depths: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +51,7 @@ pub(super) struct PassedList {
 }
 
 impl PassedList {
-    pub fn new(words: usize, width: KeyWidth) -> PassedList {
+    pub fn new(words: usize, width: KeyWidth, keeps_depths: bool) -> PassedList {
         let shard = || Shard {
             states: Arc::new(StateTable::new(words)),
             antichains: Vec::new(),
@@ -60,6 +62,7 @@ impl PassedList {
             tested_against: 0,
             zones: 0,
             covered: Vec::new(),
+            keeps_depths,
         };
         PassedList { shards: (0..SHARDS).map(|_| shard()).collect(), width, lists_passages: true }
     }
@@ -190,7 +193,7 @@ impl Shard {
             return None;
         }
         let mut overtakes = false;
-        for &node in &self.covered {
+        for &node in self.covered.iter().filter(|_| !self.keeps_depths) {
             let status = &mut self.status[node as usize];
             overtakes |= std::mem::replace(status, Status::Covered) == Status::Expanded;
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Groups, Observer, PassedList};
 use crate::analysis::{ClockBounds, SeenValues, subtracted_clocks};
-use crate::api::{Doubt, Method, Reduction};
+use crate::api::{Doubt, Method, Reduction, TraceChoice};
 use crate::dbm::{Bound, KeyWidth};
 use crate::quotient::{Explored, Quotient, StateSet};
 use crate::zone_graph::{Context, InitialState, Interrupt, Result};
@@ -127,8 +127,10 @@ impl<'a, B: Bound> Setting<'a, B> {
     }
 
     pub fn new_passed_list(&self) -> PassedList {
-        let Search { quotient, observer, .. } = self.search;
+        let Search { cx, quotient, observer, .. } = self.search;
+        let keeps_depths = cx.options.trace_choice == TraceChoice::Shortest
+            && !cx.options.uses(Reduction::SearchOrder);
         let words = quotient.packing.words() + usize::from(observer.has_later_phases());
-        PassedList::new(words, self.key_width)
+        PassedList::new(words, self.key_width, keeps_depths)
     }
 }

@@ -110,7 +110,7 @@ fn refine(
 }
 
 /// Whether the negation is false under one abstraction.
-fn attempt(
+pub(super) fn attempt(
     cx: &Context,
     negation: &Goal,
     (abstraction, players): &(Abstraction, Players),

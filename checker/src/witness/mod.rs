@@ -6,6 +6,7 @@ mod claims;
 mod fault;
 mod guide;
 mod lasso;
+pub(crate) mod narrow;
 mod path;
 mod steps;
 mod tracer;

@@ -198,7 +198,7 @@ fn refuses_states_and_steps_that_are_not_the_networks() {
     let good = simulator.initial_states(1).unwrap().remove(0);
     for bad in [
         State { locations: vec![LocationId(2)], ..good.clone() },
-        State { cells: vec![2], ..good.clone() },
+        State { cells: vec![2].into(), ..good.clone() },
         State { clocks: Vec::new(), ..good.clone() },
         State { clocks: vec![6.into(), 0.into()], ..good.clone() },
         State { clocks: vec![0.into(), (-1).into()], ..good.clone() },

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use ananke_checker::Checker;
+use ananke_lang::Severity;
 use ananke_lang::report::{self, HealthReport};
-use ananke_lang::{Request, Severity};
 
 use super::input;
 use crate::args::Health;
@@ -15,16 +15,18 @@ use crate::schedule::in_order;
 
 pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
     let limits = Limits::start(&arguments.limits);
-    let analysis = input::analysed(&arguments.model, Request::default(), &limits, output)?;
+    let analysis = input::analysed(&arguments.model, arguments.showing.request(), &limits, output)?;
     output.diagnostics(analysis, &analysis.diagnostics, Severity::Warning);
     let Some(network) = input::network(analysis, output) else { return Ok(()) };
+    let hidden = arguments.showing.hidden(analysis)?;
     let checker = &*Box::leak(Box::new(Checker::new(network.clone())));
     let (budget, progress) = (limits.budget(Duration::ZERO, None), Progress::default());
     let work =
         |_: &()| progress.during("health", &budget, || HealthReport::check(checker, &budget));
     in_order(&[()], 1, &progress, work, |_, health| {
         let mut report = HealthReport::new(analysis, &health);
-        if !arguments.trace {
+        if !arguments.trace && !arguments.showing.is_given() {
+            report.error_trace = None;
             report.findings.iter_mut().for_each(|finding| finding.trace = None);
         }
         output.diagnostics(analysis, &report.diagnostic, Severity::Error);
@@ -35,14 +37,14 @@ pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
             output.raise(Status::Undecided);
         }
         if output.is_human() {
-            print(&report);
+            print(&report, &hidden);
         }
         output.document.health = Some(report);
     });
     Ok(())
 }
 
-fn print(report: &HealthReport) {
+fn print(report: &HealthReport, hidden: &[String]) {
     for finding in &report.findings {
         let (symbol, style) = match finding.status {
             report::Status::Found => ('✗', BAD),
@@ -51,7 +53,7 @@ fn print(report: &HealthReport) {
         };
         say_wrapped(0, style, &format!("{symbol} {}", finding.message));
         if let Some(trace) = &finding.trace {
-            print_trace(trace);
+            print_trace(trace, hidden);
             say("");
         }
     }
@@ -68,4 +70,5 @@ fn print(report: &HealthReport) {
         unused.iter().for_each(|line| say_wrapped(4, PLAIN, line));
     }
     report.reason.iter().for_each(|reason| say_wrapped(0, PLAIN, reason));
+    report.error_trace.iter().for_each(|trace| print_trace(trace, hidden));
 }

@@ -7,7 +7,7 @@ use ananke_checker::model::Network;
 use ananke_lang::report::describe_limit;
 use ananke_lang::{Analysis, Diagnostic, Format, Request, Severity, Source, Spec, analyse};
 
-use crate::args::{Model, Selection};
+use crate::args::{Model, Selection, Showing};
 use crate::files::{self, Disk};
 use crate::limits::Limits;
 use crate::output::{Output, Problem, Status};
@@ -147,6 +147,45 @@ impl Selection {
             output.problem(problem.about(&model.file).into_warning());
         }
         Ok(chosen)
+    }
+}
+
+impl Showing {
+    pub fn request(&self) -> Request {
+        Request { watches: self.watches.clone(), ..Request::default() }
+    }
+
+    /// The processes whose steps are not printed. A watch that cannot be evaluated is a problem.
+    pub fn hidden(&self, analysis: &Analysis) -> Result<Vec<String>, Problem> {
+        if let Some((watch, why)) = analysis.watches.iter().find_map(|it| Some((it, it.problem()?)))
+        {
+            return Err(Problem::new(
+                "invalid_watch",
+                format!("cannot watch `{}`: {why}", watch.text),
+            ));
+        }
+        let Some(network) = analysis.network.as_ref().filter(|_| !self.processes.is_empty()) else {
+            return Ok(Vec::new());
+        };
+        let mut hidden = Vec::from_iter(network.processes.iter().map(|it| it.name.clone()));
+        for wanted in &self.processes {
+            let is_meant = |name: &str, template: &str| {
+                let spelling = |it: &str| it.replace(' ', "");
+                spelling(name) == spelling(wanted)
+                    || template == wanted
+                    || name.split('(').next() == Some(wanted)
+            };
+            let meant = network.processes.iter().zip(&analysis.instances);
+            let meant =
+                meant.filter(|(it, of)| is_meant(&it.name, &analysis.automata[of.automaton].name));
+            let meant = Vec::from_iter(meant.map(|(process, _)| &process.name));
+            if meant.is_empty() {
+                pick("process", std::slice::from_ref(wanted), &network.processes, |it| &it.name)
+                    .map_err(|why| Problem::new("unknown_process", why))?;
+            }
+            hidden.retain(|name| !meant.contains(&name));
+        }
+        Ok(hidden)
     }
 }
 

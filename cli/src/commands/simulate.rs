@@ -1,15 +1,17 @@
 //! `ananke simulate`.
 
 use ananke_checker::Budget;
+use ananke_lang::Severity;
 use ananke_lang::report::{default_memory_limit, missing_initial_state, random_run};
-use ananke_lang::{Request, Severity};
 
 use super::input;
 use crate::args::Simulate;
 use crate::output::{Output, Problem, print_trace};
 
 pub fn run(arguments: &Simulate, output: &mut Output) -> Result<(), Problem> {
-    let analysis = input::load(&arguments.model, Request::default(), Severity::Warning, output)?;
+    let analysis =
+        input::load(&arguments.model, arguments.showing.request(), Severity::Warning, output)?;
+    let hidden = arguments.showing.hidden(analysis)?;
     if input::network(analysis, output).is_none() {
         return Ok(());
     }
@@ -21,7 +23,7 @@ pub fn run(arguments: &Simulate, output: &mut Output) -> Result<(), Problem> {
     let (trace, error) = random_run(analysis, arguments.steps as usize, arguments.seed, &budget)
         .map_err(|why| Problem::new("cannot_simulate", why).about(&arguments.model.file))?;
     if output.is_human() {
-        print_trace(&trace);
+        print_trace(&trace, &hidden);
     }
     output.diagnostics(analysis, &error, Severity::Error);
     output.document.trace = Some(trace);

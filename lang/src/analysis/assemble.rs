@@ -16,10 +16,11 @@ use crate::{
 
 pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let Resolved { program, mut index, automata, mut diagnostics } = resolve(&loaded, request);
-    let Lowered { model, unsupported, specs, diagnostics: more, facts } =
+    let Lowered { model, unsupported, specs, watches, diagnostics: more, mut facts } =
         lower(&program, &index, &loaded.sources, request);
     diagnostics.splice(0..0, loaded.errors.iter().chain(&loaded.lesser_errors).cloned());
     diagnostics.extend(more);
+    let booleans = std::mem::take(&mut facts.booleans);
     record(facts, &program, &mut index);
 
     let setting = Setting { program: &program, index: &index, sources: &loaded.sources };
@@ -46,6 +47,8 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         unsupported,
         index,
         automata,
+        watches,
+        booleans,
         program: Arc::new(program),
         ..Analysis::default()
     };

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ananke_checker::model::{Network, Origin, ProcessId};
+use ananke_checker::model::{CellId, Network, Origin, ProcessId};
 
 use crate::base::FIRST_QUERY_ORIGIN;
 use crate::hir::{Program, Query, Setting};
 use crate::{
     Automaton, Diagnostic, Explanation, Import, Index, Instance, Sources, Span, Spec, Unsupported,
-    fragment,
+    Watch, fragment,
 };
 
 /// The most players, or opponents, that an explanation names.
@@ -27,6 +27,8 @@ pub struct Analysis {
     /// The first construct that keeps the network from being checked.
     pub unsupported: Option<Unsupported>,
     pub specs: Vec<Spec>,
+    /// Those of the request, if there is a network.
+    pub watches: Vec<Watch>,
     pub index: Index,
     pub automata: Vec<Automaton>,
     /// One for each process of the network.
@@ -36,6 +38,7 @@ pub struct Analysis {
     pub imports: Vec<Import>,
     /// Every path that was asked of [`Files`](crate::Files), found or not. A change to one outdates this.
     pub dependencies: Vec<PathBuf>,
+    pub(crate) booleans: Vec<CellId>,
     pub(crate) origins: Vec<Span>,
     pub(crate) program: Arc<Program>,
 }

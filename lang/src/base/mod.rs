@@ -9,6 +9,7 @@ mod request;
 mod source;
 mod spec;
 pub mod spelling;
+mod watch;
 
 pub use automaton::*;
 pub use diagnostic::*;
@@ -17,3 +18,4 @@ pub use lint_names::*;
 pub use request::*;
 pub use source::*;
 pub use spec::*;
+pub use watch::*;

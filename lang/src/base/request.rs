@@ -12,6 +12,8 @@ pub struct Request {
     /// With `formulas` or `queries`, these are the specs, in this order, and not the file's own.
     pub formulas: Vec<String>,
     pub queries: Option<Source>,
+    /// Expressions to evaluate along runs.
+    pub watches: Vec<String>,
     /// Whether a `.xta`, `.ta` or `.xml` with no specs takes those of the `.q` with the same name.
     pub sibling_queries: bool,
     /// Whether a `.tck` file has a spec `E<> label` for each of its labels.

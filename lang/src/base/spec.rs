@@ -74,6 +74,8 @@ pub(crate) enum TermValue {
     Integer(Expr),
     Truth(Condition),
     Clock(Place),
+    /// Of clocks and integers, each with whether it is subtracted.
+    Sum(Vec<(bool, TermValue)>),
 }
 
 impl Spec {

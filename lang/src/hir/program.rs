@@ -37,6 +37,7 @@ pub struct Program {
     pub last_receiver: Option<usize>,
     pub props: Vec<Prop>,
     pub specs: Vec<Spec>,
+    pub watches: Vec<Watch>,
     /// What spoils the whole network.
     pub unsupported: Vec<Unsupported>,
     /// Each `@allow`: the declaration that it covers, and the lint.
@@ -291,6 +292,13 @@ pub struct Spec {
     pub settings: Vec<Span>,
     /// The lints that its `@allow` names.
     pub allowed: Vec<String>,
+    pub error: Option<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub struct Watch {
+    pub text: String,
+    pub value: Expr,
     pub error: Option<Diagnostic>,
 }
 

@@ -108,15 +108,15 @@ impl Lowerer<'_> {
         }
         let value = match expr.ty {
             _ if found.len() == MOST_TERMS => return,
-            Ty::Clock => self.clock(expr).map(TermValue::Clock),
-            Ty::Bool | Ty::Constraint => self.condition(expr).map(TermValue::Truth),
-            Ty::Int | Ty::Scalar(_) => self.integer(expr).map(TermValue::Integer),
+            Ty::Clock | Ty::Bool | Ty::Constraint | Ty::Int | Ty::Scalar(_) => {
+                self.term_value(expr)
+            }
             _ => return,
         };
         let varies = |value: &TermValue| match value {
             TermValue::Integer(expr) => !matches!(expr, model::Expr::Constant(_)),
             TermValue::Truth(condition) => condition.as_constant().is_none(),
-            TermValue::Clock(_) => true,
+            TermValue::Clock(_) | TermValue::Sum(_) => true,
         };
         let value =
             value.ok().filter(|it| varies(it) && found.iter().all(|term| term.value != *it));

@@ -62,13 +62,18 @@ impl Lowerer<'_> {
             }
             Ok(query)
         });
-        result.query = match (query, self.first_error.take()) {
+        result.query = self.unless_blocked(query);
+        result
+    }
+
+    /// What was lowered since the first error was last taken.
+    pub(super) fn unless_blocked<T>(&mut self, lowered: Lower<T>) -> Result<T, Blocked> {
+        match (lowered, self.first_error.take()) {
             (_, Some(error)) => Err(Blocked::Error(Box::new(error))),
-            (Ok(query), None) => Ok(query),
+            (Ok(lowered), None) => Ok(lowered),
             (Err(Stop::Unsupported(construct)), None) => Err(Blocked::Unsupported(construct)),
             (Err(Stop::Reported), None) => Err(Blocked::Model),
-        };
-        result
+        }
     }
 
     fn players(&mut self, players: &[ProcessRef]) -> Lower<Vec<ProcessId>> {

@@ -30,6 +30,7 @@ mod types;
 mod urgency;
 mod value;
 mod variables;
+mod watches;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -54,6 +55,8 @@ pub struct Facts {
     pub values: FxHashMap<SymbolId, Option<String>>,
     pub ranges: FxHashMap<SymbolId, Option<(i32, i32)>>,
     pub largest_bounds: FxHashMap<SymbolId, i32>,
+    /// The variables of the network that are declared `bool`.
+    pub booleans: Vec<model::CellId>,
 }
 
 /// Numbers spans in the order of their first use, which no change of layout affects.

@@ -21,6 +21,8 @@ pub struct Lowered {
     pub unsupported: Option<Unsupported>,
     /// One for each spec.
     pub specs: Vec<LoweredSpec>,
+    /// There are none without a model.
+    pub watches: Vec<crate::Watch>,
     pub diagnostics: Vec<Diagnostic>,
     pub facts: Facts,
 }
@@ -88,10 +90,12 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         false => LoweredSpec::default(),
     });
     let specs = specs.collect();
+    let watches = program.watches.iter().filter(|_| is_complete);
+    let watches = watches.map(|watch| lowerer.watch(watch)).collect();
     lowerer.warn_of_faults();
     let Lowerer { network, instances, channels, meta, diagnostics, facts, .. } = lowerer;
     let model = is_complete.then_some(Model { network, origins, instances, channels, meta });
-    Lowered { model, unsupported, specs, diagnostics, facts }
+    Lowered { model, unsupported, specs, watches, diagnostics, facts }
 }
 
 impl Lowerer<'_> {

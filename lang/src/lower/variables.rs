@@ -121,6 +121,9 @@ impl Lowerer<'_> {
             Layout::Integer(range) => {
                 let (name, initial) = (name.to_owned(), range.default_value());
                 let Integer { min, max, .. } = range.widened(constant);
+                if range.is_bool && kind == CellKind::State {
+                    self.facts.booleans.push(model::CellId(self.network.cells.len()));
+                }
                 self.network.cells.push(Cell { name, min, max, initial, kind });
             }
             Layout::Channel { urgent, broadcast } => {

@@ -5,6 +5,7 @@ use ananke_checker::model::{Condition, Fault, Formula, Query};
 
 use super::blocked::{Blocked, describe_location};
 use super::state::Model;
+use super::watch::Reading;
 use crate::base::{Conjunct, Term, TermValue};
 use crate::{Span, Spec};
 
@@ -131,13 +132,15 @@ impl Ending<'_> {
     }
 
     fn worth(&self, Term { span, value }: &Term) -> Option<String> {
-        let worth = match value {
-            TermValue::Integer(expr) => self.now().evaluate(expr).ok()?.to_string(),
-            TermValue::Truth(condition) => self.truth(condition)?.ok()?.to_string(),
-            TermValue::Clock(place) => {
-                self.trace.last_state().clocks.get(self.now().locate(place).ok()?)?.to_string()
+        match value {
+            TermValue::Truth(condition) => _ = self.truth(condition)?,
+            TermValue::Clock(place) if place.base >= self.rules.network.clocks.len() => {
+                return None;
             }
-        };
+            _ => {}
+        }
+        let worth = Reading::of(self.rules, value, self.trace.last_state(), Time::ZERO).ok();
+        let worth = worth.filter(|it| *it != Reading::Undefined)?;
         Some(format!("`{}` is {worth}", self.model.analysis.snippet(*span)))
     }
 }

@@ -8,8 +8,13 @@ use std::time::{Duration, Instant};
 use ananke_checker::certify::Certificate;
 use ananke_checker::evidence::Warning;
 use ananke_checker::model::{Formula, Query};
-use ananke_checker::{Abstraction, Budget, Checker, Options, Outcome, Runs, Uncertified, Verdict};
+use ananke_checker::{
+    Abstraction, Budget, Checker, Limit, Options, Outcome, Runs, TraceChoice, Uncertified, Verdict,
+};
 use serde::{Deserialize, Serialize};
+
+use super::Trace;
+use crate::{Analysis, Spec};
 
 /// Enough for the deepest formula or expression that the analysis lets through.
 pub const STACK_SIZE: usize = 128 << 20;
@@ -55,8 +60,7 @@ impl Checked {
 
     /// A check that has nothing to show but its verdict, such as one that was stopped.
     pub fn ended(options: Options, verdict: Verdict, elapsed: Duration) -> Checked {
-        let (trace, bounds, notes, statistics) = Default::default();
-        Checked::new(options, Outcome { verdict, trace, bounds, notes, statistics }, elapsed)
+        Checked::new(options, verdict.into(), elapsed)
     }
 
     /// Whether it is a `maybe` that the exact check would decide.
@@ -67,7 +71,21 @@ impl Checked {
     }
 
     pub fn has_trace(&self) -> bool {
-        self.outcome.trace.is_some()
+        self.outcome.trace.is_some() || self.outcome.abstract_run.is_some()
+    }
+
+    /// Its trace or its abstract run, in the user's terms.
+    pub fn trace(
+        &self,
+        analysis: &Analysis,
+        spec: &Spec,
+        budget: &Budget,
+    ) -> Result<Option<Trace>, Limit> {
+        match (&self.outcome.trace, &self.outcome.abstract_run) {
+            (Some(trace), _) => Trace::within(analysis, Some(spec), trace, budget).map(Some),
+            (_, Some(run)) => Trace::of_abstract_run(analysis, spec, run, budget).map(Some),
+            _ => Ok(None),
+        }
     }
 
     /// Whether it has a verdict of the right kind, which is not certified yet.
@@ -85,7 +103,7 @@ impl Checked {
         budget: &Budget,
     ) -> Option<Certificate> {
         let (start, answer) = (Instant::now(), self.outcome.verdict.answer()?);
-        let options = Options { threads, ..self.options.clone() };
+        let options = Options { threads, trace_choice: TraceChoice::Any, ..self.options.clone() };
         let made = without_panic(|| checker.certify(query, &answer, &options, budget));
         let made = made.unwrap_or_else(|why| Err(Uncertified::Stopped(Verdict::Internal(why))));
         if let Err(Uncertified::Disputed(why)) = &made {

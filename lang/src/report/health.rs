@@ -23,6 +23,9 @@ pub struct HealthReport {
     /// Why not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// The run to the invalid evaluation that is the reason.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_trace: Option<Trace>,
     /// Whether the unused locations and edges are known.
     #[serde(skip)]
     pub coverage_known: bool,
@@ -93,16 +96,8 @@ impl FindingKind {
 impl HealthReport {
     /// Runs the health checks. A panic in the checker becomes an internal error.
     pub fn check(checker: &Checker, budget: &Budget) -> Health {
-        without_panic(|| checker.health(budget)).unwrap_or_else(|message| {
-            let verdict = Verdict::Internal(message);
-            Health {
-                deadlock: Err(verdict.clone()),
-                timelock: Err(verdict.clone()),
-                zeno_cycle: Err(verdict.clone()),
-                unused_locations: Err(verdict.clone()),
-                unused_edges: Err(verdict),
-            }
-        })
+        without_panic(|| checker.health(budget))
+            .unwrap_or_else(|message| Health::unknown(Verdict::Internal(message)))
     }
 
     pub fn new(analysis: &Analysis, health: &Health) -> HealthReport {
@@ -112,7 +107,9 @@ impl HealthReport {
             (FindingKind::ZenoCycle, &health.zeno_cycle),
         ];
         let coverage = [health.unused_locations.as_ref().err(), health.unused_edges.as_ref().err()];
-        let obstacles: Vec<Obstacle> = (questions.iter().map(|(_, found)| found.as_ref().err()))
+        let traced = health.fault.as_ref().map(|(fault, _)| Verdict::Fault(fault.clone()));
+        let obstacles: Vec<Obstacle> = std::iter::once(traced.as_ref())
+            .chain(questions.iter().map(|(_, found)| found.as_ref().err()))
             .chain(coverage)
             .filter_map(|verdict| Obstacle::of(analysis, None, verdict?))
             .collect();
@@ -125,6 +122,7 @@ impl HealthReport {
                 .map_or(Vec::new(), |unused| unused_edges(analysis, unused)),
             complete: obstacles.is_empty(),
             reason: obstacles.first().map(|obstacle| obstacle.reason.clone()),
+            error_trace: health.fault.as_ref().map(|(_, trace)| Trace::new(analysis, None, trace)),
             coverage_known: coverage == [None, None],
             diagnostic: obstacles.iter().find_map(|obstacle| obstacle.diagnostic(fallback)),
         }

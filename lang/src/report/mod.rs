@@ -24,6 +24,7 @@ mod stopwatches;
 mod trace;
 mod units;
 mod value;
+mod watch;
 
 pub use certificate::CertificateReport;
 pub use checked::{Certification, Checked, STACK_SIZE};
@@ -42,3 +43,4 @@ pub use statistics::Statistics;
 pub use trace::{End, Mark, Trace};
 pub use units::{format_seconds, parse_size};
 pub use value::{Bounds, Number, Value};
+pub use watch::{Observations, Reading, Schedule, Series, observe};

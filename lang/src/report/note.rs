@@ -1,7 +1,7 @@
 //! What the user should be told beside a verdict.
 
 use ananke_checker::evidence::Warning;
-use ananke_checker::{Limit, Uncertified, Verdict, WhyExact};
+use ananke_checker::{Limit, TraceChoice, Uncertified, Verdict, WhyExact};
 use serde::Serialize;
 
 use super::{Certification, Checked, Place};
@@ -20,7 +20,15 @@ pub struct Note {
 impl Note {
     /// The notes of the check itself, and then those of its follow-up.
     pub(super) fn all(analysis: &Analysis, spec: &Spec, checked: &Checked) -> Vec<Note> {
-        let mut notes: Vec<Note> = checked.outcome.notes.iter().map(Note::of_check).collect();
+        let of_check = |note| Note::of_check(note, checked.options.trace_choice);
+        let mut notes: Vec<Note> = checked.outcome.notes.iter().map(of_check).collect();
+        let culprit = checked.outcome.abstract_run.as_ref().and_then(|run| run.culprit);
+        notes.extend(culprit.zip(analysis.network.as_ref()).map(|(process, network)| {
+            let name = &network.processes[process].name;
+            let message =
+                format!("forgetting `{name}` is the cause: with it in `@players`, the spec holds");
+            Note::remark("forgotten_process", message)
+        }));
         if let Some(Certification { result: Err(Uncertified::Stopped(by)), .. }) =
             &checked.certification
         {
@@ -72,12 +80,34 @@ impl Note {
         Note::remark("not_certified", format!("not certified, because {why}"))
     }
 
-    fn of_check(note: &ananke_checker::Note) -> Note {
-        use ananke_checker::Note::{
-            AbstractionMayBeTheCause, CheckedExactly, Stopwatches, TraceOmitted,
-            ZenoRunMayBeTheCause,
-        };
+    /// Whether it says that the trace is not the one that was asked for.
+    pub fn is_about_the_choice(&self) -> bool {
+        matches!(self.code, "trace_not_chosen" | "no_other_trace")
+    }
+
+    fn of_check(note: &ananke_checker::Note, choice: TraceChoice) -> Note {
+        use ananke_checker::Note::*;
         match *note {
+            TraceNotChosen(limit) => {
+                let wanted = match choice {
+                    TraceChoice::Shortest => "the shortest",
+                    TraceChoice::Fastest => "the fastest",
+                    TraceChoice::Any | TraceChoice::Another(_) => "another",
+                };
+                let why = match limit {
+                    Some(Limit::Time) => "does not fit in the time limit",
+                    Some(Limit::Memory) => "does not fit in the memory limit",
+                    Some(Limit::Cancelled) => "was stopped",
+                    None => "cannot be made here",
+                };
+                let message =
+                    format!("this is the first run that was found: the search for {wanted} {why}");
+                Note::remark("trace_not_chosen", message)
+            }
+            NoOtherTrace => Note::remark(
+                "no_other_trace",
+                "this is the first run again: no further one avoids a location or a value of the earlier ones",
+            ),
             CheckedExactly(why) => {
                 Note::remark("checked_exactly", format!("checked exactly, as {}", because(why)))
             }

@@ -43,6 +43,9 @@ pub struct SpecReport {
     /// Left for the caller to fill in, since a long one is costly.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
+    /// Likewise, for a `maybe`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub abstract_trace: Option<Trace>,
     /// The error that the check found, which the analysis could not have.
     #[serde(skip)]
     pub diagnostic: Option<Diagnostic>,
@@ -194,6 +197,7 @@ impl SpecReport {
             notes: Vec::new(),
             statistics: None,
             trace: None,
+            abstract_trace: None,
             diagnostic: None,
         }
     }

@@ -5,11 +5,11 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use ananke_checker::Budget;
 use ananke_checker::evidence::{self, Simulator};
-use ananke_checker::model::{EdgeId, Network};
+use ananke_checker::model::Network;
 use serde::{Deserialize, Serialize};
 
 use super::state::{Model, parse_time};
-use super::{Edge, End, Named, State, Trace, VerdictKind};
+use super::{End, Named, State, Trace, VerdictKind};
 use crate::Analysis;
 
 const VERSION: u64 = 1;
@@ -87,7 +87,7 @@ fn replay(model: Model, trace: &mut Trace, budget: &Budget) -> Result<(), String
     let mut run = evidence::Trace::starting_in(initial_state(model, &trace.initial)?);
     for (number, step) in (1..).zip(&trace.steps) {
         let taken = simulator
-            .step(run.last_state(), parse_time(&step.delay)?, &find_edges(model, &step.edges)?)
+            .step(run.last_state(), parse_time(&step.delay)?, &model.find_edges(&step.edges)?)
             .map_err(|refusal| format!("step {number} is not possible: {refusal}"))?;
         let reached = model.state(&taken.state);
         if taken.state != model.find_state(&completed(&step.state, reached))? {
@@ -99,29 +99,25 @@ fn replay(model: Model, trace: &mut Trace, budget: &Budget) -> Result<(), String
         (End::Reached, None) => evidence::End::Reached,
         (End::Waits, None) => evidence::End::Waits,
         (End::Stuck, None) => evidence::End::Stuck,
-        (End::Error, None) => evidence::End::Error { edges: find_edges(model, &trace.failing)? },
+        (End::Error, None) => evidence::End::Error { edges: model.find_edges(&trace.failing)? },
         (End::Loop, Some(start)) => evidence::End::Loop { start, zeno: trace.zeno },
         (End::Loop, None) | (_, Some(_)) => return Err("its loop is not at any step".to_owned()),
     };
     simulator.replay(&run).map_err(|mismatch| mismatch.to_string())?;
-    let Trace { processes, initial, steps, failing, .. } =
+    let Trace { processes, booleans, initial, steps, failing, .. } =
         Trace::within(model.analysis, None, &run, budget)
             .map_err(|limit| evidence::Refusal::Limit(limit).to_string())?;
     (trace.processes, trace.initial, trace.steps) = (processes, initial, steps);
-    trace.failing = failing;
+    (trace.booleans, trace.failing) = (booleans, failing);
     // The spec may have moved or gone.
     trace.marks.iter_mut().for_each(|mark| mark.place = None);
     Ok(())
 }
 
-fn find_edges(model: Model, edges: &[Edge]) -> Result<Vec<EdgeId>, String> {
-    edges.iter().map(|edge| model.find_edge(edge)).collect()
-}
-
 fn initial_state(model: Model, saved: &State) -> Result<evidence::State, String> {
-    let Network { cells, clocks, .. } = model.network;
+    let Network { processes, cells, clocks, .. } = model.network;
     let declared = evidence::State {
-        locations: Vec::new(),
+        locations: vec![Default::default(); processes.len()],
         cells: cells.iter().map(|cell| cell.initial).collect(),
         clocks: vec![evidence::Time::ZERO; clocks.len()],
     };
@@ -130,7 +126,7 @@ fn initial_state(model: Model, saved: &State) -> Result<evidence::State, String>
 
 /// The saved state, with the values in `today` of the variables and clocks that were added since.
 fn completed(saved: &State, today: State) -> State {
-    fn over<T: Clone>(saved: &Named<T>, today: Named<T>) -> Named<T> {
+    fn over<T: Clone + PartialEq>(saved: &Named<T>, today: Named<T>) -> Named<T> {
         let values = today.iter().chain(saved.iter()).map(|(name, it)| (name.clone(), it.clone()));
         Named::from(values.collect::<HashMap<_, _>>())
     }

@@ -1,6 +1,6 @@
 //! What the user asks of a check from outside the file.
 
-use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs};
+use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, TraceChoice};
 use sysinfo::{MemoryRefreshKind, System};
 
 use crate::Spec;
@@ -17,6 +17,7 @@ pub struct Settings {
     /// The threads that one check may use.
     pub threads: Option<usize>,
     pub trace: bool,
+    pub trace_choice: TraceChoice,
 }
 
 impl Settings {
@@ -32,6 +33,7 @@ impl Settings {
             without: self.without.clone(),
             threads: self.threads.unwrap_or(own.threads),
             trace: self.trace,
+            trace_choice: self.trace_choice,
         }
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::blocked::Blocked;
 use super::result::{NO_INITIAL_STATE, Obstacle};
-use super::state::{Model, parse_time};
+use super::state::{Model, Naming, parse_time};
 use super::{Edge, End, State, Step, Trace};
 use crate::{Analysis, Diagnostic};
 
@@ -40,6 +40,8 @@ struct Random {
 #[derive(Clone, Debug, Serialize)]
 pub struct SimulatorAnswer {
     processes: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    booleans: Vec<String>,
     /// The states to start from, when the request had none.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     initial: Vec<State>,
@@ -115,8 +117,11 @@ pub fn simulate(
     });
     Ok(SimulatorAnswer {
         processes: model.process_names(),
+        booleans: model.boolean_names(),
         initial: initial.iter().map(|state| model.state(state)).collect(),
-        steps: model.steps(&start, &steps, &budget).map_err(|limit| refused(limit.into()))?,
+        steps: Naming::new(model, None)
+            .steps(&start, &steps, &budget)
+            .map_err(|limit| refused(limit.into()))?,
         state: model.state(state),
         transitions: transitions.collect(),
         truncated: moves.is_truncated,

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ananke_checker::evidence::{self, Time};
-use ananke_checker::model::{Action, CellKind, EdgeId, LocationId, Network, ProcessId};
-use ananke_checker::{Budget, Limit};
+use ananke_checker::model::{
+    Action, CellId, CellKind, ClockId, EdgeId, LocationId, Network, ProcessId, Shared,
+};
+use ananke_checker::{AbstractRun, Budget, Limit};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Place;
@@ -15,9 +17,9 @@ use crate::base::not_checked;
 /// A JSON object that is written in the order of the model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Named<T> {
-    /// The steps of a trace share them.
+    /// The steps of a trace share them, and the values that stay the same.
     names: Arc<[String]>,
-    values: Vec<T>,
+    values: Shared<T>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,6 +52,9 @@ pub struct Edge {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
     pub delay: String,
+    /// The clocks that stand still during the wait.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stopped: Vec<String>,
     pub edges: Vec<Edge>,
     pub state: State,
 }
@@ -60,22 +65,110 @@ impl<T: Serialize> Serialize for Named<T> {
     }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
+impl<'de, T: Deserialize<'de> + Clone + PartialEq> Deserialize<'de> for Named<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         HashMap::deserialize(deserializer).map(Named::from)
     }
 }
 
-impl<T> From<HashMap<String, T>> for Named<T> {
+impl<T: Clone + PartialEq> From<HashMap<String, T>> for Named<T> {
     fn from(map: HashMap<String, T>) -> Self {
-        let (names, values): (Vec<_>, _) = map.into_iter().unzip();
-        Named { names: names.into(), values }
+        let (names, values): (Vec<_>, Vec<_>) = map.into_iter().unzip();
+        Named { names: names.into(), values: values.into() }
+    }
+}
+
+impl<T: Clone + PartialEq> Named<T> {
+    fn without_values(names: impl Iterator<Item = String>) -> Self {
+        Named { names: names.collect(), values: Shared::default() }
+    }
+
+    fn set(&mut self, values: impl Iterator<Item = T>) {
+        self.values = self.values.changed_to(&Vec::from_iter(values));
+    }
+}
+
+/// Gives names to the states of one run, in order.
+pub(super) struct Naming<'a> {
+    model: Model<'a>,
+    /// The processes whose locations are forgotten.
+    lost: &'a [ProcessId],
+    /// Those that are shown.
+    cells: Vec<CellId>,
+    clocks: Vec<ClockId>,
+    latest: State,
+}
+
+impl<'a> Naming<'a> {
+    /// It leaves out what `run` has forgotten.
+    pub fn new(model: Model<'a>, run: Option<&'a AbstractRun>) -> Self {
+        let network = model.network;
+        let cells = CellId::below(network.cells.len()).filter(|&id| {
+            network.cells[id].kind == CellKind::State
+                && run.is_none_or(|run| !run.forgotten_cells.contains(&id.0))
+        });
+        let clocks = ClockId::below(network.clocks.len())
+            .filter(|id| run.is_none_or(|run| !run.forgotten_clocks.contains(&id.0)));
+        let (cells, clocks) = (Vec::from_iter(cells), Vec::from_iter(clocks));
+        let latest = State {
+            locations: Named::without_values(model.process_names().into_iter()),
+            variables: Named::without_values(
+                cells.iter().map(|&id| network.cells[id].name.clone()),
+            ),
+            clocks: Named::without_values(clocks.iter().map(|&id| network.clocks[id].clone())),
+        };
+        let lost = run.filter(|run| run.forgets_locations).map_or(&[][..], |run| &run.opponents);
+        Naming { model, lost, cells, clocks, latest }
+    }
+
+    pub fn state(&mut self, state: &evidence::State) -> State {
+        let locations = ProcessId::zip(&self.model.network.processes).map(|(id, process)| {
+            let is_lost = self.lost.contains(&id);
+            if is_lost {
+                "?".to_owned()
+            } else {
+                process.locations[state.locations[id]].name.clone()
+            }
+        });
+        let cells = state.cells.to_vec();
+        self.latest.locations.set(locations);
+        self.latest.variables.set(self.cells.iter().map(|&id| cells[id]));
+        self.latest.clocks.set(self.clocks.iter().map(|&id| state.clocks[id].to_string()));
+        self.latest.clone()
+    }
+
+    pub fn steps(
+        &mut self,
+        from: &evidence::State,
+        steps: &[evidence::Step],
+        budget: &Budget,
+    ) -> Result<Vec<Step>, Limit> {
+        let model @ Model { network, .. } = self.model;
+        let (rules, may_stop) =
+            (evidence::Interpreter { network, budget }, network.has_stopwatches());
+        let before = std::iter::once(from).chain(steps.iter().map(|step| &step.state));
+        let mut named = |(before, step): (_, &evidence::Step)| {
+            let edges = step.edges.iter().map(|&id| match self.lost.contains(&id.process) {
+                true => model.edge(id),
+                false => model.edge_taken(rules, before, id),
+            });
+            let stopped = (may_stop && step.delay > Time::ZERO)
+                .then(|| evidence::Moment::new(rules, before, Time::ZERO).stopped_clocks());
+            let stopped = stopped.into_iter().flatten().flatten();
+            Step {
+                delay: step.delay.to_string(),
+                stopped: stopped.map(|clock| network.clocks[clock].clone()).collect(),
+                edges: edges.collect(),
+                state: self.state(&step.state),
+            }
+        };
+        before.zip(steps).map(|step| budget.check().map(|()| named(step))).collect()
     }
 }
 
 impl<T> Named<T> {
     pub fn iter(&self) -> impl Iterator<Item = (&String, &T)> {
-        self.names.iter().zip(&self.values)
+        self.names.iter().zip(self.values.iter())
     }
 
     /// The values of exactly these names, in their order.
@@ -116,30 +209,14 @@ impl<'a> Model<'a> {
         self.network.processes.iter().map(|process| process.name.clone()).collect()
     }
 
-    /// The names of the processes, the variables and the clocks.
-    fn names(self) -> [Arc<[String]>; 3] {
-        let variables = self.network.cells.iter().filter(|cell| cell.kind == CellKind::State);
-        let variables = variables.map(|cell| cell.name.clone()).collect();
-        [self.process_names().into(), variables, self.network.clocks[..].into()]
+    /// The variables that read `true` and `false`.
+    pub fn boolean_names(self) -> Vec<String> {
+        let cells = self.analysis.booleans.iter().filter_map(|id| self.network.cells.get(id.0));
+        cells.map(|cell| cell.name.clone()).collect()
     }
 
     pub fn state(self, state: &evidence::State) -> State {
-        self.named_state(state, self.names())
-    }
-
-    fn named_state(self, state: &evidence::State, names: [Arc<[String]>; 3]) -> State {
-        let [processes, variables, clocks] = names;
-        let locations = self.network.processes.iter().zip(&state.locations);
-        let locations = locations.map(|(process, &at)| process.locations[at].name.clone());
-        let cells = self.network.cells.iter().zip(&state.cells);
-        let mut values = Vec::with_capacity(variables.len());
-        values.extend(cells.filter(|(cell, _)| cell.kind == CellKind::State).map(|it| it.1));
-        let times = state.clocks.iter().map(Time::to_string);
-        State {
-            locations: Named { names: processes, values: locations.collect() },
-            variables: Named { names: variables, values },
-            clocks: Named { names: clocks, values: times.collect() },
-        }
+        Naming::new(self, None).state(state)
     }
 
     pub fn edge(self, id: EdgeId) -> Edge {
@@ -164,23 +241,6 @@ impl<'a> Model<'a> {
 
     pub fn edges(self, ids: &[EdgeId]) -> Vec<Edge> {
         ids.iter().map(|&id| self.edge(id)).collect()
-    }
-
-    pub fn steps(
-        self,
-        from: &evidence::State,
-        steps: &[evidence::Step],
-        budget: &Budget,
-    ) -> Result<Vec<Step>, Limit> {
-        let (names, rules) =
-            (self.names(), evidence::Interpreter { network: self.network, budget });
-        let before = std::iter::once(from).chain(steps.iter().map(|step| &step.state));
-        let named = |(before, step): (_, &evidence::Step)| Step {
-            delay: step.delay.to_string(),
-            edges: step.edges.iter().map(|&id| self.edge_taken(rules, before, id)).collect(),
-            state: self.named_state(&step.state, names.clone()),
-        };
-        before.zip(steps).map(|step| budget.check().map(|()| named(step))).collect()
     }
 
     /// With the indices of its channel as they are in `state`: `pass[3]!`.
@@ -221,8 +281,12 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// The inverse of [`Model::edge`].
-    pub fn find_edge(self, edge: &Edge) -> Result<EdgeId, String> {
+    /// The inverse of [`Model::edges`].
+    pub fn find_edges(self, edges: &[Edge]) -> Result<Vec<EdgeId>, String> {
+        edges.iter().map(|edge| self.find_edge(edge)).collect()
+    }
+
+    fn find_edge(self, edge: &Edge) -> Result<EdgeId, String> {
         let missing = || format!("`{}` has no edge `{} -> {}`", edge.process, edge.from, edge.to);
         let processes = &self.network.processes;
         let process = processes

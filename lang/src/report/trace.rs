@@ -3,21 +3,25 @@
 use std::time::Duration;
 
 use ananke_checker::evidence::{self, Claim};
-use ananke_checker::model::Query;
-use ananke_checker::{Budget, Limit};
+use ananke_checker::model::{ProcessId, Query};
+use ananke_checker::{AbstractRun, Budget, Limit};
 use serde::{Deserialize, Serialize};
 
 use super::causes::Ending;
-use super::state::Model;
-use super::{Edge, Place, State, Step};
+use super::state::{Model, Naming};
+use super::{Edge, Place, Series, State, Step};
 use crate::{Analysis, Spec};
 
 const TIME_FOR_CAUSES: Duration = Duration::from_secs(1);
+const MOST_NAMED: usize = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trace {
     /// In the order of the `system` line.
     pub processes: Vec<String>,
+    /// The variables whose 0 and 1 stand for `false` and `true`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub booleans: Vec<String>,
     pub initial: State,
     pub steps: Vec<Step>,
     pub end: End,
@@ -37,6 +41,11 @@ pub struct Trace {
     pub partial: Option<String>,
     /// How it ends, in words.
     pub summary: String,
+    /// Why it need not be a run of the model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub approximation: Option<String>,
+    #[serde(skip_deserializing, skip_serializing_if = "Vec::is_empty")]
+    pub watches: Vec<Series>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,7 +81,51 @@ impl Trace {
         trace: &evidence::Trace,
         budget: &Budget,
     ) -> Result<Trace, Limit> {
+        Trace::describe(analysis, spec, (trace, None), budget)
+    }
+
+    /// What a `maybe` has instead of a trace.
+    pub fn of_abstract_run(
+        analysis: &Analysis,
+        spec: &Spec,
+        run: &AbstractRun,
+        budget: &Budget,
+    ) -> Result<Trace, Limit> {
+        let mut trace = Trace::describe(analysis, Some(spec), (&run.trace, Some(run)), budget)?;
+        let name = |&id: &ProcessId| format!("`{}`", trace.processes[id]);
+        let mut names = Vec::from_iter(run.opponents.iter().take(MOST_NAMED).map(name));
+        let others = run.opponents.len() - names.len();
+        names.extend((others > 0).then(|| format!("{others} more")));
+        let objection = run.departure.map(|(step, process)| {
+            let text =
+                format!("the model cannot go on like this: {} does not allow it", name(&process));
+            let edges = trace.steps.get(step).into_iter().flat_map(|step| &step.edges);
+            let mut own = edges.filter(|edge| edge.process == trace.processes[process]);
+            Mark { step, text, place: own.next().map(|edge| edge.place.clone()) }
+        });
+        if let Some(mark) = objection {
+            trace.marks.insert(trace.marks.partition_point(|it| it.step <= mark.step), mark);
+        }
+        let what = if run.forgets_locations { "locations, variables and clocks" } else { "clocks" };
+        trace.approximation = Some(match &names[..] {
+            [] => "this may be no counterexample: Zeno runs were tolerated".to_owned(),
+            _ => format!(
+                "this is a run of the abstraction, and perhaps not of the model: it forgets the \
+                 {what} of {}",
+                names.join(", ")
+            ),
+        });
+        Ok(trace)
+    }
+
+    fn describe(
+        analysis: &Analysis,
+        spec: Option<&Spec>,
+        (trace, run): (&evidence::Trace, Option<&AbstractRun>),
+        budget: &Budget,
+    ) -> Result<Trace, Limit> {
         let model = Model::checked(analysis);
+        let is_real = run.is_none_or(|run| run.opponents.is_empty());
         let (mut loop_start, mut is_zeno, mut failing) = (None, false, Vec::new());
         // A verdict's causes are drawn again after every edit, so they must be quick or left out.
         let budget_for_causes = &budget.part(Some(TIME_FOR_CAUSES), None);
@@ -95,7 +148,8 @@ impl Trace {
             }
             evidence::End::Error { edges } => {
                 failing = model.edges(edges);
-                let why = ending.fault(edges).map(|fault| format!(": {}", fault.kind));
+                let why = is_real.then(|| ending.fault(edges)).flatten();
+                let why = why.map(|fault| format!(": {}", fault.kind));
                 sentence = format!("then an evaluation is invalid{}", why.unwrap_or_default());
                 (End::Error, sentence.as_str())
             }
@@ -112,10 +166,16 @@ impl Trace {
         let step = trace.steps.len();
         let cause = |(text, span)| Mark { step, text, place: Place::of(analysis, span) };
         let marks = trace.marks.iter().filter_map(mark).chain(causes.into_iter().map(cause));
+        let mut watches = Vec::new();
+        for watch in analysis.watches.iter().filter(|_| is_real) {
+            watches.extend(Series::of(evidence::Interpreter { budget, ..rules }, watch, trace)?);
+        }
+        let mut naming = Naming::new(model, run);
         Ok(Trace {
             processes: model.process_names(),
-            initial: model.state(&trace.initial),
-            steps: model.steps(&trace.initial, &trace.steps, budget)?,
+            booleans: model.boolean_names(),
+            initial: naming.state(&trace.initial),
+            steps: naming.steps(&trace.initial, &trace.steps, budget)?,
             end,
             loop_start,
             zeno: is_zeno,
@@ -125,6 +185,8 @@ impl Trace {
                 "this is part of the reason: the verdict also rests on other runs".to_owned()
             }),
             summary: summary.to_owned(),
+            approximation: None,
+            watches,
         })
     }
 }
@@ -146,9 +208,16 @@ fn describe_arrival(
         (Some(Query::Holds(_)), Some(Claim::Reaches), Some(goal)) => {
             format!("the last state satisfies `{goal}`")
         }
-        (Some(Query::Holds(_)), Some(Claim::Violates | Claim::Reaches) | None, _) => {
+        // Only a universal spec is sure to have failed.
+        (Some(Query::Holds(_)), Some(Claim::Violates | Claim::Reaches) | None, _)
+            if spec.and_then(|spec| spec.class).is_some_and(|class| class.is_universal()) =>
+        {
             "the last state breaks the spec".to_owned()
         }
+        (Some(Query::Holds(_)), Some(Claim::Violates | Claim::Reaches), _) => {
+            "the last state is the one that breaks it".to_owned()
+        }
+        (Some(Query::Holds(_)), None, _) => "the initial state settles the verdict".to_owned(),
         (Some(Query::Supremum { .. } | Query::Infimum { .. } | Query::Bounds { .. }), ..) => {
             "the last state attains the bound, or comes within 1 of it".to_owned()
         }

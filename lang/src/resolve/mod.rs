@@ -29,6 +29,7 @@ mod templates;
 mod types;
 mod unknown;
 mod variables;
+mod watches;
 
 use ananke_checker::Budget;
 use ananke_syntax::tree::{self, ItemKind};
@@ -149,6 +150,7 @@ pub fn resolve(loaded: &Loaded, request: &Request) -> Resolved {
     };
     resolver.model(loaded);
     resolver.specs(loaded, request);
+    resolver.watches(loaded);
     resolver.mentions();
     let Resolver { program, mut index, automata, diagnostics, .. } = resolver;
     index.references.sort_by_key(|reference| reference.span);

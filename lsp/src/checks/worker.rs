@@ -10,7 +10,7 @@ use ananke_checker::{Budget, Checker};
 use ananke_lang::Analysis;
 use ananke_lang::report::{Checked, HealthReport};
 
-use crate::job::{Answer, Job, Reply, Task};
+use crate::job::{Answer, Job, Reply, Task, request};
 use crate::key::{Digest, Key};
 use crate::system::describe_panic;
 
@@ -63,7 +63,7 @@ fn perform(
     cancelled: Arc<AtomicBool>,
 ) -> Result<Answer, String> {
     if let Some(sources) = &job.sources {
-        *model = Model::new(sources.analyse(), model.take());
+        *model = Model::new(sources.analyse(&request()), model.take());
     }
     let disagreement = "the worker reads this model differently; restart the language server";
     let Model { analysis, digest, checker } = model.as_ref().ok_or(disagreement)?;

@@ -1,6 +1,7 @@
 //! What is underlined: the analysis' messages, and what checks found.
 
 use ananke_checker::evidence::{self, End};
+use ananke_checker::{AbstractRun, Budget};
 use ananke_lang::report::{self, FindingKind, SpecReport, VerdictKind};
 use ananke_lang::{FileId, Format, Label, Severity, Span, Spec};
 use tower_lsp_server::ls_types::{
@@ -78,6 +79,9 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
             let verdict = report.verdict.word();
             (DiagnosticSeverity::HINT, "trace", format!("a run shows that `{name}` {verdict}"))
         }
+        (VerdictKind::Value, _) if trace.is_some() => {
+            (DiagnosticSeverity::HINT, "trace", format!("a run shows the value of `{name}`"))
+        }
         (VerdictKind::Maybe, _) => {
             let message = match report.notes.iter().any(|note| note.code == "stopwatches") {
                 true => format!("`{name}` could not be decided with stopwatches"),
@@ -100,7 +104,10 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
     let remarks = report.notes.iter().filter(|note| !note.warning);
     message.extend(remarks.map(|note| format!("\nnote: {}", note.message)));
     let cause = report.place.as_ref().zip(report.reason.clone()).map(|(at, why)| (at.span, why));
-    let steps = trace.map(|trace| abridged(view, spec, trace)).unwrap_or_default();
+    let abstract_run = view.checked(index).and_then(|it| it.outcome.abstract_run.as_deref());
+    let steps = trace.or(abstract_run.map(|run| &run.trace));
+    let steps =
+        steps.and_then(|trace| abridged(view, spec, trace, abstract_run)).unwrap_or_default();
     // What is unsupported has a warning of its own in that place.
     let span = cause.as_ref().filter(|_| report.verdict == VerdictKind::Error).map(|it| it.0);
     let span = span.filter(|span| span.file == FileId::ROOT);
@@ -148,12 +155,21 @@ fn of_health(view: View) -> Vec<Diagnostic> {
         tags: Some(vec![DiagnosticTag::UNNECESSARY]),
         ..new(view, span, DiagnosticSeverity::HINT, code, message, None)
     });
-    let error = health.diagnostic.as_ref().map(|error| of_analysis(view, error));
+    let error = health.diagnostic.clone().map(|mut error| {
+        let steps = health.error_trace.iter().flat_map(|it| steps(it, error.span, it.steps.len()));
+        error.related = steps.map(|(span, message)| Label { span, message }).collect();
+        of_analysis(view, &error)
+    });
     findings.chain(faded).chain(elsewhere).chain(error).collect()
 }
 
 /// Renders only as much of a trace as is shown, because that is done again after every edit.
-fn abridged(view: View, spec: &Spec, trace: &evidence::Trace) -> Vec<(Span, String)> {
+fn abridged(
+    view: View,
+    spec: &Spec,
+    trace: &evidence::Trace,
+    abstract_run: Option<&AbstractRun>,
+) -> Option<Vec<(Span, String)>> {
     let start = (trace.steps.len() > MOST_STEPS).then(|| evidence::Trace {
         initial: trace.initial.clone(),
         steps: trace.steps[..MOST_STEPS].to_vec(),
@@ -161,8 +177,17 @@ fn abridged(view: View, spec: &Spec, trace: &evidence::Trace) -> Vec<(Span, Stri
         marks: trace.marks.iter().copied().filter(|mark| mark.after < MOST_STEPS).collect(),
         partial: false,
     });
-    let rendered = report::Trace::new(view.analysis, Some(spec), start.as_ref().unwrap_or(trace));
-    steps(&rendered, spec.name_span, trace.steps.len())
+    let shown = start.as_ref().unwrap_or(trace);
+    let mut rendered = match abstract_run {
+        None => report::Trace::new(view.analysis, Some(spec), shown),
+        Some(run) => {
+            let run = AbstractRun { trace: shown.clone(), ..run.clone() };
+            report::Trace::of_abstract_run(view.analysis, spec, &run, &Budget::default()).ok()?
+        }
+    };
+    // What would explain its ending is about a state in the middle.
+    rendered.marks.retain(|mark| start.is_none() || mark.step < MOST_STEPS);
+    Some(steps(&rendered, spec.name_span, trace.steps.len()))
 }
 
 /// One line for each edge. What has no edge to link to links to `home`.
@@ -175,7 +200,8 @@ fn steps(trace: &report::Trace, home: Span, total: usize) -> Vec<(Span, String)>
         let labels = edge.select.iter().chain(&edge.sync).map(|label| format!(", {label}"));
         format!("{}: {} → {}{}", edge.process, edge.from, edge.to, labels.collect::<String>())
     };
-    let mut lines: Vec<_> = marks(0).collect();
+    let caveat = trace.approximation.iter().map(|text| (home, text.clone()));
+    let mut lines: Vec<_> = caveat.chain(marks(0)).collect();
     for (index, step) in trace.steps.iter().take(MOST_STEPS).enumerate() {
         let mut heading = format!("step {}", index + 1);
         if trace.loop_start == Some(index) {

@@ -116,6 +116,10 @@ fn of_health(view: View) -> Vec<Command> {
         let title = format!("Show {} trace", finding.kind.name());
         commands.push(command(view, title, SHOW_TRACE, json!({"health": finding.kind})));
     }
+    if health.error_trace.is_some() && view.can.trace_viewer {
+        let arguments = json!({"health": super::pictures::INVALID_EVALUATION});
+        commands.push(command(view, "Show error trace", SHOW_TRACE, arguments));
+    }
     // Last, since it can be longer than the window is wide.
     commands.push(check(&format!("Model health: {}", summary(&health))));
     commands

@@ -3,16 +3,21 @@
 use std::time::Duration;
 
 use ananke_checker::Budget;
-use ananke_lang::report::{self, SavedTrace, SimulatorRequest, VerdictKind};
+use ananke_lang::Request;
+use ananke_lang::report::{self, SavedTrace, Schedule, SimulatorRequest};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::Uri;
 
 use super::view::{View, refusal};
+use crate::job::{Texts, request};
 use crate::snapshot::Snapshot;
 
 const BROKEN: &str = "The model has errors.";
+const NO_TRACE: &str = "There is no trace for the current text.";
+/// In the place of a finding's kind.
+pub const INVALID_EVALUATION: &str = "invalid_evaluation";
 const LONGEST_REPLAY: Duration = Duration::from_secs(20);
 
 #[derive(Deserialize)]
@@ -40,32 +45,56 @@ pub struct SimulateParams {
     request: SimulatorRequest,
 }
 
+#[derive(Deserialize)]
+pub struct ObserveParams {
+    uri: Uri,
+    run: Schedule,
+    #[serde(default)]
+    watches: Vec<String>,
+}
+
 pub fn trace(snapshot: &Snapshot, params: TraceParams) -> Result<Value> {
     let view = View::require(snapshot, &params.uri)?;
     let network = view.analysis.network.as_ref().ok_or_else(|| refusal(BROKEN))?;
-    let saved = if let Some(name) = params.spec {
-        let index = view.spec_named(&name)?;
-        let spec = &view.analysis.specs[index];
-        view.checked(index).and_then(|checked| {
-            let trace =
-                report::Trace::new(view.analysis, Some(spec), checked.outcome.trace.as_ref()?);
-            let verdict = VerdictKind::of(&checked.outcome.verdict);
-            Some(SavedTrace::new(network, name, Some(spec.text.clone()), Some(verdict), trace))
-        })
-    } else {
-        let mut findings = view.health().into_iter().flat_map(|health| health.findings);
-        findings.find(|finding| json!(finding.kind) == json!(params.health)).and_then(|finding| {
-            Some(SavedTrace::new(
-                network,
-                finding.kind.name().to_owned(),
-                None,
-                None,
-                finding.trace?,
-            ))
-        })
+    let Some(name) = params.spec else {
+        let found = view.health().and_then(|health| match params.health.as_deref() {
+            Some(INVALID_EVALUATION) => Some(("invalid evaluation", health.error_trace?)),
+            kind => {
+                let finding =
+                    health.findings.into_iter().find(|it| json!(it.kind) == json!(kind))?;
+                Some((finding.kind.name(), finding.trace?))
+            }
+        });
+        let (name, trace) = found.ok_or_else(|| refusal(NO_TRACE))?;
+        return Ok(with_files(
+            view,
+            json!(SavedTrace::new(network, name.into(), None, None, trace)),
+        ));
     };
-    let saved = saved.ok_or_else(|| refusal("There is no trace for the current text."))?;
-    Ok(with_files(view, json!(saved)))
+    let index = view.spec_named(&name)?;
+    let spec = &view.analysis.specs[index];
+    let (checked, report) =
+        view.checked(index).zip(view.report(index)).ok_or_else(|| refusal(NO_TRACE))?;
+    let trace = checked.trace(view.analysis, spec, &Budget::default()).ok().flatten();
+    let trace = trace.ok_or_else(|| refusal(NO_TRACE))?;
+    let saved =
+        SavedTrace::new(network, name, Some(spec.text.clone()), Some(report.verdict), trace);
+    let mut answer = with_files(view, json!(saved));
+    let is_as_asked = !report.notes.iter().any(|note| note.is_about_the_choice());
+    answer["choice"] = if is_as_asked { json!(checked.options.trace_choice) } else { json!("any") };
+    answer["notes"] = report.notes.into_iter().map(|note| note.message).collect();
+    answer["values"] = report.values.into_iter().map(|value| value.text).collect();
+    Ok(answer)
+}
+
+pub fn observe(snapshot: &Snapshot, params: ObserveParams) -> Result<Value> {
+    let (view, watches) = (View::require(snapshot, &params.uri)?, params.watches);
+    let with_watches = (!watches.is_empty())
+        .then(|| Texts::of(view.analysis).analyse(&Request { watches, ..request() }));
+    let (analysis, budget) =
+        (with_watches.as_ref().unwrap_or(view.analysis), Budget::new(Some(LONGEST_REPLAY), None));
+    let observations = report::observe(analysis, &params.run, &budget).map_err(refusal)?;
+    Ok(json!({"model": view.analysed.model(), "observations": observations}))
 }
 
 pub fn open_trace(snapshot: &Snapshot, params: OpenTraceParams) -> Result<Value> {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Moment, State, Time, Trace};
 use crate::{
     Budget, ClockConstraint, ClockId, Condition, Expr, Interval, LocationId, Network, Node, Place,
+    Shared,
 };
 
 /// A bound that is no constant and may be larger than this, as any plain `int` may, counts with the
@@ -31,7 +32,7 @@ pub struct Extent {
 #[derive(PartialEq, Eq, Hash)]
 pub struct Region {
     locations: Vec<LocationId>,
-    cells: Vec<i32>,
+    cells: Shared<i32>,
     /// In halves, for each clock and then each difference: odd between two integers.
     values: Vec<i128>,
     /// The clocks that are within their ceilings, each with the rank of its fractional part.
@@ -167,10 +168,11 @@ impl Extent {
             > Time::from(i128::from(self.ceilings.get(&clock).copied().unwrap_or(0)))
     }
 
-    /// The region of a state, as far as these clocks go.
+    /// The region of a state, as far as these clocks go, in the model's own unit of time.
     pub fn region(&self, state: &State, clocks: &[ClockId]) -> Region {
+        let unit = i128::from(self.unit());
         let halves = |value: Time, ceiling: i64| {
-            let most = 2 * i128::from(ceiling) + 1;
+            let (value, most) = (value / unit, 2 * (i128::from(ceiling) / unit) + 1);
             (value.floor() + value.ceil()).to_integer().clamp(-most, most)
         };
         let single = clocks.iter().map(|clock| {
@@ -181,7 +183,8 @@ impl Extent {
         let differences =
             differences.map(|(&(x, y), &bound)| halves(state.clocks[x] - state.clocks[y], bound));
         let within = clocks.iter().filter(|&&clock| !self.is_beyond(state, clock));
-        let fractions: Vec<Time> = within.map(|&clock| state.clocks[clock].fract()).collect();
+        let fractions: Vec<Time> =
+            within.map(|&clock| (state.clocks[clock] / unit).fract()).collect();
         let matters = |&&clock: &&ClockId| {
             !self.is_beyond(state, clock)
                 || self.differences.keys().any(|it| it.0 == clock || it.1 == clock)

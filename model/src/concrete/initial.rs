@@ -58,7 +58,11 @@ impl<'a> Interpreter<'a> {
         let network = self.network;
         let mut processes = network.processes.iter().zip(&state.locations);
         processes.all(|(process, location)| process.initial.contains(location))
-            && network.cells.iter().zip(&state.cells).all(|(cell, &value)| cell.initial == value)
+            && network
+                .cells
+                .iter()
+                .zip(state.cells.iter())
+                .all(|(cell, &value)| cell.initial == value)
             && self
                 .open_clocks()
                 .iter()

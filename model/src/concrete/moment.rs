@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{Interpreter, State, Time, Window};
-use crate::{CellKind, ClockId, LocationId};
+use crate::{CellKind, ClockId, LocationId, Shared};
 
 /// `clock - minus < bound`, or `<=`. A clock that is absent reads 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,8 @@ pub struct Moment<'a> {
     pub(super) rules: Interpreter<'a>,
     pub locations: Vec<LocationId>,
     pub cells: Vec<i32>,
+    /// Those of the state that it comes from.
+    earlier_cells: Shared<i32>,
     pub(super) clocks: Vec<Reading>,
     /// The loop iterations and calls of the current evaluation.
     pub(super) steps: u64,
@@ -65,7 +67,8 @@ impl<'a> Moment<'a> {
         let mut moment = Moment {
             rules,
             locations: state.locations.clone(),
-            cells: state.cells.clone(),
+            cells: state.cells.to_vec(),
+            earlier_cells: state.cells.clone(),
             clocks: ClockId::zip(&state.clocks).map(reading).collect(),
             steps: 0,
             just_after: false,
@@ -124,7 +127,8 @@ impl<'a> Moment<'a> {
             }
         }
         let clocks = self.clocks.iter().map(|reading| reading.value).collect();
-        State { locations: self.locations, cells: self.cells, clocks }
+        let cells = self.earlier_cells.changed_to(&self.cells);
+        State { locations: self.locations, cells, clocks }
     }
 }
 

@@ -241,7 +241,7 @@ impl<'a> Simulator<'a> {
                 return foreign(format!("`{}` has no such location", process.name));
             }
         }
-        for (cell, value) in network.cells.iter().zip(&state.cells) {
+        for (cell, value) in network.cells.iter().zip(state.cells.iter()) {
             let in_range = cell.kind == CellKind::State && (cell.min..=cell.max).contains(value);
             if !in_range && *value != cell.initial {
                 return foreign(format!("`{}` cannot be {value}", cell.name));

@@ -1,8 +1,8 @@
 //! Concrete runs.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{EdgeId, LocationId, Origin};
+use crate::{EdgeId, LocationId, Origin, Shared};
 
 /// An exact time. It prints and parses as `3` or `3/2`.
 pub type Time = num_rational::Ratio<i128>;
@@ -12,7 +12,7 @@ pub struct State {
     /// One for each process.
     pub locations: Vec<LocationId>,
     /// One for each cell. Those that are not part of the state have their initial value.
-    pub cells: Vec<i32>,
+    pub cells: Shared<i32>,
     /// One for each of the network's clocks.
     pub clocks: Vec<Time>,
 }
@@ -30,6 +30,7 @@ pub struct Step {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trace {
     pub initial: State,
+    #[serde(deserialize_with = "sharing_cells")]
     pub steps: Vec<Step>,
     pub end: End,
     /// Where each temporal operator takes over, outermost first.
@@ -37,6 +38,15 @@ pub struct Trace {
     /// Whether the verdict also rests on runs that this one cannot show. Of a random run: whether
     /// a state had so many moves that only a sample was chosen from.
     pub partial: bool,
+}
+
+fn sharing_cells<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Step>, D::Error> {
+    let (mut steps, mut cells) = (Vec::<Step>::deserialize(deserializer)?, Shared::default());
+    for step in &mut steps {
+        cells = cells.changed_to(&step.state.cells.to_vec());
+        step.state.cells = cells.clone();
+    }
+    Ok(steps)
 }
 
 /// What happens after the last step.

@@ -2,8 +2,8 @@
 
 use super::{Blocker, Halt, Interpreter, Moment, choices};
 use crate::{
-    Action, CellKind, ChannelId, EdgeId, Fault, FaultKind, Limit, OutOfRange, Place, ProcessId,
-    SyncVector, Urgency,
+    Action, CellKind, ChannelId, EdgeId, Fault, FaultKind, Limit, Modality, OutOfRange, Place,
+    ProcessId, SyncVector, Urgency,
 };
 
 /// Edges whose guards are true and that fit together, or that were being matched when an
@@ -105,7 +105,11 @@ impl<'a> Matching<'a> {
         });
         let mut slots = vec![vec![sender]];
         if rules.network.channels[channel].broadcast {
-            slots.extend(receivers.chunk_by(|a, b| a.process == b.process).map(<[_]>::to_vec));
+            // In a receiver's slot, the sender stands for staying out.
+            slots.extend(receivers.chunk_by(|a, b| a.process == b.process).map(|edges| {
+                let may_stay_out = !edges.iter().any(|&id| rules.is_certain(id));
+                may_stay_out.then_some(sender).into_iter().chain(edges.iter().copied()).collect()
+            }));
         } else if receivers.is_empty() {
             return None;
         } else {
@@ -214,8 +218,10 @@ impl<'a> Moment<'a> {
         let faults =
             Vec::from_iter(offers.iter_mut().flat_map(|it| std::mem::take(&mut it.faults)));
         let faulty = |(edges, fault)| Ok(Attempt { edges, result: Err(Halt::Fault(fault)) });
-        let attempt = move |(channel, edges): (_, Vec<EdgeId>)| {
+        let attempt = move |(channel, mut edges): (_, Vec<EdgeId>)| {
             self.rules.budget.check()?;
+            let (sender, mut position) = (edges[0], 0..);
+            edges.retain(|&id| position.next() == Some(0) || id != sender);
             let mut result = self.fire(&edges);
             if let Some((highest, winner)) = winner
                 && self.rules.network.priority(channel, &edges) < *highest
@@ -235,6 +241,7 @@ impl<'a> Moment<'a> {
         let rules = self.rules;
         let is_urgent = |channel: &ChannelId| rules.network.channels[*channel].urgent;
         let mut matching = Matching::new(self);
+        matching.leaving.retain(|&id| rules.is_certain(id));
         matching.leaving.clone().into_iter().find_map(|id| match &rules.edge(id).action {
             Action::Send(place) if place.numbers().any(|it| is_urgent(&ChannelId(it))) => {
                 Some(matching.synchronisation(id, place)?.0).filter(is_urgent)
@@ -249,7 +256,10 @@ impl<'a> Moment<'a> {
             self.rules.location(*process, self.locations[*process]).urgency == Urgency::Committed
         };
         let committed = ProcessId::below(self.locations.len()).find(is_committed);
-        committed.filter(|_| !edges.iter().any(|id| is_committed(&id.process)))
+        let leaves_one = |&id: &EdgeId| {
+            is_committed(&id.process) || self.rules.edge(id).modality == Modality::MayFromCommitted
+        };
+        committed.filter(|_| !edges.iter().any(leaves_one))
     }
 
     fn fire(&self, edges: &[EdgeId]) -> Result<Moment<'a>, Halt> {
@@ -295,6 +305,10 @@ impl<'a> Moment<'a> {
 }
 
 impl Interpreter<'_> {
+    fn is_certain(self, id: EdgeId) -> bool {
+        self.edge(id).modality == Modality::Must
+    }
+
     fn halt_of_update(self, fault: Fault) -> Halt {
         let is_state = |name: &String| {
             self.network.cells.iter().any(|cell| cell.kind == CellKind::State && cell.name == *name)

@@ -43,7 +43,8 @@ impl<'a> Follower<'a> {
         let mut clocks = self.clocks(steps, delay);
         clocks.extend(ceilings.tick.map(|_| (self.instant(steps) + delay).fract()));
         let (numerators, grid) = on_one_grid(&clocks);
-        let node = Node { locations, cells, region: ceilings.region(&numerators, grid) };
+        let node =
+            Node { locations, cells: cells.to_vec(), region: ceilings.region(&numerators, grid) };
         let id = self.oracle.index.get(&node).copied();
         id.ok_or_else(|| format!("the state {delay} after step {steps} is unreachable"))
     }
@@ -101,11 +102,13 @@ impl<'a> Follower<'a> {
             self.trace.steps[start..].iter().any(|step| !step.edges.is_empty()),
             "the loop is empty"
         );
-        let compared = self.oracle.semantics.compared.borrow();
+        let unit = self.oracle.semantics.ceilings.divisor.max(1);
+        let compared = self.oracle.semantics.compared.borrow().clone().in_units(unit);
+        let unit = i128::from(unit);
         let [first, last] = [start, end].map(|steps| {
             let (numerators, grid) = on_one_grid(&self.clocks(steps, Time::ZERO));
             let state = self.trace.state_after(steps);
-            (&state.locations, &state.cells, compared.region(&numerators, grid))
+            (&state.locations, &state.cells, compared.region(&numerators, grid * unit))
         });
         ensure!(first == last, "the loop does not come back to its region");
         let duration = self.instant(end) - self.instant(start);
@@ -114,7 +117,10 @@ impl<'a> Follower<'a> {
             |x: usize| after[x] == before[x] + duration && !compared.is_beyond(&last.2, x);
         let diverges = duration > Time::ZERO && !(0..after.len()).any(holds_time_back);
         ensure!(zeno || diverges, "the loop is Zeno, and does not say so");
-        ensure!(!zeno || duration < Time::ONE, "the loop is said to be Zeno, and takes {duration}");
+        ensure!(
+            !zeno || duration < unit.into(),
+            "the loop is said to be Zeno, and takes {duration}"
+        );
         Ok(())
     }
 

@@ -24,6 +24,8 @@ pub struct Ceilings {
     pub pairs: [[Option<i32>; MOST_CLOCKS]; MOST_CLOCKS],
     /// A clock that wraps round at 1. With clock copies, resets alone do not show that time grows.
     pub tick: Option<usize>,
+    /// Divides every bound and every reset.
+    pub divisor: i32,
 }
 
 impl Ceilings {
@@ -49,10 +51,12 @@ impl Ceilings {
             if let Expr::SetClock { from, value, .. } = update {
                 largest_reset = largest_reset.max(size(value));
                 copies |= from.is_some();
+                ceilings.divide(value);
             }
         });
         case.each_constraint(|constraint| {
             let bound = size(&constraint.bound);
+            ceilings.divide(&constraint.bound);
             for x in constraint.clock.numbers() {
                 ceilings.note(x, None, bound);
                 for y in constraint.minus.iter().flat_map(Place::numbers) {
@@ -71,6 +75,20 @@ impl Ceilings {
             return ceilings.with_tick();
         }
         ceilings
+    }
+
+    fn divide(&mut self, time: &Expr) {
+        let mut other = time.as_constant().map_or(1, i32::abs);
+        while other != 0 {
+            (self.divisor, other) = (other, self.divisor % other);
+        }
+    }
+
+    /// For time that is counted in multiples of `unit`.
+    pub fn in_units(mut self, unit: i32) -> Ceilings {
+        let pairs = self.pairs.iter_mut().flatten().flatten();
+        self.single.iter_mut().chain(pairs).for_each(|ceiling| *ceiling /= unit);
+        self
     }
 
     pub fn with_tick(mut self) -> Ceilings {

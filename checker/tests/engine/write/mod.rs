@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 use ananke_checker::model::{Formula, Network};
 use data::{Theme, Variable};
-pub use model::{Lowered, Model, lower};
+pub use model::{Lowered, Model, analysed, lower};
 use processes::Channel;
 
 use crate::case::Case;

@@ -72,12 +72,17 @@ impl Files for NoFiles {
     }
 }
 
-pub fn lower(text: &str) -> Result<Lowered, Failure> {
+pub fn analysed(text: &str) -> Result<ananke_lang::Analysis, Failure> {
     let analysis = analyse(Source::new("model.tas", text), &Request::default(), &NoFiles);
     if let Some(error) = analysis.diagnostics.iter().find(|it| it.is_error()) {
         let place = analysis.snippet(error.span);
         return Err(Failure::Malformed(format!("`{place}`: {}", error.message)));
     }
+    Ok(analysis)
+}
+
+pub fn lower(text: &str) -> Result<Lowered, Failure> {
+    let analysis = analysed(text)?;
     let queries = analysis.specs.iter().map(|spec| match &spec.query {
         Ok(query) => Ok(Query::clone(query)),
         Err(why) => Err(Failure::Malformed(format!("`{}`: {why:?}", spec.text))),

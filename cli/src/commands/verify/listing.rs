@@ -18,15 +18,18 @@ pub struct Listing {
     title_width: usize,
     verbose: bool,
     traced: bool,
+    /// The processes whose steps a trace leaves out.
+    hidden: Vec<String>,
 }
 
 impl Listing {
-    pub fn new(arguments: &Verify, specs: &[&Spec]) -> Listing {
+    pub fn new(arguments: &Verify, specs: &[&Spec], hidden: Vec<String>) -> Listing {
         let widths = specs.iter().map(|spec| title(spec).chars().count());
         Listing {
             title_width: widths.filter(|&width| width <= WIDEST_TITLE).max().unwrap_or(0),
             verbose: arguments.verbose,
-            traced: arguments.trace,
+            traced: arguments.traces(),
+            hidden,
         }
     }
 
@@ -52,8 +55,8 @@ impl Listing {
             }
             _ => {}
         }
-        if let Some(trace) = &report.trace {
-            print_trace(trace);
+        if let Some(trace) = report.trace.as_ref().or(report.abstract_trace.as_ref()) {
+            print_trace(trace, &self.hidden);
             say("");
         }
     }
@@ -107,7 +110,10 @@ impl Listing {
                 0 => String::new(),
                 number => format!("; {number} not as expected"),
             };
-            if reports.last().is_some_and(|last| last.trace.is_none()) {
+            if reports
+                .last()
+                .is_some_and(|last| last.trace.is_none() && last.abstract_trace.is_none())
+            {
                 say("");
             }
             say_wrapped(0, BOLD, &format!("{}: {tally}{surprises}", count(reports.len(), "spec")));

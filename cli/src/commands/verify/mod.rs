@@ -19,10 +19,12 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
     let request = Request {
         abstraction: technique.abstraction,
         tolerate_zeno: technique.tolerate_zeno,
+        watches: arguments.showing.watches.clone(),
         ..selection.request()?
     };
     let limits = Limits::start(&arguments.limits);
     let analysis = selection.load(model, request, &limits, output)?;
+    let hidden = arguments.showing.hidden(analysis)?;
     let specs = selection.choose(model, analysis, output)?;
     if specs.is_empty() {
         output.diagnostics(analysis, &missing_initial_state(analysis), Severity::Error);
@@ -36,21 +38,27 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         progress: technique.progress,
         without: technique.without.concat(),
         threads: None,
-        trace: arguments.trace,
+        trace: arguments.traces(),
+        trace_choice: arguments.choice.get(),
     };
     if let Some(folder) = &arguments.certificates {
         std::fs::create_dir_all(folder).map_err(|why| Problem::unwritable(folder, why))?;
     }
     let session = Session::new(analysis, &settings, limits, arguments, specs.len());
-    let listing = output.is_human().then(|| Listing::new(arguments, &specs));
+    let listing = output.is_human().then(|| Listing::new(arguments, &specs, hidden));
 
     let (mut reports, mut finished, mut errors) = (Vec::new(), Vec::new(), HashSet::new());
     session.check(&specs, |spec, checked| {
         let report = match checked {
             Err(blocked) => SpecReport::blocked(analysis, spec, blocked, &settings),
             Ok(mut checked) => {
-                let trace = session.take_trace(analysis, spec, &mut checked);
-                let report = SpecReport { trace, ..SpecReport::new(analysis, spec, &checked) };
+                let mut trace = session.take_trace(analysis, spec, &mut checked);
+                let abstract_trace = trace.take_if(|it| it.approximation.is_some());
+                let report = SpecReport {
+                    trace,
+                    abstract_trace,
+                    ..SpecReport::new(analysis, spec, &checked)
+                };
                 finished.push((reports.len(), spec, checked));
                 report
             }

@@ -135,14 +135,20 @@ impl<'a> Session<'a> {
 
     /// The trace in the user's terms, if it fits in what the check has left of its limits.
     pub fn take_trace(&self, analysis: &Analysis, spec: &Spec, of: &mut Checked) -> Option<Trace> {
-        let (trace, budget) = (of.outcome.trace.take()?, self.limits.budget(of.elapsed, None));
-        let named = Trace::within(analysis, Some(spec), &trace, &budget);
-        named.map_err(|limit| of.outcome.notes.push(Note::TraceOmitted(limit))).ok()
+        // A search for a better trace may have used up the time, and the first is still owed.
+        let is_a_fallback = of.outcome.notes.iter().any(|it| matches!(it, Note::TraceNotChosen(_)));
+        let spent = if is_a_fallback { Duration::ZERO } else { of.elapsed };
+        let named = of.trace(analysis, spec, &self.limits.budget(spent, None));
+        of.outcome.trace = None;
+        named.map_err(|limit| of.outcome.notes.push(Note::TraceOmitted(limit))).ok()?
     }
 
     fn is_cut_short(&self, quick: &Checked) -> bool {
         // A verdict stands when only its trace runs out of time.
-        let lacks_something = is_unknown(quick) || (quick.options.trace && !quick.has_trace());
+        // So does a run of an abstraction when the search for its culprit does.
+        let has_its_trace = quick.outcome.trace.is_some()
+            && !quick.outcome.notes.contains(&Note::TraceNotChosen(Some(Limit::Time)));
+        let lacks_something = is_unknown(quick) || (quick.options.trace && !has_its_trace);
         let has_time_left = self.limits.time.is_none_or(|limit| limit > quick.elapsed);
         quick.outcome.verdict == Verdict::Unknown(Limit::Memory)
             || (lacks_something && quick.elapsed >= QUICK && has_time_left)

@@ -1,6 +1,16 @@
 // What the extension and its panel say to each other.
 
-import type { Automaton, Place, Run, Simulation, SimulationRequest, TraceFile } from "./report";
+import type {
+  Automaton,
+  Observations,
+  Place,
+  Run,
+  Schedule,
+  Simulation,
+  SimulationRequest,
+  TraceChoice,
+  TraceFile,
+} from "./report";
 
 export type View = "trace" | "diagram" | "simulator";
 
@@ -9,7 +19,14 @@ export interface Model {
   automata: Automaton[];
 }
 
-export interface ShownTrace {
+/** What the server says about the trace of a spec. */
+export interface Remarks {
+  choice?: TraceChoice;
+  notes?: string[];
+  values?: string[];
+}
+
+export interface ShownTrace extends Remarks {
   file: TraceFile;
   /** Whether it was opened from disk. Its verdict is then about the text of that time. */
   saved: boolean;
@@ -20,6 +37,8 @@ export interface ShownTrace {
   sequel?: string;
   /** Whether there is still a spec, or a finding, to check. */
   repeatable?: boolean;
+  /** Whether its spec is being checked again. */
+  searching?: boolean;
 }
 
 export type ToPanel =
@@ -30,7 +49,12 @@ export type ToPanel =
   /** The last model is no longer the text's. */
   | { kind: "broken"; reason: string }
   | { kind: "trace"; trace: ShownTrace }
-  | { kind: "standing"; standing: Pick<ShownTrace, "outdated" | "sequel" | "repeatable"> }
+  | {
+      kind: "standing";
+      standing: Pick<ShownTrace, "outdated" | "sequel" | "repeatable" | "searching">;
+    }
+  | { kind: "watches"; watches: string[] }
+  | { kind: "observed"; id: number; observations: Observations }
   | { kind: "simulated"; id: number; simulation: Simulation }
   | { kind: "refused"; id: number; reason: string };
 
@@ -39,6 +63,9 @@ export type FromPanel =
   | { kind: "highlight"; places: Place[] }
   | { kind: "reveal"; place: Place }
   | { kind: "verifyAgain" }
+  | { kind: "chooseTrace"; choice: TraceChoice }
+  | { kind: "watching"; watches: string[] }
+  | { kind: "observe"; id: number; model: string; run: Schedule; watches: string[] }
   | { kind: "viewed"; view: View }
   | { kind: "saveTrace" }
   | { kind: "saveRun"; model: string; run: Run }

@@ -34,12 +34,16 @@ export interface Move {
 /** A wait, then the edges that fire together, the sender first. */
 export interface Step {
   delay: Time;
+  /** The clocks that stand still during the wait. */
+  stopped?: string[];
   edges: Move[];
   state: State;
 }
 
 export interface Run {
   processes: string[];
+  /** The variables whose 0 and 1 stand for false and true. */
+  booleans?: string[];
   initial: State;
   steps: Step[];
 }
@@ -54,6 +58,32 @@ export interface Trace extends Run {
   partial?: string;
   summary: string;
   failing?: Move[];
+  /** Why it need not be a run of the model. */
+  approximation?: string;
+}
+
+export type TraceChoice = "any" | "shortest" | "fastest" | { another: number };
+
+/** A run without its later states. */
+export interface Schedule {
+  initial: State;
+  steps: Pick<Step, "delay" | "edges">[];
+}
+
+/** It is `null` where the evaluation is invalid. */
+export type Reading = number | boolean | Time | null;
+
+export interface Series {
+  expression: string;
+  /** In the initial state, and after each step. */
+  values: Reading[];
+  /** Of a time: for each step, after its wait and before its edges. */
+  waited?: Reading[];
+}
+
+export interface Observations {
+  /** An array has one series for each element. */
+  watches: { text: string; series: Series[]; error?: string }[];
 }
 
 export interface TraceFile {
@@ -123,6 +153,7 @@ export interface SimulationRequest {
 
 export interface Simulation {
   processes: string[];
+  booleans?: string[];
   initial?: State[];
   steps: Step[];
   state: State;

@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
 import * as vscode from "vscode";
-import type { FromPanel, ShownTrace, ToPanel, View } from "../common/messages";
+import type { FromPanel, Remarks, ShownTrace, ToPanel, View } from "../common/messages";
 import { page } from "../common/page";
 import type { TraceFile } from "../common/report";
 import { sibling } from "./files";
@@ -12,12 +12,13 @@ import { describe, reportFailure } from "./messages";
 import { type FileSpecs, requests, type Spec, type TraceTarget } from "./protocol";
 import type { Server } from "./server";
 import { Source } from "./source";
-import type { SpecStore } from "./specs";
+import { isBusy, type SpecStore } from "./specs";
 
 const TYPING_PAUSE_MS = 200;
 const traceFilter = { "Ananke trace": ["json"] };
 const VIEW_TYPE = "ananke";
 const MEMORY_KEY = "panel";
+const watchesKey = (uri: string): string => `watches ${uri}`;
 
 /** What it takes to bring the panel back after a reload. */
 interface Memory {
@@ -34,6 +35,8 @@ interface Shown extends ShownTrace {
   /** Its spec as it was last seen, and the key that the trace goes with. */
   spec?: Identity;
   key?: string | null;
+  /** Its spec has been checked again, which may have given another run. */
+  rechecked?: boolean;
 }
 
 export class Panel implements vscode.Disposable {
@@ -185,6 +188,7 @@ export class Panel implements vscode.Disposable {
     const name = path.posix.basename(vscode.Uri.parse(this.uri).path);
     if (this.panel) this.panel.title = `Ananke: ${name}`;
     this.post({ kind: "file", uri: this.uri, name });
+    this.post({ kind: "watches", watches: this.memory.get(watchesKey(this.uri), []) });
     this.remember();
   }
 
@@ -214,20 +218,35 @@ export class Panel implements vscode.Disposable {
     else void this.panel?.webview.postMessage(message);
   }
 
-  private setTrace(answer: TraceFile, model: string, origin: TraceTarget | vscode.Uri): void {
+  private setTrace(
+    answer: TraceFile & Remarks,
+    model: string,
+    origin: TraceTarget | vscode.Uri,
+  ): void {
     // `files` belongs to this machine, and is not part of a saved trace.
-    const file = { ...answer, files: undefined };
+    const { choice, notes, values, ...file } = { ...answer, files: undefined };
     const saved = origin instanceof vscode.Uri;
     const found = saved ? undefined : this.specs.find(this.uri, origin.spec ?? "");
     const spec = found && { name: found.name, formula: found.formula };
-    this.trace = { file, saved, model, origin, spec, key: found?.key, outdated: false };
+    this.trace = {
+      file,
+      saved,
+      model,
+      origin,
+      spec,
+      key: found?.key,
+      outdated: false,
+      choice,
+      notes,
+      values,
+    };
     this.postTrace();
   }
 
   private postTrace(): void {
     if (this.trace === undefined) return;
-    const { file, saved, model, outdated } = this.trace;
-    this.post({ kind: "trace", trace: { file, saved, model, outdated } });
+    const { file, saved, model, outdated, choice, notes, values } = this.trace;
+    this.post({ kind: "trace", trace: { file, saved, model, outdated, choice, notes, values } });
     this.markTrace();
   }
 
@@ -255,7 +274,9 @@ export class Panel implements vscode.Disposable {
     const sequel = outdated && !spec?.hasTrace ? spec?.label : undefined;
     const repeatable = sequel === undefined && this.target() !== undefined;
     this.trace.outdated = outdated;
-    this.post({ kind: "standing", standing: { outdated, sequel, repeatable } });
+    this.trace.rechecked ||= spec !== undefined && isBusy(spec);
+    const searching = this.trace.rechecked && spec !== undefined && (isBusy(spec) || spec.hasTrace);
+    this.post({ kind: "standing", standing: { outdated, sequel, repeatable, searching } });
     this.remember();
   }
 
@@ -286,12 +307,12 @@ export class Panel implements vscode.Disposable {
     }
   }
 
-  /** Replaces an outdated trace as soon as its check has a new one. */
+  /** Replaces the trace as soon as its check has a new one. */
   private async renewTrace(): Promise<void> {
     const { revision, trace } = this;
     const target = this.target();
     const isRenamed = target?.spec !== undefined && target.spec !== trace?.file.name;
-    if (target === undefined || !(trace?.outdated || isRenamed)) return;
+    if (target === undefined || !(trace?.outdated || trace?.rechecked || isRenamed)) return;
     const file = await this.server.request(requests.trace, target).catch(() => undefined);
     if (file && revision === this.revision && trace === this.trace) {
       this.setTrace(file, file.model, target);
@@ -316,6 +337,15 @@ export class Panel implements vscode.Disposable {
         return this.source.reveal(message.place, this.panel?.viewColumn);
       case "verifyAgain":
         return this.verifyAgain();
+      case "chooseTrace": {
+        const target = this.target();
+        const mode = { trace: message.choice };
+        return target && this.server.execute("verify", { ...target, mode });
+      }
+      case "watching": {
+        const watches = message.watches.length > 0 ? message.watches : undefined;
+        return this.memory.update(watchesKey(this.uri), watches);
+      }
       case "openTrace":
         return this.openTrace(this.uri);
       case "saveTrace":
@@ -329,17 +359,36 @@ export class Panel implements vscode.Disposable {
         return this.save(`${message.name}.svg`, { SVG: ["svg"] }, message.svg);
       case "simulate": {
         const { id, request } = message;
-        return this.server.request(requests.simulate, { uri: this.uri, request }).then(
-          ({ model, simulation }) =>
-            this.post(
-              model === message.model
-                ? { kind: "simulated", id, simulation }
-                : { kind: "refused", id, reason: "The model has changed." },
-            ),
-          (error) => this.post({ kind: "refused", id, reason: describe(error) }),
-        );
+        const answer = this.server.request(requests.simulate, { uri: this.uri, request });
+        return this.reply(message, answer, ({ simulation }) => ({
+          kind: "simulated",
+          id,
+          simulation,
+        }));
+      }
+      case "observe": {
+        const { id, run, watches } = message;
+        const answer = this.server.request(requests.observe, { uri: this.uri, run, watches });
+        return this.reply(message, answer, ({ observations }) => ({
+          kind: "observed",
+          id,
+          observations,
+        }));
       }
     }
+  }
+
+  /** Passes an answer on, if it is about the model that the panel has asked about. */
+  private reply<Answer extends { model: string }>(
+    { id, model }: { id: number; model: string },
+    answer: Promise<Answer>,
+    message: (answer: Answer) => ToPanel,
+  ): Promise<void> {
+    const refuse = (reason: string): void => this.post({ kind: "refused", id, reason });
+    return answer.then(
+      (it) => (it.model === model ? this.post(message(it)) : refuse("The model has changed.")),
+      (error) => refuse(describe(error)),
+    );
   }
 
   private async greet(): Promise<void> {

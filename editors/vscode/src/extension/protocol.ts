@@ -1,7 +1,15 @@
 // What the server offers beyond standard LSP.
 
 import { NotificationType, type Range, RequestType } from "vscode-languageclient";
-import type { Automaton, Simulation, SimulationRequest, TraceFile } from "../common/report";
+import type { Remarks } from "../common/messages";
+import type {
+  Automaton,
+  Observations,
+  Schedule,
+  Simulation,
+  SimulationRequest,
+  TraceFile,
+} from "../common/report";
 
 export interface Spec {
   name: string;
@@ -52,7 +60,11 @@ function request<P, R>(name: string): RequestType<P, R, void> {
 export const specsChanged = new NotificationType<FileSpecs>("ananke/specs");
 
 export const requests = {
-  trace: request<TraceTarget, TraceFile & { files?: Files }>("trace"),
+  trace: request<TraceTarget, TraceFile & Remarks & { files?: Files }>("trace"),
+  observe: request<
+    Document & { run: Schedule; watches: string[] },
+    { model: string; observations: Observations }
+  >("observe"),
   openTrace: request<
     Document & { text: string },
     TraceFile & { files?: Files; savedModel?: string }

@@ -95,7 +95,7 @@ export class Server implements vscode.Disposable {
 
   async execute(
     command: "verify" | "stop" | "checkHealth",
-    target: { uri?: string; spec?: string },
+    target: { uri?: string; spec?: string; mode?: object },
   ): Promise<void> {
     const params = { command: `ananke.${command}`, arguments: [target] };
     await this.request(ExecuteCommandRequest.type, params);

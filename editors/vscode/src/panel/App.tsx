@@ -10,6 +10,8 @@ import { send } from "./host";
 import { type Filter, noFilter, rowsOf, stepFrom } from "./run/rows";
 import { momentAt, movesOfInterest, placesOf } from "./run/run";
 import { type Cursor, Stepper } from "./run/Stepper";
+import { useObservations } from "./run/useObservations";
+import type { Watching } from "./run/Watches";
 import { SimulatorView } from "./simulator/SimulatorView";
 import { useSimulator } from "./simulator/useSimulator";
 import type { Action, Store } from "./store";
@@ -52,6 +54,9 @@ export function App({ store, dispatch }: Props): VNode {
       simulating ? simulator.choose(chosen) : dispatch({ kind: "position", position: chosen }),
   );
 
+  const isReal = current && (simulating || trace?.file.trace.approximation === undefined);
+  const watching = useWatching(store, dispatch, run, isReal ? fingerprint : undefined);
+
   const places = placesOf(moment?.moves ?? [], automata ?? []);
   useEffect(() => send({ kind: "highlight", places }), [JSON.stringify(places)]);
 
@@ -65,8 +70,8 @@ export function App({ store, dispatch }: Props): VNode {
 
   function simulateFromTrace(): void {
     if (trace === undefined) return;
-    const { processes, initial, steps } = trace.file.trace;
-    simulator.start({ processes, initial, steps: steps.slice(0, store.position) });
+    const { processes, booleans, initial, steps } = trace.file.trace;
+    simulator.start({ processes, booleans, initial, steps: steps.slice(0, store.position) });
     dispatch({ kind: "view", view: "simulator" });
   }
 
@@ -94,6 +99,7 @@ export function App({ store, dispatch }: Props): VNode {
             <TraceView
               {...trace}
               cursor={cursor}
+              watching={watching}
               filter={store.filter}
               onFilter={(filter) => dispatch({ kind: "filter", filter })}
               onSimulate={simulateFromTrace}
@@ -107,6 +113,7 @@ export function App({ store, dispatch }: Props): VNode {
               simulator={simulator}
               session={session}
               cursor={cursor}
+              watching={watching}
               automata={automata}
               broken={broken !== undefined}
             />
@@ -122,6 +129,22 @@ export function App({ store, dispatch }: Props): VNode {
       </main>
     </div>
   );
+}
+
+function useWatching(
+  { watches: texts, model }: Store,
+  dispatch: Props["dispatch"],
+  run: Run | undefined,
+  fingerprint: string | undefined,
+): Watching {
+  // A prop can change while the fingerprint stays, so each new text counts.
+  const observations = useObservations(run, fingerprint, texts, model);
+  const toggle = (text: string): void => {
+    const watches = texts.includes(text) ? texts.filter((it) => it !== text) : [...texts, text];
+    dispatch({ kind: "watches", watches });
+    send({ kind: "watching", watches });
+  };
+  return { texts, observations, toggle: fingerprint === undefined ? undefined : toggle };
 }
 
 function useCursor(

@@ -3,26 +3,32 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ShownTrace } from "../common/messages";
+import type { TraceChoice } from "../common/report";
 import { Banner, Button, classes, count, Empty, Sentence } from "./controls";
 import { send } from "./host";
 import type { Filter } from "./run/rows";
 import { StateView } from "./run/StateView";
 import { type Cursor, Stepper } from "./run/Stepper";
 import { hue, Timeline } from "./run/Timeline";
+import { Watches, type Watching } from "./run/Watches";
 
 interface Props extends ShownTrace {
   cursor: Cursor;
+  watching: Watching;
   filter: Filter;
   onFilter: (filter: Filter) => void;
   onSimulate: () => void;
 }
 
-const symbols: Record<string, string> = { holds: "✓ ", fails: "✗ " };
+const symbols: Record<string, string> = { holds: "✓ ", fails: "✗ ", maybe: "? " };
 
 export function TraceView(props: Props): VNode {
-  const { file, saved, outdated, cursor, filter, onFilter } = props;
+  const { file, saved, outdated, cursor, watching, filter, onFilter } = props;
   const { trace, name } = file;
-  const verdict = file.verdict && (symbols[file.verdict] ?? "") + file.verdict;
+  const verdict =
+    props.values?.join(", ") || (file.verdict && (symbols[file.verdict] ?? "") + file.verdict);
+  const isAbstract = trace.approximation !== undefined;
+  const asides = [...(props.notes ?? []), ...(trace.partial ? [trace.partial] : [])];
   const [choosing, setChoosing] = useState(false);
   const isFiltered =
     filter.text.trim() !== "" || filter.variable !== undefined || filter.hidden.size > 0;
@@ -45,19 +51,34 @@ export function TraceView(props: Props): VNode {
             verdict && <span class={`verdict ${file.verdict}`}>{verdict}</span>
           )}
           <span class="spacer" />
-          <Button icon="play" disabled={outdated} onClick={props.onSimulate}>
+          <Button icon="play" disabled={outdated || isAbstract} onClick={props.onSimulate}>
             Simulate from here
           </Button>
-          <Button icon="save" title="Save trace" onClick={() => send({ kind: "saveTrace" })} />
+          <Button
+            icon="save"
+            title="Save trace"
+            disabled={isAbstract}
+            onClick={() => send({ kind: "saveTrace" })}
+          />
           <Button icon="open" title="Open trace" onClick={() => send({ kind: "openTrace" })} />
         </div>
-        {file.formula && <code class="formula">{file.formula}</code>}
-        {trace.partial && (
+        <div class="choosing">
+          {file.formula && <code class="formula">{file.formula}</code>}
+          {props.choice && !outdated && !isAbstract && file.verdict !== "error" && (
+            <Chooser choice={props.choice} searching={props.searching} />
+          )}
+        </div>
+        {asides.map((text) => (
           <p class="aside">
-            <Sentence text={trace.partial} />
+            <Sentence text={text} />
           </p>
-        )}
+        ))}
       </header>
+      {trace.approximation && (
+        <Banner>
+          <Sentence text={trace.approximation} />
+        </Banner>
+      )}
       {outdated && (
         <Banner>
           <span>
@@ -122,8 +143,15 @@ export function TraceView(props: Props): VNode {
           ))}
         </div>
       )}
-      <Timeline run={trace} hidden={filter.hidden} cursor={cursor} />
+      <Timeline
+        run={trace}
+        hidden={filter.hidden}
+        cursor={cursor}
+        observations={watching.observations}
+      />
+      <Watches {...watching} position={cursor.position} />
       <StateView
+        watching={watching}
         run={trace}
         position={cursor.position}
         hidden={filter.hidden}
@@ -134,6 +162,38 @@ export function TraceView(props: Props): VNode {
         }}
       />
     </div>
+  );
+}
+
+function Chooser({ choice, searching }: { choice: TraceChoice; searching?: boolean }): VNode {
+  if (searching) return <span class="aside">Searching…</span>;
+  const another = typeof choice === "object" ? choice.another : 0;
+  const choose = (wanted: TraceChoice) => () =>
+    send({ kind: "chooseTrace", choice: wanted === choice ? "any" : wanted });
+  return (
+    <>
+      <Button
+        title="A run with the fewest transitions"
+        pressed={choice === "shortest"}
+        onClick={choose("shortest")}
+      >
+        Shortest
+      </Button>
+      <Button
+        title="A run that takes the least time"
+        pressed={choice === "fastest"}
+        onClick={choose("fastest")}
+      >
+        Fastest
+      </Button>
+      <Button
+        title="A run that avoids a location or a value of the earlier ones"
+        pressed={another > 0}
+        onClick={choose({ another: another + 1 })}
+      >
+        Another{another > 0 && ` (${another})`}
+      </Button>
+    </>
   );
 }
 

@@ -17,6 +17,8 @@ const icons = {
   play: "M5 3.2v9.6L12.5 8z",
   pause: "M5.5 3.5v9M10.5 3.5v9",
   random: "M3 3h10v10H3zM5.6 5.6h.3v.3h-.3zM7.85 7.85h.3v.3h-.3zM10.1 10.1h.3v.3h-.3z",
+  close: "M4.5 4.5l7 7M11.5 4.5l-7 7",
+  plot: "M2.5 12h3V5h4v4h4",
   filter: "M2.5 3.5h11L9.3 8.5v4l-2.6-1.2V8.5z",
 };
 

@@ -1,7 +1,7 @@
 // The panel's line to the extension.
 
 import type { FromPanel, ToPanel } from "../common/messages";
-import type { Simulation, SimulationRequest } from "../common/report";
+import type { Observations, Schedule, Simulation, SimulationRequest } from "../common/report";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPanel): void };
 
@@ -20,15 +20,30 @@ export function listen(receive: (message: ToPanel) => void): () => void {
 
 let lastId = 0;
 
-export function simulate(model: string, request: SimulationRequest): Promise<Simulation> {
+function ask<Kind extends ToPanel["kind"]>(
+  question: (id: number) => FromPanel,
+): Promise<Extract<ToPanel, { kind: Kind }>> {
   const id = ++lastId;
   return new Promise((resolve, reject) => {
     const stop = listen((message) => {
       if (!("id" in message) || message.id !== id) return;
       stop();
-      if (message.kind === "simulated") resolve(message.simulation);
-      else reject(new Error(message.reason));
+      if (message.kind === "refused") reject(new Error(message.reason));
+      else resolve(message as Extract<ToPanel, { kind: Kind }>);
     });
-    send({ kind: "simulate", id, model, request });
+    send(question(id));
   });
+}
+
+export async function simulate(model: string, request: SimulationRequest): Promise<Simulation> {
+  return (await ask<"simulated">((id) => ({ kind: "simulate", id, model, request }))).simulation;
+}
+
+export async function observe(
+  model: string,
+  run: Schedule,
+  watches: string[],
+): Promise<Observations> {
+  return (await ask<"observed">((id) => ({ kind: "observe", id, model, run, watches })))
+    .observations;
 }

@@ -16,6 +16,7 @@ export interface Store {
   trace?: ShownTrace;
   position: number;
   filter: Filter;
+  watches: string[];
 }
 
 export type Action =
@@ -29,6 +30,7 @@ export const emptyStore: Store = {
   followed: "trace",
   position: 0,
   filter: noFilter,
+  watches: [],
 };
 
 export function reduce(store: Store, action: Action): Store {
@@ -51,7 +53,8 @@ export function reduce(store: Store, action: Action): Store {
     case "trace": {
       const { trace } = action;
       // The same spec, checked again, keeps the user's place.
-      return store.trace?.file.name === trace.file.name
+      const which = (it?: ShownTrace): string => JSON.stringify([it?.file.name, it?.choice]);
+      return which(store.trace) === which(trace)
         ? { ...store, trace, position: Math.min(store.position, trace.file.trace.steps.length) }
         : { ...store, trace, position: 0, filter: noFilter };
     }
@@ -60,6 +63,8 @@ export function reduce(store: Store, action: Action): Store {
         ...store,
         trace: store.trace && { ...store.trace, sequel: undefined, ...action.standing },
       };
+    case "watches":
+      return { ...store, watches: action.watches };
     case "position":
       return { ...store, position: action.position };
     case "filter":

@@ -28,7 +28,7 @@ async function main(): Promise<number> {
     if (values.server !== undefined) await pack(argumentPath(values.server), vsix);
     else if (values.vsix === undefined) throw new Error("give --server FILE or --vsix FILE");
     installCodeServer();
-    const all = ["panel", "editor", "staleness", "uppaal", "lasting"].map((it) =>
+    const all = ["panel", "editor", "staleness", "uppaal", "lasting", "finding"].map((it) =>
       path.join(__dirname, `${it}.test.ts`),
     );
     const files = positionals.length > 0 ? positionals : all;

@@ -6,6 +6,7 @@ import type { Run } from "../../common/report";
 import { Button, classes } from "../controls";
 import { type Group, groupsAt } from "./run";
 import { hue } from "./Timeline";
+import type { Watching } from "./Watches";
 
 /** Of a huge array, the unchanged elements past this many wait behind a button. */
 const MOST_READINGS = 60;
@@ -17,9 +18,10 @@ interface Props {
   /** The variable whose changes are being stepped through, and the way to step. */
   variable?: string;
   onVariable: (path: string) => void;
+  watching: Watching;
 }
 
-export function StateView({ run, position, hidden, variable, onVariable }: Props): VNode {
+export function StateView({ run, position, hidden, variable, onVariable, watching }: Props): VNode {
   const [onlyChanges, setOnlyChanges] = useState(false);
   const groups = groupsAt(run, position)
     .filter(({ process }) => process === undefined || !hidden.has(process))
@@ -44,6 +46,7 @@ export function StateView({ run, position, hidden, variable, onVariable }: Props
             processes={run.processes}
             variable={variable}
             onVariable={onVariable}
+            watching={watching}
           />
         ))}
       </div>
@@ -51,9 +54,12 @@ export function StateView({ run, position, hidden, variable, onVariable }: Props
   );
 }
 
-type CardProps = Pick<Props, "variable" | "onVariable"> & { group: Group; processes: string[] };
+type CardProps = Pick<Props, "variable" | "onVariable" | "watching"> & {
+  group: Group;
+  processes: string[];
+};
 
-function Card({ group, processes, variable, onVariable }: CardProps): VNode {
+function Card({ group, processes, variable, onVariable, watching }: CardProps): VNode {
   const { process, location, moved, readings } = group;
   const [limit, setLimit] = useState(MOST_READINGS);
   const shown = readings.filter(({ was }, index) => index < limit || was !== undefined);
@@ -68,19 +74,28 @@ function Card({ group, processes, variable, onVariable }: CardProps): VNode {
       </div>
       <div class="readings">
         {shown.map(({ path, name, value, was, clock }) => (
-          <button
-            key={path}
-            class={classes("reading", was !== undefined && "changed")}
-            title={`Go to the next change of ${clock ? "clock " : ""}${path}`}
-            aria-pressed={path === variable}
-            onClick={() => onVariable(path)}
-          >
-            <span class={classes(clock && "clock")}>{name}</span>
-            <span>
-              {was !== undefined && <span class="was">{was} → </span>}
-              {value}
-            </span>
-          </button>
+          <div key={path} class="variable">
+            <button
+              class={classes("reading", was !== undefined && "changed")}
+              title={`Go to the next change of ${clock ? "clock " : ""}${path}`}
+              aria-pressed={path === variable}
+              onClick={() => onVariable(path)}
+            >
+              <span class={classes(clock && "clock")}>{name}</span>
+              <span>
+                {was !== undefined && <span class="was">{was} → </span>}
+                {value}
+              </span>
+            </button>
+            {watching.toggle && (
+              <Button
+                icon="plot"
+                title={`Plot ${path}`}
+                pressed={watching.texts.includes(path)}
+                onClick={() => watching.toggle?.(path)}
+              />
+            )}
+          </div>
         ))}
       </div>
       {shown.length < readings.length && (

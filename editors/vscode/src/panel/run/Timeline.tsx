@@ -2,9 +2,11 @@
 
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Run, Time } from "../../common/report";
+import type { Observations, Run, Time } from "../../common/report";
 import { classes, Sentence, useSize } from "../controls";
+import { Plot, scaleOf } from "./Plot";
 import { assignments, channelOf, elapsed, momentAt } from "./run";
+import type { Row } from "./rows";
 import type { Cursor } from "./Stepper";
 
 const ROW = 42;
@@ -13,11 +15,13 @@ const SPARE_ROWS = 8;
 /** The widest that a character of a location's name gets. */
 const CHARACTER = 6.7;
 const PILL_PADDING = 16;
+const PLOT = { narrowest: 36, widest: 88 };
 
 interface Props {
   run: Run;
   hidden: ReadonlySet<string>;
   cursor: Cursor;
+  observations?: Observations;
 }
 
 interface Lanes {
@@ -32,7 +36,7 @@ export function hue(processes: string[], process: string): Record<string, string
   return { "--hue": String(hues[processes.indexOf(process) % hues.length] ?? 0) };
 }
 
-export function Timeline({ run, hidden, cursor }: Props): VNode {
+export function Timeline({ run, hidden, cursor, observations }: Props): VNode {
   const { rows, position } = cursor;
   const scroller = useRef<HTMLDivElement>(null);
   const view = useSize(scroller);
@@ -41,7 +45,14 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
   const longest = useMemo(() => longestTexts(run, times), [run, times]);
 
   const processes = run.processes.filter((process) => !hidden.has(process));
-  const gutter = 30 + (String(run.steps.length).length + longest.time) * CHARACTER;
+  const watches = observations?.watches;
+  const scales = useMemo(() => watches?.flatMap((it) => it.series.map(scaleOf)) ?? [], [watches]);
+  // The plots stay in view, so they leave the larger part to the lanes.
+  const room = view.width * 0.4;
+  const plotted = scales.slice(0, Math.max(1, Math.floor(room / PLOT.narrowest)));
+  const plot = Math.min(Math.floor(room / Math.max(plotted.length, 1)), PLOT.widest);
+  const plots = plot * plotted.length;
+  const gutter = 30 + (String(run.steps.length).length + longest.time) * CHARACTER + plots;
   const fitting = Math.floor((view.width - gutter - 6) / Math.max(processes.length, 1));
   const width = Math.max(longest.name * CHARACTER + PILL_PADDING + 10, Math.min(fitting, 220));
   const lanes = { processes, gutter, width };
@@ -69,7 +80,7 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
       const least = gutter + (lane + 1) * width - element.clientWidth;
       element.scrollLeft = Math.min(Math.max(element.scrollLeft, least), lane * width);
     }
-  }, [position, run, hidden, view.width]);
+  }, [position, run, hidden, view.width, plots]);
 
   const first = Math.max(0, Math.floor(top / ROW) - SPARE_ROWS);
   const shown = rows.slice(first, Math.ceil((top + view.height) / ROW) + SPARE_ROWS);
@@ -89,13 +100,23 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
           "--row": `${ROW}px`,
           "--header": `${HEADER}px`,
           "--gutter": `${gutter}px`,
+          "--plots": `${plots}px`,
           "--lane": `${width}px`,
           "--view": `${view.width}px`,
           width: `${gutter + processes.length * width}px`,
         }}
       >
         <div class="lane-names" aria-hidden="true">
-          <div class="gutter">time</div>
+          <div class="gutter">
+            time
+            <div class="plots">
+              {plotted.map(({ series: { expression } }) => (
+                <div class="plot-name" style={{ width: `${plot}px` }} title={expression}>
+                  {expression}
+                </div>
+              ))}
+            </div>
+          </div>
           {processes.map((process) => (
             <div class="lane-name" style={hue(run.processes, process)} title={process}>
               {process}
@@ -125,7 +146,17 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
                 onDblClick={cursor.open}
                 {...common}
               >
-                <Gutter position={own} time={times[own]} delay={run.steps[own - 1]?.delay} />
+                <Gutter position={own} time={times[own]} delay={run.steps[own - 1]?.delay}>
+                  {plotted.map((scale) => (
+                    <Plot
+                      scale={scale}
+                      position={own}
+                      above={stepAbove(rows, first + index)}
+                      width={plot}
+                      height={ROW}
+                    />
+                  ))}
+                </Gutter>
                 <Events run={run} position={own} lanes={lanes} />
               </div>
             );
@@ -136,7 +167,13 @@ export function Timeline({ run, hidden, cursor }: Props): VNode {
   );
 }
 
-function Gutter(props: { position: number; time?: Time; delay?: Time }): VNode {
+/** The position of the step that is shown before a row, or -1. */
+function stepAbove(rows: Row[], index: number): number {
+  while (rows[--index]?.note);
+  return rows[index]?.position ?? -1;
+}
+
+function Gutter(props: { position: number; time?: Time; delay?: Time; children: VNode[] }): VNode {
   const { position, time, delay = "0" } = props;
   return (
     <div class="gutter">
@@ -145,6 +182,7 @@ function Gutter(props: { position: number; time?: Time; delay?: Time }): VNode {
       <span class="time" title={time}>
         {time}
       </span>
+      <div class="plots">{props.children}</div>
     </div>
   );
 }

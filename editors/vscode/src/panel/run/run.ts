@@ -40,20 +40,55 @@ export function edgeOf({ process, edge }: Move, automata: Automaton[]): Edge | u
   return automata.find(({ instances }) => instances.includes(process))?.edges[edge];
 }
 
+interface Names {
+  variables: string[];
+  clocks: string[];
+  booleans: Set<string>;
+}
+
+const knownNames = new WeakMap<Run, Names>();
+
+/** With numbers in their own order: `a[2]` comes before `a[10]`. */
+function namesOf(run: Run): Names {
+  let names = knownNames.get(run);
+  if (names === undefined) {
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    const sorted = (values: object): string[] => Object.keys(values).sort(compare);
+    const { variables, clocks } = run.initial;
+    names = {
+      variables: sorted(variables),
+      clocks: sorted(clocks),
+      booleans: new Set(run.booleans),
+    };
+    knownNames.set(run, names);
+  }
+  return names;
+}
+
+function valueOf(run: Run, { variables }: State, name: string): string {
+  return String(namesOf(run).booleans.has(name) ? Boolean(variables[name]) : variables[name]);
+}
+
+/** What a clock reads just before the edges that lead to `position`. */
+function waited(run: Run, position: number, clock: string): Time {
+  const step = run.steps[position - 1];
+  const before = momentAt(run, position - 1).state.clocks[clock] ?? "0";
+  return step === undefined || step.stopped?.includes(clock) ? before : add(before, step.delay);
+}
+
 /** The variables that the step before `position` changed, with their new values. */
 export function assignments(run: Run, position: number): string[] {
-  const before = momentAt(run, position - 1).state.variables;
-  return Object.entries(momentAt(run, position).state.variables)
-    .filter(([name, value]) => before[name] !== value)
-    .map(([name, value]) => `${name} = ${value}`);
+  const [before, now] = [momentAt(run, position - 1).state, momentAt(run, position).state];
+  return namesOf(run)
+    .variables.filter((name) => before.variables[name] !== now.variables[name])
+    .map((name) => `${name} = ${valueOf(run, now, name)}`);
 }
 
 /** Whether the edges before `position` changed a variable or a clock. */
 export function changes(run: Run, position: number, path: string): boolean {
   const [before, now] = [momentAt(run, position - 1).state, momentAt(run, position).state];
-  const clock = before.clocks[path];
-  if (clock === undefined) return before.variables[path] !== now.variables[path];
-  return add(clock, run.steps[position - 1]?.delay ?? "0") !== now.clocks[path];
+  if (!Object.hasOwn(now.clocks, path)) return before.variables[path] !== now.variables[path];
+  return waited(run, position, path) !== now.clocks[path];
 }
 
 export interface Reading {
@@ -78,7 +113,6 @@ export interface Group {
 export function groupsAt(run: Run, position: number): Group[] {
   const { state, moves } = momentAt(run, position);
   const before = momentAt(run, position - 1).state;
-  const delay = run.steps[position - 1]?.delay ?? "0";
   const globals: Group = { moved: false, readings: [] };
   const groups = new Map<string, Group>(
     run.processes.map((process) => {
@@ -92,11 +126,10 @@ export function groupsAt(run: Run, position: number): Group[] {
     const name = dot ? path.slice(dot.index + 1) : path;
     group.readings.push({ path, name, value, clock, was: earlier === value ? undefined : earlier });
   };
-  for (const [path, value] of Object.entries(state.variables)) {
-    record(path, String(value), String(before.variables[path]), false);
+  const { variables, clocks } = namesOf(run);
+  for (const path of variables) {
+    record(path, valueOf(run, state, path), valueOf(run, before, path), false);
   }
-  for (const [path, value] of Object.entries(state.clocks)) {
-    record(path, value, add(before.clocks[path] ?? "0", delay), true);
-  }
+  for (const path of clocks) record(path, state.clocks[path] ?? "0", waited(run, position, path), true);
   return globals.readings.length > 0 ? [globals, ...groups.values()] : [...groups.values()];
 }

@@ -24,3 +24,9 @@ export function readTime(text: string): Time | undefined {
   if (whole === undefined) return undefined;
   return add("0", `${whole}${decimals}/${denominator ?? 10n ** BigInt(decimals.length)}`);
 }
+
+/** For drawing. */
+export function approximate(time: Time): number {
+  const [numerator, denominator] = parse(time);
+  return Number(numerator) / Number(denominator);
+}

@@ -8,6 +8,7 @@ import { noFilter } from "../run/rows";
 import { StateView } from "../run/StateView";
 import { type Cursor, Stepper } from "../run/Stepper";
 import { Timeline } from "../run/Timeline";
+import { Watches, type Watching } from "../run/Watches";
 import { Choices } from "./Choices";
 import type { Session, Simulator } from "./useSimulator";
 
@@ -17,17 +18,19 @@ interface Props {
   simulator: Simulator;
   session: Session;
   cursor: Cursor;
+  watching: Watching;
   /** Absent when the text is no longer the run's model. */
   automata?: Automaton[];
   broken: boolean;
 }
 
-export function SimulatorView({ simulator, session, cursor, automata, broken }: Props): VNode {
+export function SimulatorView(props: Props): VNode {
+  const { simulator, session, cursor, watching, automata, broken } = props;
   const { run, position, choices, initialStates } = session;
   const { playing, problem } = simulator;
   const stuck = automata === undefined || choices?.transitions.length === 0;
   const startIn = (initial?: State): void =>
-    simulator.start(initial && { processes: run.processes, initial, steps: [] });
+    simulator.start(initial && { ...run, initial, steps: [] });
   return (
     <div class={classes("view simulator", !automata && "outdated")}>
       <div class="toolbar">
@@ -90,8 +93,15 @@ export function SimulatorView({ simulator, session, cursor, automata, broken }: 
           {choices && <Choices choices={choices} automata={automata} take={simulator.take} />}
         </section>
       )}
-      <Timeline run={run} hidden={noFilter.hidden} cursor={cursor} />
+      <Timeline
+        run={run}
+        hidden={noFilter.hidden}
+        cursor={cursor}
+        observations={watching.observations}
+      />
+      <Watches {...watching} position={position} />
       <StateView
+        watching={watching}
         run={run}
         position={position}
         hidden={noFilter.hidden}

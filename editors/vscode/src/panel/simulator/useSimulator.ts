@@ -69,7 +69,12 @@ export function useSimulator(uri: string, model: string | undefined): Simulator 
     const known = session?.model === model ? session.initialStates : [];
     ask({ state: run && momentAt(run, run.steps.length).state }, (choices) => ({
       model,
-      run: run ?? { processes: choices.processes, initial: choices.state, steps: [] },
+      run: run ?? {
+        processes: choices.processes,
+        booleans: choices.booleans,
+        initial: choices.state,
+        steps: [],
+      },
       position: run?.steps.length ?? 0,
       choices,
       initialStates: choices.initial ?? known,
