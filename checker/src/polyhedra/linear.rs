@@ -13,6 +13,15 @@ pub(crate) struct Linear {
     pub(super) constant: Rational,
 }
 
+/// Nearly every factor is 1 or -1, and multiplying fractions takes two greatest common divisors.
+fn product(value: &Rational, factor: &Rational) -> Rational {
+    match factor {
+        _ if factor.is_one() => value.clone(),
+        _ if *factor == Rational::NEG_ONE => -value,
+        _ => value * factor,
+    }
+}
+
 impl Linear {
     pub fn constant(value: impl Into<Rational>) -> Linear {
         Linear { terms: Vec::new(), constant: value.into() }
@@ -29,8 +38,9 @@ impl Linear {
 
     /// `factor` is not 0.
     pub fn times(&self, factor: &Rational) -> Linear {
-        let terms = self.terms.iter().map(|(variable, own)| (*variable, own * factor)).collect();
-        Linear { terms, constant: &self.constant * factor }
+        let terms =
+            self.terms.iter().map(|(variable, own)| (*variable, product(own, factor))).collect();
+        Linear { terms, constant: product(&self.constant, factor) }
     }
 
     pub fn negated(&self) -> Linear {
@@ -43,14 +53,14 @@ impl Linear {
         let mut own = self.terms.iter().peekable();
         for (variable, coefficient) in &other.terms {
             terms.extend(std::iter::from_fn(|| own.next_if(|it| it.0 < *variable).cloned()));
-            let mut sum = coefficient * factor;
+            let mut sum = product(coefficient, factor);
             if let Some((_, same)) = own.next_if(|it| it.0 == *variable) {
                 sum += same;
             }
             terms.extend((!sum.is_zero()).then_some((*variable, sum)));
         }
         terms.extend(own.cloned());
-        Linear { terms, constant: &self.constant + &other.constant * factor }
+        Linear { terms, constant: &self.constant + product(&other.constant, factor) }
     }
 
     /// What the variable, which must occur, is worth where the expression is 0.

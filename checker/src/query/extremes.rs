@@ -2,6 +2,7 @@
 
 use super::{Inquiry, NOWHERE, not};
 use crate::api::{Bounds, Method, Note, Reduction, Value, Verdict};
+use crate::model::concrete::Trace;
 use crate::model::{Condition, Formula, Measure};
 use crate::polyhedra::Supremum;
 use crate::reach::{Finding, Survey};
@@ -129,7 +130,7 @@ impl Inquiry<'_> {
         let ending = self.budget.enforce(|| stopwatch::extremes(survey, &mut estimates));
         let value = |it: Option<&Supremum>| value_of(it, survey.is_greatest);
         let bounds = estimates.iter().map(|it| {
-            let reached = it.lower_bound().and_then(|it| value(Some(it)));
+            let reached = it.reached.as_ref().and_then(|it| value(Some(it)));
             Bounds::new(reached, value(it.bound.as_ref()), survey.is_greatest)
         });
         self.bounds = bounds.collect();
@@ -145,12 +146,8 @@ impl Inquiry<'_> {
             }
         }
         let values = estimates.iter().map(|it| value(it.bound.as_ref())).collect::<Option<_>>();
-        let finite =
-            estimates.into_iter().filter_map(|it| it.reached).find(|it| it.0 != Supremum::Infinite);
-        self.run = finite.map(|(_, mut run)| {
-            run.marks.clear();
-            run
-        });
+        let run = estimates.into_iter().find_map(|it| it.run);
+        self.run = run.map(|run| Trace { marks: Vec::new(), ..run });
         values.map(Some).ok_or(Verdict::Maybe)
     }
 }

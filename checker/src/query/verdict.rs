@@ -1,14 +1,16 @@
 //! Whether a formula holds, and the run that shows it.
 
+use std::sync::Arc;
+
 use super::Checker;
 use super::choice::choose;
-use crate::api::{Note, Options, Outcome, Runs, Statistics, TraceChoice, Verdict};
+use crate::api::{Note, Options, Outcome, Reduction, Runs, Statistics, TraceChoice, Verdict};
 use crate::model::concrete::Trace;
-use crate::model::{Budget, Formula, Limit, Origin};
-use crate::strategy::{Decision, Route, Starts, abstract_run, decide};
+use crate::model::{Budget, Condition, Formula, Limit, Origin};
+use crate::strategy::{Decision, Goal, Route, Starts, abstract_run, decide, satisfy};
 use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total, normalise};
 use crate::witness::{Proof, Tracer, lost, proof};
-use crate::zone_graph::{Cache, Context, Interrupt, Result, initial_states};
+use crate::zone_graph::{Cache, Context, FaultSite, Interrupt, Result, initial_states};
 
 pub(super) fn check_formula(
     checker: &Checker,
@@ -119,10 +121,30 @@ fn end_with(
 ) -> Result<()> {
     let Interrupt::Fault(mut site) = interrupt else { return Err(interrupt) };
     if options.trace {
-        add_trace(tracer.cx, outcome, || tracer.of_fault(formula, &mut site).map(Some))?;
+        add_trace(tracer.cx, outcome, || trace_of_fault(tracer, formula, &mut site).map(Some))?;
     }
     outcome.verdict = Verdict::Fault(site.fault);
     Ok(())
+}
+
+/// A search orders twins by their clocks and a graph does not, so on the graph only a mirror image of
+/// the fault's zone may be reachable. Then a fault is looked for again, without symmetry.
+fn trace_of_fault(tracer: &Tracer, formula: &Tctl, site: &mut FaultSite) -> Result<Trace> {
+    let Context { program, options, budget, .. } = tracer.cx;
+    let has_twins = site.way.as_ref().is_some_and(|it| !it.explored.quotient.symmetry.is_trivial());
+    let lost = match tracer.of_fault(formula, site) {
+        Err(lost @ Interrupt::Internal(_)) if has_twins => lost,
+        other => return other,
+    };
+    let without = [&options.without[..], &[Reduction::Symmetry]].concat();
+    let options = Options { without, ..Options::clone(options) };
+    let cx = &Context::new(Arc::clone(program), &options, budget, None);
+    let never = Tctl::possibly(Tctl::State(Condition::FALSE), Origin::default());
+    *site = match satisfy(cx, &Goal::new(never.clone(), cx, None)) {
+        Err(Interrupt::Fault(again)) => *again,
+        other => return other.and(Err(lost)),
+    };
+    Tracer { cx, universal: Vec::new() }.of_fault(&never, site)
 }
 
 /// The verdict stands without its trace, unless that does not replay.

@@ -49,6 +49,6 @@ pub(crate) use snapshots::Snapshots;
 use successors::{Event, Found, Successors};
 pub(crate) use survey::{Finding, Survey};
 use sweep_line::SweepLine;
-pub(crate) use trail::Trail;
 use trail::Trails;
+pub(crate) use trail::{Trail, Waypoint};
 use waiting::WaitingList;

@@ -79,6 +79,12 @@ impl PassedList {
         shard.antichains[state as usize].covers(&shard.pool, key)
     }
 
+    pub fn covers_candidate(&self, from: &Candidates, position: usize) -> bool {
+        let (candidate, state) = (&from.list[position], from.state(position));
+        let key = &from.keys[candidate.key.clone()];
+        self.find(candidate.hash, state).is_some_and(|it| self.covers(candidate.hash, it, key))
+    }
+
     /// Marks the node as expanded, unless it has been covered.
     #[inline]
     pub fn claim(&mut self, node: NodeId) -> bool {

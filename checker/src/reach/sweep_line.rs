@@ -13,6 +13,9 @@ use crate::api::Reduction;
 use crate::compiled::Machine;
 use crate::dbm::Bound;
 
+/// So many of the first zones that cross a line forwards are kept too, where a later sweep can stop.
+const MOST_KEPT_AHEAD: usize = 1024;
+
 /// The number of a sweep, and the values of the measures.
 type Line = (usize, Vec<i32>);
 
@@ -78,7 +81,11 @@ impl<'a, B: Bound> SweepLine<'a, B> {
         trails: &mut Trails,
     ) {
         let (setting, regresses) = (self.setting, measures < self.line.1);
-        if regresses && self.persistent.insert(list, position).is_none() {
+        let is_known = match regresses || self.persistent.zones() < MOST_KEPT_AHEAD {
+            true => self.persistent.insert(list, position).is_none(),
+            false => self.persistent.covers_candidate(list, position),
+        };
+        if is_known {
             return;
         }
         let line = (self.line.0 + usize::from(regresses), measures);

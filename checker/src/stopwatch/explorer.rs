@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::exact_search::{ExactSearch, Exhausted, Visit};
 use super::schedule::Schedule;
-use super::steps::{Step, Steps, Target};
+use super::steps::{Node, Operation, Step, Steps, Target};
 use crate::analysis::{SeenValues, subtracted_clocks};
 use crate::model::Condition;
 use crate::quotient::Quotient;
-use crate::reach::{Observer, Trail};
+use crate::reach::{Observer, Trail, Waypoint};
 use crate::zone_graph::{Context, Result, initial_states};
 
 #[derive(Clone, Copy)]
@@ -16,6 +16,16 @@ pub(super) struct Explorer<'a> {
     pub cx: &'a Context<'a>,
     pub quotient: &'a Arc<Quotient>,
     pub observer: &'a Observer,
+}
+
+/// The search splits some zones in other places, so its ordinal is only a guide.
+fn step_to<'s>(waypoint: &Waypoint, steps: &'s [Step]) -> Option<(&'s [Operation], &'s Node)> {
+    let nodes = steps.iter().filter_map(|Step { operations, target }| match target {
+        Target::Node(node) => Some((&operations[..], node)),
+        _ => None,
+    });
+    let alike = nodes.enumerate().filter(|(_, it)| it.1.state[..] == waypoint.state[..]);
+    alike.min_by_key(|(ordinal, _)| ordinal.abs_diff(waypoint.ordinal.into())).map(|it| it.1)
 }
 
 impl Explorer<'_> {
@@ -42,38 +52,44 @@ impl Explorer<'_> {
         unreachable!("the values of a bound are finitely many")
     }
 
-    /// The ways in which a path along the trail can end, other than in a further node.
-    pub fn endings_of(&self, trail: &Trail) -> Result<Vec<(Schedule, Target)>> {
+    /// Shows `visit` each way in which a path along one of the trails can end, other than in a further
+    /// node, with the trail's position. What trails have in common is followed once.
+    pub fn follow(
+        &self,
+        trails: &[&Trail],
+        mut visit: impl FnMut(usize, Schedule, &Target) -> Result<()>,
+    ) -> Result<()> {
+        let ways = Vec::from_iter(trails.iter().map(|trail| trail.waypoints()));
         self.with_steps(|cx, steps, assumed| {
-            let mut schedule = Schedule::new(cx.program.network.clocks.len());
-            let mut next = steps.first()?;
-            for waypoint in trail.waypoints() {
-                let nodes =
-                    next.into_iter().filter_map(|Step { operations, target }| match target {
-                        Target::Node(node) => Some((operations, node)),
-                        _ => None,
-                    });
-                let alike =
-                    nodes.enumerate().filter(|(_, it)| it.1.state[..] == waypoint.state[..]);
-                let taken =
-                    alike.min_by_key(|(ordinal, _)| ordinal.abs_diff(waypoint.ordinal.into()));
-                let Some((_, (operations, node))) = taken.filter(|_| !schedule.is_absurd()) else {
-                    return Ok(Some(Vec::new()));
-                };
-                schedule.apply(&operations);
-                next = steps.from(&node)?;
+            let start = Schedule::new(cx.program.network.clocks.len());
+            let mut forks = vec![(Vec::from_iter(0..ways.len()), 0, start, steps.first()?)];
+            while let Some((mut alike, depth, schedule, next)) = forks.pop() {
+                for ended in alike.extract_if(.., |it| ways[*it].len() == depth) {
+                    // Only a loop depends on the bounds.
+                    if self.observer.has_horizon && !assumed.includes(&steps.at.eval.machine.seen) {
+                        return Ok(None);
+                    }
+                    for step in next.iter().filter(|it| !matches!(it.target, Target::Node(_))) {
+                        let mut schedule = schedule.clone();
+                        schedule.apply(&step.operations);
+                        visit(ended, schedule, &step.target)?;
+                    }
+                }
+                let mut kept = Some(schedule).filter(|it| !it.is_absurd());
+                while let Some(waypoint) = alike.first().map(|&it| ways[it][depth]) {
+                    let same = Vec::from_iter(
+                        alike.extract_if(.., |it| std::ptr::eq(ways[*it][depth], waypoint)),
+                    );
+                    let schedule = if alike.is_empty() { kept.take() } else { kept.clone() };
+                    if let Some((mut schedule, (operations, node))) =
+                        schedule.zip(step_to(waypoint, &next))
+                    {
+                        schedule.apply(operations);
+                        forks.push((same, depth + 1, schedule, steps.from(node)?));
+                    }
+                }
             }
-            // Only a loop depends on the bounds.
-            if self.observer.has_horizon && !assumed.includes(&steps.at.eval.machine.seen) {
-                return Ok(None);
-            }
-            next.retain(|step| !matches!(step.target, Target::Node(_)));
-            let ending = |Step { operations, target }| {
-                let mut schedule = schedule.clone();
-                schedule.apply(&operations);
-                (schedule, target)
-            };
-            Ok(Some(next.into_iter().map(ending).collect()))
+            Ok(Some(()))
         })
     }
 

@@ -5,14 +5,14 @@ use std::ops::ControlFlow;
 
 use super::exact_search::Encounter;
 use super::explorer::Explorer;
-use super::run::Confirmer;
+use super::run::{Checkpoints, Confirmer};
 use super::schedule::Schedule;
 use super::steps::Target;
 use crate::api::{Doubt, Technique};
 use crate::model::Limit;
 use crate::model::concrete::Trace;
 use crate::polyhedra::Supremum;
-use crate::reach::{Finding, SlotDifference, Survey};
+use crate::reach::{Finding, Observer, SlotDifference, Survey};
 use crate::zone_graph::{Interrupt, Result};
 
 /// How often a clock may pass its limit before it is taken to have no bound that can be found.
@@ -21,37 +21,54 @@ const MOST_RAISES: usize = 2;
 /// Of a measure, or for `inf` of its negation. `None` is below every value: no state has one.
 #[derive(Clone)]
 pub(crate) struct Estimate {
-    /// What confirmed runs attain or approach, and one of them.
-    pub reached: Option<(Supremum, Trace)>,
+    /// What confirmed runs attain or approach.
+    pub reached: Option<Supremum>,
+    /// One of them, for the first measure, if a trace was asked for.
+    pub run: Option<Trace>,
     /// What no run exceeds.
     pub bound: Option<Supremum>,
 }
 
 impl Default for Estimate {
     fn default() -> Estimate {
-        Estimate { reached: None, bound: Some(Supremum::Infinite) }
+        Estimate { reached: None, run: None, bound: Some(Supremum::Infinite) }
     }
 }
 
 impl Estimate {
-    pub fn lower_bound(&self) -> Option<&Supremum> {
-        self.reached.as_ref().map(|it| &it.0)
-    }
-
     pub fn is_exact(&self) -> bool {
-        self.lower_bound() >= self.bound.as_ref()
+        self.reached >= self.bound
+    }
+}
+
+/// Confirms values.
+struct Raiser<'a> {
+    confirmer: Confirmer<'a>,
+    last: Checkpoints<'a>,
+}
+
+impl<'a> Raiser<'a> {
+    fn new(survey: &Survey<'a>, observer: &'a Observer) -> Self {
+        let confirmer = Confirmer { cx: survey.cx, observer, formula: survey.formula };
+        Raiser { confirmer, last: Checkpoints::default() }
     }
 
+    /// Raises one estimate to the best that the schedule allows, if that is better.
     fn raise(
         &mut self,
-        confirmer: &Confirmer,
+        estimates: &mut [Estimate],
+        index: usize,
         mut schedule: Schedule,
         quantity: SlotDifference,
     ) -> Result<()> {
-        if let Some(value) = schedule.maximise(quantity).filter(|it| Some(it) > self.lower_bound())
-            && let Some(run) = confirmer.reach(&schedule)?
-        {
-            self.reached = Some((value, run));
+        let (value, estimate) = (schedule.maximise(quantity), &mut estimates[index]);
+        if value > estimate.reached && self.confirmer.can_run(&schedule, &mut self.last)? {
+            let is_shown =
+                index == 0 && self.confirmer.cx.options.trace && value != Some(Supremum::Infinite);
+            (estimate.reached, estimate.run) = (value, None);
+            if is_shown {
+                estimate.run = self.confirmer.trace(&schedule)?;
+            }
         }
         Ok(())
     }
@@ -67,23 +84,26 @@ pub(crate) fn extremes(survey: &Survey, estimates: &mut [Estimate]) -> Result<()
     let first = survey.first_limit()?;
     let all = Vec::from_iter((0..estimates.len()).map(|index| (index, first)));
     let (quotient, observer) = &survey.observer(&all);
-    let confirmer = Confirmer { cx, observer, formula: survey.formula };
-    for (index, (estimate, Finding { best, is_final })) in
-        estimates.iter_mut().zip(&findings).enumerate()
+    for (estimate, Finding { best, .. }) in
+        estimates.iter_mut().zip(&findings).filter(|it| it.1.is_final)
     {
-        if *is_final {
-            estimate.bound = best.as_ref().map(|it| Supremum::of(it.bound));
-        }
-        let Some(best) = best else { continue };
-        for (schedule, target) in (Explorer { cx, quotient, observer }).endings_of(&best.trail)? {
-            match target {
-                Target::Measure(quantities) => {
-                    estimate.raise(&confirmer, schedule, quantities[index])?
-                }
-                _ => _ = confirmer.meet_fault(&schedule)?,
-            }
-        }
+        estimate.bound = best.as_ref().map(|it| Supremum::of(it.bound));
     }
+    let trails = findings
+        .iter()
+        .enumerate()
+        .filter_map(|(index, it)| Some((index, &it.best.as_ref()?.trail)));
+    let ((indices, trails), mut raiser) =
+        (trails.unzip::<_, _, Vec<_>, Vec<_>>(), Raiser::new(survey, observer));
+    Explorer { cx, quotient, observer }.follow(
+        &trails,
+        |position, schedule, target| match target {
+            Target::Measure(all) => {
+                raiser.raise(estimates, indices[position], schedule, all[indices[position]])
+            }
+            _ => raiser.confirmer.meet_fault(&schedule),
+        },
+    )?;
     let mut open = Vec::from_iter(all.into_iter().map(|(index, limit)| {
         let known =
             findings[index].best.as_ref().and_then(|it| i32::try_from(it.bound.abs() / 2 + 1).ok());
@@ -113,13 +133,12 @@ pub(crate) fn extremes(survey: &Survey, estimates: &mut [Estimate]) -> Result<()
 
 fn by_polyhedra(survey: &Survey, open: &[(usize, i32)], estimates: &mut [Estimate]) -> Result<()> {
     let (cx, (quotient, observer)) = (survey.cx, &survey.observer(open));
-    let (confirmer, clocks) =
-        (Confirmer { cx, observer, formula: survey.formula }, cx.program.network.clocks.len());
+    let (mut raiser, clocks) = (Raiser::new(survey, observer), cx.program.network.clocks.len());
     let mut highest: Vec<Option<Supremum>> = vec![None; open.len()];
     let is_exhausted =
         Explorer { cx, quotient, observer }.search_exactly(&mut |encounter, path| {
             let Encounter::Target(Target::Measure(quantities), polyhedron) = encounter else {
-                confirmer.meet_fault(&path.schedule(clocks))?;
+                raiser.confirmer.meet_fault(&path.schedule(clocks))?;
                 return Err(Interrupt::Undecided(Doubt::InvalidEvaluation));
             };
             for ((quantity, highest), &(index, _)) in
@@ -130,7 +149,7 @@ fn by_polyhedra(survey: &Survey, open: &[(usize, i32)], estimates: &mut [Estimat
                 if value > *highest
                     || (value == Some(Supremum::Infinite) && !estimates[index].is_exact())
                 {
-                    estimates[index].raise(&confirmer, path.schedule(clocks), quantity)?;
+                    raiser.raise(estimates, index, path.schedule(clocks), quantity)?;
                     *highest = value;
                 }
             }

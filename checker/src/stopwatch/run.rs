@@ -23,6 +23,18 @@ pub(super) struct Confirmer<'a> {
     pub formula: &'a Tctl,
 }
 
+/// How many events lie between two states that are kept of a run.
+const CHECKPOINT_DISTANCE: usize = 512;
+
+/// The last run that was confirmed, so that one which begins alike need not be run from the start.
+#[derive(Default)]
+pub(super) struct Checkpoints<'a> {
+    events: Vec<Event<Time>>,
+    /// The first is after one event, and the others each a fixed number later.
+    runs: Vec<Run<'a>>,
+}
+
+#[derive(Clone)]
 struct Run<'a> {
     rules: Interpreter<'a>,
     observer: &'a Observer,
@@ -36,16 +48,31 @@ struct Run<'a> {
     due: Time,
 }
 
-impl Confirmer<'_> {
+impl<'a> Confirmer<'a> {
     /// A run to the end of the schedule, if it has a solution.
-    pub fn reach(&self, schedule: &Schedule) -> Result<Option<Trace>> {
+    pub fn trace(&self, schedule: &Schedule) -> Result<Option<Trace>> {
         let Some(events) = schedule.solve(None) else { return Ok(None) };
-        self.conclude(self.run(&events, self.cx.options.trace)?).map(Some)
+        self.conclude(self.run(&events, true)?).map(Some)
     }
 
-    /// Ends with the fault if the schedule leads to one. Says whether it has a solution.
-    pub fn meet_fault(&self, schedule: &Schedule) -> Result<bool> {
+    /// Likewise, but it only says whether there is one.
+    pub fn can_run(&self, schedule: &Schedule, last: &mut Checkpoints<'a>) -> Result<bool> {
         let Some(events) = schedule.solve(None) else { return Ok(false) };
+        let common =
+            events.iter().zip(&last.events).take_while(|(own, other)| own == other).count();
+        last.runs.truncate(common.div_ceil(CHECKPOINT_DISTANCE));
+        let mut run = last.runs.pop().map_or_else(|| self.start(&events, false), Ok)?;
+        last.events = events;
+        for stretch in last.events[1..].chunks(CHECKPOINT_DISTANCE).skip(last.runs.len()) {
+            last.runs.push(run.clone());
+            stretch.iter().try_for_each(|event| run.perform(event))?;
+        }
+        run.step(&[]).map(|()| true)
+    }
+
+    /// Ends with the fault if the schedule leads to one.
+    pub fn meet_fault(&self, schedule: &Schedule) -> Result<()> {
+        let Some(events) = schedule.solve(None) else { return Ok(()) };
         let mut run = self.start(&events, self.cx.options.trace)?;
         let mut found = None;
         for event in &events[1..] {
@@ -59,7 +86,7 @@ impl Confirmer<'_> {
             run.perform(event)?;
         }
         run.step(&[])?;
-        let Some((edges, fault)) = found.or(run.fault_here()?) else { return Ok(true) };
+        let Some((edges, fault)) = found.or(run.fault_here()?) else { return Ok(()) };
         run.trace.marks.clear();
         run.trace.end = End::Error { edges };
         let run = Some(self.conclude(run)?);
@@ -107,7 +134,7 @@ impl Confirmer<'_> {
         Extent::of(&self.cx.program.network, self.formula.conditions())
     }
 
-    fn start(&self, events: &[Event<Time>], keeps_steps: bool) -> Result<Run<'_>> {
+    fn start(&self, events: &[Event<Time>], keeps_steps: bool) -> Result<Run<'a>> {
         let rules = Interpreter { network: &self.cx.program.network, budget: self.cx.budget };
         let Some(Event::Start(locations, clocks)) = events.first() else {
             return Err(lost("it has no start"));

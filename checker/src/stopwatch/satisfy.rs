@@ -73,18 +73,19 @@ impl Try<'_> {
     }
 
     fn confirm(&self, trail: &Trail) -> Result<Answer> {
-        let mut doubt = Doubt::SpuriousRuns;
-        for (schedule, target) in self.explorer.endings_of(trail)? {
+        let (confirmer, mut answer) = (&self.confirmer, Err(Doubt::SpuriousRuns));
+        self.explorer.follow(&[trail], |_, schedule, target| {
             match target {
-                Target::Fault => _ = self.confirmer.meet_fault(&schedule)?,
-                _ if !self.confirmer.formula.is_shown_by_one_run() => doubt = Doubt::SeveralRuns,
-                _ => match self.confirmer.show(&schedule)? {
-                    Ok(run) => return Ok(Ok(Some(run))),
-                    Err(own) => doubt = own,
-                },
+                _ if answer.is_ok() => {}
+                Target::Fault => confirmer.meet_fault(&schedule)?,
+                _ if confirmer.formula.is_shown_by_one_run() => {
+                    answer = confirmer.show(&schedule)?.map(Some)
+                }
+                _ => answer = Err(Doubt::SeveralRuns),
             }
-        }
-        Ok(Err(doubt))
+            Ok(())
+        })?;
+        Ok(answer)
     }
 
     /// `so_far` is why the zones could not tell.

@@ -11,7 +11,7 @@ use crate::polyhedra::{Inequalities, Inequality, Linear, Rational, Supremum};
 use crate::reach::SlotDifference;
 
 /// What a run does, with instants of type `T`.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Event<T> {
     /// The initial locations, and the clocks' values.
     Start(Vec<i32>, Vec<T>),

@@ -24,7 +24,7 @@ pub(super) enum Operation {
 }
 
 /// What a concrete run has to do too.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Action {
     Fire(Vec<EdgeId>),
     Freeze,
@@ -63,8 +63,10 @@ pub(super) struct Steps<'a> {
     found: Vec<Step>,
 }
 
-/// Each move's edges, where its guards hold, where its clocks come from, and its target.
-struct Moves<'a>(&'a Quotient, Vec<(Vec<EdgeId>, Zone<i64>, Vec<Source>, Vec<u64>)>);
+/// A move's edges, where its guards hold, where its clocks come from, and its target.
+type Found = (Vec<EdgeId>, Zone<i64>, Vec<Source>, Vec<u64>);
+
+struct Moves<'a>(&'a Quotient, Vec<Found>);
 
 impl Visitor<i64> for Moves<'_> {
     fn arrive(&mut self, eval: &mut Evaluator<i64>, step: &Move<i64>, target: &Canonicaliser) {

@@ -71,7 +71,7 @@ fn stopwatches_agree_with_every_path() {
         for (question, query) in model.questions.iter().zip(&lowered.queries) {
             let options =
                 Options { trace: true, ..mixed_options(Runs::Divergent, &mut Dice::new(seed)) };
-            let options = if seed % 2 == 0 { options } else { Options::default() };
+            let options = if seed.is_multiple_of(2) { options } else { Options::default() };
             let (outcome, expected) =
                 (checker.check(query, &options, &budget()), expected(&reference, question));
             ensure!(outcome.verdict == expected, "expected {expected:?}, found {outcome:?}");
@@ -131,7 +131,7 @@ fn with_idle_stopwatch(case: &Case, rules_out_zones: bool) -> Case {
 }
 
 fn agrees_with_regions(case: &Case, seed: u64, answers: &Cell<(u32, u32)>) -> Checked {
-    let (oracle, given) = (Oracle::new(case)?, with_idle_stopwatch(case, seed % 2 == 0));
+    let (oracle, given) = (Oracle::new(case)?, with_idle_stopwatch(case, seed.is_multiple_of(2)));
     let (checker, query) = (Checker::new(Arc::new(given.network)), Query::Holds(given.formula));
     for runs in RUNS {
         let (expected, options) = (
