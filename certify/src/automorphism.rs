@@ -187,7 +187,7 @@ impl<'a> Forms<'a> {
                 forms.sort_unstable();
                 (if matches!(property, Property::All(_)) { "each" } else { "some" }, forms)
             }
-            Property::Freeze(body) => ("freeze", vec![self.property(body)?]),
+            Property::Freeze(_, body) => ("freeze", vec![self.property(body)?]),
             Property::Operator(number) => {
                 let Operator { hold, goal, .. } = &self.operators[*number];
                 let operands = self.list([hold].into_iter().chain(goal), Self::property)?;

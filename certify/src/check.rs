@@ -8,6 +8,7 @@ use crate::format::{self, Certificate};
 use crate::formula::Properties;
 use crate::goals::{Goal, goals};
 use crate::names::Binding;
+use crate::path::{Path, check_path};
 use crate::predicate::{Predicate, Truth};
 use crate::proof::{Layout, Match, Proof};
 use crate::rejection::{Checked, Rejection, entry, invalid, require};
@@ -34,7 +35,13 @@ pub fn check(
         let goals = goals(network, query, runs, &certificate.verdict)?;
         let binding = Binding::new(network, &certificate.names)?;
         certificate.proofs.iter().try_for_each(|it| entry(&goals, it.goal, "goal").map(drop))?;
-        for (number, Goal { formula, holds, runs }) in (0..).zip(&goals) {
+        certificate.runs.iter().try_for_each(|it| entry(&goals, it.goal, "goal").map(drop))?;
+        for (number, goal @ Goal { formula, holds, runs }) in (0..).zip(&goals) {
+            if let Some(run) = certificate.runs.iter().find(|run| run.goal == number) {
+                let path = Path::read(run, &binding, &certificate.names)?;
+                check_path(Interpreter { network, budget }, goal, &path, &mut |_| {})?;
+                continue;
+            }
             let properties = Properties::new(formula, *holds, *runs);
             let given = certificate.proofs.iter().filter(|proof| proof.goal == number);
             let proofs = given.map(|it| Proof::new(it, &binding, &certificate.names, &properties));

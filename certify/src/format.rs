@@ -13,6 +13,43 @@ pub struct Certificate {
     pub verdict: Answer,
     pub names: Names,
     pub proofs: Vec<Proof>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub runs: Vec<Run>,
+}
+
+/// One concrete run, which proves its goal alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Run {
+    pub goal: u32,
+    /// Times are counted in fractions with this denominator.
+    pub grid: u32,
+    /// The discrete state in which it starts, as in [`State::values`].
+    pub values: Numbers,
+    /// The clocks that do not start at 0, as numbers in [`Names::clocks`], each with its value.
+    pub clocks: Vec<(u32, u64)>,
+    pub legs: Vec<Leg>,
+}
+
+/// The part of a run that shows one operator.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Leg {
+    pub operator: u32,
+    pub steps: Vec<Step>,
+    pub end: End,
+}
+
+/// A delay, and the edges after it, each as a process and a number among its edges.
+pub type Step = (u64, Vec<(u32, u32)>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum End {
+    /// In the goal of an until.
+    Reached,
+    Waits,
+    Stuck,
+    /// The leg's steps from this one on repeat.
+    Loop(usize),
 }
 
 /// The one version of the format that there is.

@@ -12,7 +12,7 @@ pub enum Property<'a> {
     },
     All(Vec<Property<'a>>),
     Any(Vec<Property<'a>>),
-    Freeze(Box<Property<'a>>),
+    Freeze(ClockId, Box<Property<'a>>),
     /// A number in [`Properties::operators`].
     Operator(usize),
 }
@@ -112,7 +112,7 @@ impl<'a> Builder<'a> {
                 self.most_frozen = self.most_frozen.max(self.frozen.len());
                 let body = self.property(body, value);
                 self.frozen.pop();
-                Property::Freeze(body.into())
+                Property::Freeze(*clock, body.into())
             }
             Formula::Possibly(goal, _) => self.operator(True, Some(Is(goal)), value),
             Formula::Invariantly(safe, _) => self.operator(True, Some(Not(safe)), !value),

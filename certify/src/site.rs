@@ -53,7 +53,7 @@ impl Site<'_, '_> {
             }
             Property::All(parts) => self.not_all(parts.iter(), zone),
             Property::Any(parts) => self.not_any(parts.iter(), zone),
-            Property::Freeze(body) => {
+            Property::Freeze(_, body) => {
                 self.unproved(body, zone.with_new_clock()).then(|it| [it.without_last_clock()])
             }
             Property::Operator(number) => {

@@ -4,7 +4,7 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use ananke_checker::{Abstraction, Progress, Reduction, Runs, TraceChoice};
+use ananke_checker::{Abstraction, Progress, Reduction, Runs, Search, TraceChoice};
 use ananke_lang::report::parse_size;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -215,6 +215,9 @@ pub struct Certify {
 #[derive(Args)]
 #[command(next_help_heading = "Techniques, none of which turns `holds` into `fails` or back")]
 pub struct Technique {
+    /// Explore every state, try random runs, or do both in turns
+    #[arg(long, value_parser = one_of(SEARCHES), default_value = "auto")]
+    pub search: Search,
     /// Forget part of the processes that the spec does not name; may answer `maybe`
     #[arg(long, value_parser = one_of(ABSTRACTIONS))]
     pub abstraction: Option<Abstraction>,
@@ -346,6 +349,9 @@ pub fn asks_for_json() -> bool {
 }
 
 const RUNS: [(&str, Runs); 2] = [("divergent", Runs::Divergent), ("maximal", Runs::Maximal)];
+
+const SEARCHES: [(&str, Search); 3] =
+    [("auto", Search::Auto), ("exhaustive", Search::Exhaustive), ("random", Search::Random)];
 
 const ABSTRACTIONS: [(&str, Abstraction); 5] = [
     ("none", Abstraction::None),

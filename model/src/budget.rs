@@ -1,6 +1,7 @@
 //! The time and memory that a check may use, and the way to stop it from outside.
 
 use std::cell::{Cell, RefCell};
+use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -17,6 +18,8 @@ const CREDIT: usize = 8192;
 thread_local! {
     static ENFORCED: RefCell<Option<Budget>> = const { RefCell::new(None) };
     static LEFT: Cell<usize> = const { Cell::new(0) };
+    /// What `LEFT` was when the work was last counted.
+    static GRANTED: Cell<usize> = const { Cell::new(0) };
 }
 
 /// Why a check stopped without an answer.
@@ -35,6 +38,18 @@ pub enum Limit {
 #[derive(Clone, Debug)]
 pub struct Budget(Arc<Shared>, Instant);
 
+/// Other work on the same question, which takes turns with that of a budget.
+pub trait SideTask: Send + Sync {
+    /// Is told how much work the budget has had. Says whether that may stop.
+    fn catch_up(&self, work: u64) -> bool;
+}
+
+impl fmt::Debug for dyn SideTask {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("SideTask")
+    }
+}
+
 #[derive(Debug, Default)]
 struct Shared {
     time: Option<Duration>,
@@ -45,6 +60,12 @@ struct Shared {
     peak_memory: AtomicU64,
     zones: AtomicU64,
     most_zones: Option<u64>,
+    work: AtomicU64,
+    most_work: Option<u64>,
+    side_task: Option<Arc<dyn SideTask>>,
+    ignores_memory: bool,
+    is_alone: AtomicBool,
+    is_overtaken: AtomicBool,
     /// The budget that this one is a part of.
     whole: Option<Budget>,
 }
@@ -78,9 +99,48 @@ impl Budget {
 
     /// A budget that ends with this one, or sooner. Cancelling it leaves this one alone.
     pub fn part(&self, time: Option<Duration>, zones: Option<u64>) -> Budget {
+        self.part_with(Shared { time, most_zones: zones, ..Shared::default() })
+    }
+
+    /// A part whose time is up after so much [work](Budget::spend), on any machine.
+    pub fn part_of_work(&self, most: u64) -> Budget {
+        self.part_with(Shared { most_work: Some(most), ..Shared::default() })
+    }
+
+    /// A part that gives `task` a turn now and then, on the thread that works. Its time is up when
+    /// the task says so. Work, unlike time, is the same in every run, and so are the turns.
+    pub fn part_beside(&self, task: Arc<dyn SideTask>) -> Budget {
+        self.part_with(Shared { side_task: Some(task), ..Shared::default() })
+    }
+
+    /// A part for work that needs little memory, after other work has run out of it.
+    pub fn part_whatever_the_memory(&self) -> Budget {
+        self.part_with(Shared { ignores_memory: true, ..Shared::default() })
+    }
+
+    fn part_with(&self, shared: Shared) -> Budget {
         let (whole, next_sample) = (Some(self.clone()), u64::MAX.into());
-        let shared = Shared { time, most_zones: zones, whole, next_sample, ..Shared::default() };
-        Budget(Arc::new(shared), Instant::now())
+        Budget(Arc::new(Shared { whole, next_sample, ..shared }), Instant::now())
+    }
+
+    /// This budget, and those that it is a part of.
+    fn chain(&self) -> impl Iterator<Item = &Shared> {
+        std::iter::successors(Some(&*self.0), |it| it.whole.as_ref().map(|whole| &*whole.0))
+    }
+
+    /// Gives its side task no more turns.
+    pub fn go_on_alone(&self) {
+        self.0.is_alone.store(true, Relaxed);
+    }
+
+    /// Whether it ends by itself, whatever the memory does.
+    pub fn is_bounded(&self) -> bool {
+        self.chain().any(|it| it.time.is_some() || it.most_work.is_some())
+    }
+
+    /// What has been [spent](Budget::spend) of it and its parts, but for the last few microseconds.
+    pub fn work(&self) -> u64 {
+        self.0.work.load(Relaxed)
     }
 
     pub fn cancel(&self) {
@@ -98,10 +158,15 @@ impl Budget {
         if shared.cancelled.load(Relaxed) {
             return Err(Limit::Cancelled);
         }
-        shared.whole.as_ref().map_or(Ok(()), Budget::check)?;
+        match shared.whole.as_ref().map_or(Ok(()), Budget::check) {
+            Err(Limit::Memory) if shared.ignores_memory => {}
+            whole => whole?,
+        }
         let elapsed = self.1.elapsed();
         if shared.time.is_some_and(|limit| elapsed >= limit)
             || shared.most_zones.is_some_and(|most| self.zones_explored() > most)
+            || shared.most_work.is_some_and(|most| self.work() > most)
+            || shared.is_overtaken.load(Relaxed)
         {
             return Err(Limit::Time);
         }
@@ -120,6 +185,7 @@ impl Budget {
     pub fn enforce<R, E: From<Limit>>(&self, work: impl FnOnce() -> Result<R, E>) -> Result<R, E> {
         let outer = self.enforce_on_this_thread();
         let result = panic::catch_unwind(AssertUnwindSafe(work));
+        Budget::count_work(0);
         ENFORCED.set(outer);
         result.unwrap_or_else(|payload| match payload.downcast::<Limit>() {
             Ok(limit) => Err((*limit).into()),
@@ -130,7 +196,7 @@ impl Budget {
     /// For a thread that works for [`Budget::enforce`], and passes an unwinding on to it. Returns
     /// the budget that was enforced before.
     pub fn enforce_on_this_thread(&self) -> Option<Budget> {
-        LEFT.set(0);
+        Budget::count_work(0);
         ENFORCED.replace(Some(self.clone()))
     }
 
@@ -142,14 +208,35 @@ impl Budget {
     pub fn spend(work: usize) {
         match LEFT.get().checked_sub(work) {
             Some(left) => LEFT.set(left),
-            None => Budget::renew_credit(),
+            None => Budget::renew_credit(work),
         }
     }
 
+    /// Books what this thread has spent and `more`, and leaves it no credit.
+    fn count_work(more: usize) {
+        let work = (GRANTED.replace(0) - LEFT.replace(0)).saturating_add(more) as u64;
+        ENFORCED.with_borrow(|budget| {
+            budget
+                .iter()
+                .flat_map(Budget::chain)
+                .for_each(|it| _ = it.work.fetch_add(work, Relaxed))
+        });
+    }
+
     #[cold]
-    fn renew_credit() {
+    fn renew_credit(work: usize) {
+        Budget::count_work(work);
+        let budget = ENFORCED.with_borrow(Option::clone);
+        for shared in budget.iter().flat_map(Budget::chain) {
+            if let Some(task) = shared.side_task.as_ref().filter(|_| !shared.is_alone.load(Relaxed))
+                && task.catch_up(shared.work.load(Relaxed))
+            {
+                shared.is_overtaken.store(true, Relaxed);
+            }
+        }
         LEFT.set(CREDIT);
-        if let Some(Err(limit)) = ENFORCED.with_borrow(|budget| budget.as_ref().map(Budget::check))
+        GRANTED.set(CREDIT);
+        if let Some(Err(limit)) = budget.as_ref().map(Budget::check)
             && cfg!(panic = "unwind")
         {
             panic::resume_unwind(Box::new(limit));

@@ -17,7 +17,7 @@ mod real;
 mod shared;
 mod walk;
 
-pub use budget::{Budget, Limit};
+pub use budget::{Budget, Limit, SideTask};
 pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
 pub use fault::{Fault, FaultKind, STEP_LIMIT};
 pub use formula::{

@@ -17,6 +17,7 @@ pub struct Options {
     pub tolerate_zeno: bool,
     pub early_decision: bool,
     pub progress: Progress,
+    pub search: Search,
     /// The reductions that are switched off.
     pub without: Vec<Reduction>,
     /// The threads that this one check may use.
@@ -50,6 +51,7 @@ impl Default for Options {
             tolerate_zeno: false,
             early_decision: true,
             progress: Progress::Auto,
+            search: Search::Auto,
             without: Vec::new(),
             threads: 1,
             trace: false,
@@ -62,6 +64,18 @@ impl Options {
     pub(crate) fn uses(&self, reduction: Reduction) -> bool {
         !self.without.contains(&reduction)
     }
+}
+
+/// Which of the two kinds of method work on a formula.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Search {
+    /// Both, in turns.
+    #[default]
+    Auto,
+    /// Those on zones.
+    Exhaustive,
+    /// Random concrete runs, which settle only what one run can show.
+    Random,
 }
 
 /// What is forgotten about the processes that are not players.

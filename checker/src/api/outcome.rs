@@ -134,6 +134,8 @@ pub enum Note {
     NoOtherTrace,
     /// Why stopwatches leave it at `maybe`.
     Stopwatches(Doubt),
+    /// Zones of so many clocks do not fit, so only random runs were tried, if anything was.
+    TooManyClocks { clocks: usize, most: usize },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -185,6 +187,9 @@ pub struct Statistics {
     pub decided_early: bool,
     pub discrete_states: u64,
     pub zones_stored: u64,
+    /// What the randomized search tried.
+    pub random_runs: u64,
+    pub random_steps: u64,
     /// How many processes were found to be interchangeable with another.
     pub symmetric_processes: usize,
     pub reused_exploration: bool,
@@ -212,6 +217,8 @@ pub enum Technique {
     Backward,
     /// A forward search on exact polyhedra.
     Polyhedra,
+    /// A random concrete run.
+    Random,
 }
 
 /// A way of answering a formula.
@@ -227,8 +234,8 @@ pub enum Method {
     Search,
     /// A forward search for a run that the formula needs, and the fixpoints on that run alone.
     Lookahead,
-    /// Random walks beside a forward search.
-    RandomDfs,
+    /// Random concrete runs, in turns with the other methods.
+    RandomSearch,
     /// A forward search in local time, which can only prove a state unreachable.
     LocalTime,
     /// The fixpoints on the states found so far, now and then while they are explored.

@@ -1,9 +1,10 @@
 //! Questions that are put to the engine as ordinary checks.
 
 use super::{Checker, check_formula};
-use crate::api::{Abstraction, Bounds, Note, Options, Outcome, Runs, Statistics, Verdict};
+use crate::api::{Abstraction, Bounds, Note, Options, Outcome, Runs, Search, Statistics, Verdict};
 use crate::model::concrete::{End, Trace};
 use crate::model::{Budget, ClockId, Condition, Formula, Network, Origin};
+use crate::zone_graph::MOST_ZONE_CLOCKS;
 
 /// A series of exact checks under one budget. A verdict that is no answer is their error.
 pub(super) struct Inquiry<'a> {
@@ -26,8 +27,18 @@ pub(super) struct Inquiry<'a> {
 impl<'a> Inquiry<'a> {
     pub fn new(checker: &'a Checker, options: &Options, budget: &'a Budget) -> Inquiry<'a> {
         let (runs, abstraction, wants_trace) = (Runs::Divergent, Abstraction::None, options.trace);
-        let options =
-            Options { runs, abstraction, tolerate_zeno: false, trace: false, ..options.clone() };
+        // Random runs alone could answer only half of the questions.
+        let is_alone = checker.network().clocks.len() > MOST_ZONE_CLOCKS;
+        let is_off = is_alone || options.search == Search::Exhaustive;
+        let search = if is_off { Search::Exhaustive } else { Search::Auto };
+        let options = Options {
+            runs,
+            abstraction,
+            search,
+            tolerate_zeno: false,
+            trace: false,
+            ..options.clone()
+        };
         Inquiry {
             checker,
             options,

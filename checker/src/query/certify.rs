@@ -1,15 +1,15 @@
 //! Making a certificate for a verdict, and putting it to the independent checker.
 
-use ananke_certify::{Answer, Certificate, Names, Rejection, format};
+use ananke_certify::{Answer, Certificate, Goal, Names, Rejection, format};
 use serde::{Deserialize, Serialize};
 
 use super::checker::Checker;
 use crate::api::{Doubt, Options, Reduction, Runs, Verdict};
-use crate::model::{Budget, Query};
-use crate::strategy::{Starts, prove};
+use crate::model::{Budget, Limit, Query};
+use crate::strategy::{Found, Starts, prove, race};
 use crate::tctl::{Reading, RunKind, normalise};
 use crate::witness::certificate::Numbered;
-use crate::zone_graph::{Cache, Interrupt, initial_states};
+use crate::zone_graph::{Cache, FaultSite, Interrupt, initial_states};
 
 /// A certificate that the checker has accepted.
 #[derive(Debug)]
@@ -63,7 +63,9 @@ impl Checker {
             let without = [&options.without, &UNCHECKED[..], without].concat();
             let (runs, threads) = (options.runs, options.threads);
             // For a trace, a search keeps the states on which its run can be seen.
-            let exact = Options { runs, threads, without, trace: true, ..Options::default() };
+            let search = options.search;
+            let exact =
+                Options { runs, threads, without, search, trace: true, ..Options::default() };
             let certificate = match budget.enforce(|| self.make(query, answer, &exact, budget)) {
                 Ok(Some(certificate)) => certificate,
                 Ok(None) => {
@@ -91,7 +93,7 @@ impl Checker {
         options: &Options,
         budget: &Budget,
     ) -> Result<Option<Certificate>, Interrupt> {
-        let (network, mut proofs) = (&**self.network(), Vec::new());
+        let (network, mut proofs, mut runs) = (&**self.network(), Vec::new(), Vec::new());
         let goals = ananke_certify::goals(network, query, options.runs, answer);
         let goals = goals.map_err(|why| match network.has_stopwatches() {
             true => Interrupt::Undecided(Doubt::Fraction),
@@ -99,23 +101,56 @@ impl Checker {
         })?;
         for (number, goal) in (0..).zip(goals) {
             let options = Options { runs: goal.runs, ..options.clone() };
-            let cx = &self.context(&options, budget);
-            let runs =
-                if goal.runs == Runs::Divergent { RunKind::Divergent } else { RunKind::Maximal };
-            let claim = match goal.holds {
-                true => normalise(&goal.formula, Reading::Certainly, runs, network)?,
-                false => normalise(&goal.formula, Reading::Possibly, runs, network)?.negated(),
+            let exhaustive = |it: &Budget| it.enforce(|| self.prove(&goal, &options, it));
+            let stopped = |made: &Result<_, _>| match made {
+                Err(Interrupt::Limit(limit)) => Some(Verdict::Unknown(*limit)),
+                Err(Interrupt::Undecided(_)) => Some(Verdict::Maybe),
+                _ => None,
             };
-            let has_free_clock = !cx.program.effects(&network.initially).clocks.reads.is_empty();
-            let is_one = !has_free_clock && initial_states::<i64>(&cx.program)?.len() == 1;
-            let starts = if is_one { Starts::One } else { Starts::Many };
-            let Some(made) = prove(cx, Numbered(&claim, 0), goal.holds, starts)? else {
-                return Ok(None);
+            let untraced = Options { trace: false, ..options.clone() };
+            let raced =
+                race(self.program(), (&goal.formula, &untraced, budget), exhaustive, stopped);
+            let made = match (raced.exhaustive.unwrap_or_else(|it| Err(it.into())), raced.found) {
+                (Err(_), Some(Found { verdict, path: Some(path), .. })) => {
+                    if (verdict == Verdict::Holds) != goal.holds {
+                        return Ok(None);
+                    }
+                    runs.push(path.write(network, number).ok_or(Limit::Memory)?);
+                    continue;
+                }
+                (Err(_), Some(Found { verdict: Verdict::Fault(fault), .. })) => {
+                    return Err(Interrupt::Fault(Box::new(FaultSite {
+                        fault,
+                        way: None,
+                        run: None,
+                    })));
+                }
+                (made, _) => made?,
             };
+            let Some(made) = made else { return Ok(None) };
             let made = made.into_iter().filter(|proof| !proof.states.is_empty());
             proofs.extend(made.map(|proof| format::Proof { goal: number, ..proof }));
         }
         let (version, verdict) = (format::Version, answer.clone());
-        Ok(Some(Certificate { version, verdict, names: Names::of(network), proofs }))
+        Ok(Some(Certificate { version, verdict, names: Names::of(network), proofs, runs }))
+    }
+
+    /// Claims about zones that prove a goal. None if it turns out to be wrong.
+    fn prove(
+        &self,
+        goal: &Goal,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Option<Vec<format::Proof>>, Interrupt> {
+        let (network, cx) = (&**self.network(), &self.context(options, budget));
+        let runs = if goal.runs == Runs::Divergent { RunKind::Divergent } else { RunKind::Maximal };
+        let claim = match goal.holds {
+            true => normalise(&goal.formula, Reading::Certainly, runs, network)?,
+            false => normalise(&goal.formula, Reading::Possibly, runs, network)?.negated(),
+        };
+        let has_free_clock = !cx.program.effects(&network.initially).clocks.reads.is_empty();
+        let is_one = !has_free_clock && initial_states::<i64>(&cx.program)?.len() == 1;
+        let starts = if is_one { Starts::One } else { Starts::Many };
+        prove(cx, Numbered(&claim, 0), goal.holds, starts)
     }
 }

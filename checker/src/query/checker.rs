@@ -35,10 +35,17 @@ impl Checker {
         self.snapshots.are_awaited.store(more, Ordering::Relaxed);
     }
 
+    pub(super) fn program(&self) -> &Arc<Program> {
+        self.program.get_or_init(|| Arc::new(Program::new(Arc::clone(&self.network))))
+    }
+
     pub(super) fn context<'a>(&'a self, options: &'a Options, budget: &'a Budget) -> Context<'a> {
-        let program =
-            self.program.get_or_init(|| Arc::new(Program::new(Arc::clone(&self.network))));
-        Context::new(Arc::clone(program), options, budget, self.reusable(options).map(|it| it as _))
+        Context::new(
+            Arc::clone(self.program()),
+            options,
+            budget,
+            self.reusable(options).map(|it| it as _),
+        )
     }
 
     pub(super) fn reusable(&self, options: &Options) -> Option<&Snapshots> {

@@ -8,6 +8,7 @@ mod choice;
 mod each;
 mod extremes;
 mod health;
+mod simulate;
 mod value;
 mod verdict;
 mod warning;

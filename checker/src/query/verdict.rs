@@ -4,13 +4,20 @@ use std::sync::Arc;
 
 use super::Checker;
 use super::choice::choose;
-use crate::api::{Note, Options, Outcome, Reduction, Runs, Statistics, TraceChoice, Verdict};
+use crate::api::{
+    Method, Note, Options, Outcome, Reduction, Runs, Statistics, Technique, TraceChoice, Verdict,
+};
 use crate::model::concrete::Trace;
 use crate::model::{Budget, Condition, Formula, Limit, Origin};
-use crate::strategy::{Decision, Goal, Route, Starts, abstract_run, decide, satisfy};
+use crate::strategy::{
+    Decision, Found, Goal, Raced, Route, Starts, abstract_run, decide, race, satisfy,
+    searches_at_random,
+};
 use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total, normalise};
-use crate::witness::{Proof, Tracer, lost, proof};
-use crate::zone_graph::{Cache, Context, FaultSite, Interrupt, Result, initial_states};
+use crate::witness::{Proof, Tracer, lost, proof, universal_operators};
+use crate::zone_graph::{
+    Cache, Context, FaultSite, Interrupt, MOST_ZONE_CLOCKS, Result, initial_states,
+};
 
 pub(super) fn check_formula(
     checker: &Checker,
@@ -19,23 +26,50 @@ pub(super) fn check_formula(
     budget: &Budget,
 ) -> Outcome {
     let mut outcome = Outcome::from(Verdict::NoInitialState);
-    let judged =
-        budget.enforce(|| judge(checker, &checker.context(options, budget), written, &mut outcome));
-    if let Err(interrupt) = judged {
-        outcome.notes.extend(interrupt.doubt().map(Note::Stopwatches));
-        outcome.verdict = interrupt.into();
+    let exhaustive = |budget: &Budget| {
+        let cx = &checker.context(options, budget);
+        let judged = budget.enforce(|| judge(checker, cx, written, &mut outcome));
+        if let Err(interrupt) = judged {
+            outcome.notes.extend(interrupt.doubt().map(Note::Stopwatches));
+            outcome.verdict = interrupt.into();
+        }
+        if outcome.verdict == Verdict::Unknown(Limit::Memory) {
+            checker.snapshots.forget();
+        }
+        outcome.verdict.clone()
+    };
+    let question = (written, options, budget);
+    let raced =
+        budget.enforce(|| Ok(race(checker.program(), question, exhaustive, |it| Some(it.clone()))));
+    match raced {
+        Ok(raced) => conclude(raced, options, checker.network().clocks.len(), &mut outcome),
+        Err(limit) => outcome.verdict = Verdict::Unknown(limit),
     }
-    if matches!(outcome.verdict, Verdict::Fault(_))
-        && outcome.trace.is_some()
-        && options.trace_choice != TraceChoice::Any
-    {
+    let is_as_found = matches!(outcome.verdict, Verdict::Fault(_))
+        || outcome.statistics.technique == Technique::Random;
+    if is_as_found && outcome.trace.is_some() && options.trace_choice != TraceChoice::Any {
         outcome.notes.push(Note::TraceNotChosen(None));
-    }
-    if outcome.verdict == Verdict::Unknown(Limit::Memory) {
-        checker.snapshots.forget();
     }
     outcome.statistics.peak_memory = budget.peak_memory();
     outcome
+}
+
+/// Adds what the randomized search did to the outcome of the exhaustive method.
+fn conclude(raced: Raced<Verdict>, options: &Options, clocks: usize, outcome: &mut Outcome) {
+    let Outcome { verdict, notes, statistics, trace: kept, .. } = outcome;
+    *verdict = raced.exhaustive.unwrap_or_else(Verdict::Unknown);
+    statistics.route.extend(searches_at_random(options, clocks).then_some(Method::RandomSearch));
+    (statistics.random_runs, statistics.random_steps) = raced.effort;
+    if let (Some(Found { verdict: found, trace, .. }), Verdict::Unknown(_) | Verdict::Maybe) =
+        (raced.found, &*verdict)
+    {
+        (*verdict, statistics.technique, statistics.abstraction) = (found, Technique::Random, None);
+        *notes = Vec::from_iter(trace.as_ref().err().copied().map(Note::TraceOmitted));
+        *kept = trace.ok().flatten();
+    }
+    if clocks > MOST_ZONE_CLOCKS {
+        notes.push(Note::TooManyClocks { clocks, most: MOST_ZONE_CLOCKS });
+    }
 }
 
 fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outcome) -> Result<()> {
@@ -153,6 +187,7 @@ fn add_trace(
     outcome: &mut Outcome,
     trace: impl FnOnce() -> Result<Option<Trace>>,
 ) -> Result<()> {
+    cx.budget.go_on_alone();
     match cx.options.trace.then(|| cx.budget.enforce(trace)) {
         Some(Ok(trace)) => outcome.trace = trace,
         Some(Err(lost @ Interrupt::Internal(_))) => return Err(lost),
@@ -196,14 +231,4 @@ fn suffices(part: &Tctl, whole: &Tctl) -> bool {
         Tctl::All(others) => others.iter().all(|it| !it.is_temporal() || suffices(part, it)),
         _ => false,
     }
-}
-
-fn universal_operators(formula: &Formula) -> Vec<Origin> {
-    let mut found = Vec::from_iter(formula.operands().into_iter().flat_map(universal_operators));
-    if let Formula::Invariantly(_, it) | Formula::Inevitably(_, it) | Formula::AlwaysUntil(.., it) =
-        formula
-    {
-        found.push(*it);
-    }
-    found
 }

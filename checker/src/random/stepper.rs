@@ -5,6 +5,9 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
+use super::rates::Rates;
 use super::valuation::Line;
 use super::{Offer, StarterId, Time, Valuation, Window, Wiring};
 use crate::compiled::{ClockAssignment, Machine, Trap};
@@ -16,6 +19,7 @@ use crate::support::SparseSet;
 
 /// Why a transition does not happen.
 #[derive(Debug)]
+#[allow(dead_code)]
 pub(crate) enum Halt {
     /// By a committed process, an invariant after it, or a range that disables it.
     Blocked,
@@ -38,6 +42,7 @@ pub(crate) struct Stepper<T> {
     /// Holds the senders on urgent channels whose guards are true.
     urging: SparseSet,
     is_urgent: bool,
+    rates: Option<Rates>,
     /// What the clocks were before they changed since the last commit, in order.
     old_clocks: Vec<(ClockId, Line<T>)>,
     /// By entry of `touched`.
@@ -71,6 +76,7 @@ impl<T: Time> Stepper<T> {
             hurried: SparseSet::new(processes),
             urging: SparseSet::new(wiring.starters.len()),
             is_urgent: false,
+            rates: Rates::new(&wiring.program),
             old_clocks: Vec::new(),
             new_deadlines: Vec::new(),
             spans: Vec::new(),
@@ -96,6 +102,7 @@ impl<T: Time> Stepper<T> {
     }
 
     /// The last instant that the invariant of a process allows.
+    #[allow(dead_code)]
     pub fn deadline_of(&self, process: ProcessId) -> T {
         self.deadlines[self.deadlines.len() / 2 + process.0]
     }
@@ -103,7 +110,45 @@ impl<T: Time> Stepper<T> {
     /// The last instant until which the state can wait.
     #[inline]
     pub fn deadline(&self) -> T {
-        if self.is_urgent { self.state.now } else { self.deadlines[1] }
+        if self.is_urgent || self.has_invalid_rates() { self.state.now } else { self.deadlines[1] }
+    }
+
+    /// Whether the deadline is where an invariant or a rate is invalid, rather than false.
+    #[inline]
+    pub fn waiting_ends_invalid(&mut self) -> bool {
+        let (program, deadline) = (&*self.wiring.program, self.deadlines[1]);
+        if self.is_urgent || self.has_invalid_rates() {
+            return !self.is_urgent;
+        }
+        if !program.has_partial_invariants || deadline == T::NEVER {
+            return false;
+        }
+        let (leaves, mut pending) =
+            (self.deadlines.len() / 2, SmallVec::<[usize; 32]>::from_elem(1, 1));
+        while let Some(node) = pending.pop() {
+            if node < leaves {
+                pending.extend(
+                    [2 * node, 2 * node + 1]
+                        .into_iter()
+                        .filter(|&it| self.deadlines[it] == deadline),
+                );
+                continue;
+            }
+            let location = program.location(ProcessId(node - leaves), &self.state.machine.values);
+            if location
+                .invariant
+                .iter()
+                .all(|it| self.state.lasts(it, deadline.just_after()).is_ok())
+            {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn has_invalid_rates(&self) -> bool {
+        self.rates.as_ref().is_some_and(|rates| !rates.are_valid())
     }
 
     /// Fills `offer` with the transitions of a current starter.
@@ -145,6 +190,39 @@ impl<T: Time> Stepper<T> {
     }
 
     pub fn commit(&mut self) {
+        self.keep_changes();
+        if self.wiring.program.has_urgent_channels {
+            let senders = self.stale.iter().filter(|&&it| self.wiring.starters[it].may_urge);
+            senders.for_each(|&starter| self.urging.set(starter, true));
+        }
+        self.is_urgent = !self.hurried.is_empty() || self.has_urgent_synchronisation();
+        if let Some(rates) = &mut self.rates {
+            self.touched.iter().for_each(|process| rates.stale.set(process.0, true));
+            if !self.is_urgent {
+                self.follow_rates();
+            }
+        }
+    }
+
+    /// Rates are evaluated only where time may pass.
+    fn follow_rates(&mut self) {
+        let Stepper { rates: Some(rates), wiring, state, old_clocks, .. } = self else { return };
+        rates.update(&wiring.program, &mut state.machine);
+        for &clock in &rates.changed {
+            let (old, rate) = (state.clocks[clock], f64::from(rates.runs(clock)));
+            if old.rate != rate {
+                state.clocks[clock] = Line { value: old.at(state.now), since: state.now, rate };
+                old_clocks.push((clock, old));
+            }
+        }
+        if !old_clocks.is_empty() {
+            // No value has changed, so no invariant can have become false.
+            _ = self.settle();
+            self.keep_changes();
+        }
+    }
+
+    fn keep_changes(&mut self) {
         let Stepper { wiring, state, deadlines, .. } = self;
         state.machine.journal.iter_mut().for_each(Vec::clear);
         self.old_clocks.clear();
@@ -158,11 +236,6 @@ impl<T: Time> Stepper<T> {
                 (least, node) = (least.earlier(deadlines[node ^ 1]), node / 2);
             }
         }
-        if wiring.program.has_urgent_channels {
-            let senders = self.stale.iter().filter(|&&it| wiring.starters[it].may_urge);
-            senders.for_each(|&starter| self.urging.set(starter, true));
-        }
-        self.is_urgent = !self.hurried.is_empty() || self.has_urgent_synchronisation();
     }
 
     /// The state as the reference semantics has it, without the spare clocks.

@@ -36,6 +36,23 @@ impl<T: Time> Valuation<T> {
         self.clocks[clock].at(self.now)
     }
 
+    /// Holds a spare clock at 0. No guard or invariant reads one.
+    pub fn stop_clock(&mut self, clock: ClockId) {
+        self.clocks[clock] = Line { value: T::ZERO, since: self.now, rate: 0.0 };
+    }
+
+    /// Lets a spare clock run from 0.
+    pub fn start_clock(&mut self, clock: ClockId) {
+        self.clocks[clock] = Line { value: T::ZERO, since: self.now, rate: 1.0 };
+    }
+
+    /// Whether `guard` is valid and true now.
+    pub fn is_true(&mut self, guard: &Guard) -> bool {
+        let mut is_true = false;
+        self.windows(guard, Window::at(self.now), |_, fault| is_true = fault.is_none());
+        is_true
+    }
+
     /// Visits, in order, the longest windows in which `guard` is true, and those in which it is
     /// invalid, if nothing happens but waiting.
     #[inline]

@@ -40,6 +40,13 @@ pub(crate) type Ticks = i64;
 
 pub(crate) const TICKS_PER_UNIT: Ticks = 1 << 16;
 
+pub(crate) fn exact(ticks: Ticks) -> concrete::Time {
+    match ticks % TICKS_PER_UNIT {
+        0 => concrete::Time::from(i128::from(ticks / TICKS_PER_UNIT)),
+        _ => concrete::Time::new(ticks.into(), TICKS_PER_UNIT.into()),
+    }
+}
+
 impl Time for Ticks {
     const ZERO: Ticks = 0;
     const NEVER: Ticks = 1 << 62;

@@ -14,9 +14,6 @@ const WORTH_SHARING: Duration = Duration::from_micros(20);
 /// Threads take this many tasks at a time at most, so that they end a round together.
 const LARGEST_SHARE: usize = 16;
 
-/// Something for one thread to do while the others start on the tasks.
-pub(super) type SideTask<'e> = &'e mut (dyn FnMut() + Send);
-
 /// What came of some consecutive tasks.
 struct Share {
     first_task: usize,
@@ -55,7 +52,6 @@ impl<'a, B: Bound> BatchExecutor<'a, B> {
     pub fn work(
         &mut self,
         tasks: usize,
-        side_task: Option<SideTask>,
         task: impl Fn(&mut Successors<'a, B>, usize) -> Found + Sync,
     ) -> Found {
         let (cx, start) = (self.setting.search.cx, Instant::now());
@@ -66,11 +62,8 @@ impl<'a, B: Bound> BatchExecutor<'a, B> {
         while self.successors.len() < threads {
             self.successors.push(Successors::new(self.setting));
         }
-        let (next, mut side_task) = (AtomicUsize::new(0), side_task);
-        let mut threads_work: Vec<_> =
-            self.successors[..threads].iter_mut().map(|it| (it, side_task.take())).collect();
-        let shares = cx.workers.each(&mut threads_work, |thread, (successors, side_task)| {
-            side_task.iter_mut().for_each(|side_task| side_task());
+        let next = AtomicUsize::new(0);
+        let shares = cx.workers.each(&mut self.successors[..threads], |thread, successors| {
             successors.closure.candidates.clear();
             let mut shares = Vec::new();
             while let first = next.fetch_add(size, Relaxed)

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::dbm::{Block, PackedZone};
-use crate::model::ProcessId;
 use crate::quotient::{SHARDS, shard_of};
 
 /// A stored zone: its shard, and its number there.
@@ -37,8 +36,6 @@ pub(super) struct Candidate {
     /// Its state's number in the shard, if the passed list had it.
     pub known: Option<u32>,
     pub link: Link,
-    /// The process whose edge led to it.
-    pub mover: ProcessId,
     pub state: Range<usize>,
     /// These two are empty for a state that was only passed through.
     pub key: Range<usize>,
@@ -59,7 +56,7 @@ impl Candidates {
     pub fn push(
         &mut self,
         (hash, known): (u64, Option<u32>),
-        (link, mover): (Link, ProcessId),
+        link: Link,
         state: &[u64],
         key: &[Block],
         zone: &PackedZone,
@@ -71,7 +68,7 @@ impl Candidates {
         let (state, key) = (append(&mut self.words, state), append(&mut self.keys, key));
         let zone = append(&mut self.zones, zone);
         self.shards.push(shard_of(hash) as u8);
-        self.list.push(Candidate { hash, known, link, mover, state, key, zone });
+        self.list.push(Candidate { hash, known, link, state, key, zone });
     }
 
     pub fn state(&self, position: usize) -> &[u64] {

@@ -7,7 +7,7 @@ use super::{Candidates, Link, LocalZones, NodeId, PassedList, Search, Setting};
 use crate::analysis::{ActiveClocks, Diagonal};
 use crate::api::{Reduction, Reductions};
 use crate::dbm::{Bound, Constraint, Key, LuBounds, Source, Zone};
-use crate::model::{Budget, ClockId, EdgeId, ProcessId};
+use crate::model::{Budget, ClockId, EdgeId};
 use crate::quotient::{Arrangement, Canonicaliser, Frame};
 use crate::support::hash_words;
 use crate::zone_graph::{Delayed, Evaluator, Move, Visitor, blur};
@@ -45,7 +45,6 @@ pub(super) struct DelayClosure<'a, B> {
     pub local: Option<LocalZones<'a, B>>,
     /// That of the next zone.
     pub link: Link,
-    mover: ProcessId,
     pub candidates: Candidates,
     pub passing: Vec<Passing<B>>,
     pub spare: Vec<Passing<B>>,
@@ -84,7 +83,6 @@ impl<B: Bound> Visitor<B> for InPhase<'_, '_, B> {
     fn arrive(&mut self, eval: &mut Evaluator<B>, step: &Move<B>, target: &Canonicaliser) {
         let (InPhase(closure, passed, phase), Canonicaliser { map, active, .. }) = (self, target);
         closure.note_firing(step.edges, step.zone, target);
-        closure.mover = step.edges[0].process;
         closure.zone.set_to_image(step.zone, map);
         closure.local.iter_mut().for_each(|local| local.cross(map, &active.clocks));
         closure.frame.arrange(&active.clocks);
@@ -111,7 +109,6 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
             zone: Zone::default(),
             local: setting.groups.map(LocalZones::new),
             link: Link { parent: NodeId::NONE, ordinal: 0 },
-            mover: ProcessId(0),
             candidates: Candidates::default(),
             passing: Vec::new(),
             spare: Vec::new(),
@@ -180,6 +177,8 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
         phase: usize,
     ) {
         let Setting { search: Search { quotient, observer, .. }, bounds, .. } = self.setting;
+        // The locations are gone through several times, and the passed list misses the cache.
+        Budget::spend(64 + 4 * eval.program.processes.len() + eval.program.memory.state_len);
         blur(&eval.program.network, &active.clocks, &mut self.zone);
         quotient.packing.pack(eval.state(), &mut self.state);
         if observer.has_later_phases() {
@@ -204,7 +203,7 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
         self.fired.add_if(Reduction::CommittedChains, true);
         // The passed list drops those that it has. Looking them up here too would wait for memory twice.
         if passed.lists_passages {
-            self.candidates.push((hash, None), (self.link, self.mover), &self.state, &[], &[]);
+            self.candidates.push((hash, None), self.link, &self.state, &[], &[]);
         }
         let mut passing = self.spare.pop().unwrap_or_default();
         passing.state.clone_from(&self.state);
@@ -242,7 +241,7 @@ impl<'a, B: Bound> DelayClosure<'a, B> {
             self.zone.pack(&mut self.packed);
         }
         let (state, key) = (&self.state, self.key.blocks());
-        self.candidates.push((hash, known), (link, self.mover), state, key, &self.packed);
+        self.candidates.push((hash, known), link, state, key, &self.packed);
     }
 
     fn find_cuts(&mut self, eval: &Evaluator<B>, diagonals: &[Diagonal], limits: &[LuBounds]) {

@@ -5,8 +5,8 @@
 //! merged nothing that the new formula tells apart.
 
 use super::{
-    Ending, Event, Found, NodeId, Observer, PassedList, RandomDfs, Restart, Run, Search, Seed,
-    Setting, Snapshot, Step, Successors,
+    Event, Found, NodeId, Observer, PassedList, Restart, Run, Search, Seed, Setting, Snapshot,
+    Step, Successors,
 };
 use crate::dbm::{Bound, Zone};
 use crate::quotient::Explored;
@@ -61,7 +61,7 @@ pub(crate) fn reuse<B: Bound>(search: Search<B>, snapshot: &Snapshot) -> Result<
 
 /// Takes earlier states and later phases' zones in turns, as a search from the start would.
 fn reuse_once<B: Bound>(run: &mut Run<B>, snapshot: &Snapshot) -> Result<Result<Reused, Restart>> {
-    let (search, mut walks) = (run.setting.search, RandomDfs::new(run.setting));
+    let search = run.setting.search;
     let is_loose = |run: &Run<B>| run.executor.successors.iter().any(|it| it.has_loose_seed);
     let found = |run: &Run<B>, states| {
         let is_certain = search.observer.is_exact && !snapshot.is_local && !is_loose(run);
@@ -74,7 +74,7 @@ fn reuse_once<B: Bound>(run: &mut Run<B>, snapshot: &Snapshot) -> Result<Result<
         run.waiting.expanded += count;
         let leave =
             |it: &mut Successors<B>, index| leave_phase_0(it, &run.passed, snapshot, first + index);
-        match run.executor.work(count, None, leave)? {
+        match run.executor.work(count, leave)? {
             None => run.executor.merge(&mut run.passed, &mut run.waiting),
             Some(Event::Accepted { node, state }) if run.bounds_were_right() => {
                 return found(run, search.explored(snapshot.passed.path(node).chain([&state[..]])));
@@ -86,7 +86,7 @@ fn reuse_once<B: Bound>(run: &mut Run<B>, snapshot: &Snapshot) -> Result<Result<
             (false, false) => continue,
             (true, _) => {}
         }
-        match run.expand_beside(&mut walks, 0)? {
+        match run.expand_batch(true)? {
             None => {}
             Some(Event::Accepted { node, state }) if run.bounds_were_right() => {
                 let root = run.passed.path(node).last().unwrap_or(&state);
@@ -98,14 +98,6 @@ fn reuse_once<B: Bound>(run: &mut Run<B>, snapshot: &Snapshot) -> Result<Result<
                 );
             }
             event => return Ok(run.conclude(event)?.map(|_| Reused::Unsure)),
-        }
-        if let Some(conclusion) = walks.conclusion(run.waiting.expanded) {
-            // A walk starts in an initial state, so it owes nothing to the earlier search.
-            let is_certain = search.observer.is_exact;
-            return Ok(conclusion?.map(|ending| match ending {
-                Some(Ending::Accepted { states, .. }) => Reused::Run { states, is_certain },
-                _ => Reused::Unsure,
-            }));
         }
         // Runs that the network does not have must not cost more than exploring would.
         if is_loose(run) && run.passed.zones() > 1000 + snapshot.zones() / 2 {

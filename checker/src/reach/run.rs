@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{
-    BatchExecutor, Conclusion, Ending, Event, Found, Groups, NodeId, Observer, PassedList,
-    RandomDfs, Search, Setting, SideTask, Successors, SweepLine, Trails, WaitingList, conclude,
+    BatchExecutor, Conclusion, Ending, Event, Found, Groups, NodeId, Observer, PassedList, Search,
+    Setting, Successors, SweepLine, Trails, WaitingList, conclude,
 };
 use crate::api::{Method, Reduction, Technique};
 use crate::dbm::{Bound, PackedZone};
@@ -66,7 +66,6 @@ impl<'a, B: Bound> Run<'a, B> {
     pub fn explore(&mut self) -> Result<Conclusion> {
         let Search { cx, observer, look, .. } = self.setting.search;
         let mut event = if self.is_intact { None } else { self.start()? };
-        let mut walks = RandomDfs::new(self.setting);
         let mut may_try_local_time = true;
         let (mut looks, mut restart_at) = (LOOKS.into_iter().peekable(), usize::MAX);
         while event.is_none()
@@ -74,7 +73,7 @@ impl<'a, B: Bound> Run<'a, B> {
             && self.fill_batch_from_any_line()
         {
             cx.make_room();
-            event = self.expand_beside(&mut walks, 0)?;
+            event = self.expand_batch(true)?;
             if restart_at == usize::MAX && !self.bounds_were_right() {
                 // More such values are probably near, and one restart can serve them all.
                 restart_at = 2 * self.waiting.expanded + 500;
@@ -86,13 +85,10 @@ impl<'a, B: Bound> Run<'a, B> {
             if event.is_some() {
                 break;
             }
-            if let Some(conclusion) = walks.conclusion(self.waiting.expanded) {
-                return conclusion;
-            }
             // A zone in local time costs about three ordinary ones.
             if self.passed.zones() >= 3 * self.passed.states()
                 && std::mem::take(&mut may_try_local_time)
-                && let Some(conclusion) = self.try_local_time(&mut walks)?
+                && let Some(conclusion) = self.try_local_time()?
             {
                 return Ok(conclusion);
             }
@@ -106,14 +102,14 @@ impl<'a, B: Bound> Run<'a, B> {
         }
         // As in UPPAAL, a state that was found before the fault still answers the question.
         while matches!(event, Some(Event::Faulted { .. })) && self.fill_batch() {
-            let later = self.expand_batch(false, None)?;
+            let later = self.expand_batch(false)?;
             event = later.filter(|later| !matches!(later, Event::Faulted { .. })).or(event);
         }
         self.conclude(event)
     }
 
     /// Searches in local time, for as long as that needs little more than one zone for each state.
-    fn try_local_time(&mut self, walks: &mut RandomDfs<B>) -> Result<Option<Conclusion>> {
+    fn try_local_time(&mut self) -> Result<Option<Conclusion>> {
         let Setting { search: Search { cx, quotient, methods, .. }, bounds, .. } = *self.setting;
         let is_possible = methods.contains(&Method::LocalTime)
             && quotient.symmetry.is_trivial()
@@ -141,10 +137,7 @@ impl<'a, B: Bound> Run<'a, B> {
                 (self.passed, self.is_local) = (run.passed, true);
                 return Ok(Some(Ok(None)));
             }
-            event = run.expand_beside(walks, self.waiting.expanded)?;
-            if let Some(conclusion) = walks.conclusion(self.waiting.expanded) {
-                return conclusion.map(Some);
-            }
+            event = run.expand_batch(true)?;
         }
     }
 
@@ -237,15 +230,8 @@ impl<'a, B: Bound> Run<'a, B> {
         self.waiting.fill_batch(&mut self.passed)
     }
 
-    /// Expands the batch, and takes the random steps that are due. `earlier` counts the zones that
-    /// were expanded before this run.
-    pub fn expand_beside(&mut self, walks: &mut RandomDfs<B>, earlier: usize) -> Found {
-        let expanded = earlier + self.waiting.expanded;
-        self.expand_batch(true, Some(&mut || walks.catch_up(expanded)))
-    }
-
     /// Without `with_moves`, it only looks whether some zone is accepted.
-    fn expand_batch(&mut self, with_moves: bool, side_task: Option<SideTask>) -> Found {
+    pub fn expand_batch(&mut self, with_moves: bool) -> Found {
         let (passed, batch) = (&self.passed, &self.waiting.batch);
         let expand = |successors: &mut Successors<B>, index: usize| {
             let (node, zone) = (batch[index].node, batch[index].zone());
@@ -257,7 +243,7 @@ impl<'a, B: Bound> Run<'a, B> {
         }
         // Caught here, a time limit leaves a search that a later check can resume.
         let budget = self.setting.search.cx.budget;
-        let found = budget.enforce(|| self.executor.work(batch.len(), side_task, expand));
+        let found = budget.enforce(|| self.executor.work(batch.len(), expand));
         self.note_extremes();
         match found {
             Ok(None | Some(Event::Faulted { .. })) => {

@@ -6,7 +6,7 @@ use super::{DelayClosure, InPhase, Link, NodeId, PassedList, Search, Setting, St
 use crate::analysis::ActiveClocks;
 use crate::compiled::Test;
 use crate::dbm::{Bound, Federation, PackedZone, Zone};
-use crate::model::{Fault, ProcessId, concrete};
+use crate::model::{Fault, concrete};
 use crate::support::hash_words;
 use crate::zone_graph::{Collected, InitialState, Result, ZoneGraph, differences};
 
@@ -60,13 +60,7 @@ impl<'a, B: Bound> Successors<'a, B> {
             if !observer.has_later_phases() {
                 // An initial state is one of the explored states even if the observer rejects it.
                 let DelayClosure { candidates, link, .. } = &mut self.closure;
-                candidates.push(
-                    (hash_words(&state), None),
-                    (*link, ProcessId(0)),
-                    &state,
-                    &[],
-                    &[],
-                );
+                candidates.push((hash_words(&state), None), *link, &state, &[], &[]);
             }
             let is_accepted = self.follow(passed, &observer.start, &zone);
             if let Some(event) = self.event(is_accepted, NodeId::NONE, &state)? {

@@ -67,7 +67,6 @@ impl<'a> Goal<'a> {
             (Method::Reuse, snapshots.is_some()),
             (Method::Search, is_linear),
             (Method::Lookahead, !is_linear && looks_ahead && options.early_decision),
-            (Method::RandomDfs, options.uses(Reduction::SearchOrder)),
             (Method::SweepLine, sweeps),
             (Method::LocalTime, is_plain && !sweeps && options.uses(Reduction::LocalTime)),
             (Method::PartialFixpoints, !is_linear && looks_ahead && formula.is_existential()),

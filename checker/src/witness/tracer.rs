@@ -5,8 +5,8 @@
 
 use super::{Spot, Walk, confirm, finish, follow, lost};
 use crate::fixpoint::{Sets, Solver};
-use crate::model::Origin;
 use crate::model::concrete::{Claim, Extent, Interpreter, Mark, Moment, Time, Trace, Window};
+use crate::model::{Formula, Origin};
 use crate::quotient::Explored;
 use crate::reach::PathStep;
 use crate::tctl::Tctl;
@@ -26,6 +26,16 @@ pub(crate) struct Tracer<'a> {
     pub cx: &'a Context<'a>,
     /// The origins of the operators that were written with `A`.
     pub universal: Vec<Origin>,
+}
+
+pub(crate) fn universal_operators(formula: &Formula) -> Vec<Origin> {
+    let mut found = Vec::from_iter(formula.operands().into_iter().flat_map(universal_operators));
+    if let Formula::Invariantly(_, it) | Formula::Inevitably(_, it) | Formula::AlwaysUntil(.., it) =
+        formula
+    {
+        found.push(*it);
+    }
+    found
 }
 
 impl Tracer<'_> {

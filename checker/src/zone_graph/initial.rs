@@ -5,7 +5,10 @@ use crate::analysis::ids;
 use crate::compiled::Program;
 use crate::dbm::{Bound, Federation, Source, Zone};
 use crate::model::concrete::choices;
-use crate::model::{ClockId, Condition};
+use crate::model::{ClockId, Condition, Limit};
+
+/// A zone of more clocks than this takes over 128 MB.
+pub(crate) const MOST_ZONE_CLOCKS: usize = 4_000;
 
 pub(crate) struct InitialState<B> {
     pub state: Vec<i32>,
@@ -27,6 +30,9 @@ impl<B: Bound> InitialState<B> {
 
 pub(crate) fn initial_states<B: Bound>(program: &Program) -> Result<Vec<InitialState<B>>> {
     let network = &*program.network;
+    if network.clocks.len() > MOST_ZONE_CLOCKS {
+        return Err(Limit::Memory.into());
+    }
     let dim = network.clocks.len() + 1;
     let mut map = vec![Source::ZERO; dim];
     for clock in ids(&program.effects(&network.initially).clocks.reads) {

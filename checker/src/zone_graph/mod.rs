@@ -15,7 +15,7 @@ pub(crate) use context::{Cache, Context};
 pub(crate) use delay::*;
 pub(crate) use evaluator::*;
 pub(crate) use graph::{Graph, Timing, Transition};
-pub(crate) use initial::{InitialState, initial_states};
+pub(crate) use initial::{InitialState, MOST_ZONE_CLOCKS, initial_states};
 pub(crate) use interrupt::{FaultSite, Interrupt, Result, WayToFault};
 pub(crate) use invariant::Delayed;
 pub(crate) use moves::*;

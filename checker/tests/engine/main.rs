@@ -18,6 +18,7 @@ mod known;
 mod notes;
 mod oracle;
 mod print;
+mod random;
 mod reuse;
 mod rules;
 mod shrink;

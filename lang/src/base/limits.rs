@@ -12,7 +12,7 @@ pub const EXPRESSION_DEPTH: usize = 1024;
 pub const TYPE_DEPTH: usize = ananke_syntax::MAX_NESTING;
 /// Integers in one array or struct, and in the whole model. Channels likewise.
 pub const STATE_SIZE: usize = 1_000_000;
-pub const CLOCKS: usize = 1_000;
+pub const CLOCKS: usize = 100_000;
 pub const PROCESSES: usize = 10_000;
 /// Operations that templates, `select`, quantifiers and props add to the model, or to its specs.
 pub const EXPANSION: usize = 10_000_000;

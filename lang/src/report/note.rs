@@ -120,6 +120,13 @@ impl Note {
                 Note::remark("trace_omitted", format!("the verdict stands, but its trace {why}"))
             }
             Stopwatches(doubt) => Note::remark("stopwatches", super::stopwatches::reason(doubt)),
+            TooManyClocks { clocks, most } => Note::remark(
+                "too_many_clocks",
+                format!(
+                    "zones fit for up to {most} clocks, and the model has {clocks}; \
+                     without them, only what one run shows can be settled"
+                ),
+            ),
             ZenoRunMayBeTheCause => Note::remark(
                 "zeno_run",
                 "a Zeno run may be the cause; the exact check, without Zeno tolerance, decides it",

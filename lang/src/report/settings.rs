@@ -1,6 +1,6 @@
 //! What the user asks of a check from outside the file.
 
-use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, TraceChoice};
+use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, Search, TraceChoice};
 use sysinfo::{MemoryRefreshKind, System};
 
 use crate::Spec;
@@ -13,6 +13,7 @@ pub struct Settings {
     pub tolerate_zeno: Option<bool>,
     pub early_decision: Option<bool>,
     pub progress: Option<Progress>,
+    pub search: Search,
     pub without: Vec<Reduction>,
     /// The threads that one check may use.
     pub threads: Option<usize>,
@@ -30,6 +31,7 @@ impl Settings {
             tolerate_zeno: self.tolerate_zeno.unwrap_or(own.tolerate_zeno),
             early_decision: self.early_decision.unwrap_or(own.early_decision),
             progress: self.progress.unwrap_or(own.progress),
+            search: self.search,
             without: self.without.clone(),
             threads: self.threads.unwrap_or(own.threads),
             trace: self.trace,

@@ -102,7 +102,8 @@ pub fn simulate(
         (Some(take), _) => take.perform(&simulator, &start)?,
         (None, Some(Random { steps, seed })) => {
             let steps = steps.min(MOST_RANDOM_STEPS);
-            let (run, fault) = simulator.random_run(&start, steps, seed).map_err(refused)?;
+            let (run, fault) =
+                model.checker().random_run(&start, steps, seed, &budget).map_err(refused)?;
             (run.steps, fault)
         }
         (None, None) => (Vec::new(), None),
@@ -142,7 +143,8 @@ pub fn random_run(
     let simulator = Simulator::new(Model::of(analysis)?.network, budget);
     let initial = simulator.initial_states(MOST_INITIAL_STATES).map_err(|it| it.to_string())?;
     let choice = seed.checked_rem(initial.len() as u64).ok_or(NO_INITIAL_STATE)?;
-    let run = simulator.random_run(&initial[choice as usize], steps, seed);
+    let run =
+        Model::of(analysis)?.checker().random_run(&initial[choice as usize], steps, seed, budget);
     let (run, fault) = run.map_err(|refusal| refusal.to_string())?;
     let trace = Trace::within(analysis, None, &run, budget);
     let mut trace = trace.map_err(|limit| Refusal::Limit(limit).to_string())?;

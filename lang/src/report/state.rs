@@ -7,7 +7,7 @@ use ananke_checker::evidence::{self, Time};
 use ananke_checker::model::{
     Action, CellId, CellKind, ClockId, EdgeId, LocationId, Network, ProcessId, Shared,
 };
-use ananke_checker::{AbstractRun, Budget, Limit};
+use ananke_checker::{AbstractRun, Budget, Checker, Limit};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Place;
@@ -203,6 +203,10 @@ impl<'a> Model<'a> {
     /// For rendering what the checker found, which it cannot have done without a network.
     pub fn checked(analysis: &'a Analysis) -> Model<'a> {
         Model::of(analysis).expect("a model that was checked has a network")
+    }
+
+    pub fn checker(self) -> Checker {
+        Checker::new(self.analysis.network.clone().expect("a model has a network"))
     }
 
     pub fn process_names(self) -> Vec<String> {

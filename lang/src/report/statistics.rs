@@ -10,7 +10,7 @@ use crate::Analysis;
 /// All of it is about the step that decided.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Statistics {
-    /// `forward` or `backward`.
+    /// `forward`, `local-time`, `backward` or `random`.
     pub technique: &'static str,
     /// The methods that were to be tried, in order.
     #[serde(skip)]
@@ -26,6 +26,8 @@ pub struct Statistics {
     pub decided_early: bool,
     pub discrete_states: u64,
     pub zones_stored: u64,
+    pub random_runs: u64,
+    pub random_steps: u64,
     pub symmetric_processes: usize,
     pub reused_exploration: bool,
     /// In bytes, of the whole process.
@@ -49,7 +51,7 @@ fn method_name(method: Method) -> String {
         Method::Reuse => "reuse",
         Method::Search => "search",
         Method::Lookahead => "lookahead",
-        Method::RandomDfs => "random walks",
+        Method::RandomSearch => "random runs",
         Method::LocalTime => "local time",
         Method::PartialFixpoints => "partial fixpoints",
         Method::Fixpoints => "fixpoints",
@@ -71,6 +73,7 @@ impl Statistics {
                 Technique::LocalTime => "local-time",
                 Technique::Backward => "backward",
                 Technique::Polyhedra => "polyhedra",
+                Technique::Random => "random",
             },
             route: found.route.iter().copied().map(method_name).collect(),
             abstraction: abstraction_name(abstraction),
@@ -86,6 +89,8 @@ impl Statistics {
             decided_early: found.decided_early,
             discrete_states: found.discrete_states,
             zones_stored: found.zones_stored,
+            random_runs: found.random_runs,
+            random_steps: found.random_steps,
             symmetric_processes: found.symmetric_processes,
             reused_exploration: found.reused_exploration,
             peak_memory: found.peak_memory,
@@ -113,6 +118,7 @@ impl Statistics {
         let technique = match self.technique {
             "backward" => "backward fixpoints",
             "local-time" => "forward search in local time",
+            "random" => "randomized search",
             _ => "forward search",
         };
         let has_fixpoints = is_backward || self.fixpoint_rounds > 0;
@@ -127,6 +133,8 @@ impl Statistics {
             ("decided early", has_fixpoints.then(|| yes_or_no(self.decided_early))),
             ("discrete states", Some(self.discrete_states.to_string())),
             ("zones stored", Some(self.zones_stored.to_string())),
+            ("random runs", (self.random_runs > 0).then(|| self.random_runs.to_string())),
+            ("random steps", (self.random_runs > 0).then(|| self.random_steps.to_string())),
             (
                 "symmetric processes",
                 (self.symmetric_processes > 0).then(|| self.symmetric_processes.to_string()),

@@ -21,7 +21,7 @@ fn sizes() {
     assert_refused(&format!("struct {{ int a[600000], b[600000]; }} r; {IDLE}"), "struct size");
     assert_refused(&format!("bool a[2], b[1000000]; {IDLE}"), "state size");
     assert_refused(
-        "process P(const int[0, 1000] i) { clock x; state s; init s; } system P;",
+        "process P(const int[0, 1000] i) { clock x[100]; state s; init s; } system P;",
         "clocks",
     );
     assert_refused("process P(const int32_t i) { state s; init s; } system P;", "instances");

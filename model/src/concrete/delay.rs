@@ -41,7 +41,7 @@ impl Interpreter<'_> {
 
     /// Waits, and then takes `edges`, if there are any.
     pub fn step(self, state: &State, delay: Time, edges: &[EdgeId]) -> Result<Step, Refusal> {
-        if !self.wait(state).window.contains(delay) {
+        if delay != Time::ZERO && !self.wait(state).window.contains(delay) {
             return Err(Refusal::CannotWait);
         }
         let mut moment = Moment::new(self, state, delay);
@@ -65,6 +65,7 @@ impl Interpreter<'_> {
         match locations.find(|&(process, at)| self.location(process, at).urgency != Urgency::Normal)
         {
             Some((process, location)) => Some(Blocker::UrgentLocation(process, location)),
+            None if self.network.channels.iter().all(|channel| !channel.urgent) => None,
             None => {
                 Moment::new(self, state, Time::ZERO).urgent_channel().map(Blocker::UrgentChannel)
             }

@@ -120,6 +120,11 @@ impl Extent {
         self.copies.get(&clock).is_some_and(|sources| !sources.is_empty())
     }
 
+    /// Whether regions can miss a difference, because `x = y + c` shifts one that is compared.
+    pub fn is_rough(&self) -> bool {
+        !self.differences.is_empty() && self.copies.values().any(|sources| !sources.is_empty())
+    }
+
     fn raise(&mut self, clock: ClockId, bound: i64) {
         let ceiling = self.ceilings.entry(clock).or_default();
         *ceiling = bound.max(*ceiling);
@@ -190,15 +195,14 @@ impl Extent {
                 || self.differences.keys().any(|it| it.0 == clock || it.1 == clock)
         };
         let exact = clocks.iter().filter(|_| self.has_stopwatches).filter(matters);
+        let mut sorted = fractions.clone();
+        sorted.sort_unstable();
         Region {
             exact: exact.map(|&clock| state.clocks[clock]).collect(),
             locations: state.locations.clone(),
             cells: state.cells.clone(),
             values: single.chain(differences).collect(),
-            ranks: fractions
-                .iter()
-                .map(|own| fractions.iter().filter(|&other| other < own).count())
-                .collect(),
+            ranks: fractions.iter().map(|own| sorted.partition_point(|it| it < own)).collect(),
         }
     }
 

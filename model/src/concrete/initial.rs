@@ -53,6 +53,11 @@ impl<'a> Interpreter<'a> {
         open
     }
 
+    /// Whether there is at most one initial state.
+    pub fn has_one_start(self) -> bool {
+        self.starting_points().nth(1).is_none() && !self.open_clocks().contains(&true)
+    }
+
     /// Whether the locations and the data are initial, and the clocks that must be 0 are.
     pub fn is_starting_point(self, state: &State) -> bool {
         let network = self.network;
@@ -80,6 +85,11 @@ impl<'a> Interpreter<'a> {
         mut accept: impl FnMut(&mut Moment<'a>) -> bool,
     ) -> Result<Option<State>, Limit> {
         let open = self.open_clocks();
+        if !open.contains(&true) {
+            self.budget.check()?;
+            let state = State { clocks: vec![Time::ZERO; point.clocks.len()], ..point.clone() };
+            return Ok(accept(&mut Moment::new(self, &state, Time::ZERO)).then_some(state));
+        }
         let at_zero =
             |clock| Difference { clock: Some(clock), minus: None, bound: 0, strict: false };
         let is_open = |clock: &ClockId| open.get(clock.0) == Some(&true);

@@ -6,6 +6,7 @@
 mod delay;
 mod evaluate;
 mod extent;
+mod fraction;
 mod initial;
 mod interpreter;
 mod moment;

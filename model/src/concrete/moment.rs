@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::fraction::sum;
 use super::{Interpreter, State, Time, Window};
 use crate::{CellKind, ClockId, LocationId, Shared};
 
@@ -31,6 +32,7 @@ pub struct Moment<'a> {
     /// Those of the state that it comes from.
     earlier_cells: Shared<i32>,
     pub(super) clocks: Vec<Reading>,
+    delay: Time,
     /// The loop iterations and calls of the current evaluation.
     pub(super) steps: u64,
     /// The delay is longer by an amount that is smaller than any that matters.
@@ -50,6 +52,7 @@ struct Comparisons {
 
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
+    /// Without the delay, which is added only to the clocks that are read.
     pub value: Time,
     /// The clock that had this value, less a constant, during the delay. None after a reset.
     pub source: Option<ClockId>,
@@ -63,20 +66,21 @@ impl Reading {
 
 impl<'a> Moment<'a> {
     pub fn new(rules: Interpreter<'a>, state: &State, delay: Time) -> Moment<'a> {
-        let reading = |(id, value)| Reading { value: value + delay, source: Some(id), grows: true };
+        let reading = |(id, &value)| Reading { value, source: Some(id), grows: true };
         let mut moment = Moment {
             rules,
             locations: state.locations.clone(),
             cells: state.cells.to_vec(),
             earlier_cells: state.cells.clone(),
             clocks: ClockId::zip(&state.clocks).map(reading).collect(),
+            delay,
             steps: 0,
             just_after: false,
             comparisons: Rc::default(),
         };
         // Where the rates are invalid, no time can pass.
         for clock in moment.stopped_clocks().unwrap_or_default() {
-            (moment.clocks[clock].value, moment.clocks[clock].grows) = (state.clocks[clock], false);
+            moment.clocks[clock].grows = false;
         }
         moment
     }
@@ -85,7 +89,8 @@ impl<'a> Moment<'a> {
         let Difference { clock, minus, bound, strict } = difference;
         let [clock, minus] =
             [clock, minus].map(|id| id.map_or(Reading::ZERO, |id| self.clocks[id]));
-        let excess = clock.value - minus.value - i128::from(bound);
+        let excess =
+            sum(sum(self.value_of(clock), -self.value_of(minus)), (-i128::from(bound)).into());
         let (now, trend) = (excess.numer().cmp(&0), clock.grows.cmp(&minus.grows));
         let order = if self.just_after { now.then(trend) } else { now };
         let met = if strict { order.is_lt() } else { order.is_le() };
@@ -117,7 +122,11 @@ impl<'a> Moment<'a> {
     }
 
     pub fn reading(&self, clock: ClockId) -> Time {
-        self.clocks[clock].value
+        self.value_of(self.clocks[clock])
+    }
+
+    fn value_of(&self, reading: Reading) -> Time {
+        if reading.grows { sum(reading.value, self.delay) } else { reading.value }
     }
 
     pub fn into_state(mut self) -> State {
@@ -126,7 +135,7 @@ impl<'a> Moment<'a> {
                 *value = cell.initial;
             }
         }
-        let clocks = self.clocks.iter().map(|reading| reading.value).collect();
+        let clocks = self.clocks.iter().map(|&reading| self.value_of(reading)).collect();
         let cells = self.earlier_cells.changed_to(&self.cells);
         State { locations: self.locations, cells, clocks }
     }

@@ -1,9 +1,11 @@
 //! Which edges can fire together in a moment, and what they lead to.
 
+use std::cell::OnceCell;
+
 use super::{Blocker, Halt, Interpreter, Moment, choices};
 use crate::{
-    Action, CellKind, ChannelId, EdgeId, Fault, FaultKind, Limit, Modality, OutOfRange, Place,
-    ProcessId, SyncVector, Urgency,
+    Action, CellKind, ChannelId, Edge, EdgeId, Fault, FaultKind, Limit, Modality, OutOfRange,
+    Place, ProcessId, SyncVector, Urgency,
 };
 
 /// Edges whose guards are true and that fit together, or that were being matched when an
@@ -40,6 +42,10 @@ impl Offer {
     }
 }
 
+fn starts(edge: &Edge) -> bool {
+    matches!(edge.action, Action::Internal | Action::Send(_))
+}
+
 type Slots = Vec<Vec<EdgeId>>;
 type Priority = (u32, Option<u32>);
 
@@ -49,14 +55,18 @@ pub(super) type Winner = Option<(Priority, Vec<EdgeId>)>;
 /// Matches the edges out of a moment's locations by their guards and actions.
 struct Matching<'a> {
     moment: Moment<'a>,
-    leaving: Vec<EdgeId>,
+    /// Listed when a synchronisation first needs them.
+    leaving: OnceCell<Vec<EdgeId>>,
     faults: Vec<(Vec<EdgeId>, Fault)>,
 }
 
 impl<'a> Matching<'a> {
     fn new(moment: &Moment<'a>) -> Self {
-        let leaving = moment.rules.edges_from(&moment.locations);
-        Matching { moment: moment.clone(), leaving, faults: Vec::new() }
+        Matching { moment: moment.clone(), leaving: OnceCell::new(), faults: Vec::new() }
+    }
+
+    fn leaving(&self) -> &[EdgeId] {
+        self.leaving.get_or_init(|| self.moment.rules.edges_from(&self.moment.locations))
     }
 
     fn offer(&mut self, starter: Starter) -> Offer {
@@ -95,10 +105,12 @@ impl<'a> Matching<'a> {
     fn synchronisation(&mut self, sender: EdgeId, place: &Place) -> Option<(ChannelId, Slots)> {
         let rules = self.moment.rules;
         let channel = self.ready_on(&[sender], place)?;
-        let mut receivers = self.leaving.clone();
+        let mut receivers = self.leaving().to_vec();
         receivers.retain(|&id| match &rules.edge(id).action {
             Action::Receive(place) if id.process != sender.process => {
-                place.numbers().any(|it| it == channel.0)
+                place
+                    .as_fixed()
+                    .map_or_else(|| place.numbers().any(|it| it == channel.0), |it| it == channel.0)
                     && self.ready_on(&[sender, id], place) == Some(channel)
             }
             _ => false,
@@ -123,11 +135,12 @@ impl<'a> Matching<'a> {
         let rules = self.moment.rules;
         let (mut slots, mut is_ready, mut is_incomplete) = (Vec::new(), true, false);
         for participant in &vector.participants {
-            let (mut ready, faults) = (self.leaving.clone(), self.faults.len());
+            let first = self.leaving().partition_point(|id| id.process < participant.process);
+            let own =
+                self.leaving()[first..].iter().take_while(|id| id.process == participant.process);
+            let (mut ready, faults) = (Vec::from_iter(own.copied()), self.faults.len());
             ready.retain(|&id| {
-                id.process == participant.process
-                    && rules.edge(id).action == Action::Event(participant.event)
-                    && self.is_ready(&[id])
+                rules.edge(id).action == Action::Event(participant.event) && self.is_ready(&[id])
             });
             let is_missing = !participant.weak && ready.is_empty();
             is_ready &= !is_missing;
@@ -147,8 +160,14 @@ impl<'a> Moment<'a> {
 
     /// What comes of taking exactly these edges; nothing if they do not fit together now.
     pub fn attempt(&self, edges: &[EdgeId]) -> Result<Option<Result<Moment<'a>, Halt>>, Limit> {
-        let mut starters = self.starters();
-        starters.retain(|it| !matches!(it, Starter::Edge(id) if edges.first() != Some(id)));
+        let is_starter = |id: &&EdgeId| {
+            let edge =
+                self.rules.network.processes.get(id.process.0).and_then(|it| it.edges.get(id.edge));
+            edge.is_some_and(|edge| edge.source == self.locations[id.process] && starts(edge))
+        };
+        let first = edges.first().filter(is_starter).map(|&id| Starter::Edge(id));
+        let vectors = self.rules.network.sync_vectors.iter().map(Starter::Vector);
+        let starters = first.into_iter().chain(vectors).collect();
         let mut offers: Vec<Offer> = self.offers(starters).collect::<Result<_, _>>()?;
         let slots = offers.iter_mut().flat_map(|offer| &mut offer.slots);
         slots.for_each(|slot| slot.retain(|id| edges.contains(id)));
@@ -173,9 +192,8 @@ impl<'a> Moment<'a> {
 
     pub(super) fn starters(&self) -> Vec<Starter<'a>> {
         let rules = self.rules;
-        let starts =
-            |id: &EdgeId| matches!(rules.edge(*id).action, Action::Internal | Action::Send(_));
-        let edges = rules.edges_from(&self.locations).into_iter().filter(starts).map(Starter::Edge);
+        let leaving = rules.edges_from(&self.locations).into_iter();
+        let edges = leaving.filter(|&id| starts(rules.edge(id))).map(Starter::Edge);
         edges.chain(rules.network.sync_vectors.iter().map(Starter::Vector)).collect()
     }
 
@@ -241,8 +259,10 @@ impl<'a> Moment<'a> {
         let rules = self.rules;
         let is_urgent = |channel: &ChannelId| rules.network.channels[*channel].urgent;
         let mut matching = Matching::new(self);
-        matching.leaving.retain(|&id| rules.is_certain(id));
-        matching.leaving.clone().into_iter().find_map(|id| match &rules.edge(id).action {
+        let mut leaving = matching.leaving().to_vec();
+        leaving.retain(|&id| rules.is_certain(id));
+        matching.leaving = leaving.clone().into();
+        leaving.into_iter().find_map(|id| match &rules.edge(id).action {
             Action::Send(place) if place.numbers().any(|it| is_urgent(&ChannelId(it))) => {
                 Some(matching.synchronisation(id, place)?.0).filter(is_urgent)
             }

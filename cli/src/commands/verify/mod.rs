@@ -36,6 +36,7 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
         tolerate_zeno: technique.tolerate_zeno.then_some(true),
         early_decision: technique.no_early_decision.then_some(false),
         progress: technique.progress,
+        search: technique.search,
         without: technique.without.concat(),
         threads: None,
         trace: arguments.traces(),
