@@ -1,10 +1,10 @@
-//! A state after a delay, and the way to visit every delay in finitely many steps.
+//! A state after a delay.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::fraction::sum;
-use super::{Interpreter, State, Time, Window};
+use super::{Interpreter, State, Time};
 use crate::{CellKind, ClockId, LocationId, Shared};
 
 /// `clock - minus < bound`, or `<=`. A clock that is absent reads 0.
@@ -36,7 +36,7 @@ pub struct Moment<'a> {
     /// The loop iterations and calls of the current evaluation.
     pub(super) steps: u64,
     /// The delay is longer by an amount that is smaller than any that matters.
-    just_after: bool,
+    pub(super) just_after: bool,
     /// Shared with the moments that follow from this one.
     comparisons: Rc<RefCell<Comparisons>>,
 }
@@ -65,9 +65,9 @@ impl Reading {
 }
 
 impl<'a> Moment<'a> {
-    pub fn new(rules: Interpreter<'a>, state: &State, delay: Time) -> Moment<'a> {
+    pub(super) fn with_all_running(rules: Interpreter<'a>, state: &State, delay: Time) -> Self {
         let reading = |(id, &value)| Reading { value, source: Some(id), grows: true };
-        let mut moment = Moment {
+        Moment {
             rules,
             locations: state.locations.clone(),
             cells: state.cells.to_vec(),
@@ -77,12 +77,12 @@ impl<'a> Moment<'a> {
             steps: 0,
             just_after: false,
             comparisons: Rc::default(),
-        };
-        // Where the rates are invalid, no time can pass.
-        for clock in moment.stopped_clocks().unwrap_or_default() {
-            moment.clocks[clock].grows = false;
         }
-        moment
+    }
+
+    /// How much longer the delay can be before a comparison made so far changes.
+    pub(super) fn steady_for(&self) -> Option<Time> {
+        self.comparisons.borrow().steady_for
     }
 
     pub fn meets(&self, difference: Difference) -> bool {
@@ -138,47 +138,5 @@ impl<'a> Moment<'a> {
         let clocks = self.clocks.iter().map(|&reading| self.value_of(reading)).collect();
         let cells = self.earlier_cells.changed_to(&self.cells);
         State { locations: self.locations, cells, clocks }
-    }
-}
-
-/// Cuts a window of delays into points and open intervals, inside each of which a question about
-/// the moment has one answer.
-pub struct Sweep<'a, 's> {
-    rules: Interpreter<'a>,
-    state: &'s State,
-    rest: Option<Window>,
-}
-
-impl<'a, 's> Sweep<'a, 's> {
-    pub fn new(rules: Interpreter<'a>, state: &'s State, within: Window) -> Sweep<'a, 's> {
-        Sweep { rules, state, rest: Some(within) }
-    }
-
-    /// The next piece, and what `ask` says throughout it.
-    pub fn next<T>(&mut self, ask: impl FnOnce(&mut Moment<'a>) -> T) -> Option<(Window, T)> {
-        let rest = self.rest?;
-        let mut moment = Moment::new(self.rules, self.state, rest.from);
-        moment.just_after = rest.from_strict;
-        let answer = ask(&mut moment);
-        let piece = if rest.from_strict {
-            let change = moment.comparisons.borrow().steady_for.map(|steady| rest.from + steady);
-            let to = [change, rest.to].into_iter().flatten().min();
-            Window { to, to_strict: to.is_some(), ..rest }
-        } else {
-            Window::at(rest.from)
-        };
-        self.rest = rest.after(&piece);
-        Some((piece, answer))
-    }
-
-    /// The longest windows throughout which `ask` says yes, in order.
-    pub fn windows(mut self, mut ask: impl FnMut(&mut Moment<'a>) -> bool) -> Vec<Window> {
-        let mut windows: Vec<Window> = Vec::new();
-        while let Some((piece, yes)) = self.next(&mut ask) {
-            if yes && !windows.last_mut().is_some_and(|last| last.absorb(&piece)) {
-                windows.push(piece);
-            }
-        }
-        windows
     }
 }

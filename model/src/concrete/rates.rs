@@ -1,9 +1,18 @@
 //! Which clocks stand still while time passes.
 
-use super::Moment;
+use super::{Interpreter, Moment, State, Time};
 use crate::{ClockId, Fault, FaultKind, ProcessId, Rate};
 
-impl Moment<'_> {
+impl<'a> Moment<'a> {
+    pub fn new(rules: Interpreter<'a>, state: &State, delay: Time) -> Moment<'a> {
+        let mut moment = Moment::with_all_running(rules, state, delay);
+        // Where the rates are invalid, no time can pass.
+        for clock in moment.stopped_clocks().unwrap_or_default() {
+            moment.clocks[clock].grows = false;
+        }
+        moment
+    }
+
     /// The clocks that a current location stops, in order. Only the data can change that.
     pub fn stopped_clocks(&mut self) -> Result<Vec<ClockId>, Fault> {
         let (rules, mut given) = (self.rules, Vec::new());
