@@ -39,7 +39,7 @@ module.exports = grammar({
     source_file: ($) => repeat(seq(repeat($.attribute), $._global)),
 
     _global: ($) =>
-      choice($._declaration, $.template, $.instance, $.system, $.channel_priority, $.import, $.prop, $.spec, $.update_hook),
+      choice($._declaration, $.template, $.instance, $.system, $.channel_priority, $.import, $.prop, $.spec, $.gantt, $.update_hook),
     _declaration: ($) => choice($._local, $.function, $.initially),
     _local: ($) => choice($.variables, $.typedef, $.untyped_constants),
 
@@ -136,6 +136,9 @@ module.exports = grammar({
     system: ($) => seq("system", separated(choice(",", "<"), $.identifier), ";"),
     channel_priority: ($) => seq("chan", "priority", separated(choice(",", "<"), choice("default", $._channel)), ";"),
 
+    gantt: ($) => seq("gantt", "{", repeat($.activity), "}"),
+    activity: ($) => seq(field("name", $.identifier), optional(seq("(", list($.binding), ")")), ":", list($.bar), ";"),
+    bar: ($) => seq(optional(seq("for", "(", list($.binding), ")")), $._expression, "->", $._expression),
     update_hook: ($) => seq(choice("before_update", "after_update"), "{", list($._expression), "}"),
 
     prop: ($) => seq("prop", field("name", $.identifier), optional($.parameters), equals, $._expression, ";"),

@@ -84,6 +84,8 @@ shift_fields! {
     Until { op_span, hold, until_span, bound, goal; universal, weak }
     TimeBound { kind, span }
     Binding { name, ty }
+    Activity { name, bindings, bars, span }
+    Bar { bindings, condition, colour, span }
     Type { kind, span; qualifiers }
     Variables { ty, declarators }
     Declarator { name, dimensions, initializer, span }
@@ -103,6 +105,7 @@ shift! {
         Self::Initially(it) => [it],
         Self::UpdateHook(it) => [it],
         Self::Progress(it) => [it],
+        Self::Gantt(it) => [it],
         Self::Prop(it) => [it],
         Self::Spec(it) => [it],
         Self::Unsupported(it) => [it],

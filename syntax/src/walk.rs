@@ -145,6 +145,14 @@ fn push_item<'a>(item: &'a Item, out: &mut Vec<Node<'a>>) {
             out.extend(prop.parameters.iter().map(Node::Parameter));
             out.push(Node::Expr(&prop.formula));
         }
+        ItemKind::Gantt(activities) => {
+            for activity in activities.iter().flatten() {
+                let bindings = activity.bars.iter().flat_map(|bar| &bar.bindings);
+                out.extend(activity.bindings.iter().chain(bindings).map(|it| Node::Type(&it.ty)));
+                let parts = activity.bars.iter().flat_map(|bar| [&bar.condition, &bar.colour]);
+                out.extend(parts.map(Node::Expr));
+            }
+        }
         ItemKind::Progress(measures) => out.extend(measures.iter().map(Node::Expr)),
         ItemKind::Initially(formula)
         | ItemKind::Spec(Spec { query: Query::Formula(formula), .. }) => {

@@ -12,6 +12,7 @@ mod helix;
 mod lasting;
 mod models;
 mod neovim;
+mod observing;
 mod protocol;
 mod released;
 mod responsiveness;

@@ -36,7 +36,7 @@
 ["=" "!" "¬" "?" "++" "--" "->" "-u->" "&"] @operator
 
 [
-  "after_update" "before_update"
+  "after_update" "before_update" "gantt"
   "assign" "branchpoint" "break" "commit" "const" "continue" "default" "do" "else" "for" "guard" "if"
   "import" "init" "initially" "priority" "probability" "process" "prop" "return" "select" "spec"
   "state" "struct" "sync" "system" "trans" "typedef" "urgent" "while"

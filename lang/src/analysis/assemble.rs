@@ -16,7 +16,7 @@ use crate::{
 
 pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let Resolved { program, mut index, automata, mut diagnostics } = resolve(&loaded, request);
-    let Lowered { model, unsupported, specs, watches, diagnostics: more, mut facts } =
+    let Lowered { model, unsupported, specs, watches, gantt, diagnostics: more, mut facts } =
         lower(&program, &index, &loaded.sources, request);
     diagnostics.splice(0..0, loaded.errors.iter().chain(&loaded.lesser_errors).cloned());
     diagnostics.extend(more);
@@ -48,6 +48,7 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         index,
         automata,
         watches,
+        gantt,
         booleans,
         program: Arc::new(program),
         ..Analysis::default()

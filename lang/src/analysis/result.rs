@@ -38,6 +38,7 @@ pub struct Analysis {
     pub imports: Vec<Import>,
     /// Every path that was asked of [`Files`](crate::Files), found or not. A change to one outdates this.
     pub dependencies: Vec<PathBuf>,
+    pub(crate) gantt: Vec<crate::base::Activity>,
     pub(crate) booleans: Vec<CellId>,
     pub(crate) origins: Vec<Span>,
     pub(crate) program: Arc<Program>,

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod diagnostic;
+mod gantt;
 mod index;
 pub mod limits;
 mod lint_names;
@@ -13,6 +14,7 @@ mod watch;
 
 pub use automaton::*;
 pub use diagnostic::*;
+pub(crate) use gantt::*;
 pub use index::*;
 pub use lint_names::*;
 pub use request::*;

@@ -183,7 +183,7 @@ impl<'a> Writer<'a> {
                 }
                 ItemKind::Spec(_) | ItemKind::Initially(_) => {}
                 ItemKind::System(_) => self.parts.system_line = comments + &text,
-                ItemKind::Progress(_) | ItemKind::Ignored => {
+                ItemKind::Progress(_) | ItemKind::Gantt(_) | ItemKind::Ignored => {
                     self.parts.system_line += &(comments + &text)
                 }
                 ItemKind::Instance(_) => self.parts.system += &(comments + &text),

@@ -38,6 +38,7 @@ pub struct Program {
     pub props: Vec<Prop>,
     pub specs: Vec<Spec>,
     pub watches: Vec<Watch>,
+    pub gantt: Vec<Activity>,
     /// What spoils the whole network.
     pub unsupported: Vec<Unsupported>,
     /// Each `@allow`: the declaration that it covers, and the lint.
@@ -293,6 +294,20 @@ pub struct Spec {
     /// The lints that its `@allow` names.
     pub allowed: Vec<String>,
     pub error: Option<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub struct Activity {
+    pub name: String,
+    pub bindings: Vec<Binding>,
+    pub bars: Vec<Bar>,
+}
+
+#[derive(Debug)]
+pub struct Bar {
+    pub bindings: Vec<Binding>,
+    pub condition: Expr,
+    pub colour: Expr,
 }
 
 #[derive(Debug)]

@@ -13,6 +13,7 @@ mod expr;
 mod fold;
 mod formulas;
 mod functions;
+mod gantt;
 mod hooks;
 mod layout;
 mod machine;

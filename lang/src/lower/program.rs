@@ -23,6 +23,7 @@ pub struct Lowered {
     pub specs: Vec<LoweredSpec>,
     /// There are none without a model.
     pub watches: Vec<crate::Watch>,
+    pub gantt: Vec<crate::base::Activity>,
     pub diagnostics: Vec<Diagnostic>,
     pub facts: Facts,
 }
@@ -92,10 +93,12 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
     let specs = specs.collect();
     let watches = program.watches.iter().filter(|_| is_complete);
     let watches = watches.map(|watch| lowerer.watch(watch)).collect();
+    let gantt = program.gantt.iter().filter(|_| is_complete);
+    let gantt = gantt.flat_map(|activity| lowerer.activities(activity)).collect();
     lowerer.warn_of_faults();
     let Lowerer { network, instances, channels, meta, diagnostics, facts, .. } = lowerer;
     let model = is_complete.then_some(Model { network, origins, instances, channels, meta });
-    Lowered { model, unsupported, specs, watches, diagnostics, facts }
+    Lowered { model, unsupported, specs, watches, gantt, diagnostics, facts }
 }
 
 impl Lowerer<'_> {

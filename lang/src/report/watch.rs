@@ -7,6 +7,7 @@ use ananke_checker::model::Condition;
 use ananke_checker::{Budget, Limit};
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::gantt::{Row, chart};
 use super::state::{Model, parse_time};
 use super::{Edge, State};
 use crate::Analysis;
@@ -45,10 +46,11 @@ struct Scheduled {
     edges: Vec<Edge>,
 }
 
-/// What the watches of an analysis say about a run.
+/// What the watches and the Gantt chart of an analysis say about a run.
 #[derive(Serialize)]
 pub struct Observations {
     watches: Vec<Watched>,
+    gantt: Vec<Row>,
 }
 
 #[derive(Serialize)]
@@ -78,7 +80,9 @@ pub fn observe(
         Ok(Watched { text: watch.text.clone(), series, error: watch.problem() })
     };
     let watches = analysis.watches.iter().map(watched).collect::<Result<_, Limit>>();
-    Ok(Observations { watches: watches.map_err(|limit| limit.to_string())? })
+    let observations = watches
+        .and_then(|watches| Ok(Observations { watches, gantt: chart(analysis, rules, &trace)? }));
+    observations.map_err(|limit| limit.to_string())
 }
 
 impl Series {

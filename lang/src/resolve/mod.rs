@@ -14,6 +14,7 @@ mod effects;
 mod expr;
 mod formulas;
 mod functions;
+mod gantt;
 mod hooks;
 mod math;
 mod members;
@@ -151,6 +152,7 @@ pub fn resolve(loaded: &Loaded, request: &Request) -> Resolved {
     resolver.model(loaded);
     resolver.specs(loaded, request);
     resolver.watches(loaded);
+    resolver.gantt(loaded);
     resolver.mentions();
     let Resolver { program, mut index, automata, diagnostics, .. } = resolver;
     index.references.sort_by_key(|reference| reference.span);

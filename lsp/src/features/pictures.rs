@@ -116,7 +116,8 @@ pub fn automata(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
         return Err(refusal(BROKEN));
     }
     let automata = report::automata(view.analysis);
-    Ok(with_files(view, json!({"model": view.analysed.model(), "automata": automata})))
+    let (model, has_chart) = (view.analysed.model(), report::has_chart(view.analysis));
+    Ok(with_files(view, json!({"model": model, "automata": automata, "hasChart": has_chart})))
 }
 
 pub fn simulate(snapshot: &Snapshot, params: SimulateParams) -> Result<Value> {

@@ -61,6 +61,7 @@ impl Layout<'_> {
             ItemKind::Spec(spec) => self.space_spec(spec),
             ItemKind::Unsupported(_)
             | ItemKind::Progress(_)
+            | ItemKind::Gantt(_)
             | ItemKind::Ignored
             | ItemKind::Error => self.as_written(item.span),
             ItemKind::System(_) | ItemKind::SyncVector(_) | ItemKind::Import(_) => {}

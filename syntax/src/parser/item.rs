@@ -31,6 +31,7 @@ pub(super) fn file<'t>() -> Boxed<'t, Vec<Item>> {
         system(&types),
         attempt(import),
         super::progress::progress(&types),
+        super::gantt::gantt(&types),
         update_hook(&types),
         attempt(unchecked),
         instance(&types),

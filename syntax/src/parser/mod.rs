@@ -15,6 +15,7 @@ mod cursor;
 mod dialect;
 mod expr;
 mod fragments;
+mod gantt;
 mod item;
 mod lookahead;
 mod mentions;

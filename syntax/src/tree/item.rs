@@ -46,9 +46,29 @@ pub enum ItemKind {
     Unsupported(Unsupported),
     /// `progress { measure; ... }`.
     Progress(Vec<Expr>),
-    /// A `gantt` block, or a `progress` block that cannot be read.
+    /// A `gantt` block, with its activities if it can be read.
+    Gantt(Option<Vec<Activity>>),
+    /// A `progress` block that cannot be read, or the like.
     Ignored,
     Error,
+}
+
+/// `Name(i : T): bar, bar` in a `gantt` block.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Activity {
+    pub name: Name,
+    pub bindings: Vec<super::Binding>,
+    pub bars: Vec<Bar>,
+    pub span: Span,
+}
+
+/// `for (j : T) condition -> colour`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bar {
+    pub bindings: Vec<super::Binding>,
+    pub condition: Expr,
+    pub colour: Expr,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq)]

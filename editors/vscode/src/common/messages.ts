@@ -17,6 +17,8 @@ export type View = "trace" | "diagram" | "simulator";
 export interface Model {
   fingerprint: string;
   automata: Automaton[];
+  /** Whether its runs have a Gantt chart. */
+  hasChart?: boolean;
 }
 
 /** What the server says about the trace of a spec. */

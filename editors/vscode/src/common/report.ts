@@ -81,7 +81,14 @@ export interface Series {
   waited?: Reading[];
 }
 
+export interface GanttRow {
+  name: string;
+  /** A later one is drawn over an earlier one. */
+  bars: { label: string; stretches: [from: number, to: number, colour: number][] }[];
+}
+
 export interface Observations {
+  gantt: GanttRow[];
   /** An array has one series for each element. */
   watches: { text: string; series: Series[]; error?: string }[];
 }

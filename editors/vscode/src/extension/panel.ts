@@ -298,10 +298,12 @@ export class Panel implements vscode.Disposable {
     const { revision, uri } = this;
     if (this.specs.get(uri) === undefined && !(await this.openText())) return;
     try {
-      const { model, automata, files } = await this.server.request(requests.automata, { uri });
+      const { model, automata, hasChart, files } = await this.server.request(requests.automata, {
+        uri,
+      });
       if (revision !== this.revision) return;
       this.source.files = files;
-      this.post({ kind: "model", model: { fingerprint: model, automata } });
+      this.post({ kind: "model", model: { fingerprint: model, automata, hasChart } });
     } catch (error) {
       if (revision === this.revision) this.post({ kind: "broken", reason: describe(error) });
     }

@@ -69,7 +69,10 @@ export const requests = {
     Document & { text: string },
     TraceFile & { files?: Files; savedModel?: string }
   >("openTrace"),
-  automata: request<Document, { model: string; automata: Automaton[]; files: Files }>("automata"),
+  automata: request<
+    Document,
+    { model: string; automata: Automaton[]; hasChart: boolean; files: Files }
+  >("automata"),
   simulate: request<
     Document & { request: SimulationRequest },
     { model: string; simulation: Simulation }

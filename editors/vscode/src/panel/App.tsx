@@ -137,8 +137,7 @@ function useWatching(
   run: Run | undefined,
   fingerprint: string | undefined,
 ): Watching {
-  // A prop can change while the fingerprint stays, so each new text counts.
-  const observations = useObservations(run, fingerprint, texts, model);
+  const observations = useObservations(run, fingerprint === undefined ? undefined : model, texts);
   const toggle = (text: string): void => {
     const watches = texts.includes(text) ? texts.filter((it) => it !== text) : [...texts, text];
     dispatch({ kind: "watches", watches });

@@ -6,6 +6,7 @@ import type { ShownTrace } from "../common/messages";
 import type { TraceChoice } from "../common/report";
 import { Banner, Button, classes, count, Empty, Sentence } from "./controls";
 import { send } from "./host";
+import { Gantt } from "./run/Gantt";
 import type { Filter } from "./run/rows";
 import { StateView } from "./run/StateView";
 import { type Cursor, Stepper } from "./run/Stepper";
@@ -27,6 +28,7 @@ export function TraceView(props: Props): VNode {
   const { trace, name } = file;
   const verdict =
     props.values?.join(", ") || (file.verdict && (symbols[file.verdict] ?? "") + file.verdict);
+  const chart = watching.observations?.gantt ?? [];
   const isAbstract = trace.approximation !== undefined;
   const asides = [...(props.notes ?? []), ...(trace.partial ? [trace.partial] : [])];
   const [choosing, setChoosing] = useState(false);
@@ -149,6 +151,7 @@ export function TraceView(props: Props): VNode {
         cursor={cursor}
         observations={watching.observations}
       />
+      {chart.length > 0 && <Gantt run={trace} rows={chart} cursor={cursor} />}
       <Watches {...watching} position={cursor.position} />
       <StateView
         watching={watching}

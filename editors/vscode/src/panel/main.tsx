@@ -7,6 +7,7 @@ import { listen, send } from "./host";
 import { emptyStore, reduce } from "./store";
 import "./styles/base.css";
 import "./styles/run.css";
+import "./styles/gantt.css";
 import "./styles/simulator.css";
 import "./styles/diagram.css";
 

@@ -32,6 +32,19 @@ spec never: A[] !P.goal;
 @abstraction(game) spec early: A[] P.left && x < 5 imply load[5] == 0;
 `;
 
+const tasks = `typedef int[0,1] id_t;
+int[0,2] turn;
+process Task(const id_t i) {
+  clock work;
+  state ready { work' == (turn == i) && work <= 2 + i }, done { work' == 0 };
+  init ready;
+  trans ready -> done { guard turn == i && work == 2 + i; assign turn++; };
+}
+system Task;
+
+spec done: E<> Task(1).done;
+`;
+
 const host = new Host();
 let browser: Browser;
 let code: Workbench;
@@ -112,4 +125,25 @@ step("model health shows the run to an invalid evaluation", async () => {
   const lens = code.editor.locator(".codelens-decoration a", { hasText: "Show error trace" });
   await code.clickLens("system P", /Check model health/, lens);
   await code.clickLens("system P", /Show error trace/, code.panel.getByText("10 is out of range"));
+});
+
+step("a Gantt chart follows the stopwatches, or else the model's own block", async () => {
+  const { panel } = code;
+  host.write("tasks.tas", tasks);
+  await code.command("View: Close All Editors");
+  await code.open("tasks.tas");
+  await code.verify("done", "holds");
+  await code.clickLens("spec done", /Show trace/, code.tab("Ananke: tasks.tas"));
+  const names = panel.locator(".activities > [title]");
+  await eventually(async () =>
+    assert.deepEqual(await names.allTextContents(), ["Task(0).work", "Task(1).work"]),
+  );
+  await panel.locator(".bars path").last().click();
+  await panel.getByText("Task(1).work: runs from 2 to 5").waitFor();
+  await panel.getByText("Step 1 of 2").waitFor();
+
+  host.write("tasks.tas", `${tasks}gantt { T(i : id_t): Task(i).ready -> 1 + (turn == i); }\n`);
+  await eventually(async () => assert.deepEqual(await names.allTextContents(), ["T(0)", "T(1)"]));
+  assert.equal(await panel.locator(".bars path[data-colour='2']").count(), 2);
+  await shot("gantt");
 });

@@ -130,6 +130,7 @@ export function groupsAt(run: Run, position: number): Group[] {
   for (const path of variables) {
     record(path, valueOf(run, state, path), valueOf(run, before, path), false);
   }
-  for (const path of clocks) record(path, state.clocks[path] ?? "0", waited(run, position, path), true);
+  for (const path of clocks)
+    record(path, state.clocks[path] ?? "0", waited(run, position, path), true);
   return globals.readings.length > 0 ? [globals, ...groups.values()] : [...groups.values()];
 }

@@ -1,6 +1,7 @@
 // What the server reads off a run.
 
 import { useEffect, useMemo, useState } from "preact/hooks";
+import type { Model } from "../../common/messages";
 import type { Observations, Run } from "../../common/report";
 import { observe } from "../host";
 
@@ -9,25 +10,26 @@ interface Answer {
   observations: Observations;
 }
 
-/** `model` is the fingerprint of the text's model, if `run` is one of its runs. */
+/** `model` is absent unless `run` is one of its runs. A new text can change a prop or the chart. */
 export function useObservations(
   run: Run | undefined,
-  model: string | undefined,
+  model: Model | undefined,
   watches: string[],
-  revision: unknown,
 ): Observations | undefined {
   const [answer, setAnswer] = useState<Answer>();
   useEffect(() => {
-    if (run === undefined || model === undefined || watches.length === 0) return undefined;
+    if (run === undefined || model === undefined) return undefined;
+    if (watches.length === 0 && !model.hasChart) return void setAnswer(undefined);
     let isAwaited = true;
     const steps = run.steps.map(({ delay, edges }) => ({ delay, edges }));
-    void observe(model, { initial: run.initial, steps }, watches)
+    void observe(model.fingerprint, { initial: run.initial, steps }, watches)
       .catch(({ message }: Error) => ({
+        gantt: [],
         watches: watches.map((text) => ({ text, series: [], error: message })),
       }))
       .then((observations) => isAwaited && setAnswer({ run, observations }));
     return () => (isAwaited = false);
-  }, [run, model, watches, revision]);
+  }, [run, model, watches]);
   // A run that has only grown keeps what is known of its start, so that nothing flickers.
   const known = answer?.run.steps ?? [];
   const fits =

@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import type { Automaton, State } from "../../common/report";
 import { Banner, Button, classes, Sentence } from "../controls";
 import { send } from "../host";
+import { Gantt } from "../run/Gantt";
 import { noFilter } from "../run/rows";
 import { StateView } from "../run/StateView";
 import { type Cursor, Stepper } from "../run/Stepper";
@@ -28,6 +29,7 @@ export function SimulatorView(props: Props): VNode {
   const { simulator, session, cursor, watching, automata, broken } = props;
   const { run, position, choices, initialStates } = session;
   const { playing, problem } = simulator;
+  const chart = watching.observations?.gantt ?? [];
   const stuck = automata === undefined || choices?.transitions.length === 0;
   const startIn = (initial?: State): void =>
     simulator.start(initial && { ...run, initial, steps: [] });
@@ -99,6 +101,7 @@ export function SimulatorView(props: Props): VNode {
         cursor={cursor}
         observations={watching.observations}
       />
+      {chart.length > 0 && <Gantt run={run} rows={chart} cursor={cursor} />}
       <Watches {...watching} position={position} />
       <StateView
         watching={watching}
