@@ -188,6 +188,10 @@ impl<'a> Forms<'a> {
                 (if matches!(property, Property::All(_)) { "each" } else { "some" }, forms)
             }
             Property::Freeze(_, body) => ("freeze", vec![self.property(body)?]),
+            // Its claims are checked, like all others, to be those of an operator that stays as it is.
+            &Property::Claimed { operator, is_lower } => {
+                ("claimed", vec![operator as i64, is_lower.into()])
+            }
             Property::Operator(number) => {
                 let Operator { hold, goal, .. } = &self.operators[*number];
                 let operands = self.list([hold].into_iter().chain(goal), Self::property)?;
@@ -209,6 +213,7 @@ impl<'a> Forms<'a> {
                 self.term("compare", [&head, &clocks[..]].concat())
             }
             Condition::Deadlock => self.term("deadlock", parts),
+            Condition::Fired(_) => None,
             Condition::Not(_) => self.term("not", parts),
             Condition::All(_) => self.commutative("all", whole, parts),
             Condition::Any(_) => self.commutative("any", whole, parts),

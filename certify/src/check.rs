@@ -1,7 +1,7 @@
 //! From a certificate to its goals, every claim of their proofs, and the initial states.
 
 use ananke_model::concrete::{Interpreter, Moment};
-use ananke_model::{Budget, ClockId, Condition, Network, Query, Runs};
+use ananke_model::{Budget, ClockId, Condition, Network, Query, Runs, observe_events};
 
 use crate::federation::Federation;
 use crate::format::{self, Certificate};
@@ -26,6 +26,9 @@ pub fn check(
     certificate: &Certificate,
     budget: &Budget,
 ) -> Result<(), Rejection> {
+    if let Some((network, query)) = observe_events(network, query) {
+        return check(&network, &query, runs, certificate, budget);
+    }
     budget.enforce(|| {
         let has_symmetry = certificate.proofs.iter().any(|proof| !proof.symmetry.is_empty());
         require(
@@ -37,6 +40,8 @@ pub fn check(
         certificate.proofs.iter().try_for_each(|it| entry(&goals, it.goal, "goal").map(drop))?;
         certificate.runs.iter().try_for_each(|it| entry(&goals, it.goal, "goal").map(drop))?;
         for (number, goal @ Goal { formula, holds, runs }) in (0..).zip(&goals) {
+            let is_meaningful = *runs == Runs::Divergent || !formula.has_assumptions();
+            require(is_meaningful, "fairness needs divergent runs")?;
             if let Some(run) = certificate.runs.iter().find(|run| run.goal == number) {
                 let path = Path::read(run, &binding, &certificate.names)?;
                 check_path(Interpreter { network, budget }, goal, &path, &mut |_| {})?;
@@ -146,6 +151,7 @@ impl<'a> Checker<'a> {
         view: View<'s>,
         matches: Vec<Match<'s>>,
     ) -> Site<'s, 'a> {
-        Site { operators: &self.properties.operators, moment: moment.into(), layout, view, matches }
+        let (operators, rank) = (&self.properties.operators, Default::default());
+        Site { operators, moment: moment.into(), layout, view, matches, rank }
     }
 }

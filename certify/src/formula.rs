@@ -1,8 +1,9 @@
 //! What has to be proved of a formula: its negation normal form, with the operators numbered.
 
-use ananke_model::{Budget, ClockId, Condition, Formula, Runs};
+use ananke_model::{Assumption, Budget, ClockId, Condition, Formula, Runs};
 
 /// It is proved where it is *certainly* true, in Kleene's three values.
+#[derive(Clone)]
 pub enum Property<'a> {
     /// The condition is defined, and has the value. `frozen` are the clocks of the freezes around it.
     State {
@@ -15,6 +16,41 @@ pub enum Property<'a> {
     Freeze(ClockId, Box<Property<'a>>),
     /// A number in [`Properties::operators`].
     Operator(usize),
+    /// One of the [`FairOperators`] has a claim here. If `is_lower`, its rank is below that of the
+    /// claim that is being checked.
+    Claimed {
+        operator: usize,
+        is_lower: bool,
+    },
+}
+
+/// The numbers of the operators that an `E[]` under assumptions is proved with. They refer to one
+/// another, as the fixpoints of Emerson and Lei do.
+#[derive(Clone, Copy)]
+pub struct FairOperators {
+    /// That of the same `E[]` without assumptions, which comes first.
+    pub plain: usize,
+}
+
+impl FairOperators {
+    pub fn count(assumptions: usize) -> usize {
+        3 + assumptions
+    }
+
+    /// An until, about the way to the states that a fair run repeats.
+    pub fn entry(self) -> usize {
+        self.plain + 1
+    }
+
+    /// An `E[]`, about time diverging among those states.
+    pub fn divergence(self) -> usize {
+        self.plain + 2
+    }
+
+    /// An until, about the way among them to the goal of an assumption.
+    pub fn goal(self, assumption: usize) -> usize {
+        self.plain + 3 + assumption
+    }
 }
 
 /// `E[hold U goal]` or `E[] hold`, or the negation of one.
@@ -25,6 +61,8 @@ pub struct Operator<'a> {
     pub goal: Option<Property<'a>>,
     /// How many freezes are around it.
     pub depth: usize,
+    /// Whether its claims rest on claims of lower rank, so that no step may raise the rank.
+    pub is_layered: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,8 +98,9 @@ pub struct Properties<'a> {
 impl<'a> Properties<'a> {
     /// That the formula has the value.
     pub fn new(formula: &'a Formula, value: bool, runs: Runs) -> Properties<'a> {
-        let (frozen, operators, reads_deadlock, most_frozen) = Default::default();
-        let mut builder = Builder { runs, frozen, operators, reads_deadlock, most_frozen };
+        let (fairness, frozen, operators, reads_deadlock, most_frozen) = Default::default();
+        let mut builder =
+            Builder { runs, fairness, frozen, operators, reads_deadlock, most_frozen };
         let root = builder.property(formula, value);
         let Builder { operators, reads_deadlock, most_frozen, .. } = builder;
         let operators = operators.into_iter().flatten().collect();
@@ -80,6 +119,7 @@ enum Operand<'a> {
 
 struct Builder<'a> {
     runs: Runs,
+    fairness: &'a [Assumption],
     frozen: Vec<ClockId>,
     /// None while its operands are being built.
     operators: Vec<Option<Operator<'a>>>,
@@ -98,9 +138,12 @@ impl<'a> Builder<'a> {
         use Operand::{Is, Neither, Not, True};
         Budget::spend(64);
         match formula {
-            Formula::State(condition) => {
-                self.reads_deadlock |= condition.atoms().contains(&&Condition::Deadlock);
-                Property::State { condition, value, frozen: self.frozen.clone() }
+            Formula::State(condition) => self.state(condition, value),
+            Formula::Under(assumptions, body) => {
+                let outer = std::mem::replace(&mut self.fairness, assumptions);
+                let body = self.property(body, value);
+                self.fairness = outer;
+                body
             }
             Formula::Not(inner) => self.property(inner, !value),
             Formula::All(parts) | Formula::Any(parts) => {
@@ -126,6 +169,11 @@ impl<'a> Builder<'a> {
         }
     }
 
+    fn state(&mut self, condition: &'a Condition, value: bool) -> Property<'a> {
+        self.reads_deadlock |= condition.atoms().contains(&&Condition::Deadlock);
+        Property::State { condition, value, frozen: self.frozen.clone() }
+    }
+
     fn operand(&mut self, operand: Operand<'a>, value: bool) -> Property<'a> {
         match operand {
             Operand::True => junction(value, Vec::new()),
@@ -145,7 +193,9 @@ impl<'a> Builder<'a> {
         value: bool,
     ) -> Property<'a> {
         let number = self.operators.len();
-        self.operators.push(None);
+        let is_fair = goal.is_none() && !self.fairness.is_empty();
+        let count = if is_fair { FairOperators::count(self.fairness.len()) } else { 1 };
+        self.operators.resize_with(number + count, || None);
         self.reads_deadlock |= goal.is_none() && self.runs == Runs::Maximal;
         let rule = match (goal, value) {
             (Some(_), true) => Rule::Until,
@@ -155,7 +205,67 @@ impl<'a> Builder<'a> {
         };
         let hold = self.operand(hold, value);
         let goal = goal.map(|goal| self.operand(goal, value));
-        self.operators[number] = Some(Operator { rule, hold, goal, depth: self.frozen.len() });
-        Property::Operator(number)
+        self.define(number, rule, (hold.clone(), goal), false);
+        match (is_fair, value) {
+            (false, _) => Property::Operator(number),
+            (true, true) => self.some_fair_run(FairOperators { plain: number }, hold),
+            (true, false) => self.no_fair_run(FairOperators { plain: number }, hold),
+        }
+    }
+
+    fn define(
+        &mut self,
+        number: usize,
+        rule: Rule,
+        (hold, goal): (Property<'a>, Option<Property<'a>>),
+        is_layered: bool,
+    ) {
+        Budget::spend(64 * (1 + self.fairness.len()));
+        self.operators[number] =
+            Some(Operator { rule, hold, goal, depth: self.frozen.len(), is_layered });
+    }
+
+    /// A run leads to a *core*, in which time can diverge, and in which each state that meets the
+    /// premise of an assumption can reach its goal.
+    fn some_fair_run(&mut self, numbers: FairOperators, hold: Property<'a>) -> Property<'a> {
+        let claimed = |operator| Property::Claimed { operator, is_lower: false };
+        let core = claimed(numbers.divergence());
+        let mut demands = vec![hold.clone()];
+        for (index, Assumption { premise, goal, .. }) in self.fairness.iter().enumerate() {
+            let arrival = junction(true, vec![self.state(goal, true), core.clone()]);
+            self.define(numbers.goal(index), Rule::Until, (core.clone(), Some(arrival)), false);
+            demands.push(junction(
+                false,
+                vec![self.state(premise, false), claimed(numbers.goal(index))],
+            ));
+        }
+        let stays = Rule::Always(Runs::Divergent);
+        self.define(numbers.divergence(), stays, (junction(true, demands), None), false);
+        self.define(numbers.entry(), Rule::Until, (hold, Some(core)), false);
+        Property::Operator(numbers.entry())
+    }
+
+    /// Every state that a run can get to is *transient*: no fair run that keeps to the operand,
+    /// which is false where `leaves` is true, comes there for ever. Rank by rank, that is because
+    /// time cannot diverge without meeting transient states, or a premise is met and its goal cannot be.
+    fn no_fair_run(&mut self, numbers: FairOperators, leaves: Property<'a>) -> Property<'a> {
+        let [transient, lower] = [false, true].map(|is_lower| {
+            let claimed = |operator| Property::Claimed { operator, is_lower };
+            let mut reasons = vec![leaves.clone(), claimed(numbers.divergence())];
+            for (index, it) in self.fairness.iter().enumerate() {
+                reasons.push(junction(
+                    true,
+                    vec![self.state(&it.premise, true), claimed(numbers.goal(index))],
+                ));
+            }
+            junction(false, reasons)
+        });
+        for (index, it) in self.fairness.iter().enumerate() {
+            let misses = junction(false, vec![self.state(&it.goal, false), lower.clone()]);
+            self.define(numbers.goal(index), Rule::NotUntil, (lower.clone(), Some(misses)), true);
+        }
+        self.define(numbers.divergence(), Rule::NotAlways(Runs::Divergent), (lower, None), true);
+        self.define(numbers.entry(), Rule::NotUntil, (leaves, Some(transient)), false);
+        Property::Any([numbers.plain, numbers.entry()].map(Property::Operator).into())
     }
 }

@@ -2,8 +2,8 @@
 
 use ananke_model::concrete::Extent;
 use ananke_model::{
-    BinaryOp, ClockId, Comparison, Condition, Expr, Formula, Measure, Network, Origin, Query, Runs,
-    Value,
+    Assumption, BinaryOp, ClockId, Comparison, Condition, Expr, Formula, Measure, Network, Origin,
+    Query, Runs, Value,
 };
 
 use crate::bounds;
@@ -47,10 +47,16 @@ pub fn goals(
             let each = each.map(|(it, value)| extreme(network, filter, it, is_supremum, value));
             (each.collect::<Checked<Vec<_>>>()?.concat(), Runs::Divergent)
         }
-        (Query::TightestBound { premise, goal, .. }, Answer::Value(values))
+        (Query::TightestBound { premise, goal, fairness, .. }, Answer::Value(values))
             if let [value] = &values[..] =>
         {
-            (tightest_bound(network, premise.as_ref(), goal, runs, value.clone())?, runs)
+            let verdicts =
+                tightest_bound(network, (premise.as_ref(), goal), fairness, runs, value.clone())?;
+            let under = |(formula, holds)| (Formula::under(fairness.clone(), formula), holds);
+            (verdicts.into_iter().map(under).collect(), runs)
+        }
+        (Query::EarliestTime { goal, .. }, Answer::Value(values)) if let [value] = &values[..] => {
+            (earliest_time(network, goal, value.clone())?, runs)
         }
         (Query::Bounds { filter, quantity, wanted }, Answer::Value(values))
             if let [value] = &values[..] =>
@@ -146,10 +152,26 @@ fn is_unbounded(network: &Network, filter: &Condition, clock: ClockId) -> Formul
     }
 }
 
+fn earliest_time(network: &Network, goal: &Formula, value: Value) -> Checked<Vec<(Formula, bool)>> {
+    use Comparison::{Less, LessEqual};
+    let comes = |comparison, bound| {
+        let bound = (spare_clock(network, goal), comparison, constant(bound)?);
+        Checked::Ok(Formula::possibly_in_time(goal, bound, NOWHERE))
+    };
+    Ok(match value {
+        Value::Never => vec![(Formula::Possibly(goal.clone().into(), NOWHERE), false)],
+        Value::Attained(time) => vec![(comes(LessEqual, time)?, true), (comes(Less, time)?, false)],
+        Value::After(time @ 0..) => {
+            vec![(comes(Less, time.saturating_add(1))?, true), (comes(LessEqual, time)?, false)]
+        }
+        _ => return Err(misfit()),
+    })
+}
+
 fn tightest_bound(
     network: &Network,
-    premise: Option<&Formula>,
-    goal: &Formula,
+    (premise, goal): (Option<&Formula>, &Formula),
+    fairness: &[Assumption],
     runs: Runs,
     value: Value,
 ) -> Checked<Vec<(Formula, bool)>> {
@@ -181,6 +203,10 @@ fn tightest_bound(
     };
     Ok(match value {
         Value::Never => vec![(spec(Formula::Inevitably(goal.clone().into(), NOWHERE)), false)],
+        Value::Unbounded => vec![
+            (spec(Formula::Inevitably(goal.clone().into(), NOWHERE)), true),
+            (spec(Formula::comes_within_some_bound(goal, fairness, NOWHERE)), false),
+        ],
         Value::Empty => vec![(comes(Comparison::Less, 0)?, true)],
         Value::Attained(bound) => {
             vec![

@@ -30,6 +30,7 @@ mod zone;
 pub use bounds::{beyond_certificates, is_unbounded};
 pub use check::check;
 pub use format::{Answer, Certificate};
+pub use formula::FairOperators;
 pub use goals::{Goal, goals};
 pub use names::Names;
 pub use numbers::Numbers;

@@ -158,7 +158,9 @@ impl<'a> Follower<'a> {
                     _ => Err(astray()),
                 }
             }
-            Property::Operator(_) | Property::State { .. } => Err(astray()),
+            Property::Operator(_) | Property::State { .. } | Property::Claimed { .. } => {
+                Err(astray())
+            }
         }
     }
 
@@ -279,7 +281,7 @@ fn is_true(property: &Property, moment: &mut Moment, is_deadlock: bool) -> bool 
         }
         Property::All(parts) => parts.iter().all(|part| is_true(part, moment, is_deadlock)),
         Property::Any(parts) => parts.iter().any(|part| is_true(part, moment, is_deadlock)),
-        Property::Freeze(..) | Property::Operator(_) => false,
+        Property::Freeze(..) | Property::Operator(_) | Property::Claimed { .. } => false,
     }
 }
 
@@ -290,13 +292,13 @@ fn add_conditions<'a>(property: &Property<'a>, found: &mut Vec<&'a Condition>) {
         Property::All(parts) | Property::Any(parts) => {
             parts.iter().for_each(|part| add_conditions(part, found))
         }
-        Property::Freeze(..) | Property::Operator(_) => {}
+        Property::Freeze(..) | Property::Operator(_) | Property::Claimed { .. } => {}
     }
 }
 
 fn has_operator(property: &Property, number: usize) -> bool {
     match property {
-        Property::State { .. } => false,
+        Property::State { .. } | Property::Claimed { .. } => false,
         Property::All(parts) | Property::Any(parts) => {
             parts.iter().any(|part| has_operator(part, number))
         }

@@ -40,7 +40,13 @@ impl Neighbourhood<'_, '_> {
         // The other rules follow delays backwards, which with stopwatches leads out of zones.
         let looks_ahead = operator.rule.is_universal() && !is_ranked;
         require(looks_ahead || self.behaviour.stopped.is_empty(), "a clock stands still")?;
-        let next = Wanted { operator: number, below: is_ranked.then_some(claim.rank) };
+        let below = match operator.is_layered {
+            true => claim.rank.checked_add(1),
+            false => is_ranked.then_some(claim.rank),
+        };
+        let next = Wanted { operator: number, below };
+        let sites = self.successors.iter().map(|it| &it.site).chain([&self.here]);
+        sites.for_each(|site| site.rank.set(claim.rank));
         match operator.rule.is_universal() {
             true => self.check_all_runs(operator, next, zone),
             false => self.check_some_run(operator, next, zone),

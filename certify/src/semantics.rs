@@ -54,6 +54,7 @@ impl Slots {
                 self.compare(moment, test, frozen).map_or(Truth::UNDEFINED, Truth::from)
             }
             Condition::Deadlock => Predicate::Deadlock.into(),
+            Condition::Fired(_) => Predicate::Unknown.into(),
             Condition::Not(inner) => self.truth(moment, inner, frozen).negated(),
             Condition::All(parts) | Condition::Any(parts) => {
                 let decisive = matches!(condition, Condition::Any(_));

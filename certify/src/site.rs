@@ -1,6 +1,6 @@
 //! Where in a discrete state the claims and conditions, taken at their word, prove a property.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use ananke_model::concrete::Moment;
 
@@ -18,6 +18,8 @@ pub struct Site<'s, 'a> {
     pub layout: &'s Layout,
     pub view: View<'s>,
     pub matches: Vec<Match<'s>>,
+    /// That of the claim that is being checked.
+    pub rank: Cell<u32>,
 }
 
 /// Which claims count: those of an operator, with a rank below the given one if there is one.
@@ -57,15 +59,25 @@ impl Site<'_, '_> {
                 self.unproved(body, zone.with_new_clock()).then(|it| [it.without_last_clock()])
             }
             Property::Operator(number) => {
-                let wanted = Wanted::any_of(*number);
-                match self.operators[*number].rule.has_progress_clock() {
-                    true => {
-                        let unclaimed = self.unclaimed(wanted, zone.with_new_clock());
-                        unclaimed.then(|it| [it.without_last_clock()])
-                    }
-                    false => self.unclaimed(wanted, zone),
-                }
+                self.at_start(*number, zone, |zone| self.unclaimed(Wanted::any_of(*number), zone))
             }
+            &Property::Claimed { operator, is_lower } => {
+                let wanted = Wanted { operator, below: is_lower.then(|| self.rank.get()) };
+                self.at_start(operator, zone, |zone| self.outside_claims(wanted, zone.into()))
+            }
+        }
+    }
+
+    /// What `part` finds when the operator's own clock, if it has one, reads 0.
+    fn at_start(
+        &self,
+        operator: usize,
+        zone: Zone,
+        part: impl Fn(Zone) -> Federation,
+    ) -> Federation {
+        match self.operators[operator].rule.has_progress_clock() {
+            true => part(zone.with_new_clock()).then(|it| [it.without_last_clock()]),
+            false => part(zone),
         }
     }
 
@@ -112,6 +124,10 @@ impl Site<'_, '_> {
         let operator = &self.operators[wanted.operator];
         let rest =
             if operator.rule.is_universal() { self.unsettled(operator, zone) } else { zone.into() };
+        self.outside_claims(wanted, rest)
+    }
+
+    fn outside_claims(&self, wanted: Wanted, rest: Federation) -> Federation {
         self.matches.iter().fold(rest, |rest, found| {
             rest.then(|zone| {
                 let terms = self.terms(found, &zone);

@@ -39,7 +39,7 @@ module.exports = grammar({
     source_file: ($) => repeat(seq(repeat($.attribute), $._global)),
 
     _global: ($) =>
-      choice($._declaration, $.template, $.instance, $.system, $.channel_priority, $.import, $.prop, $.spec, $.gantt, $.update_hook),
+      choice($._declaration, $.template, $.instance, $.system, $.channel_priority, $.import, $.prop, $.fairness, $.spec, $.gantt, $.update_hook),
     _declaration: ($) => choice($._local, $.function, $.initially),
     _local: ($) => choice($.variables, $.typedef, $.untyped_constants),
 
@@ -142,6 +142,15 @@ module.exports = grammar({
     update_hook: ($) => seq(choice("before_update", "after_update"), "{", list($._expression), "}"),
 
     prop: ($) => seq("prop", field("name", $.identifier), optional($.parameters), equals, $._expression, ";"),
+    fairness: ($) => seq("fairness", field("name", $.identifier), ":", $._assumption, ";"),
+    // `often` is a name anywhere else.
+    _assumption: ($) =>
+      choice(
+        seq($.often, optional(seq(choice("imply", "→"), $.often))),
+        seq(choice("forall", "∀"), "(", $.binding, ")", $._assumption),
+        seq("(", $._assumption, ")", optional(seq(choice("imply", "→"), $._assumption))),
+      ),
+    often: ($) => prec(PREC.prefix, seq("often", $._expression)),
     spec: ($) => seq("spec", field("name", $.identifier), ":", choice($.extremum, $._expression), ";"),
     extremum: ($) =>
       choice(

@@ -22,7 +22,7 @@ impl Condition {
             Condition::Any(parts) => junction(network, parts, true, value),
             Condition::Data(expr) if value => is_true(expr.clone()),
             Condition::Data(expr) => is_true(unary(UnaryOp::Not, expr.clone())),
-            Condition::Clock(_) | Condition::Deadlock => {
+            Condition::Clock(_) | Condition::Deadlock | Condition::Fired(_) => {
                 Condition::All(vec![is_true(Expr::All(hazards(network, self))), plain()])
             }
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::expr::{BinaryOp, Expr, Place};
-use crate::ids::{ClockId, Origin};
+use crate::ids::{ChannelId, ClockId, Origin};
 
 /// A property of one state. Operands are evaluated left to right and only while they matter, so
 /// `i < N && x <= delay[i]` never faults.
@@ -17,6 +17,18 @@ pub enum Condition {
     Any(Vec<Condition>),
     /// No transition is possible or invalid, now or after any delay. Only in queries.
     Deadlock,
+    /// The last transition was on this channel, and no time has passed since. Only in queries, and
+    /// no state can tell: [`observe_events`](crate::observe_events) takes it out first.
+    Fired(ChannelId),
+}
+
+/// `often premise imply often goal`: a run on which the premise is true at arbitrarily late times
+/// is fair only if the goal is too. The premise of a weak assumption is true.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Assumption {
+    pub premise: Condition,
+    pub goal: Condition,
+    pub origin: Origin,
 }
 
 /// `clock - minus ~ bound`, or `clock ~ bound`.
@@ -60,6 +72,9 @@ pub enum Formula {
     ExistsUntil(Box<Formula>, Box<Formula>, Origin),
     /// `A[f U g]`, which is `!(E[!g U (!f && !g)] || E[] !g)`.
     AlwaysUntil(Box<Formula>, Box<Formula>, Origin),
+    /// Each `E[]`, `A<>` and `A[ U ]` inside counts only the divergent runs that meet all these
+    /// assumptions, and not those of an `Under` around it. They read no frozen clock.
+    Under(Vec<Assumption>, Box<Formula>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -70,8 +85,15 @@ pub enum Query {
     Supremum { filter: Condition, measures: Vec<Measure> },
     /// The greatest lower bound, likewise.
     Infimum { filter: Condition, measures: Vec<Measure> },
-    /// The least `b` for which `A<>[<=b] goal`, or `premise -->[<=b] goal`, holds.
-    TightestBound { premise: Option<Formula>, goal: Formula, origin: Origin },
+    /// The least `b` for which `A<>[<=b] goal`, or `premise -->[<=b] goal`, holds under `fairness`.
+    TightestBound {
+        premise: Option<Formula>,
+        goal: Formula,
+        fairness: Vec<Assumption>,
+        origin: Origin,
+    },
+    /// The least `b` for which `E<>[<=b] goal` holds.
+    EarliestTime { goal: Formula, origin: Origin },
     /// The values that a quantity has in the reachable states that satisfy `filter`.
     Bounds { filter: Condition, quantity: Quantity, wanted: Wanted },
     /// The values of several queries, one after the other. There is one, and none is a `Holds`.
@@ -140,11 +162,12 @@ pub enum Value {
         denominator: i64,
         is_attained: bool,
     },
-    /// Only for the tightest bound: this one is too tight, and every larger one holds.
+    /// Only for `[<=?]`: this bound is too tight, and every larger one holds.
     After(i64),
-    /// The clock grows without bound, or for `inf` the difference falls so.
+    /// The clock grows without bound, or for `inf` the difference falls so. Or fair runs can put
+    /// the goal off for any time.
     Unbounded,
-    /// Only for the tightest bound: on some run the goal never comes.
+    /// Only for `[<=?]`: the formula fails even without a bound.
     Never,
     /// No reachable state satisfies the filter, or no run meets the premise.
     Empty,
@@ -161,6 +184,47 @@ impl Query {
                 vec![self; measures.len()]
             }
             _ => vec![self],
+        }
+    }
+
+    /// Those of its formulas, its filter and its assumptions.
+    pub fn conditions(&self) -> Vec<&Condition> {
+        match self {
+            Query::Holds(formula) | Query::EarliestTime { goal: formula, .. } => {
+                formula.conditions()
+            }
+            Query::Supremum { filter, .. }
+            | Query::Infimum { filter, .. }
+            | Query::Bounds { filter, .. } => vec![filter],
+            Query::Each(parts) => parts.iter().flat_map(Query::conditions).collect(),
+            Query::TightestBound { premise, goal, fairness, .. } => {
+                let own = premise.iter().chain([goal]).flat_map(Formula::conditions);
+                own.chain(fairness.iter().flat_map(Assumption::conditions)).collect()
+            }
+        }
+    }
+
+    /// Its formulas, and the conditions that are in none of them.
+    pub(crate) fn parts_mut(&mut self) -> (Vec<&mut Formula>, Vec<&mut Condition>) {
+        match self {
+            Query::Holds(formula) | Query::EarliestTime { goal: formula, .. } => {
+                (vec![formula], Vec::new())
+            }
+            Query::Each(parts) => {
+                let (formulas, conditions): (Vec<_>, Vec<_>) =
+                    parts.iter_mut().map(Query::parts_mut).unzip();
+                (
+                    formulas.into_iter().flatten().collect(),
+                    conditions.into_iter().flatten().collect(),
+                )
+            }
+            Query::Supremum { filter, .. }
+            | Query::Infimum { filter, .. }
+            | Query::Bounds { filter, .. } => (Vec::new(), vec![filter]),
+            Query::TightestBound { premise, goal, fairness, .. } => {
+                let assumed = fairness.iter_mut().flat_map(|it| [&mut it.premise, &mut it.goal]);
+                (premise.iter_mut().chain([goal]).collect(), assumed.collect())
+            }
         }
     }
 }
@@ -240,14 +304,87 @@ impl Value {
     }
 }
 
+impl Assumption {
+    pub fn conditions(&self) -> [&Condition; 2] {
+        [&self.premise, &self.goal]
+    }
+}
+
 impl Formula {
+    /// The formula itself, if there are no assumptions.
+    pub fn under(assumptions: Vec<Assumption>, formula: Formula) -> Formula {
+        if assumptions.is_empty() { formula } else { Formula::Under(assumptions, formula.into()) }
+    }
+
+    /// `E<> goal` within a bound on a new clock. Nothing after the bound is looked at.
+    pub fn possibly_in_time(
+        goal: &Formula,
+        (clock, comparison, bound): (ClockId, Comparison, i32),
+        origin: Origin,
+    ) -> Formula {
+        let in_time = Formula::State(Condition::clock(clock, None, comparison, bound));
+        let arrival = Formula::All(vec![in_time.clone(), goal.clone()]);
+        Formula::Freeze(clock, Formula::ExistsUntil(in_time.into(), arrival.into(), origin).into())
+    }
+
+    /// Under `fairness`, it says that fair runs cannot put the goal off for as long as they like.
+    /// There are finitely many regions, so if they can, some run, fair or not, avoids the goal for
+    /// ever and could always still become fair.
+    pub fn comes_within_some_bound(
+        goal: &Formula,
+        fairness: &[Assumption],
+        origin: Origin,
+    ) -> Formula {
+        let goes_on = Formula::PotentiallyAlways(Formula::State(Condition::TRUE).into(), origin);
+        let is_over = Formula::Any(vec![goal.clone(), Formula::Not(goes_on.into())]);
+        let is_over = Formula::under(fairness.to_vec(), is_over);
+        Formula::Under(Vec::new(), Formula::Inevitably(is_over.into(), origin).into())
+    }
+
+    /// Whether it matters which runs count.
+    pub fn depends_on_runs(&self) -> bool {
+        use Formula::{AlwaysUntil, Inevitably, PotentiallyAlways};
+        matches!(self, PotentiallyAlways(..) | Inevitably(..) | AlwaysUntil(..))
+            || self.operands().into_iter().any(Formula::depends_on_runs)
+    }
+
+    pub fn has_assumptions(&self) -> bool {
+        matches!(self, Formula::Under(assumptions, _) if !assumptions.is_empty())
+            || self.operands().into_iter().any(Formula::has_assumptions)
+    }
+
+    /// From left to right, those of its assumptions included.
+    pub fn conditions(&self) -> Vec<&Condition> {
+        let own = match self {
+            Formula::State(condition) => vec![condition],
+            Formula::Under(assumptions, _) => {
+                assumptions.iter().flat_map(Assumption::conditions).collect()
+            }
+            _ => Vec::new(),
+        };
+        self.operands().into_iter().flat_map(Formula::conditions).chain(own).collect()
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Formula> {
+        use Formula::*;
+        match self {
+            State(_) => Vec::new(),
+            All(parts) | Any(parts) => parts.iter_mut().collect(),
+            Not(f) | Freeze(_, f) | Under(_, f) => vec![f],
+            Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => {
+                vec![f]
+            }
+            ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
+        }
+    }
+
     /// The formulas directly inside it.
     pub fn operands(&self) -> Vec<&Formula> {
         use Formula::*;
         match self {
             State(_) => Vec::new(),
             All(parts) | Any(parts) => parts.iter().collect(),
-            Not(f) | Freeze(_, f) => vec![f],
+            Not(f) | Freeze(_, f) | Under(_, f) => vec![f],
             Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => {
                 vec![f]
             }
@@ -288,14 +425,20 @@ impl Condition {
         match self {
             Condition::Not(inner) => std::slice::from_ref(inner),
             Condition::All(parts) | Condition::Any(parts) => parts,
-            Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock => &[],
+            Condition::Data(_)
+            | Condition::Clock(_)
+            | Condition::Deadlock
+            | Condition::Fired(_) => &[],
         }
     }
 
-    /// The data conditions, clock constraints and `deadlock`s in it, from left to right.
+    /// The data conditions, clock constraints, events and `deadlock`s in it, from left to right.
     pub fn atoms(&self) -> Vec<&Condition> {
         match self {
-            Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock => vec![self],
+            Condition::Data(_)
+            | Condition::Clock(_)
+            | Condition::Deadlock
+            | Condition::Fired(_) => vec![self],
             other => other.operands().iter().flat_map(Condition::atoms).collect(),
         }
     }

@@ -7,6 +7,7 @@
 mod budget;
 pub mod concrete;
 mod defined;
+mod events;
 mod expr;
 mod fault;
 mod formula;
@@ -18,11 +19,12 @@ mod shared;
 mod walk;
 
 pub use budget::{Budget, Limit, SideTask};
+pub use events::observe_events;
 pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
 pub use fault::{Fault, FaultKind, STEP_LIMIT};
 pub use formula::{
-    ClockConstraint, Comparison, Condition, Formula, Halves, Intervals, Measure, Quantity, Query,
-    Runs, Value, Wanted,
+    Assumption, ClockConstraint, Comparison, Condition, Formula, Halves, Intervals, Measure,
+    Quantity, Query, Runs, Value, Wanted,
 };
 pub use ids::{
     CellId, ChannelId, ClockId, EdgeId, EventId, FunctionId, LocationId, Origin, ProcessId,

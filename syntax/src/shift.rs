@@ -63,6 +63,7 @@ shift_fields! {
     Import { path_span; path }
     Prop { name, parameters, formula }
     UpdateHook { keyword, updates; is_after }
+    Fairness { name, formula }
     Spec { name, query, query_span; text, faulty }
     Unsupported { names; construct }
     Attribute { name, arguments, span }
@@ -107,6 +108,7 @@ shift! {
         Self::Progress(it) => [it],
         Self::Gantt(it) => [it],
         Self::Prop(it) => [it],
+        Self::Fairness(it) => [it],
         Self::Spec(it) => [it],
         Self::Unsupported(it) => [it],
         Self::Ignored | Self::Error => [],

@@ -155,6 +155,7 @@ fn push_item<'a>(item: &'a Item, out: &mut Vec<Node<'a>>) {
         }
         ItemKind::Progress(measures) => out.extend(measures.iter().map(Node::Expr)),
         ItemKind::Initially(formula)
+        | ItemKind::Fairness(Fairness { formula, .. })
         | ItemKind::Spec(Spec { query: Query::Formula(formula), .. }) => {
             out.push(Node::Expr(formula));
         }
@@ -201,6 +202,7 @@ pub fn temporal_operator(expr: &Expr) -> Vec<Span> {
         ExprKind::Freeze { .. } => {
             vec![Span { start: expr.span.start, end: expr.span.start + "freeze".len() as u32 }]
         }
+        ExprKind::Unary { op: UnaryOp::Often, op_span, .. } => vec![*op_span],
         ExprKind::Deadlock => vec![expr.span],
         _ => Vec::new(),
     }

@@ -4,6 +4,7 @@ mod causes;
 mod certificates;
 mod constructs;
 mod contract;
+mod fairness;
 mod finding;
 mod limits;
 mod manual;

@@ -124,6 +124,22 @@ fn health_says_its_result_and_names_what_is_unused_in_an_import() {
 }
 
 #[test]
+fn a_quick_fix_writes_the_assumption_that_a_loop_ignores() {
+    let source = "process P() { clock x; state a { x <= 1 }, b; init a;\n\
+        trans a -> a { guard x == 1; assign x = 0; }, a -> b {}; }\nsystem P;\nspec s: A<> P.b;";
+    let mut editor = opened(source);
+    editor.verify(FILE, 3);
+    editor.until("the note", |editor| {
+        let mut messages = editor.diagnostics(FILE).into_iter();
+        messages.find(|it| text(&it["message"]).contains("never takes `P: a -> b`"))
+    });
+    let action = action(&mut editor, range(source, "A<>"), "often P.a imply often P.b");
+    editor.replace(FILE, &apply(source, &action["edit"]["changes"][editor.uri(FILE)]));
+    editor.request("workspace/executeCommand", action["command"].clone());
+    assert!(editor.verdict(FILE, 6).contains("holds"));
+}
+
+#[test]
 fn the_tightest_bound_is_a_code_action() {
     let source = format!("{LAMP}spec s: A[] (Lamp.on imply A<> Lamp.off);");
     let mut editor = opened(&source);

@@ -216,7 +216,7 @@ impl Collector<'_> {
                 }
                 self.context.truncate(outer);
             }
-            Condition::Data(_) | Condition::Deadlock => {}
+            Condition::Data(_) | Condition::Deadlock | Condition::Fired(_) => {}
         }
     }
 

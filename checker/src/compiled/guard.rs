@@ -81,6 +81,7 @@ impl Guard {
                 Guard::junction(matches!(condition, Condition::All(_)) == wanted, parts.collect())
             }
             Condition::Deadlock => Guard::Deadlock { wanted },
+            Condition::Fired(_) => unreachable!("events are observed first"),
         }
     }
 

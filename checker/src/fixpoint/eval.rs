@@ -50,10 +50,16 @@ impl<B: Bound> Solver<'_, B> {
                 self.cx.workers.discard(scope, self.graph.len());
                 self.reachable_bck(self.valid(allowed), goal, None)?
             }
-            Tctl::Always { hold, runs, .. } => {
+            Tctl::Always { hold, runs, fairness, .. } => {
                 let scope = self.scope_of(formula, context, frozen)?;
                 let allowed = self.valid(self.eval(hold, &scope, frozen)?);
-                let staying = self.gfp(allowed, &scope, *runs, context)?;
+                let staying = if fairness.is_empty() {
+                    self.gfp(allowed, &scope, *runs, context)?
+                } else {
+                    let pairs = self.streett_pairs(fairness, &scope)?;
+                    let core = self.fair_core(allowed.clone(), &pairs, &scope, *runs)?;
+                    self.reachable_bck(allowed, core, None)?
+                };
                 self.cx.workers.discard(scope, self.graph.len());
                 staying
             }

@@ -8,6 +8,7 @@
 mod closure;
 mod cycles;
 mod eval;
+mod fairness;
 mod gfp;
 mod levels;
 mod reachable;
@@ -15,6 +16,7 @@ mod scope;
 mod solver;
 
 use cycles::Component;
+pub(crate) use fairness::StreettPair;
 use levels::{Level, Levels};
 use reachable::Part;
 pub(crate) use solver::{Sets, Solver, Zones};

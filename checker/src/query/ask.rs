@@ -3,7 +3,7 @@
 use super::{Checker, check_formula};
 use crate::api::{Abstraction, Bounds, Note, Options, Outcome, Runs, Search, Statistics, Verdict};
 use crate::model::concrete::{End, Trace};
-use crate::model::{Budget, ClockId, Condition, Formula, Network, Origin};
+use crate::model::{Assumption, Budget, ClockId, Condition, Formula, Network, Origin};
 use crate::zone_graph::MOST_ZONE_CLOCKS;
 
 /// A series of exact checks under one budget. A verdict that is no answer is their error.
@@ -11,6 +11,8 @@ pub(super) struct Inquiry<'a> {
     pub checker: &'a Checker,
     pub options: Options,
     pub budget: &'a Budget,
+    /// What every check assumes.
+    pub fairness: Vec<Assumption>,
     /// Those of the largest check.
     pub statistics: Statistics,
     last_check: Option<Formula>,
@@ -43,6 +45,7 @@ impl<'a> Inquiry<'a> {
             checker,
             options,
             budget,
+            fairness: Vec::new(),
             statistics: Statistics::default(),
             last_check: None,
             extreme_case: None,
@@ -54,6 +57,7 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn outcome(&self, formula: Formula, options: &Options) -> Outcome {
+        let formula = Formula::under(self.fairness.clone(), formula);
         check_formula(self.checker, &formula, options, self.budget)
     }
 

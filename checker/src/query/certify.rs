@@ -55,6 +55,9 @@ impl Checker {
         if budget.is_half_full() {
             self.snapshots.forget();
         }
+        if let Some((observing, query)) = self.observing(query) {
+            return observing.certify(&query, answer, options, budget);
+        }
         let (mut refusals, mut has_symmetry) = (Vec::new(), true);
         for without in TRIES {
             if without == [Reduction::Symmetry] && !has_symmetry {

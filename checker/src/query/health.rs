@@ -47,7 +47,12 @@ pub type Finding<T> = Result<T, Verdict>;
 impl Checker {
     /// Each finding takes a check of its own; those that do not fit in `budget` say so.
     pub fn health(&self, budget: &Budget) -> Health {
-        let stays = |hold, runs| Tctl::Always { hold: Box::new(hold), runs, origin: NOWHERE };
+        let stays = |hold, runs| Tctl::Always {
+            hold: Box::new(hold),
+            runs,
+            fairness: Vec::new(),
+            origin: NOWHERE,
+        };
         let way_to = |goal| budget.enforce(|| self.way_to(goal, budget));
         let deadlock = way_to(Tctl::State(Condition::Deadlock));
         let used = budget.enforce(|| self.used(budget));

@@ -1,10 +1,11 @@
 //! The answer to a query. A value that one search cannot measure is searched for among ordinary checks.
 
 use super::each::check_each;
-use super::{Checker, Inquiry, NOWHERE, can_go_on, check_formula, not, spare_clock};
-use crate::api::{
-    Bounds, Doubt, Note, Options, Outcome, Runs, Statistics, TraceChoice, Value, Verdict,
+use super::{
+    Checker, Inquiry, NOWHERE, can_go_on, check_formula, least, least_near, not, spare_clock,
+    too_large,
 };
+use crate::api::{Note, Options, Outcome, Runs, Statistics, TraceChoice, Value, Verdict};
 use crate::model::concrete::Extent;
 use crate::model::{
     BinaryOp, Budget, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
@@ -12,6 +13,11 @@ use crate::model::{
 
 impl Checker {
     pub fn check(&self, query: &Query, options: &Options, budget: &Budget) -> Outcome {
+        if let Some((observing, query)) = self.observing(query) {
+            let mut outcome = observing.check(&query, options, budget);
+            outcome.trace.iter_mut().for_each(|trace| trace.forget_events(self.network()));
+            return outcome;
+        }
         let mut inquiry = Inquiry::new(self, options, budget);
         let values = match query {
             Query::Holds(formula) => return check_formula(self, formula, options, budget),
@@ -25,8 +31,12 @@ impl Checker {
             Query::Bounds { filter, quantity, wanted } => {
                 inquiry.bounds(filter, quantity, *wanted).map(|value| vec![value])
             }
-            Query::TightestBound { premise, goal, origin } => {
+            Query::EarliestTime { goal, origin } => {
                 inquiry.options.runs = options.runs;
+                inquiry.earliest_time(goal, *origin).map(|value| vec![value])
+            }
+            Query::TightestBound { premise, goal, fairness, origin } => {
+                (inquiry.options.runs, inquiry.fairness) = (options.runs, fairness.clone());
                 inquiry.tightest_bound(premise.as_ref(), goal, *origin).map(|value| vec![value])
             }
         };
@@ -39,6 +49,9 @@ impl Checker {
                 inquiry.run.take()
             }
             Verdict::Fault(_) => inquiry.trace_of_last_check(),
+            Verdict::Value(_) if matches!(query, Query::EarliestTime { .. }) => {
+                inquiry.fastest_run()
+            }
             Verdict::Value(ref values) if values == &[Value::Never] => {
                 inquiry.trace_of_last_check()
             }
@@ -105,24 +118,6 @@ impl Inquiry<'_> {
             self.unless_a_fraction(value?, greatest)
         };
         measures.iter().map(extreme).collect()
-    }
-
-    /// Trying integers takes for granted that the value is one, which with stopwatches it need not be.
-    pub(super) fn unless_a_fraction(
-        &mut self,
-        value: Value,
-        is_greatest: bool,
-    ) -> Result<Value, Verdict> {
-        let low = match value {
-            _ if !self.checker.network().has_stopwatches() => return Ok(value),
-            Value::Approached(bound) if is_greatest => bound - 1,
-            Value::Approached(bound) | Value::After(bound) => bound,
-            _ => return Ok(value),
-        };
-        self.bounds =
-            vec![Bounds { low: Some(Value::Attained(low)), high: Some(Value::Attained(low + 1)) }];
-        self.notes = vec![Note::Stopwatches(Doubt::Fraction)];
-        Err(Verdict::Maybe)
     }
 
     fn tightest_bound(
@@ -266,6 +261,12 @@ impl Inquiry<'_> {
         if !is_enough && !self.holds(comes)? {
             return Ok(Value::Never);
         }
+        if !is_enough
+            && !self.fairness.is_empty()
+            && !self.holds(spec(Formula::comes_within_some_bound(goal, &self.fairness, origin)))?
+        {
+            return Ok(Value::Unbounded);
+        }
         guess = guess.or_else(|| self.longest_wait(premise, goal, true));
         let mut holds = |comparison, bound| match (comparison, guess) {
             (Comparison::LessEqual, Some(guess)) if is_enough && bound >= guess => Ok(true),
@@ -320,36 +321,4 @@ fn near(clock: ClockId, value: &Value, is_greatest: bool) -> Option<Condition> {
         ]),
         _ => test,
     })
-}
-
-/// The least number from 0 on that passes a test which all larger ones pass too. Larger bounds
-/// cost more to check, so it is approached from below.
-fn least(passes: impl FnMut(i32) -> Result<bool, Verdict>) -> Result<Option<i32>, Verdict> {
-    least_near(0, passes)
-}
-
-/// Likewise, but it tries `guess` and the number before it first.
-fn least_near(
-    guess: i32,
-    mut passes: impl FnMut(i32) -> Result<bool, Verdict>,
-) -> Result<Option<i32>, Verdict> {
-    let (mut low, mut high) = (0, guess);
-    while !passes(high)? {
-        if high == i32::MAX {
-            return Ok(None);
-        }
-        (low, high) = (high + 1, high.saturating_mul(2).saturating_add(1));
-    }
-    if high == guess && low < high && !passes(high - 1)? {
-        return Ok(Some(high));
-    }
-    while low < high {
-        let middle = low + (high - low) / 2;
-        if passes(middle)? { high = middle } else { low = middle + 1 }
-    }
-    Ok(Some(high))
-}
-
-fn too_large(origin: Origin) -> Verdict {
-    Verdict::Unsupported { construct: format!("a bound above {}", i32::MAX), origin }
 }

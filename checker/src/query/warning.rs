@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Checker, Inquiry, NOWHERE, can_go_on, not};
+use super::{Checker, Inquiry, NOWHERE, can_go_on, check_formula, not};
 use crate::api::{Options, Runs, Verdict};
-use crate::model::{Budget, Condition, Expr, Formula, Origin, Query, UnaryOp};
+use crate::model::{Assumption, Budget, Condition, Expr, Formula, Origin, Query, UnaryOp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Warning {
@@ -15,21 +15,40 @@ pub enum Warning {
     /// The inevitability at `origin` is true only because time cannot diverge: where it matters, a
     /// run avoids the goal and comes to a state from which time cannot grow without bound.
     TimeCannotDiverge { origin: Origin },
+    /// Likewise, but from that state time can diverge, and only no run is fair.
+    NoFairRun { origin: Origin },
 }
 
 impl Checker {
     /// What is hollow about a query that holds. It takes further checks, so it is asked for after
     /// the verdict; what does not fit in `budget` is left out.
     pub fn warnings(&self, query: &Query, options: &Options, budget: &Budget) -> Vec<Warning> {
-        let Query::Holds(formula) = query else { return Vec::new() };
+        if let Some((observing, query)) = self.observing(query) {
+            return observing.warnings(&query, options, budget);
+        }
+        let (fairness, formula) = match query {
+            Query::Holds(Formula::Under(fairness, formula)) => (&fairness[..], &**formula),
+            Query::Holds(formula) => (&[][..], formula),
+            _ => return Vec::new(),
+        };
         let clocks = self.network().clocks.len();
-        let mut suspects = Suspects { clocks, budget, found: Vec::new() };
+        let mut suspects = Suspects { clocks, fairness, budget, found: Vec::new() };
         suspects.visit(formula, true, &Context { wrap: &|here| here, is_initial: true });
         let mut found = suspects.found;
         // Vacuity is cheaper to decide, so it goes first.
-        found.sort_by_key(|it| matches!(it.warning, Warning::TimeCannotDiverge { .. }));
+        found.sort_by_key(|it| match it.warning {
+            Warning::Vacuous { .. } | Warning::FalseAtTheStart { .. } => 0,
+            Warning::NoFairRun { .. } => 1,
+            Warning::TimeCannotDiverge { .. } => 2,
+        });
 
         let mut inquiry = Inquiry::new(self, options, budget);
+        inquiry.fairness = fairness.to_vec();
+        let fails_without_fairness = |runs| {
+            let options = Options { runs, ..Inquiry::new(self, options, budget).options };
+            check_formula(self, formula, &options, budget).verdict == Verdict::Fails
+        };
+        let mut fails_on_unfair_runs = None;
         let mut fails_on_maximal_runs = None;
         let mut warnings = Vec::new();
         for suspicion in found.into_iter().take_while(|_| budget.check().is_ok()) {
@@ -42,10 +61,14 @@ impl Checker {
                     inquiry.holds(absent) == Ok(true) && inquiry.holds(unmet) == Ok(false)
                 }
                 Warning::TimeCannotDiverge { .. } if options.runs == Runs::Divergent => {
-                    let maximal = Options { runs: Runs::Maximal, ..inquiry.options.clone() };
-                    *fails_on_maximal_runs.get_or_insert_with(|| {
-                        inquiry.outcome(formula.clone(), &maximal).verdict == Verdict::Fails
-                    }) && inquiry.holds(absent) == Ok(false)
+                    *fails_on_maximal_runs
+                        .get_or_insert_with(|| fails_without_fairness(Runs::Maximal))
+                        && inquiry.holds(absent) == Ok(false)
+                }
+                Warning::NoFairRun { .. } => {
+                    *fails_on_unfair_runs
+                        .get_or_insert_with(|| fails_without_fairness(Runs::Divergent))
+                        && inquiry.holds(absent) == Ok(false)
                 }
                 Warning::TimeCannotDiverge { .. } => false,
             };
@@ -76,6 +99,7 @@ struct Context<'a> {
 struct Suspects<'a> {
     /// The number of the network's clocks. Those beyond it are frozen.
     clocks: usize,
+    fairness: &'a [Assumption],
     budget: &'a Budget,
     found: Vec<Suspicion>,
 }
@@ -117,7 +141,7 @@ impl Suspects<'_> {
     fn alternatives(&mut self, parts: &[Formula], wanted: bool, context: &Context) {
         // Two inevitabilities may be hollow together, so neither excuses the other.
         let excuses: Vec<_> =
-            parts.iter().enumerate().filter(|(_, part)| !depends_on_runs(part)).collect();
+            parts.iter().enumerate().filter(|(_, part)| !part.depends_on_runs()).collect();
         for (index, part) in parts.iter().enumerate() {
             let wrap = &|here| {
                 let others = excuses.iter().filter(|(other, _)| *other != index);
@@ -142,9 +166,17 @@ impl Suspects<'_> {
             (Inevitably(operand, origin) | AlwaysUntil(_, operand, origin), true)
             | (PotentiallyAlways(operand, origin), false) => {
                 let pending = being(!wanted, (**operand).clone());
-                let stopped = All(vec![pending.clone(), not(can_go_on())]);
-                let stops = ExistsUntil(pending.into(), stopped.into(), NOWHERE);
+                let comes_to = |end: Formula| {
+                    let end = All(vec![pending.clone(), end]);
+                    ExistsUntil(pending.clone().into(), end.into(), NOWHERE)
+                };
+                let diverges = Under(Vec::new(), can_go_on().into());
+                let stops = comes_to(not(diverges.clone()));
                 self.note(Warning::TimeCannotDiverge { origin: *origin }, stops, context);
+                if !self.fairness.is_empty() {
+                    let is_unfair = comes_to(All(vec![not(can_go_on()), diverges]));
+                    self.note(Warning::NoFairRun { origin: *origin }, is_unfair, context);
+                }
             }
             _ => {}
         }
@@ -228,12 +260,6 @@ impl Suspects<'_> {
 /// The formula that says that this one has the given truth.
 fn being(truth: bool, formula: Formula) -> Formula {
     if truth { formula } else { not(formula) }
-}
-
-fn depends_on_runs(formula: &Formula) -> bool {
-    use Formula::{AlwaysUntil, Inevitably, PotentiallyAlways};
-    matches!(formula, PotentiallyAlways(..) | Inevitably(..) | AlwaysUntil(..))
-        || formula.operands().into_iter().any(depends_on_runs)
 }
 
 fn disjuncts(formula: &Formula) -> Vec<Formula> {

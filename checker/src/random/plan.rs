@@ -100,6 +100,8 @@ fn outlines(formula: &Tctl, position: usize, frozen: usize) -> Vec<Outline<'_>> 
     match formula {
         _ if !formula.is_temporal() => vec![Outline(condition(formula, true), Vec::new())],
         Tctl::State(_) | Tctl::Not(_) => Vec::new(),
+        // A random loop need not be fair.
+        Tctl::Always { fairness, .. } if !fairness.is_empty() => Vec::new(),
         Tctl::Freeze(body) => outlines(body, position, frozen + 1),
         Tctl::Any(_) => parts.iter().flat_map(of).take(MOST_PLANS).collect(),
         Tctl::All(_) => {

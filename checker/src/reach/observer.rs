@@ -6,7 +6,7 @@
 use super::Objective;
 use crate::api::Progress;
 use crate::compiled::{Program, Test};
-use crate::model::{ClockId, Comparison, Condition, Origin};
+use crate::model::{Assumption, ClockId, Comparison, Condition, Origin};
 use crate::tctl::{RunKind, Tctl};
 
 /// What happens in an instant. Numbers refer to [`Observer::tests`] and [`Observer::phases`].
@@ -28,6 +28,8 @@ pub(crate) struct Phase {
     pub origin: Origin,
     /// Those of an `E[]`.
     pub runs: Option<RunKind>,
+    /// A search takes no notice of them, so an accepted run may be unfair.
+    pub fairness: Vec<Assumption>,
     /// Whether a run that stays in it for a finite time might show the formula too.
     pub may_be_zeno: bool,
     /// The test that must hold at every instant.
@@ -162,7 +164,7 @@ impl<'a> Builder<'a> {
                 };
                 self.phase((*origin, None), stay, depth, |builder| builder.step(goal, depth))
             }
-            Tctl::Always { runs, origin, .. } => {
+            Tctl::Always { runs, fairness, origin, .. } => {
                 let stay = formula.condition_along(next_clock);
                 if self.may_be_zeno(*runs) && !self.follows_zeno_runs {
                     return self.test(stay, Step::Accept);
@@ -171,12 +173,12 @@ impl<'a> Builder<'a> {
                 let mut ends = vec![self.past_horizon(next_clock)];
                 ends.extend((*runs == RunKind::Maximal).then_some(Condition::Deadlock));
                 self.observer.formula_clocks = self.observer.formula_clocks.max(depth + 1);
-                Step::Freeze(Box::new(self.phase(
-                    (*origin, Some(*runs)),
-                    stay,
-                    depth + 1,
-                    |builder| builder.test(Condition::Any(ends), Step::Accept),
-                )))
+                let number = self.observer.phases.len();
+                let entry = self.phase((*origin, Some(*runs)), stay, depth + 1, |builder| {
+                    builder.test(Condition::Any(ends), Step::Accept)
+                });
+                self.observer.phases[number].fairness.clone_from(fairness);
+                Step::Freeze(entry.into())
             }
         }
     }
@@ -216,6 +218,7 @@ impl<'a> Builder<'a> {
         self.observer.phases.push(Phase {
             origin,
             runs,
+            fairness: Vec::new(),
             may_be_zeno,
             stay,
             exit: Step::Accept,

@@ -102,7 +102,9 @@ impl<'a> Confirmer<'a> {
         };
         if let Some(end) = run.final_wait(runs)? {
             run.trace.end = end;
-            return self.conclude(run).map(Ok);
+            if run.is_fair()? {
+                return self.conclude(run).map(Ok);
+            }
         }
         self.show_loop(schedule, runs)
     }
@@ -121,9 +123,9 @@ impl<'a> Confirmer<'a> {
             let Some(events) = schedule.solve(Some(&lasso)) else { continue };
             let mut run = self.run(&events[..lasso.start], true)?;
             match run.repeat(&events[lasso.start..lasso.end], self.extent()) {
-                Ok(true) => return self.conclude(run).map(Ok),
+                Ok(true) if run.is_fair()? => return self.conclude(run).map(Ok),
                 // A difference of clocks can stop a later round.
-                Ok(false) | Err(Interrupt::Internal(_)) => {}
+                Ok(_) | Err(Interrupt::Internal(_)) => {}
                 Err(other) => return Err(other),
             }
         }
@@ -194,6 +196,12 @@ impl<'a> Confirmer<'a> {
 impl Run<'_> {
     fn state(&self) -> &State {
         self.trace.last_state()
+    }
+
+    /// Of a run that has its ending. If it is, marks show why.
+    fn is_fair(&mut self) -> Result<bool> {
+        let fairness = self.phase.map_or(&[][..], |phase| &phase.fairness);
+        Ok(self.rules.mark_fairness(&mut self.trace, fairness)?)
     }
 
     fn stay(&self) -> Option<&Condition> {

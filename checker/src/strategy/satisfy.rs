@@ -8,7 +8,7 @@ use crate::api::{Doubt, Method, Progress, Reduction, Technique};
 use crate::dbm::Bound;
 use crate::fixpoint::Solver;
 use crate::model::{ClockId, Condition};
-use crate::quotient::{Explored, Quotient};
+use crate::quotient::{Explored, Quotient, Symmetry};
 use crate::reach::{Ending, Look, Observer, Reused, Search, reuse, search};
 use crate::stopwatch;
 use crate::tctl::Tctl;
@@ -27,10 +27,28 @@ pub(crate) fn satisfy(cx: &Context, goal: &Goal) -> Result<Option<Witness>> {
             .budget
             .enforce(|| stopwatch::satisfy(cx, &goal.formula, &goal.methods, &horizons()?));
     }
+    if let Some(unfair) = with_more_symmetry(cx, goal)
+        && satisfy(cx, &unfair)?.is_none()
+    {
+        return Ok(None);
+    }
     cx.budget.enforce(|| match Attempt::<i32>::new(cx, goal).and_then(|it| it.satisfy()) {
         Err(Interrupt::TooWide) => Attempt::<i64>::new(cx, goal)?.satisfy(),
         narrow => narrow,
     })
+}
+
+/// The goal without its assumptions, if they tell processes apart that nothing else does. Where no
+/// run at all shows a formula, no fair one does.
+fn with_more_symmetry<'a>(cx: &Context, goal: &Goal<'a>) -> Option<Goal<'a>> {
+    let Goal { formula: fair, methods, snapshots } = goal;
+    let is_worth_a_look =
+        cx.options.uses(Reduction::Symmetry) && methods.contains(&Method::Lookahead);
+    let mut formula = (is_worth_a_look && fair.has_assumptions() && fair.is_existential())
+        .then(|| fair.clone())?;
+    formula.drop_assumptions();
+    let symmetric = |formula| Symmetry::of(&cx.program, formula, true).processes();
+    (symmetric(&formula) > symmetric(fair)).then(|| Goal::new(formula, cx, *snapshots))
 }
 
 /// By process and edge: whether a run takes it. Symmetry must be switched off.

@@ -1,7 +1,7 @@
 //! Formulas as the engine sees them: two temporal operators, both existential, with negations
 //! only directly above them, and conditions that are never undefined.
 
-use crate::model::{ClockId, Condition, Origin};
+use crate::model::{Assumption, ClockId, Condition, Origin};
 
 /// The runs that one `E[]` ranges over. All kinds include waiting for ever.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,10 +28,11 @@ pub(crate) enum Tctl {
         goal: Box<Tctl>,
         origin: Origin,
     },
-    /// `E[] hold`.
+    /// `E[] hold`, on the runs of this kind that meet every assumption. None of those is stuck.
     Always {
         hold: Box<Tctl>,
         runs: RunKind,
+        fairness: Vec<Assumption>,
         origin: Origin,
     },
 }
@@ -121,7 +122,7 @@ impl Tctl {
         let is_plain = |part: &Tctl| matches!(part, Tctl::State(_)) && !part.reads_deadlock();
         match self {
             Tctl::Not(_) => false,
-            Tctl::Always { hold, .. } => is_plain(hold),
+            Tctl::Always { hold, fairness, .. } => fairness.is_empty() && is_plain(hold),
             Tctl::All(parts)
                 if parts.iter().filter(|it| !matches!(it, Tctl::State(_))).count() > 1 =>
             {
@@ -145,26 +146,47 @@ impl Tctl {
 
     /// Makes every `E[]` range over these runs.
     pub fn set_runs(&mut self, kind: RunKind) {
-        match self {
-            Tctl::State(_) => {}
-            Tctl::Not(inner) | Tctl::Freeze(inner) => inner.set_runs(kind),
-            Tctl::All(parts) | Tctl::Any(parts) => {
-                parts.iter_mut().for_each(|it| it.set_runs(kind))
-            }
-            Tctl::Until { hold, goal, .. } => {
-                [hold, goal].into_iter().for_each(|it| it.set_runs(kind))
-            }
-            Tctl::Always { hold, runs, .. } => {
-                *runs = kind;
-                hold.set_runs(kind);
-            }
+        if let Tctl::Always { runs, .. } = self {
+            *runs = kind;
         }
+        self.children_mut().for_each(|child| child.set_runs(kind));
     }
 
+    /// Makes every `E[]` range over unfair runs too.
+    pub fn drop_assumptions(&mut self) {
+        if let Tctl::Always { fairness, .. } = self {
+            fairness.clear();
+        }
+        self.children_mut().for_each(Tctl::drop_assumptions);
+    }
+
+    pub fn has_assumptions(&self) -> bool {
+        self.contains(&|part| !part.assumptions().is_empty())
+    }
+
+    /// Those of its outermost operator.
+    pub fn assumptions(&self) -> &[Assumption] {
+        if let Tctl::Always { fairness, .. } = self { fairness } else { &[] }
+    }
+
+    fn children_mut(&mut self) -> impl Iterator<Item = &mut Tctl> {
+        let (first, rest): (Option<&mut Tctl>, &mut [Tctl]) = match self {
+            Tctl::State(_) => (None, &mut []),
+            Tctl::Not(inner) | Tctl::Freeze(inner) | Tctl::Always { hold: inner, .. } => {
+                (Some(inner), &mut [])
+            }
+            Tctl::All(parts) | Tctl::Any(parts) => (None, parts),
+            Tctl::Until { hold, goal, .. } => (Some(hold), std::slice::from_mut(goal)),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// With those of its assumptions.
     pub fn conditions(&self) -> Vec<&Condition> {
+        let assumed = self.assumptions().iter().flat_map(Assumption::conditions);
         match self {
             Tctl::State(condition) => vec![condition],
-            other => other.children().flat_map(Tctl::conditions).collect(),
+            other => other.children().flat_map(Tctl::conditions).chain(assumed).collect(),
         }
     }
 

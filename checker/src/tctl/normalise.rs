@@ -1,7 +1,7 @@
 //! From a formula as it was written to the engine's normal form.
 
 use super::formula::{RunKind, Tctl};
-use crate::model::{ClockId, Condition, Expr, Formula, Network, Origin, Place};
+use crate::model::{Assumption, ClockId, Condition, Expr, Formula, Network, Origin, Place};
 
 /// `A[f U g]` mentions `g` three times, so nesting multiplies a formula's size.
 const MOST_NODES: usize = 2_000_000;
@@ -56,28 +56,59 @@ impl Undefined {
 }
 
 pub(crate) fn is_total(formula: &Formula, network: &Network) -> bool {
-    match formula {
-        Formula::State(condition) => condition.is_total(network),
-        other => other.operands().into_iter().all(|operand| is_total(operand, network)),
-    }
+    formula.conditions().into_iter().all(|condition| condition.is_total(network))
 }
 
 struct Normaliser<'a> {
     runs: RunKind,
     network: &'a Network,
+    /// Those of the innermost `Under`.
+    fairness: Vec<Assumption>,
     frozen: Vec<ClockId>,
     nodes: usize,
 }
 
 impl Normaliser<'_> {
     fn new(runs: RunKind, network: &Network) -> Normaliser<'_> {
-        Normaliser { runs, network, frozen: Vec::new(), nodes: 0 }
+        Normaliser { runs, network, fairness: Vec::new(), frozen: Vec::new(), nodes: 0 }
+    }
+
+    /// `E[] hold`, where `hold` has been read in the same way.
+    fn always(&mut self, hold: Tctl, reading: Reading, origin: Origin) -> Tctl {
+        let read = |it: &Assumption| Assumption {
+            premise: reading.dual().of(self.network, &it.premise),
+            goal: reading.of(self.network, &it.goal),
+            origin: it.origin,
+        };
+        let fairness = Vec::from_iter(self.fairness.iter().map(read));
+        self.nodes += fairness.len();
+        Tctl::Always { hold: hold.into(), runs: self.runs, fairness, origin }
+    }
+
+    fn under(
+        &mut self,
+        assumptions: &[Assumption],
+        body: impl FnOnce(&mut Self) -> Result<Tctl, Unsupported>,
+    ) -> Result<Tctl, Unsupported> {
+        if let Some(first) = assumptions.first().filter(|_| self.runs == RunKind::Maximal) {
+            return Err(Unsupported("fairness on maximal runs", first.origin));
+        }
+        let outer = std::mem::replace(&mut self.fairness, assumptions.to_vec());
+        let body = body(self);
+        self.fairness = outer;
+        body
+    }
+
+    /// The conditions of the assumptions that may be undefined, if they bear on the formula.
+    fn partial_assumptions(&self, formula: &Formula) -> Vec<Condition> {
+        let assumed = self.fairness.iter().flat_map(Assumption::conditions);
+        let partial = assumed.filter(|it| !it.is_total(self.network) && formula.depends_on_runs());
+        partial.cloned().collect()
     }
 
     fn formula(&mut self, formula: &Formula, reading: Reading) -> Result<Tctl, Unsupported> {
         self.nodes += 1;
-        let (runs, is_huge) = (self.runs, self.nodes > MOST_NODES);
-        let always = |hold: Tctl, origin| Tctl::Always { hold: hold.into(), runs, origin };
+        let is_huge = self.nodes > MOST_NODES;
         let mut of = |operand| self.formula(operand, reading);
         Ok(match *formula {
             Formula::State(Condition::Data(Expr::Constant(1))) => Tctl::TRUE,
@@ -96,8 +127,17 @@ impl Normaliser<'_> {
             Formula::Invariantly(ref safe, origin) => {
                 Tctl::possibly(of(safe)?.negated(), origin).negated()
             }
-            Formula::PotentiallyAlways(ref hold, origin) => always(of(hold)?, origin),
-            Formula::Inevitably(ref goal, origin) => always(of(goal)?.negated(), origin).negated(),
+            Formula::Under(ref assumptions, ref body) => {
+                self.under(assumptions, |it| it.formula(body, reading))?
+            }
+            Formula::PotentiallyAlways(ref hold, origin) => {
+                let hold = of(hold)?;
+                self.always(hold, reading, origin)
+            }
+            Formula::Inevitably(ref goal, origin) => {
+                let pending = of(goal)?.negated();
+                self.always(pending, reading.dual(), origin).negated()
+            }
             Formula::ExistsUntil(ref hold, ref goal, origin) => {
                 Tctl::Until { hold: of(hold)?.into(), goal: of(goal)?.into(), origin }
             }
@@ -108,7 +148,8 @@ impl Normaliser<'_> {
                 let neither = Tctl::junction(false, [of(hold)?, of(goal)?]).negated().into();
                 let breaks =
                     Tctl::Until { hold: of(goal)?.negated().into(), goal: neither, origin };
-                Tctl::Any(vec![breaks, always(of(goal)?.negated(), origin)]).negated()
+                let pending = of(goal)?.negated();
+                Tctl::Any(vec![breaks, self.always(pending, reading.dual(), origin)]).negated()
             }
         })
     }
@@ -131,6 +172,9 @@ impl Normaliser<'_> {
             Formula::Freeze(clock, ref body) => {
                 return self.freeze(clock, |it| it.cause(body, conditions));
             }
+            Formula::Under(ref assumptions, ref body) => {
+                return self.under(assumptions, |it| it.cause(body, conditions));
+            }
             Formula::All(_) | Formula::Any(_) => {
                 return self.undefined_operand(formula, conditions);
             }
@@ -143,8 +187,16 @@ impl Normaliser<'_> {
                 (self.formula(goal, Reading::Certainly)?.negated(), origin)
             }
         };
-        let goal = self.undefined_operand(formula, conditions)?.into();
-        Ok(Tctl::Until { hold: hold.into(), goal, origin })
+        let mut causes = vec![self.undefined_operand(formula, conditions)?];
+        if matches!(
+            formula,
+            Formula::PotentiallyAlways(..) | Formula::Inevitably(..) | Formula::AlwaysUntil(..)
+        ) {
+            for condition in self.partial_assumptions(formula) {
+                causes.push(self.cause(&Formula::State(condition), conditions)?);
+            }
+        }
+        Ok(Tctl::Until { hold: hold.into(), goal: Tctl::junction(false, causes).into(), origin })
     }
 
     fn undefined_operand(
@@ -152,8 +204,10 @@ impl Normaliser<'_> {
         formula: &Formula,
         conditions: &mut Vec<Condition>,
     ) -> Result<Tctl, Unsupported> {
-        let (network, mut causes) = (self.network, Vec::new());
-        for operand in formula.operands().into_iter().filter(|it| !is_total(it, network)) {
+        let (mut operands, mut causes) = (formula.operands(), Vec::new());
+        operands
+            .retain(|it| !is_total(it, self.network) || !self.partial_assumptions(it).is_empty());
+        for operand in operands {
             let cause = self.cause(operand, conditions)?;
             let is_false = self.formula(operand, Reading::Possibly)?.negated();
             let is_defined =

@@ -89,19 +89,30 @@ impl Walk<'_> {
                 self.reach(&allowed, &goals, &formula.condition_along(self.spare_clock()))?;
                 self.show(goal)
             }
-            Tctl::Always { hold, runs, origin } => {
+            Tctl::Always { hold, runs, fairness, origin } => {
                 self.mark(*origin, Claim::Stays, Claim::NeverComes);
                 self.trace.partial |= hold.is_temporal();
                 let (solver, context) = (self.solver, self.context());
                 let scope = solver.scope_of(formula, &context, self.frozen)?;
                 let allowed = solver.valid(solver.eval(hold, &scope, self.frozen)?);
-                let winning = solver.gfp(allowed, &scope, *runs, &context)?;
                 let along = formula.condition_along(self.spare_clock());
-                if !self.show_deadline(hold, &winning, &along)? {
-                    return self.remain(&winning, *runs, &along, LONGEST_LASSO);
+                let pairs = solver.streett_pairs(fairness, &scope)?;
+                let core = (!pairs.is_empty())
+                    .then(|| solver.fair_core(allowed.clone(), &pairs, &scope, *runs))
+                    .transpose()?;
+                let winning = match &core {
+                    Some(core) => solver.reachable_bck(allowed, core.clone(), None)?,
+                    None => solver.gfp(allowed, &scope, *runs, &context)?,
+                };
+                if self.show_deadline(hold, &winning, &along)? {
+                    self.mark(*origin, Claim::DeadlinePasses, Claim::DeadlinePasses);
+                    return Ok(());
                 }
-                self.mark(*origin, Claim::DeadlinePasses, Claim::DeadlinePasses);
-                Ok(())
+                let Some(core) = core else {
+                    return self.remain(&winning, *runs, &along, LONGEST_LASSO);
+                };
+                self.reach(&winning, &core, &along)?;
+                self.remain_fairly(&core, (fairness, &pairs), &along, LONGEST_LASSO)
             }
         }
     }

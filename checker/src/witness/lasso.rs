@@ -78,7 +78,7 @@ impl Walk<'_> {
     }
 
     /// How far each state is from having spent a whole time unit, as the spare clock measures it.
-    fn distances_to_progress(&self, winning: &Sets<i64>) -> Result<Distances> {
+    pub(super) fn distances_to_progress(&self, winning: &Sets<i64>) -> Result<Distances> {
         let timed = |set: &Federation<i64>| set.zones().iter().map(Zone::with_free_clock).collect();
         let allowed: Sets<i64> = winning.iter().map(timed).collect();
         let late = |zone: &Zone<i64>| {

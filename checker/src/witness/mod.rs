@@ -3,6 +3,7 @@
 
 pub(crate) mod certificate;
 mod claims;
+mod fair_lasso;
 mod fault;
 mod guide;
 mod lasso;

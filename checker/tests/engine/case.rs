@@ -19,11 +19,12 @@ pub fn freezes(formula: &Formula) -> bool {
     contains(formula, |part| matches!(part, Formula::Freeze(..)))
 }
 
-pub fn depends_on_runs(formula: &Formula) -> bool {
-    use Formula::{AlwaysUntil, Inevitably, PotentiallyAlways};
-    contains(formula, |part| {
-        matches!(part, PotentiallyAlways(..) | Inevitably(..) | AlwaysUntil(..))
-    })
+/// The kinds of run that can make a difference to it, and that it allows.
+pub fn kinds_of_run(formula: &Formula) -> &'static [Runs] {
+    match formula.depends_on_runs() && !formula.has_assumptions() {
+        true => &[Runs::Divergent, Runs::Maximal],
+        false => &[Runs::Divergent],
+    }
 }
 
 /// Whether every path quantifier is `A` once `formula` is negated as `truth` says.
@@ -34,22 +35,14 @@ pub fn is_universal(formula: &Formula, truth: bool) -> bool {
         Not(inner) => is_universal(inner, !truth),
         Possibly(..) | PotentiallyAlways(..) | ExistsUntil(..) => !truth && inside(),
         Invariantly(..) | Inevitably(..) | AlwaysUntil(..) => truth && inside(),
-        State(_) | All(_) | Any(_) | Freeze(..) => inside(),
+        State(_) | All(_) | Any(_) | Freeze(..) | Under(..) => inside(),
     }
 }
 
 /// Visits a formula and then what is inside it.
 pub fn each_formula(formula: &mut Formula, visit: &mut dyn FnMut(&mut Formula)) {
-    use Formula::*;
     visit(formula);
-    let operands: Vec<&mut Formula> = match formula {
-        State(_) => Vec::new(),
-        All(parts) | Any(parts) => parts.iter_mut().collect(),
-        Not(f) | Freeze(_, f) => vec![f],
-        Possibly(f, _) | Invariantly(f, _) | PotentiallyAlways(f, _) | Inevitably(f, _) => vec![f],
-        ExistsUntil(f, g, _) | AlwaysUntil(f, g, _) => vec![f, g],
-    };
-    operands.into_iter().for_each(|operand| each_formula(operand, visit));
+    formula.operands_mut().into_iter().for_each(|operand| each_formula(operand, visit));
 }
 
 fn each_part(condition: &mut Condition, visit: &mut dyn FnMut(&mut Condition)) {
@@ -59,7 +52,7 @@ fn each_part(condition: &mut Condition, visit: &mut dyn FnMut(&mut Condition)) {
         Condition::All(parts) | Condition::Any(parts) => {
             parts.iter_mut().for_each(|part| each_part(part, visit));
         }
-        Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock => {}
+        Condition::Data(_) | Condition::Clock(_) | Condition::Deadlock | Condition::Fired(_) => {}
     }
 }
 
@@ -100,10 +93,14 @@ impl Case {
             process.edges.iter_mut().for_each(|edge| each_part(&mut edge.guard, visit));
         }
         self.network.initially.iter_mut().for_each(|condition| each_part(condition, visit));
-        each_formula(&mut self.formula, &mut |formula| {
-            if let Formula::State(condition) = formula {
-                each_part(condition, visit);
+        each_formula(&mut self.formula, &mut |formula| match formula {
+            Formula::State(condition) => each_part(condition, visit),
+            Formula::Under(assumptions, _) => {
+                let conditions =
+                    assumptions.iter_mut().flat_map(|it| [&mut it.premise, &mut it.goal]);
+                conditions.for_each(|condition| each_part(condition, visit));
             }
+            _ => {}
         });
     }
 

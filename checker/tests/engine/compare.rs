@@ -11,6 +11,11 @@ use crate::oracle::Expected;
 
 pub const RUNS: [Runs; 2] = [Runs::Divergent, Runs::Maximal];
 
+/// Fairness needs divergent runs.
+pub fn allowed_runs(formula: &Formula) -> &'static [Runs] {
+    if formula.has_assumptions() { &RUNS[..1] } else { &RUNS }
+}
+
 pub fn compare_with(
     expected: &Expected,
     checker: &Checker,

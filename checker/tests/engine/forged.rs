@@ -10,7 +10,7 @@ use ananke_checker::{Options, Reduction};
 use crate::campaign::{Checked, Failure, budget, campaign, checker, ensure};
 use crate::case::{Case, LARGEST_CONSTANT};
 use crate::certified::certify;
-use crate::compare::RUNS;
+use crate::compare::allowed_runs;
 use crate::generate::Dice;
 use crate::oracle::{self, Oracle};
 use crate::shrink::Shrink;
@@ -61,7 +61,7 @@ fn tamper(proof: &mut Proof, dice: &mut Dice) {
             .flat_map(|it| &mut it.claims)
             .for_each(|it| it.rank = dice.below(3) as u32),
         5 => {
-            let (operator, rank) = (dice.below(3) as u32, dice.below(4) as u32);
+            let (operator, rank) = (dice.below(6) as u32, dice.below(4) as u32);
             states[at].claims.push(Claim { operator, zone: zone as u32, rank });
         }
         6 => layouts.iter_mut().flat_map(|it| it.bounds.iter_mut().flatten()).for_each(|it| {
@@ -76,17 +76,19 @@ fn tamper(proof: &mut Proof, dice: &mut Dice) {
     }
 }
 
-fn cannot_be_fooled(case: &Case, seed: u64, flips: &Cell<u32>) -> Checked {
+pub fn cannot_be_fooled(case: &Case, seed: u64, flips: &Cell<u32>) -> Checked {
     let (mut dice, query) = (Dice::new(seed), Query::Holds(case.formula.clone()));
     let without = Vec::from_iter(dice.percent(30).then_some(Reduction::Lookahead));
-    let options = Options { runs: dice.pick(&RUNS), without, ..Options::default() };
+    let options =
+        Options { runs: dice.pick(allowed_runs(&case.formula)), without, ..Options::default() };
     let verdict = checker(case).check(&query, &options, &budget()).verdict;
     let genuine = certify(&checker(case), &query, &verdict, &options)?.ok_or(Failure::Skipped)?;
     let simpler = [case.simpler(), vec![case.clone()]].concat();
     for _ in 0..VARIANTS {
         let other = variant(case, &simpler, &mut dice);
         let Ok(oracle) = Oracle::new(&other) else { continue };
-        let (runs, query) = (dice.pick(&RUNS), Query::Holds(other.formula.clone()));
+        let (runs, query) =
+            (dice.pick(allowed_runs(&other.formula)), Query::Holds(other.formula.clone()));
         let truth = match oracle.expected(&other.formula, runs).answer {
             oracle::Answer::Holds => Answer::Holds,
             oracle::Answer::Fails => Answer::Fails,

@@ -10,8 +10,8 @@ use ananke_checker::model::{Formula, Network, Query};
 use ananke_checker::{Checker, Options, Runs};
 
 use crate::campaign::ensure;
-use crate::case::{Case, depends_on_runs, is_universal};
-use crate::compare::{RUNS, approximate_options, compare_with, every_option};
+use crate::case::{Case, is_universal, kinds_of_run};
+use crate::compare::{approximate_options, compare_with, every_option};
 use crate::generate::Dice;
 use crate::oracle::Oracle;
 use crate::write::lower;
@@ -27,7 +27,7 @@ fn agrees(
         Oracle::new(&Case::new(network, formula.clone())).map_err(|why| format!("{why:?}"))?;
     let answer = format!("// {:?}", oracle.expected(formula, Runs::Divergent).answer);
     ensure!(line.ends_with(&answer.to_lowercase()), "the oracle says {answer}");
-    for runs in RUNS.into_iter().filter(|&it| it == Runs::Divergent || depends_on_runs(formula)) {
+    for &runs in kinds_of_run(formula) {
         let expected = oracle.expected(formula, runs);
         compare_with(&expected, shared, formula, &Options { runs, ..Options::default() })?;
         let mut all = every_option(runs);

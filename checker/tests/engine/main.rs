@@ -10,6 +10,7 @@ mod certified;
 mod choices;
 mod compare;
 mod errors;
+mod fairness;
 mod fired;
 mod forged;
 mod generate;

@@ -152,6 +152,7 @@ impl Case {
             Condition::All(parts) => junction(parts, true, |part| self.condition(part)),
             Condition::Any(parts) => junction(parts, false, |part| self.condition(part)),
             Condition::Deadlock => "deadlock".to_owned(),
+            Condition::Fired(channel) => format!("fired({})", self.network.channels[*channel].name),
         }
     }
 
@@ -163,6 +164,16 @@ impl Case {
             Formula::All(parts) => junction(parts, true, show),
             Formula::Any(parts) => junction(parts, false, show),
             Formula::Freeze(ClockId(clock), f) => format!("(freeze z{clock} in {})", show(f)),
+            Formula::Under(assumptions, f) => {
+                let assumption = |it: &Assumption| {
+                    format!(
+                        "often ({}) imply often ({})",
+                        self.condition(&it.premise),
+                        self.condition(&it.goal)
+                    )
+                };
+                format!("(@under({}) {})", joined(assumptions, ", ", assumption), show(f))
+            }
             Formula::Possibly(f, _) => format!("(E<> {})", show(f)),
             Formula::Invariantly(f, _) => format!("(A[] {})", show(f)),
             Formula::PotentiallyAlways(f, _) => format!("(E[] {})", show(f)),

@@ -79,7 +79,15 @@ fn simpler(case: &Case) -> Vec<Case> {
         |case, visit| each_formula(&mut case.formula, visit),
         |formula| {
             let is_closed = !matches!(formula, Formula::Freeze(..));
-            formula.operands().into_iter().filter(|_| is_closed).cloned().collect()
+            let mut found =
+                Vec::from_iter(formula.operands().into_iter().filter(|_| is_closed).cloned());
+            if let Formula::Under(assumptions, body) = formula {
+                let without = |at| [&assumptions[..at], &assumptions[at + 1..]].concat();
+                found.extend(
+                    (0..assumptions.len()).map(|at| Formula::under(without(at), (**body).clone())),
+                );
+            }
+            found
         },
     ));
     found.extend(each_replacement(case, Case::each_condition, |condition| match condition {

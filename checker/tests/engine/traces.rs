@@ -8,7 +8,7 @@ use ananke_checker::{Abstraction, Options, Reduction, Runs, Verdict};
 
 use crate::campaign::{Checked, Failure, campaign, check, ensure, faultless};
 use crate::case::{Case, is_universal};
-use crate::compare::RUNS;
+use crate::compare::{RUNS, allowed_runs};
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator, coded};
 use crate::oracle::{Answer, Follower, Oracle, is_temporal};
@@ -26,12 +26,12 @@ fn traced(runs: Runs, dice: &mut Dice) -> Options {
     }
 }
 
-fn is_shown(case: &Case, seed: u64) -> Checked {
+pub fn is_shown(case: &Case, seed: u64) -> Checked {
     let (oracle, mut dice) = (faultless(Oracle::new(case)?)?, Dice::new(seed));
     if !oracle.is_defined(&case.formula) {
         return Err(Failure::Skipped);
     }
-    for runs in RUNS {
+    for &runs in allowed_runs(&case.formula) {
         let options = traced(runs, &mut dice);
         let holds = oracle.expected(&case.formula, runs).answer == Answer::Holds;
         let outcome = check(case, &options);

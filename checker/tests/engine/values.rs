@@ -13,6 +13,7 @@ use crate::campaign::{Checked, Failure, budget, campaign, check, ensure, is_long
 use crate::case::Case;
 use crate::certified::certify;
 use crate::compare::{RUNS, mixed_options};
+use crate::fairness::assumptions;
 use crate::generate::build::*;
 use crate::generate::{Dice, Generator};
 use crate::oracle::{Answer, Oracle, Validity};
@@ -36,7 +37,11 @@ fn claims(network: &Network, query: &Query, value: Value) -> Option<Vec<Claim>> 
     match query {
         Query::Supremum { filter, measures } => extreme(network, filter, &measures[0], value, true),
         Query::Infimum { filter, measures } => extreme(network, filter, &measures[0], value, false),
-        Query::TightestBound { premise, goal, .. } => tightest(network, premise, goal, value),
+        Query::TightestBound { premise, goal, fairness, .. } => {
+            let is_possible = value != Value::Unbounded || !fairness.is_empty();
+            tightest(network, premise, goal, fairness, value).filter(|_| is_possible)
+        }
+        Query::EarliestTime { goal, .. } => earliest(network, goal, value),
         _ => None,
     }
 }
@@ -84,15 +89,43 @@ fn extreme(
     })
 }
 
+fn earliest(network: &Network, goal: &Formula, value: Value) -> Option<Vec<Claim>> {
+    let clock = network.clocks.len();
+    let comes = |tests: Vec<Condition>, holds, is_small| {
+        let in_time = Formula::All(vec![Formula::State(Condition::All(tests)), goal.clone()]);
+        let formula =
+            Formula::Freeze(ClockId(clock), Formula::Possibly(in_time.into(), HERE).into());
+        Claim { case: Case::new(network, formula), holds, is_small }
+    };
+    let bounded = |comparison, bound: i64, holds| {
+        comes(vec![compare(clock, comparison, bound as i32)], holds, bound <= HORIZON.into())
+    };
+    Some(match value {
+        Value::Attained(time) => vec![bounded(LessEqual, time, true), bounded(Less, time, false)],
+        Value::After(time) => vec![bounded(LessEqual, time, false), bounded(Less, time + 1, true)],
+        Value::Never => vec![comes(Vec::new(), false, true)],
+        _ => return None,
+    })
+}
+
 fn tightest(
     network: &Network,
     premise: &Option<Formula>,
     goal: &Formula,
+    fairness: &[Assumption],
     value: Value,
 ) -> Option<Vec<Claim>> {
-    let spec = |response| match premise {
-        Some(premise) => Case::new(network, whenever(premise.clone(), response, HERE)),
-        None => Case::new(network, response),
+    let spec = |response| {
+        let formula = match premise {
+            Some(premise) => whenever(premise.clone(), response, HERE),
+            None => response,
+        };
+        Case::new(network, Formula::under(fairness.to_vec(), formula))
+    };
+    let comes = |holds| Claim {
+        case: spec(Formula::Inevitably(goal.clone().into(), HERE)),
+        holds,
+        is_small: true,
     };
     let clock = network.clocks.len();
     let bounded = |comparison, bound: i64, holds| Claim {
@@ -116,11 +149,15 @@ fn tightest(
         }
         Value::Approached(bound) => vec![bounded(Less, bound, true), and_a_half(bound - 1, false)],
         Value::After(bound) => vec![bounded(LessEqual, bound, false), and_a_half(bound, true)],
-        Value::Never => {
-            let case = spec(Formula::Inevitably(goal.clone().into(), HERE));
-            vec![Claim { case, holds: false, is_small: true }]
-        }
+        Value::Never => vec![comes(false)],
         Value::Empty => vec![bounded(Less, 0, true)],
+        Value::Unbounded => {
+            vec![
+                comes(true),
+                bounded(LessEqual, HORIZON.into(), false),
+                bounded(LessEqual, 30, false),
+            ]
+        }
         _ => return None,
     })
 }
@@ -146,9 +183,10 @@ fn conditions(query: &Query) -> Formula {
             }
             vec![Formula::State(Condition::All(tests))]
         }
-        Query::TightestBound { premise, goal, .. } => {
-            let possibly = |part: &Formula| Formula::Possibly(part.clone().into(), HERE);
-            premise.iter().chain([goal]).map(possibly).collect()
+        Query::TightestBound { .. } | Query::EarliestTime { .. } => {
+            let possibly =
+                |it: &Condition| Formula::Possibly(Formula::State(it.clone()).into(), HERE);
+            query.conditions().into_iter().map(possibly).collect()
         }
         other => unreachable!("{other:?} has tests of its own"),
     })
@@ -177,8 +215,10 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
     let case = Case::new(network, conditions(query));
     let oracle = Oracle::new(&case)?;
     let (is_valid, mut dice) = (oracle.worst_validity() == Validity::Valid, Dice::new(seed));
-    let all_runs =
-        if matches!(query, Query::TightestBound { .. }) { &RUNS } else { &[dice.pick(&RUNS)][..] };
+    let all_runs = match query {
+        Query::TightestBound { fairness, .. } => &RUNS[..if fairness.is_empty() { 2 } else { 1 }],
+        _ => &[dice.pick(&RUNS)],
+    };
     for &runs in all_runs {
         let ask = |options: &Options| {
             Checker::new(Arc::new(network.clone())).check(query, options, &budget())
@@ -264,7 +304,7 @@ fn values_of_networks_agree_with_the_bounded_verdicts() {
         Case { network: generator.network, formula }
     };
     let kinds = Kinds::default();
-    campaign(120, with_two_conditions, |Case { network, formula }, seed| {
+    campaign(140, with_two_conditions, |Case { network, formula }, seed| {
         let [Formula::State(filter), goal] = formula.operands()[..] else {
             return Err(Failure::Skipped);
         };
@@ -276,12 +316,21 @@ fn values_of_networks_agree_with_the_bounded_verdicts() {
             true => Measure::Clock(ClockId(dice.below(network.clocks.len()))),
             false => Measure::Integer(binary(term, BinaryOp::Add, int(dice.between(-5, 5)))),
         }];
-        let query = match dice.below(4) {
+        let query = match dice.below(7) {
             0 => Query::Supremum { filter, measures },
             1 => Query::Infimum { filter, measures },
+            2 => Query::EarliestTime { goal: goal.clone(), origin: HERE },
             choice => {
-                let premise = (choice == 2).then_some(Formula::State(filter));
-                Query::TightestBound { premise, goal: goal.clone(), origin: HERE }
+                let premise = (choice % 2 == 0).then_some(Formula::State(filter.clone()));
+                let signs = [filter, goal.conditions()[0].clone(), at(0, 0), !at(0, 0)];
+                let fairness =
+                    (choice > 4).then(|| assumptions(&mut dice, &mut |dice| dice.pick(&signs)));
+                Query::TightestBound {
+                    premise,
+                    goal: goal.clone(),
+                    fairness: fairness.unwrap_or_default(),
+                    origin: HERE,
+                }
             }
         };
         agrees(network, &query, seed, &kinds).map_err(|failure| match failure {

@@ -7,7 +7,7 @@ use ananke_checker::{Options, Runs, Technique};
 
 use crate::campaign::{Checked, Failure, campaign, checker};
 use crate::case::{Case, LARGEST_CONSTANT};
-use crate::compare::{RUNS, approximate_options, compare_with, exact_options};
+use crate::compare::{RUNS, allowed_runs, approximate_options, compare_with, exact_options};
 use crate::generate::build::HERE;
 use crate::generate::{Dice, Generator, loosely_coupled};
 use crate::oracle::Oracle;
@@ -17,9 +17,9 @@ pub fn any_case(seed: u64) -> Case {
 }
 
 /// Gives the engine `given`, and expects what the oracle says of `case`.
-fn agrees(case: &Case, given: &Case, seed: u64) -> Checked {
+pub fn agrees(case: &Case, given: &Case, seed: u64) -> Checked {
     let (oracle, mut dice) = (Oracle::new(case)?, Dice::new(seed));
-    for runs in RUNS {
+    for &runs in allowed_runs(&case.formula) {
         let expected = oracle.expected(&case.formula, runs);
         for options in exact_options(runs, &mut dice) {
             compare_with(&expected, &checker(given), &given.formula, &options)?;
@@ -81,18 +81,20 @@ fn local_time_proves_only_what_is_unreachable() {
     assert!(proofs.get() > 0, "local time was never used");
 }
 
+pub fn approximations_agree(case: &Case, seed: u64) -> Checked {
+    let (oracle, mut dice) = (Oracle::new(case)?, Dice::new(seed));
+    for &runs in allowed_runs(&case.formula) {
+        let expected = oracle.expected(&case.formula, runs);
+        for options in approximate_options(runs, &case.network, &mut dice) {
+            compare_with(&expected, &checker(case), &case.formula, &options)?;
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn approximations_are_never_wrong() {
-    campaign(80, any_case, |case, seed| {
-        let (oracle, mut dice) = (Oracle::new(case)?, Dice::new(seed));
-        for runs in RUNS {
-            let expected = oracle.expected(&case.formula, runs);
-            for options in approximate_options(runs, &case.network, &mut dice) {
-                compare_with(&expected, &checker(case), &case.formula, &options)?;
-            }
-        }
-        Ok(())
-    });
+    campaign(80, any_case, approximations_agree);
 }
 
 /// A query that needs every reachable state.

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use ananke_checker::model::{
     CellKind, Expr, Formula, LocationId, Measure, Network, Place, ProcessId, Query,
 };
-use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Reductions, Runs};
+use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Reductions};
 
 use crate::campaign::{Failure, campaign, ensure};
-use crate::case::{Case, depends_on_runs, freezes, is_universal};
-use crate::compare::{RUNS, approximate_options, bare_options, compare_with, mixed_options};
+use crate::case::{Case, freezes, is_universal, kinds_of_run};
+use crate::compare::{approximate_options, bare_options, compare_with, mixed_options};
 use crate::fired::Tally;
 use crate::generate::Dice;
 use crate::oracle::{Answer, Expected, Oracle, TooLarge};
@@ -98,13 +98,12 @@ impl Trial<'_> {
     }
 
     fn spec(&self, oracle: &Oracle, formula: &Formula, dice: &mut Dice) -> Result<(), String> {
-        for runs in RUNS.into_iter().filter(|&it| it == Runs::Divergent || depends_on_runs(formula))
-        {
+        for &runs in kinds_of_run(formula) {
             let expected = oracle.expected(formula, runs);
             let defaults = Options { runs, trace: dice.percent(20), ..Options::default() };
             self.compare(&expected, Some(&self.shared), formula, &defaults)?;
             self.compare(&expected, None, formula, &mixed_options(runs, dice))?;
-            if dice.percent(30) && !depends_on_runs(formula) {
+            if dice.percent(30) && !formula.depends_on_runs() {
                 let swept = Checker::new(Arc::new(with_progress_measures(self.network, dice)));
                 self.compare(&expected, Some(&swept), formula, &defaults)?;
             }

@@ -37,6 +37,9 @@ fn row(name: &str, text: &str) {
 
 fn explain(analysis: &Analysis, explanation: &Explanation, class: Class) {
     row("in words", &explanation.reading);
+    for (index, assumption) in explanation.assumptions.iter().enumerate() {
+        row(if index == 0 { "fairness" } else { "" }, assumption);
+    }
     row("normal form", &explanation.normal_form);
     row("negated", &explanation.negated);
     let (style, side) = if class.is_universal() {

@@ -13,6 +13,7 @@
 (call callee: (identifier) @function)
 (function name: (identifier) @function)
 (prop name: (identifier) @function)
+(fairness name: (identifier) @function)
 (spec name: (identifier) @function)
 
 (template name: (identifier) @type)
@@ -37,14 +38,14 @@
 
 [
   "after_update" "before_update" "gantt"
-  "assign" "branchpoint" "break" "commit" "const" "continue" "default" "do" "else" "for" "guard" "if"
+  "assign" "branchpoint" "break" "commit" "const" "continue" "default" "do" "else" "fairness" "for" "guard" "if"
   "import" "init" "initially" "priority" "probability" "process" "prop" "return" "select" "spec"
   "state" "struct" "sync" "system" "trans" "typedef" "urgent" "while"
   (qualifier)
 ] @keyword
 
 [
-  "and" "or" "not" "xor" "imply" "forall" "exists" "∀" "∃" "sum" "sup" "inf" "bounds" "freeze" "in" "U" "W" "-->"
+  "and" "or" "not" "xor" "imply" "forall" "exists" "∀" "∃" "sum" "sup" "inf" "bounds" "freeze" "often" "in" "U" "W" "-->"
   (temporal_operator)
 ] @keyword.operator
 (until quantifier: (identifier) @keyword.operator)

@@ -93,6 +93,11 @@ impl Assembler<'_> {
         let mut players = [&*lowered.named, &lowered.listed].concat();
         players.sort_unstable();
         players.dedup();
+        let Setting { program, index, sources } = self.setting;
+        let declared = |&position: &usize| {
+            let fairness = &program.fairness[position];
+            (index.symbol(fairness.symbol).name.clone(), sources.snippet(fairness.span))
+        };
         let mut spec = Spec {
             name: written.name.clone(),
             text: written.text.clone(),
@@ -104,12 +109,14 @@ impl Assembler<'_> {
             number,
             attributes: Attributes { progress: lowered.progress, ..written.attributes },
             runs: written.runs,
+            under: written.under.iter().flat_map(|it| &it.1).map(declared).collect(),
             players,
             query: lowered.query.map(Arc::new).map_err(|cause| self.blocked(written, cause)),
             origins: lowered.origins,
             operands: lowered.operands,
             conjuncts: lowered.conjuncts.into(),
             instances: lowered.instances,
+            assumed: lowered.assumed,
         };
         if let (Query::Formula(formula), None) = (&written.query, &written.error)
             && !formula.ty.is_opaque()

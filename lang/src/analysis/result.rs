@@ -70,6 +70,10 @@ impl Analysis {
             Setting { program: &self.program, index: &self.index, sources: &self.sources };
         let chains = fragment::chains(setting, formula);
         let mut explanation = fragment::explain(setting, formula, &chains);
+        let under = written.under.iter().flat_map(|it| &it.1);
+        explanation.assumptions = under
+            .map(|&it| fragment::reading_of_fairness(setting, &self.program.fairness[it]))
+            .collect();
         if let Some(network) =
             self.network.as_ref().filter(|_| spec.query.is_ok() && chains.is_empty())
         {

@@ -28,6 +28,7 @@ pub enum SymbolKind {
     Binder,
     FrozenClock,
     Prop,
+    Fairness,
     Spec,
     /// A label of TChecker's locations, which is true where some process has it.
     Label,
@@ -49,6 +50,7 @@ impl SymbolKind {
             SymbolKind::Binder => "bound variable",
             SymbolKind::FrozenClock => "frozen clock",
             SymbolKind::Prop => "prop",
+            SymbolKind::Fairness => "fairness assumption",
             SymbolKind::Spec => "spec",
             SymbolKind::Label => "label",
         }

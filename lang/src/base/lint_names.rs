@@ -5,6 +5,7 @@ pub const LINTS: &[&str] = &[
     "always_faults",
     "assignment_in_condition",
     "comparison_chain",
+    "fairness_as_premise",
     "false_guard",
     "implicit_initial_value",
     "location_as_number",

@@ -10,6 +10,9 @@ use crate::{Diagnostic, Label, Span};
 /// Origins from here on belong to one spec, so that editing it renumbers nothing else.
 pub(crate) const FIRST_QUERY_ORIGIN: u32 = 1 << 31;
 
+pub(crate) const FAIRNESS_ON_MAXIMAL_RUNS: &str =
+    "`@under` counts only runs on which time diverges, so the runs cannot be maximal";
+
 #[derive(Clone, Debug)]
 pub struct Spec {
     /// Its own name, or `q1`, `q2`, ...
@@ -27,7 +30,9 @@ pub struct Spec {
     pub attributes: Attributes,
     /// From `@runs`, or else from the kind of file.
     pub runs: Runs,
-    /// The processes that the formula or `@players` names.
+    /// From `@under`: the name of each assumption, and its formula on one line.
+    pub under: Vec<(String, String)>,
+    /// The processes that the formula, its assumptions or `@players` name.
     pub players: Vec<ProcessId>,
     /// Equal queries on equal networks have the same verdict, wherever their text is.
     pub query: Result<Arc<Query>, Blocked>,
@@ -38,6 +43,18 @@ pub struct Spec {
     pub(crate) conjuncts: Arc<[Conjunct]>,
     /// Under `forall`, what each value of the answer is for: `i = 2`.
     pub(crate) instances: Vec<String>,
+    pub(crate) assumed: Vec<Assumed>,
+}
+
+/// One instance of a fairness assumption.
+#[derive(Clone, Debug)]
+pub(crate) struct Assumed {
+    pub origin: Origin,
+    pub name: String,
+    /// Those of its `forall`s, as in `i = 2`, or empty.
+    pub values: String,
+    pub premise: Option<Span>,
+    pub goal: Span,
 }
 
 /// The last operand of a temporal operator: `g` in `A<> g` or `E[f U g]`.
@@ -221,6 +238,8 @@ pub struct Explanation {
     pub negated: String,
     /// The formula in plain English.
     pub reading: String,
+    /// Each of its fairness assumptions, likewise.
+    pub assumptions: Vec<String>,
     /// For each operator that is existential in the normal form, the steps that make it so,
     /// from the outside in. The last is on the operator.
     pub chains: Vec<Vec<Label>>,

@@ -40,7 +40,7 @@ pub(super) fn check(analysis: &Analysis) -> Vec<Diagnostic> {
     let mut found = BTreeSet::new();
     for symbol in &analysis.index.symbols {
         if RESERVED.contains(&symbol.name.as_str())
-            && !matches!(symbol.kind, SymbolKind::Spec | SymbolKind::Prop)
+            && !matches!(symbol.kind, SymbolKind::Spec | SymbolKind::Prop | SymbolKind::Fairness)
         {
             found.extend(
                 symbol
@@ -87,7 +87,7 @@ fn find<'c>(
         Condition::All(parts) | Condition::Any(parts) => {
             parts.iter().find_map(|part| find(part, positive, test))
         }
-        Condition::Data(_) | Condition::Deadlock => None,
+        Condition::Data(_) | Condition::Deadlock | Condition::Fired(_) => None,
     }
 }
 
@@ -113,7 +113,7 @@ fn not_convex(condition: &Condition, positive: bool) -> Option<&ClockConstraint>
                 .flatten()
                 .or_else(|| parts.iter().find_map(|part| not_convex(part, positive)))
         }
-        Condition::Data(_) | Condition::Deadlock => None,
+        Condition::Data(_) | Condition::Deadlock | Condition::Fired(_) => None,
     }
 }
 

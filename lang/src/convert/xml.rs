@@ -181,7 +181,7 @@ impl<'a> Writer<'a> {
                         .props
                         .insert(&prop.name.text, (prop, &self.edits[file.0 as usize]));
                 }
-                ItemKind::Spec(_) | ItemKind::Initially(_) => {}
+                ItemKind::Spec(_) | ItemKind::Fairness(_) | ItemKind::Initially(_) => {}
                 ItemKind::System(_) => self.parts.system_line = comments + &text,
                 ItemKind::Progress(_) | ItemKind::Gantt(_) | ItemKind::Ignored => {
                     self.parts.system_line += &(comments + &text)
@@ -353,7 +353,19 @@ impl<'a> Writer<'a> {
             Some(kind) => self.copy(FileId::ROOT, kind.span) == "maximal",
             None => self.analysis.sources[FileId::ROOT].format != Format::Tas,
         };
-        let formula = match self.queries.translate(spec, &self.edits[0]) {
+        let analysed = self
+            .analysis
+            .specs
+            .iter()
+            .find(|it| it.formula_span == place(FileId::ROOT, spec.query_span));
+        let lacking = analysed.and_then(|it| match &it.query {
+            _ if !it.under.is_empty() => Some("fairness assumptions"),
+            Ok(query) if !query.observed_channels().is_empty() => Some("events in formulas"),
+            _ => None,
+        });
+        let formula = match lacking
+            .map_or_else(|| self.queries.translate(spec, &self.edits[0]), Err)
+        {
             Ok(query) => {
                 if query.is_liveness && !is_maximal {
                     let message = format!(
@@ -378,6 +390,8 @@ impl<'a> Writer<'a> {
                     format!("UPPAAL has no {lacking}, so `{name}` is kept only as a comment");
                 self.report(Diagnostic::warning, FileId::ROOT, span, message);
                 comment += &format!("\nUPPAAL has no {lacking}: {}", spec.text);
+                let under = analysed.iter().flat_map(|it| &it.under);
+                comment.extend(under.map(|(name, text)| format!("\nunder {name}: {text}")));
                 String::new()
             }
         };

@@ -4,7 +4,7 @@ use ananke_checker::model::Comparison;
 use ananke_syntax::tree::{Quantifier, TemporalOp};
 
 use super::text::Quoter;
-use crate::hir::{Expr, Kind, Operator, Setting, Temporal, TimeBound, Ty};
+use crate::hir::{Expr, Fairness, Kind, Operator, Setting, Temporal, TimeBound, Ty};
 
 pub fn reading(setting: Setting, formula: &Expr) -> String {
     let mut reader = Reader(Quoter::new(setting));
@@ -21,6 +21,22 @@ pub fn reading(setting: Setting, formula: &Expr) -> String {
         first.make_ascii_uppercase();
     }
     text + "."
+}
+
+pub fn reading_of_fairness(setting: Setting, fairness: &Fairness) -> String {
+    let mut reader = Reader(Quoter::new(setting));
+    let mut text =
+        format!("Only the runs count that meet `{}`: ", setting.index.symbol(fairness.symbol).name);
+    text.extend(
+        fairness.bindings.iter().map(|it| format!("for every `{}`, ", reader.0.quote(it.span))),
+    );
+    text.extend(
+        fairness
+            .premise
+            .iter()
+            .map(|it| format!("if again and again {}, then ", reader.clause(it))),
+    );
+    text + &format!("again and again {}.", reader.read(&fairness.goal))
 }
 
 struct Reader<'a>(Quoter<'a>);
@@ -80,6 +96,9 @@ impl Reader<'_> {
                 Some(format!("`{}` is{not} in `{location}`", self.0.quote(process.span)))
             }
             Kind::Deadlock => Some(format!("the system is{not} deadlocked")),
+            Kind::Fired(channel) => {
+                Some(format!("`{}` has{not} just fired", self.0.quote(channel.span)))
+            }
             Kind::Clock(_) | Kind::Binary(..) | Kind::Same(..) if !negated => None,
             _ if expr.ty == Ty::Temporal || has_parts(expr) => None,
             _ => Some(format!("`{}` is {}", self.0.quote(expr.span), !negated)),

@@ -89,6 +89,7 @@ fn is_tight(expr: &Expr) -> bool {
             | Label(_)
             | Deadlock
             | Real(_)
+            | Fired(_)
             | Abs(_)
             | Call { .. }
             | Prop(..)

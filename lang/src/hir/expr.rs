@@ -38,6 +38,8 @@ pub enum Kind {
     Location(Box<ProcessRef>),
     Label(SymbolId),
     Deadlock,
+    /// `fired(channel)`.
+    Fired(Box<Expr>),
     Abs(Box<Expr>),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     /// Also a lone negation.
@@ -305,6 +307,7 @@ impl Expr {
                 process.arguments.iter().for_each(visit)
             }
             Field(inner, _) | Abs(inner) | Not(_, inner) => visit(inner),
+            Fired(channel) => visit(channel),
             Quantified(_, _, body) | Freeze(_, body) => visit(body),
             Index(left, right)
             | Binary(_, left, right)

@@ -36,6 +36,7 @@ pub struct Program {
     /// The template of the process that runs `after_update` at the end of a broadcast.
     pub last_receiver: Option<usize>,
     pub props: Vec<Prop>,
+    pub fairness: Vec<Fairness>,
     pub specs: Vec<Spec>,
     pub watches: Vec<Watch>,
     pub gantt: Vec<Activity>,
@@ -76,6 +77,7 @@ pub enum Meaning {
     Abs,
     /// With its result, and the number of its parameters.
     Math(MathFunction, Ty, usize),
+    Fired,
     Template(usize),
     Instantiation(usize),
     Location(usize),
@@ -83,6 +85,7 @@ pub enum Meaning {
     BranchPoint(usize),
     Label,
     Prop(usize),
+    Fairness(usize),
     Spec,
     Unsupported(&'static str),
     /// Its declaration is faulty.
@@ -263,11 +266,25 @@ pub struct Prop {
     pub formula: Expr,
     /// Whether it has a universal path quantifier, and an existential one, in its normal form.
     pub quantifiers: (bool, bool),
-    pub has_deadlock: bool,
+    /// Whether it has `deadlock` or `fired`.
+    pub is_about_moves: bool,
     /// Its operations, with the props that it uses written out.
     pub size: usize,
     /// Whether it depends on the state.
     pub varies: bool,
+    /// The first error in it, or in a prop that it uses.
+    pub error: Option<Diagnostic>,
+}
+
+/// `forall (bindings) often premise imply often goal`.
+#[derive(Debug)]
+pub struct Fairness {
+    pub symbol: SymbolId,
+    pub bindings: Vec<Binding>,
+    pub premise: Option<Expr>,
+    pub goal: Expr,
+    /// Of the formula.
+    pub span: Span,
     /// The first error in it, or in a prop that it uses.
     pub error: Option<Diagnostic>,
 }
@@ -287,6 +304,8 @@ pub struct Spec {
     pub progress: Option<(bool, Expr)>,
     /// `@players`, and each of its arguments.
     pub players: Option<(Span, Vec<ProcessRef>)>,
+    /// `@under`, and its arguments as indices into [`Program::fairness`].
+    pub under: Option<(Span, Vec<usize>)>,
     /// The attributes that ask for an over-approximation.
     pub approximations: Vec<Span>,
     /// The attributes that say how to check it exactly.
@@ -345,10 +364,12 @@ impl Program {
         edges.flat_map(|edge| &edge.updates).chain(hooks.flat_map(|hook| &hook.updates))
     }
 
-    /// The formula of every prop and spec.
+    /// The formula of every prop and spec, and the conditions of every assumption.
     pub fn formulas(&self) -> impl Iterator<Item = &Expr> {
         let props = self.props.iter().filter(|prop| prop.error.is_none()).map(|prop| &prop.formula);
-        props.chain(self.specs.iter().filter_map(|spec| match &spec.query {
+        let assumptions = self.fairness.iter().filter(|it| it.error.is_none());
+        let assumed = assumptions.flat_map(|it| it.premise.iter().chain([&it.goal]));
+        props.chain(assumed).chain(self.specs.iter().filter_map(|spec| match &spec.query {
             Query::Formula(formula) if spec.error.is_none() => Some(formula),
             _ => None,
         }))

@@ -86,8 +86,11 @@ impl Offer<'_> {
             match before_opener(1) {
                 "players" => self.symbols(PROCESSES),
                 "progress" => self.symbols(&[Constant]),
+                "under" => self.symbols(&[Fairness]),
                 _ => {}
             }
+        } else if previous == "(" && before_opener(1) == "fired" {
+            self.symbols(&[Channel, Template, Process]);
         } else if self.expects_new_name() {
         } else if previous == ":" && self.is_in_binding() {
             self.symbols(&[Type]);
@@ -110,7 +113,12 @@ impl Offer<'_> {
                 self.phrases(SPEC_SNIPPETS, CompletionKind::Snippet);
             }
             (Region::File, Some("spec" | "prop"), _) if frame.has_body => self.formula(),
-            (Region::File, Some("spec" | "prop" | "process" | "import"), true) => {}
+            (Region::File, Some("fairness"), _) if frame.has_body => {
+                self.phrases(&[OFTEN], CompletionKind::Operator);
+                self.symbols(&[Prop, Template, Process, Label]);
+                self.expression();
+            }
+            (Region::File, Some("spec" | "prop" | "fairness" | "process" | "import"), true) => {}
             (Region::File, Some("system"), _) => self.symbols(PROCESSES),
             (Region::Process, None, true) => self.declaration(PROCESS_WORDS),
             (Region::Process, Some("state"), true) => {}
@@ -208,20 +216,21 @@ impl Offer<'_> {
                 symbol.span.is_some_and(|it| it.file == FileId::ROOT && it.start >= cursor);
             // The labels of a transition stand in any order.
             !comes_later
-                || symbol.kind == Binder
+                || matches!(symbol.kind, Binder | Fairness)
                 || (symbol.scope == ScopeId::GLOBAL && self.is_in_formula())
         };
         let mut names = HashSet::new();
         let visible = index.enclosing(self.context.scope()).flat_map(|it| &index.scope(it).symbols);
         let visible = visible.map(|&symbol| index.symbol(symbol)).filter(is_declared);
         let chosen = visible.filter(|it| names.insert(&it.name) && kinds.contains(&it.kind));
-        let (declared, built_in): (Vec<_>, _) = chosen.partition(|it| it.span.is_some());
+        let (declared, mut built_in): (Vec<_>, _) = chosen.partition(|it| it.span.is_some());
+        built_in.retain(|it| it.name != "fired" || self.is_in_formula());
         self.items.extend(declared.into_iter().map(of_symbol));
         self.built_in.extend(built_in.into_iter().map(of_symbol));
     }
 
     fn is_in_formula(&self) -> bool {
-        matches!(self.context.frames[0].head, Some("spec" | "prop"))
+        matches!(self.context.frames[0].head, Some("spec" | "prop" | "fairness"))
     }
 
     fn keywords(&mut self, words: &[&str]) {

@@ -1,10 +1,10 @@
 //! What there is to know about the thing under a cursor.
 
 use ananke_checker::Runs;
-use ananke_syntax::tree::{Expr, ExprKind};
+use ananke_syntax::tree::{Expr, ExprKind, UnaryOp};
 use ananke_syntax::walk::{self, Node};
 
-use super::vocabulary::{ATTRIBUTES, TEMPORAL, meaning};
+use super::vocabulary::{ATTRIBUTES, OFTEN, TEMPORAL, meaning};
 use super::{Markup, in_root};
 use crate::{Access, Analysis, FileId, Span, Spec, Symbol, SymbolId, SymbolKind};
 
@@ -36,6 +36,7 @@ pub fn explain(analysis: &Analysis, spec: &Spec) -> Markup {
         return markup;
     };
     markup.prose(&explanation.reading);
+    explanation.assumptions.iter().for_each(|assumption| markup.prose(assumption));
     let side = if class.is_universal() { "inside" } else { "outside" };
     let runs = match spec.runs {
         Runs::Divergent => "divergent",
@@ -96,10 +97,11 @@ fn describe_operator(expr: &Expr, markup: &mut Markup) -> Option<()> {
         ExprKind::LeadsTo { bound, .. } => ("-->", bound.is_some()),
         ExprKind::Freeze { .. } => ("freeze", false),
         ExprKind::Deadlock => ("deadlock", false),
+        ExprKind::Unary { op: UnaryOp::Often, .. } => ("often", false),
         _ => return None,
     };
     markup.code(label);
-    markup.prose(meaning(TEMPORAL, label)?);
+    markup.prose(meaning(TEMPORAL, label).or(meaning(&[OFTEN], label))?);
     if is_bounded {
         markup.prose("Only the instants whose distance from the start is within the bound count.");
     }

@@ -19,7 +19,7 @@ pub use hover::{explain, hover};
 pub use markup::Markup;
 pub use navigation::{Occurrence, declared_at, definition, occurrences};
 pub use outline::{Fold, Heading, HeadingKind, folds, outline, selections};
-pub use refactor::{TightestBound, new_spec_file, tightest_bound};
+pub use refactor::{TightestBound, assume_fairness, new_spec_file, tightest_bound};
 pub use rename::{renamable, rename};
 pub use signature::{Signature, signature};
 

@@ -44,6 +44,7 @@ fn headings(items: &[Item]) -> Vec<Heading> {
             ItemKind::Function(it) => add(&it.name, SymbolKind::Function, Vec::new()),
             ItemKind::Instance(it) => add(&it.name, SymbolKind::Process, Vec::new()),
             ItemKind::Prop(it) => add(&it.name, SymbolKind::Prop, Vec::new()),
+            ItemKind::Fairness(it) => add(&it.name, SymbolKind::Fairness, Vec::new()),
             ItemKind::Process(process) => {
                 let mut children = self::headings(&process.items);
                 children.extend(process.locations.iter().filter_map(|location| {

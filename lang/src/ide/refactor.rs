@@ -3,7 +3,7 @@
 use ananke_syntax::tree::{BinaryOp, Expr, ExprKind, ItemKind, Query, TemporalOp};
 
 use super::in_root;
-use crate::{Analysis, Edit, FileId, Format, ScopeId, Source, Span, Spec};
+use crate::{Analysis, Edit, FileId, Fix, Format, ScopeId, Source, Span, Spec};
 
 /// A new spec that asks for the worst-case time of an inevitability.
 pub struct TightestBound {
@@ -42,12 +42,41 @@ pub fn tightest_bound(analysis: &Analysis, spec: &Spec) -> Option<TightestBound>
     let line_end = source.line_end();
     // A value is exact and has no expected verdict, so the other attributes do not apply.
     let kept = item.attributes.iter().filter(|attribute| {
-        matches!(&*attribute.name.text, "runs" | "progress" | "early_decision" | "allow")
+        matches!(&*attribute.name.text, "runs" | "under" | "progress" | "early_decision" | "allow")
     });
     let kept: String = kept.map(|attribute| text(attribute.span) + line_end).collect();
     let text = format!("{line_end}{line_end}{kept}spec {name}: {formula};");
     let end = source.after_comment(spec.span.end);
     Some(TightestBound { name, edit: Edit { span: Span { start: end, end, ..spec.span }, text } })
+}
+
+/// Declares each of the assumptions before the spec, and puts the spec under them.
+pub fn assume_fairness(analysis: &Analysis, spec: &Spec, assumptions: &[String]) -> Option<Fix> {
+    let source = &analysis.sources[FileId::ROOT];
+    (source.format == Format::Tas && !assumptions.is_empty()).then_some(())?;
+    let items = &source.tree.items;
+    let position = items.iter().position(|item| spec.span.contains(in_root(item.span)))?;
+    let numbered = (2..).map(|number| format!("fair_{number}"));
+    let names = std::iter::once("fair".to_owned()).chain(numbered);
+    let names = names.filter(|name| analysis.index.symbols.iter().all(|it| it.name != *name));
+    let names = Vec::from_iter(names.take(assumptions.len()));
+
+    let (item, line_end) = (&items[position], source.line_end());
+    let insert = |at, text| Edit { span: Span { start: at, end: at, ..spec.span }, text };
+    let declare = |(name, formula)| format!("{line_end}fairness {name}: {formula};");
+    let declarations =
+        line_end.to_owned() + &String::from_iter(names.iter().zip(assumptions).map(declare));
+    // A spec that opens its file has them after it.
+    let before = &items[position.saturating_sub(1)];
+    let declarations = insert(source.after_comment(before.span.end), declarations);
+    let under = item.attributes.iter().find(|attribute| attribute.name.text == "under");
+    let under = match under.and_then(|attribute| attribute.arguments.last()) {
+        Some(last) => insert(last.span.end, format!(", {}", names.join(", "))),
+        None => insert(item.span.start, format!("@under({}){line_end}", names.join(", "))),
+    };
+    let mut edits = vec![declarations, under];
+    edits.sort_by_key(|edit| edit.span.start);
+    Some(Fix { title: format!("Assume `{}`", assumptions.join("` and `")), edits })
 }
 
 fn inevitable(formula: &Expr) -> Option<&Expr> {

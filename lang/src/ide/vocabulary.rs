@@ -10,6 +10,7 @@ pub const GLOBAL_WORDS: &[&str] = &[
     "before_update",
     "broadcast",
     "chan",
+    "fairness",
     "import",
     "initially",
     "process",
@@ -37,6 +38,7 @@ pub const NOT_IN_XML: &[&str] = &[
     "initially",
     "prop",
     "spec",
+    "fairness",
     "freeze",
     "A[f U g]",
     "E[f U g]",
@@ -54,6 +56,7 @@ pub const CONTEXTUAL_WORDS: &[&str] = &[
     "continue",
     "default",
     "double",
+    "fairness",
     "import",
     "inf",
     "initially",
@@ -107,6 +110,13 @@ pub const TEMPORAL: &[Phrase] = &[
     ("deadlock", "deadlock", "True where no transition can be taken, now or after any delay."),
 ];
 
+pub const OFTEN: Phrase = (
+    "often",
+    "often ",
+    "`often p` says of a run that `p` is true at arbitrarily late times, if only for an instant. \
+     It binds like `!`.",
+);
+
 pub const EXTREMA: &[Phrase] = &[
     ("sup", "sup{${1:true}}: $0", "The least upper bound over the reachable states."),
     ("inf", "inf{${1:true}}: $0", "The greatest lower bound over the reachable states."),
@@ -136,6 +146,7 @@ pub const ATTRIBUTES: &[Phrase] = &[
         "Whether a greatest fixpoint stops as soon as the verdict is certain.",
     ),
     ("runs", "runs($0)", "Which runs `A<>`, `E[]` and `-->` range over."),
+    ("under", "under($0)", "Counts only the runs that meet these fairness assumptions."),
     ("expect", "expect($0)", "The verdict that counts as a success."),
     ("allow", "allow($0)", "Switches a lint off for this declaration."),
 ];

@@ -113,7 +113,7 @@ impl Bounds<'_> {
                     _ => true,
                 }
             }
-            Condition::Not(_) | Condition::Deadlock => true,
+            Condition::Not(_) | Condition::Deadlock | Condition::Fired(_) => true,
         }
     }
 

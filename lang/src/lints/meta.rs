@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use ananke_checker::model::{
-    Action, Argument, CellId, Expr, Formula, FunctionId, Measure, Node, Origin, Place, PlaceKind,
-    Query, Statement,
+    Action, Argument, CellId, Expr, FunctionId, Measure, Node, Origin, Place, PlaceKind, Query,
+    Statement,
 };
 
 use crate::hir::Setting;
@@ -71,20 +71,13 @@ fn warning(setting: Setting, symbol: SymbolId, reader: Span) -> Diagnostic {
 }
 
 fn code_of(query: &Query) -> Vec<Node<'_>> {
-    fn conditions(formula: &Formula) -> Vec<Node<'_>> {
-        match formula {
-            Formula::State(condition) => vec![Node::Condition(condition)],
-            other => other.operands().into_iter().flat_map(conditions).collect(),
-        }
-    }
     match query {
-        Query::Holds(formula) => conditions(formula),
         Query::Each(parts) => parts.iter().flat_map(code_of).collect(),
         Query::Bounds { filter, quantity, .. } => {
             vec![Node::Condition(filter), Node::Expr(&quantity.offset)]
         }
-        Query::TightestBound { premise, goal, .. } => {
-            premise.iter().chain([goal]).flat_map(conditions).collect()
+        Query::Holds(_) | Query::TightestBound { .. } | Query::EarliestTime { .. } => {
+            query.conditions().into_iter().map(Node::Condition).collect()
         }
         Query::Supremum { filter, measures } | Query::Infimum { filter, measures } => {
             let integers = measures.iter().filter_map(|measure| match measure {

@@ -3,6 +3,7 @@
 mod abstraction;
 mod channels;
 mod expressions;
+mod fairness_as_premise;
 mod false_guard;
 mod fixes;
 mod formulas;
@@ -32,6 +33,7 @@ pub fn check(
     old_precedence::check(setting, &mut found);
     expressions::check(setting, &mut found);
     formulas::check(setting, &mut found);
+    fairness_as_premise::check(setting, &mut found);
     shadowing::check(setting, &mut found);
     if !setting.program.faulty {
         locations::check(setting, &mut found);

@@ -22,7 +22,7 @@ pub fn check(setting: Setting, queried: &FxHashSet<String>, found: &mut Vec<Diag
     for (position, symbol) in index.symbols.iter().enumerate() {
         use SymbolKind::*;
         let is_for_importers = match symbol.kind {
-            Prop => program.specs.is_empty(),
+            Prop | Fairness => program.specs.is_empty(),
             _ => program.system.is_none() && symbol.scope == ScopeId::GLOBAL,
         };
         let is_exempt = matches!(symbol.kind, Field | Location | Binder | Spec | Label)

@@ -19,6 +19,7 @@ impl Lowerer<'_> {
         self.spend(1, expr.span)?;
         match &expr.kind {
             Kind::Deadlock => Ok(Condition::Deadlock),
+            Kind::Fired(channel) => self.fired(channel),
             Kind::Clock(test) => self.clock_test(test, expr.span),
             Kind::Rate { .. } => Ok(Condition::TRUE),
             Kind::Prop(prop, arguments) => {

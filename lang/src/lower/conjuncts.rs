@@ -100,6 +100,7 @@ impl Lowerer<'_> {
                 | Kind::At(..)
                 | Kind::Location(_)
                 | Kind::Call { .. }
+                | Kind::Fired(_)
                 | Kind::Prop(..)
                 | Kind::Quantified(..)
         );

@@ -114,6 +114,7 @@ impl Logic for Condition {
             }
             Condition::Not(operand) => operand.is_harmless(),
             Condition::All(parts) | Condition::Any(parts) => parts.iter().all(Self::is_harmless),
+            Condition::Fired(_) => true,
             Condition::Deadlock => false,
         }
     }

@@ -12,7 +12,7 @@ use super::fold::{Junction, Logic};
 use super::layout::Layout;
 use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value};
-use crate::base::{Conjunct, Operand};
+use crate::base::{Assumed, Conjunct, Operand};
 use crate::hir::{self, Expr, Kind, Operator, ProcessRef, Temporal, TimeBound, Ty};
 use crate::{Blocked, Diagnostic, Span};
 
@@ -22,6 +22,7 @@ pub struct LoweredSpec {
     pub operands: Vec<Operand>,
     pub conjuncts: Vec<Conjunct>,
     pub instances: Vec<String>,
+    pub assumed: Vec<Assumed>,
     /// The processes that the formula names, and those that `@players` does.
     pub named: Vec<ProcessId>,
     pub listed: Vec<ProcessId>,
@@ -36,6 +37,7 @@ impl Default for LoweredSpec {
             operands: Vec::new(),
             conjuncts: Vec::new(),
             instances: Vec::new(),
+            assumed: Vec::new(),
             named: Vec::new(),
             listed: Vec::new(),
             progress: Progress::Auto,
@@ -50,11 +52,15 @@ impl Lowerer<'_> {
             return result;
         }
         self.start_spec();
-        let query = self.query(&spec.query);
+        let query = self.query(&spec.query).and_then(|query| match &spec.under {
+            Some((span, positions)) => self.with_assumptions(query, *span, positions),
+            None => Ok(query),
+        });
         result.origins = std::mem::take(&mut self.origins.spans);
         let state = self.spec.replace(Default::default()).unwrap_or_default();
         (result.named, result.operands) = (state.named.into_iter().collect(), state.operands);
         (result.conjuncts, result.instances) = (state.conjuncts, state.instances);
+        result.assumed = state.assumed;
         let query = query.and_then(|query| {
             result.listed = self.players(spec.players.as_ref().map_or(&[], |it| &it.1))?;
             if let Some((is_strict, time)) = &spec.progress {
@@ -106,10 +112,12 @@ impl Lowerer<'_> {
                 Kind::Temporal(temporal) if temporal.asks_for_bound() => {
                     let origin = self.operator(temporal, expr.span);
                     let premise = temporal.left.as_ref().map(|it| self.formula(it)).transpose()?;
-                    Ok(Query::TightestBound {
-                        premise,
-                        goal: self.formula(&temporal.right)?,
-                        origin,
+                    let goal = self.formula(&temporal.right)?;
+                    Ok(match temporal.op.is_universal() {
+                        true => {
+                            Query::TightestBound { premise, goal, fairness: Vec::new(), origin }
+                        }
+                        false => Query::EarliestTime { goal, origin },
                     })
                 }
                 _ => {

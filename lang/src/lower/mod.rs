@@ -10,6 +10,7 @@ mod conjuncts;
 mod constants;
 mod counters;
 mod expr;
+mod fairness;
 mod fold;
 mod formulas;
 mod functions;
@@ -127,6 +128,7 @@ struct SpecState {
     operands: Vec<crate::base::Operand>,
     conjuncts: Vec<crate::base::Conjunct>,
     instances: Vec<String>,
+    assumed: Vec<crate::base::Assumed>,
     frozen_clocks: usize,
 }
 

@@ -1,7 +1,7 @@
 //! Why a run ends as it does. Every sentence is worked out on the run's last state.
 
 use ananke_checker::evidence::{self, Blocker, Claim, Halt, Interpreter, Moment, Simulator, Time};
-use ananke_checker::model::{Condition, Fault, Formula, Query};
+use ananke_checker::model::{ChannelId, Condition, Fault, Query};
 
 use super::blocked::{Blocked, describe_location};
 use super::state::Model;
@@ -108,14 +108,8 @@ impl Ending<'_> {
     }
 
     fn conditions(&self) -> Vec<&Condition> {
-        fn of(formula: &Formula) -> Vec<&Condition> {
-            match formula {
-                Formula::State(condition) => vec![condition],
-                other => other.operands().into_iter().flat_map(of).collect(),
-            }
-        }
         match self.spec.and_then(|spec| spec.query.as_deref().ok()) {
-            Some(Query::Holds(formula)) => of(formula),
+            Some(Query::Holds(formula)) => formula.conditions(),
             _ => Vec::new(),
         }
     }
@@ -128,7 +122,21 @@ impl Ending<'_> {
     fn truth(&self, condition: &Condition) -> Option<Result<bool, Fault>> {
         let is_frozen = |atom: &Condition| matches!(atom, Condition::Clock(it) if it.clocks().any(|it| it.base >= self.rules.network.clocks.len()));
         (!condition.atoms().into_iter().any(is_frozen)).then_some(())?;
+        let condition = &condition.map_atoms(true, &mut |atom, _| match *atom {
+            Condition::Fired(channel) if self.has_fired(channel) => Condition::TRUE,
+            Condition::Fired(_) => Condition::FALSE,
+            _ => atom.clone(),
+        });
         Some(self.rules.course(self.trace.last_state(), condition).ok()?.into_iter().next()?.1)
+    }
+
+    /// Whether the last step is a transition on the channel.
+    fn has_fired(&self, channel: ChannelId) -> bool {
+        let sender = self.trace.steps.last().and_then(|step| step.edges.first());
+        sender.and_then(|&id| self.rules.edge(id).action.channel()).is_some_and(|place| {
+            let before = self.trace.state_after(self.trace.steps.len() - 1);
+            Moment::new(self.rules, before, Time::ZERO).locate(place) == Ok(channel.0)
+        })
     }
 
     fn worth(&self, Term { span, value }: &Term) -> Option<String> {

@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use ananke_checker::certify::Certificate;
-use ananke_checker::evidence::Warning;
-use ananke_checker::model::{Formula, Query};
+use ananke_checker::evidence::{Neglect, Warning};
+use ananke_checker::model::Query;
 use ananke_checker::{
     Abstraction, Budget, Checker, Limit, Options, Outcome, Runs, TraceChoice, Uncertified, Verdict,
 };
@@ -33,6 +33,8 @@ pub struct Checked {
     pub warnings: Vec<Warning>,
     /// It fails on maximal runs, and holds on divergent ones.
     pub holds_if_time_diverges: bool,
+    /// What an endless counterexample is unfair to.
+    pub neglect: Option<Neglect>,
     pub certification: Option<Certification>,
 }
 
@@ -54,8 +56,16 @@ impl Checked {
     }
 
     pub fn new(options: Options, outcome: Outcome, elapsed: Duration) -> Checked {
-        let (warnings, holds_if_time_diverges, certification) = Default::default();
-        Checked { options, outcome, elapsed, warnings, holds_if_time_diverges, certification }
+        let (warnings, holds_if_time_diverges, neglect, certification) = Default::default();
+        Checked {
+            options,
+            outcome,
+            elapsed,
+            warnings,
+            holds_if_time_diverges,
+            neglect,
+            certification,
+        }
     }
 
     /// A check that has nothing to show but its verdict, such as one that was stopped.
@@ -142,7 +152,7 @@ impl Checked {
                 self.warnings = warnings.unwrap_or_default();
             }
             (Verdict::Fails, Query::Holds(formula))
-                if options.runs == Runs::Maximal && depends_on_runs(formula) =>
+                if options.runs == Runs::Maximal && formula.depends_on_runs() =>
             {
                 let exact = Options {
                     runs: Runs::Divergent,
@@ -153,22 +163,14 @@ impl Checked {
                 let divergent = Checked::run(checker, query, exact, &budget);
                 self.holds_if_time_diverges = divergent.outcome.verdict == Verdict::Holds;
             }
+            (Verdict::Fails, _) => {
+                let trace = self.outcome.trace.as_ref();
+                let neglect = without_panic(|| checker.neglect(query, trace, &options, &budget));
+                self.neglect = neglect.unwrap_or_default();
+            }
             _ => {}
         }
-        self.holds_if_time_diverges || !self.warnings.is_empty()
-    }
-}
-
-fn depends_on_runs(formula: &Formula) -> bool {
-    match formula {
-        Formula::State(_) => false,
-        Formula::PotentiallyAlways(..) | Formula::Inevitably(..) | Formula::AlwaysUntil(..) => true,
-        Formula::Not(inner)
-        | Formula::Freeze(_, inner)
-        | Formula::Possibly(inner, _)
-        | Formula::Invariantly(inner, _) => depends_on_runs(inner),
-        Formula::All(parts) | Formula::Any(parts) => parts.iter().any(depends_on_runs),
-        Formula::ExistsUntil(left, right, _) => depends_on_runs(left) || depends_on_runs(right),
+        self.holds_if_time_diverges || self.neglect.is_some() || !self.warnings.is_empty()
     }
 }
 

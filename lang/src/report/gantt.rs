@@ -41,8 +41,10 @@ pub(super) fn chart(
     let stopwatches =
         ClockId::zip(rules.network.stopwatches()).filter(|it| it.1 && analysis.gantt.is_empty());
     let stopwatches = Vec::from_iter(stopwatches.map(|(clock, _)| clock));
-    let of_clock =
-        |&clock| Row { name: rules.network.clocks[clock].clone(), bars: vec![bar("runs".into())] };
+    let of_clock = |&clock: &ClockId| Row {
+        name: rules.network.clocks[clock].clone(),
+        bars: vec![bar("runs".into())],
+    };
     let mut rows = Vec::from_iter(of_block.chain(stopwatches.iter().map(of_clock)));
 
     let mut start = 0.0;

@@ -11,6 +11,7 @@ mod causes;
 mod certificate;
 mod checked;
 mod diagram;
+mod fairness;
 mod gantt;
 mod health;
 mod note;

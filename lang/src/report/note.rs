@@ -4,6 +4,7 @@ use ananke_checker::evidence::Warning;
 use ananke_checker::{Limit, TraceChoice, Uncertified, Verdict, WhyExact};
 use serde::Serialize;
 
+use super::fairness::Advice;
 use super::{Certification, Checked, Place};
 use crate::{Analysis, Spec};
 
@@ -15,6 +16,9 @@ pub struct Note {
     pub warning: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place: Option<Place>,
+    /// The fairness assumptions that it suggests, as they would be written.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub assumptions: Vec<String>,
 }
 
 impl Note {
@@ -35,6 +39,10 @@ impl Note {
             notes.push(Note::of_missing_certificate(by));
         }
         notes.extend(checked.warnings.iter().map(|&it| Note::of_warning(analysis, spec, it)));
+        notes.extend(checked.neglect.iter().filter_map(|neglect| {
+            let Advice { message, place, assumptions } = Advice::new(analysis, neglect)?;
+            Some(Note { place: Some(place), assumptions, ..Note::remark("ignored_edge", message) })
+        }));
         if checked.holds_if_time_diverges {
             notes.push(Note::remark(
                 "holds_if_time_diverges",
@@ -45,7 +53,7 @@ impl Note {
     }
 
     pub(super) fn remark(code: &'static str, message: impl Into<String>) -> Note {
-        Note { code, message: message.into(), warning: false, place: None }
+        Note { code, message: message.into(), warning: false, place: None, assumptions: Vec::new() }
     }
 
     pub(super) fn of_bounds(bounds: &[super::Bounds]) -> Option<Note> {
@@ -147,6 +155,11 @@ impl Note {
             Warning::FalseAtTheStart { origin } => {
                 ("vacuous_premise", origin, "it holds vacuously: the premise is false at the start")
             }
+            Warning::NoFairRun { origin } => (
+                "no_fair_run",
+                origin,
+                "the inevitability is true in some state only because no run from there is fair",
+            ),
             Warning::TimeCannotDiverge { origin } => (
                 "time_cannot_diverge",
                 origin,

@@ -4,7 +4,7 @@ use ananke_checker::{Limit, Runs, Uncertified, Verdict};
 use serde::Serialize;
 
 use super::{Checked, Note, Place, Settings, Statistics, Trace, Value, format_seconds};
-use crate::base::not_checked;
+use crate::base::{FAIRNESS_ON_MAXIMAL_RUNS, not_checked};
 use crate::{Analysis, Blocked, Class, Diagnostic, Expected, Span, Spec};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -14,6 +14,9 @@ pub struct SpecReport {
     pub verdict: VerdictKind,
     pub class: Option<&'static str>,
     pub runs: &'static str,
+    /// The names of its fairness assumptions.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub under: Vec<String>,
     pub seconds: f64,
     /// `holds`, unless `@expect` says otherwise.
     pub expected: VerdictKind,
@@ -142,6 +145,12 @@ impl SpecReport {
             report.reason = Some(obstacle.reason);
         }
         match (verdict, &spec.query) {
+            (Verdict::Unsupported { .. }, _)
+                if checked.options.runs == Runs::Maximal && !spec.assumed.is_empty() =>
+            {
+                (report.verdict, report.reason) =
+                    (VerdictKind::Error, Some(FAIRNESS_ON_MAXIMAL_RUNS.to_owned()));
+            }
             (Verdict::Unknown(limit), _) => report.limit = Some(describe_limit(*limit).0),
             (Verdict::Value(values), _) => report.values = Value::all(spec, values),
             _ => {}
@@ -182,6 +191,7 @@ impl SpecReport {
             verdict,
             class: spec.class.map(Class::name),
             runs: runs_name(runs),
+            under: spec.under.iter().map(|(name, _)| name.clone()).collect(),
             seconds: 0.0,
             expected: match spec.attributes.expected {
                 Expected::Holds => VerdictKind::Holds,

@@ -8,6 +8,7 @@ use ananke_checker::{AbstractRun, Budget, Limit};
 use serde::{Deserialize, Serialize};
 
 use super::causes::Ending;
+use super::fairness::describe_assumption;
 use super::state::{Model, Naming};
 use super::{Edge, Place, Series, State, Step};
 use crate::{Analysis, Spec};
@@ -222,6 +223,9 @@ fn describe_arrival(
             "the last state attains the bound, or comes within 1 of it".to_owned()
         }
         (Some(Query::TightestBound { .. }), ..) => "this is the worst case".to_owned(),
+        (Some(Query::EarliestTime { .. }), ..) => {
+            "no run is faster, or none by as much as 1".to_owned()
+        }
         _ => "the run has reached the state in question".to_owned(),
     }
 }
@@ -248,6 +252,9 @@ impl Mark {
             }
             Claim::Stays => format!("from here {goal} stays true"),
             Claim::NeverComes => format!("from here {goal} never comes"),
+            Claim::MeetsAssumption | Claim::AvoidsPremise => {
+                describe_assumption(analysis, spec, mark)
+            }
             Claim::HoldsUnshown => format!("here {whole} holds, which this run does not show"),
             Claim::FailsUnshown => format!("here {whole} fails, which this run does not show"),
         };

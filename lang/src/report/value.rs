@@ -105,8 +105,14 @@ impl Value {
             _ => ("≤", "<"),
         };
         let is_response_time = matches!(query, Query::TightestBound { .. });
+        let is_earliest = matches!(query, Query::EarliestTime { .. });
         let (kind, text) = match value {
             evidence::Value::Intervals(intervals) => return Value::of_intervals(intervals),
+            Attained(_) if is_earliest => ("attained", "at"),
+            Never if is_earliest => ("never", "never: the goal cannot be reached"),
+            Unbounded if is_response_time => {
+                ("unbounded", "unbounded: the goal comes, but can take any time")
+            }
             Attained(_) | Fraction { is_attained: true, .. } => ("attained", weak),
             Approached(_) | Fraction { .. } => ("approached", strict),
             After(_) => ("after", "just after"),

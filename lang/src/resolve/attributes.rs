@@ -6,12 +6,21 @@ use ananke_syntax::tree::{self, Attribute, BinaryOp, ExprKind};
 use super::Resolver;
 use super::members::split_process;
 use super::unknown::suggest;
+use crate::base::FAIRNESS_ON_MAXIMAL_RUNS;
 use crate::base::spelling::{closest, list};
 use crate::hir::{ProcessRef, Spec};
 use crate::{Diagnostic, Expected, LINTS, Span};
 
-const SPEC_ATTRIBUTES: [&str; 7] =
-    ["abstraction", "players", "tolerate_zeno", "progress", "early_decision", "runs", "expect"];
+const SPEC_ATTRIBUTES: [&str; 8] = [
+    "abstraction",
+    "players",
+    "tolerate_zeno",
+    "progress",
+    "early_decision",
+    "runs",
+    "under",
+    "expect",
+];
 
 const ABSTRACTIONS: [(&str, Abstraction); 5] = [
     ("game", Abstraction::Game),
@@ -85,8 +94,16 @@ impl Resolver<'_> {
                 }
                 "progress" => self.progress(attribute, spec),
                 "players" => spec.players = Some((span, self.players(attribute))),
+                "under" => spec.under = Some((span, self.under(attribute))),
                 _ => self.unknown_attribute(attribute),
             }
+        }
+        if let Some((span, _)) = spec.under {
+            if spec.runs == Runs::Maximal && seen.contains(&"runs") {
+                let error = Diagnostic::error("invalid_attribute", span, FAIRNESS_ON_MAXIMAL_RUNS);
+                self.report(error.with_help("take out `@runs(maximal)`"));
+            }
+            spec.runs = Runs::Divergent;
         }
     }
 

@@ -25,6 +25,9 @@ const TYPES: [(&str, i32, i32); 5] = [
     ("int32_t", i32::MIN, i32::MAX),
 ];
 
+const FIRED: &str = "True just after a transition on the channel, or on one of the array: until the \
+    next transition, and until any time passes.";
+
 impl Resolver<'_> {
     pub(super) fn declare_builtins(&mut self) {
         self.context.scope = ScopeId::BUILTIN;
@@ -59,6 +62,9 @@ impl Resolver<'_> {
             let symbol = self.builtin(name, SymbolKind::Function, meaning, &before, &after);
             self.symbol_mut(symbol).docs = Some(docs.to_owned());
         }
+        let fired =
+            self.builtin("fired", SymbolKind::Function, Meaning::Fired, "bool ", "(chan &c)");
+        self.symbol_mut(fired).docs = Some(FIRED.to_owned());
     }
 
     fn builtin(

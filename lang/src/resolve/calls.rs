@@ -6,12 +6,17 @@ use ananke_syntax::tree::{self, ExprKind};
 use super::Resolver;
 use crate::base::spelling::count;
 use crate::hir::{Expr, Kind, Meaning, Parameter, ProcessRef, Ty};
-use crate::{Access, Diagnostic, Span, SymbolId};
+use crate::{Access, Diagnostic, ScopeId, Span, SymbolId};
 
 fn is_callable(meaning: &Meaning) -> bool {
     matches!(
         meaning,
-        Meaning::Function(_) | Meaning::Open | Meaning::Abs | Meaning::Math(..) | Meaning::Prop(_)
+        Meaning::Function(_)
+            | Meaning::Open
+            | Meaning::Abs
+            | Meaning::Math(..)
+            | Meaning::Fired
+            | Meaning::Prop(_)
     )
 }
 
@@ -36,6 +41,17 @@ impl Resolver<'_> {
                 let message = format!("`{}` is a process, not a value", self.quote(span));
                 let help = "name one of its locations or variables after a `.`";
                 return self.fail(Diagnostic::error("wrong_kind", span, message).with_help(help));
+            }
+            // Models call their flags `fired` too, which must not hide it.
+            ExprKind::Name(name)
+                if name.text == "fired"
+                    && self.lookup("fired", is_callable).is_some_and(|it| {
+                        matches!(self.program.meaning(it), Meaning::Value { .. })
+                    })
+                    && let Some(builtin) = self.index.member(ScopeId::BUILTIN, "fired") =>
+            {
+                self.refer(name, builtin, Access::Read);
+                (None, Some(builtin))
             }
             ExprKind::Name(name) => {
                 (None, self.use_name(name, Access::Read, "function", is_callable))
@@ -97,7 +113,10 @@ impl Resolver<'_> {
                 let operands = arguments.iter().map(|argument| self.number(argument));
                 Expr::new(Kind::Math(math, operands.collect()), ty, span)
             }
-            Meaning::Abs | Meaning::Math(..) => Expr::error(span),
+            Meaning::Fired if self.has_arguments(function, 1, arguments, span) => {
+                self.fired(&arguments[0], span)
+            }
+            Meaning::Abs | Meaning::Math(..) | Meaning::Fired => Expr::error(span),
             Meaning::Unsupported(construct) => {
                 self.skip(arguments, Expr::unsupported(construct, span))
             }

@@ -110,9 +110,12 @@ impl Resolver<'_> {
             },
             Kind::Prop(prop, _) if !self.program.props[*prop].varies => None,
             Kind::Assign(_) => Some("this is an assignment".to_owned()),
-            Kind::At(..) | Kind::Location(_) | Kind::Label(_) | Kind::Deadlock | Kind::Prop(..) => {
-                Some(format!("`{}` can change", self.quote(node.span)))
-            }
+            Kind::At(..)
+            | Kind::Location(_)
+            | Kind::Label(_)
+            | Kind::Deadlock
+            | Kind::Fired(_)
+            | Kind::Prop(..) => Some(format!("`{}` can change", self.quote(node.span))),
             _ => None,
         };
         let node = expr.find(|node| why(node).is_some())?;

@@ -38,8 +38,9 @@ impl Resolver<'_> {
             _ => return self.expr(expr),
         };
         let op_span = self.span(op_span);
+        use TemporalOp::{Inevitably, Possibly};
         let may_ask =
-            is_whole && matches!(op, Operator::Unary(TemporalOp::Inevitably) | Operator::LeadsTo);
+            is_whole && matches!(op, Operator::Unary(Inevitably | Possibly) | Operator::LeadsTo);
         let left = left.map(|left| self.condition(left));
         let bound = bound.map(|bound| self.time_bound(bound, may_ask));
         let temporal = Temporal { op, op_span, bound, left, right: self.condition(right) };
@@ -59,7 +60,8 @@ impl Resolver<'_> {
             }
             TimeBoundKind::Least if may_ask => Vec::new(),
             TimeBoundKind::Least => {
-                let message = "`[<=?]` can only follow an `A<>` or `-->` that is the whole spec";
+                let message =
+                    "`[<=?]` can only follow an `A<>`, `E<>` or `-->` that is the whole spec";
                 let error = Diagnostic::error("misplaced", span, message)
                     .with_help("it asks for a number, so it cannot be part of a formula");
                 vec![(Comparison::LessEqual, self.fail(error))]

@@ -12,6 +12,7 @@ mod clocks;
 mod comparison_chain;
 mod effects;
 mod expr;
+mod fairness;
 mod formulas;
 mod functions;
 mod gantt;
@@ -69,6 +70,8 @@ struct Resolver<'a> {
     running: FxHashSet<SymbolId>,
     has_broadcast: bool,
     props: Vec<PendingProp<'a>>,
+    /// The declarations that wait for the whole model.
+    fairness: Vec<(FileId, SymbolId, &'a tree::Fairness)>,
     /// How many props are being resolved, each using the next.
     open_props: usize,
     /// Every global declaration, for a use that comes too early.
@@ -106,7 +109,7 @@ enum Site {
     Invariant,
     Sync,
     Initially,
-    /// A spec or a prop.
+    /// A spec, a prop or a fairness assumption.
     Query,
 }
 
@@ -146,6 +149,7 @@ pub fn resolve(loaded: &Loaded, request: &Request) -> Resolved {
         running: FxHashSet::default(),
         has_broadcast: false,
         props: Vec::new(),
+        fairness: Vec::new(),
         open_props: 0,
         globals: FxHashMap::default(),
     };
@@ -212,6 +216,7 @@ impl<'a> Resolver<'a> {
             ItemKind::SyncVector(vector) => self.sync_vector(vector),
             ItemKind::Prop(prop) => self.declare_prop(item, prop),
             ItemKind::UpdateHook(hook) => self.update_hook(hook),
+            ItemKind::Fairness(fairness) => self.declare_fairness(item, fairness),
             _ => {
                 let mut declarations = std::mem::take(&mut self.program.declarations);
                 let spoiler = self.declaration(item, &mut declarations);

@@ -28,6 +28,7 @@ impl Resolver<'_> {
                 let value = self.expr(operand);
                 self.sum(vec![Term { negated: op == UnaryOp::Negate, value }], span)
             }
+            UnaryOp::Often => self.misplaced_often(self.span(op_span), operand),
             _ => self.step(op, op_span, operand, span),
         }
     }

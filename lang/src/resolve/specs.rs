@@ -19,7 +19,7 @@ impl<'a> Resolver<'a> {
             parameters: Vec::new(),
             formula: Expr::error(self.span(item.span)),
             quantifiers: (false, false),
-            has_deadlock: false,
+            is_about_moves: false,
             size: 0,
             varies: false,
             error: None,
@@ -55,15 +55,15 @@ impl<'a> Resolver<'a> {
             (formula, size) = (self.fail(error), 0);
         }
         let props = &self.program.props;
-        let is_deadlock = |expr: &Expr| match expr.kind {
-            Kind::Prop(other, _) => props[other].has_deadlock,
-            ref other => matches!(other, Kind::Deadlock),
+        let is_about_moves = |expr: &Expr| match expr.kind {
+            Kind::Prop(other, _) => props[other].is_about_moves,
+            ref other => matches!(other, Kind::Deadlock | Kind::Fired(_)),
         };
         self.program.props[position] = Prop {
             symbol,
             parameters,
             quantifiers: quantifiers(props, &formula),
-            has_deadlock: formula.find(is_deadlock).is_some(),
+            is_about_moves: formula.find(is_about_moves).is_some(),
             size,
             varies: self.first_variable(&formula).is_some(),
             formula,
@@ -92,7 +92,7 @@ impl<'a> Resolver<'a> {
         self.resolve_prop(position);
         let prop = &self.program.props[position];
         let (parameters, ty) = (prop.parameters.clone(), Ty::Bool.join(&prop.formula.ty));
-        let (depth, is_spec_only) = (prop.formula.depth, prop.has_deadlock || ty == Ty::Temporal);
+        let (depth, is_spec_only) = (prop.formula.depth, prop.is_about_moves || ty == Ty::Temporal);
         self.first_error = self.first_error.take().or_else(|| prop.error.clone());
         if is_spec_only && self.context.site != Site::Query {
             return self.misplaced(span, &format!("`{name}` is about runs, so it"));
@@ -112,6 +112,7 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn specs(&mut self, loaded: &Loaded, request: &Request) {
         (0..self.props.len()).for_each(|position| self.resolve_prop(position));
+        self.resolve_fairness();
         let is_uppaal = self.sources[FileId::ROOT].format.is_uppaal();
         let runs = if is_uppaal { Runs::Maximal } else { Runs::Divergent };
         for &id in &loaded.specs {
@@ -153,6 +154,7 @@ impl<'a> Resolver<'a> {
             runs,
             progress: None,
             players: None,
+            under: None,
             approximations: Vec::new(),
             settings: Vec::new(),
             allowed: Vec::new(),

@@ -11,12 +11,12 @@ fn labels(marked: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn exactly(marked: &str, expected: &[&str]) {
+pub fn exactly(marked: &str, expected: &[&str]) {
     assert_eq!(labels(marked), expected, "{marked}");
 }
 
 #[track_caller]
-fn check(marked: &str, offered: &[&str], withheld: &[&str]) {
+pub fn check(marked: &str, offered: &[&str], withheld: &[&str]) {
     let labels = labels(marked);
     let has = |label: &&str| labels.iter().any(|it| it == label);
     assert!(offered.iter().all(has) && !withheld.iter().any(has), "{marked}\n{labels:?}");

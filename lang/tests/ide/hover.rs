@@ -8,7 +8,7 @@ fn hover(marked: &str) -> Option<ide::Markup> {
 }
 
 #[track_caller]
-fn check(marked: &str, expected: &[&str]) {
+pub fn check(marked: &str, expected: &[&str]) {
     let text = hover(marked).expect("there is a hover").to_plain();
     assert!(expected.iter().all(|part| text.contains(part)), "{text}");
 }

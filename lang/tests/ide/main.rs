@@ -1,6 +1,7 @@
 //! The editor's features, on marked-up source: `$0` is the cursor.
 
 mod completion;
+mod fairness;
 mod hover;
 mod navigation;
 mod prefixes;

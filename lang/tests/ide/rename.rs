@@ -2,7 +2,7 @@ use ananke_lang::{FileId, ide};
 
 use crate::{Library, MODEL, at_cursor, in_model};
 
-fn rename(marked: &str, name: &str) -> Result<String, String> {
+pub fn rename(marked: &str, name: &str) -> Result<String, String> {
     let (analysis, cursor) = at_cursor(marked);
     let (symbol, _) = ide::renamable(&analysis, cursor)?.expect("there is a name");
     let mut text = analysis.sources[FileId::ROOT].text.to_string();

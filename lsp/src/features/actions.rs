@@ -48,6 +48,16 @@ pub fn actions(snapshot: &Snapshot, params: CodeActionParams) -> Option<CodeActi
     }
     let mut checks = Vec::new();
     for (index, spec) in view.specs().filter(|(_, spec)| is_hit(view.in_root(spec.span))) {
+        let notes = view.report(index).into_iter().flat_map(|report| report.notes);
+        let fixes =
+            notes.filter_map(|note| ide::assume_fairness(view.analysis, spec, &note.assumptions));
+        actions.extend(fixes.map(|fix| CodeAction {
+            edit: Some(view.edit(&fix.edits)),
+            title: fix.title,
+            kind: Some(CodeActionKind::QUICKFIX),
+            command: Some(command(view, "Verify", VERIFY, json!({"spec": spec.name}))),
+            ..CodeAction::default()
+        }));
         actions.extend(ide::tightest_bound(view.analysis, spec).map(|bound| CodeAction {
             title: "Find the tightest time bound".to_owned(),
             kind: Some(CodeActionKind::REFACTOR),

@@ -102,7 +102,7 @@ fn kind(kind: CompletionKind) -> CompletionItemKind {
         CompletionKind::Symbol(Function) => CompletionItemKind::FUNCTION,
         CompletionKind::Symbol(Template | Process) => CompletionItemKind::CLASS,
         CompletionKind::Symbol(Location | Label) => CompletionItemKind::ENUM_MEMBER,
-        CompletionKind::Symbol(Prop | Spec) => CompletionItemKind::PROPERTY,
+        CompletionKind::Symbol(Prop | Fairness | Spec) => CompletionItemKind::PROPERTY,
         CompletionKind::Keyword => CompletionItemKind::KEYWORD,
         CompletionKind::Operator => CompletionItemKind::OPERATOR,
         CompletionKind::Snippet => CompletionItemKind::SNIPPET,

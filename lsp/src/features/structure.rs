@@ -146,7 +146,7 @@ fn kind(kind: HeadingKind) -> SymbolKind {
         HeadingKind::Symbol(Template) => SymbolKind::CLASS,
         HeadingKind::Symbol(Process) => SymbolKind::OBJECT,
         HeadingKind::Symbol(Location | Label) => SymbolKind::ENUM_MEMBER,
-        HeadingKind::Symbol(Prop) => SymbolKind::BOOLEAN,
+        HeadingKind::Symbol(Prop | Fairness) => SymbolKind::BOOLEAN,
         HeadingKind::Symbol(Spec) => SymbolKind::PROPERTY,
     }
 }

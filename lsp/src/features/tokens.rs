@@ -109,6 +109,6 @@ fn of_symbol(kind: SymbolKind, is_parameter: bool) -> (&'static str, Option<&'st
         SymbolKind::Function => ("function", None),
         SymbolKind::Template | SymbolKind::Process => ("class", None),
         SymbolKind::Location | SymbolKind::Label => ("enumMember", None),
-        SymbolKind::Prop | SymbolKind::Spec => ("macro", None),
+        SymbolKind::Prop | SymbolKind::Fairness | SymbolKind::Spec => ("macro", None),
     }
 }

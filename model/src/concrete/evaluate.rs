@@ -46,6 +46,7 @@ impl Moment<'_> {
                 Ok(!decisive)
             }
             Condition::Deadlock => Ok(deadlocked),
+            Condition::Fired(_) => unreachable!("events are observed first"),
         }
     }
 

@@ -71,7 +71,7 @@ pub enum End {
 pub struct Mark {
     /// How many steps come before it: 0 is the initial state.
     pub after: usize,
-    /// The operator's.
+    /// The operator's, or the assumption's.
     pub origin: Origin,
     pub claim: Claim,
 }
@@ -94,9 +94,18 @@ pub enum Claim {
     HoldsUnshown,
     /// The operator fails here, and this trace does not show why.
     FailsUnshown,
+    /// Of a fairness assumption: its goal is true here, in each round of the loop or for ever.
+    MeetsAssumption,
+    /// Of a fairness assumption: its premise is never true from here on.
+    AvoidsPremise,
 }
 
 impl Claim {
+    /// Whether it takes a whole run to show it.
+    pub fn is_endless(self) -> bool {
+        matches!(self, Claim::Stays | Claim::NeverComes)
+    }
+
     pub fn is_unshown(self) -> bool {
         matches!(self, Claim::HoldsUnshown | Claim::FailsUnshown)
     }

@@ -58,6 +58,10 @@ impl Layout<'_> {
                 self.space_parameters(&prop.parameters);
                 self.space_exprs([&prop.formula]);
             }
+            ItemKind::Fairness(fairness) => {
+                self.touch(self.after(fairness.name.span));
+                self.space_exprs([&fairness.formula]);
+            }
             ItemKind::Spec(spec) => self.space_spec(spec),
             ItemKind::Unsupported(_)
             | ItemKind::Progress(_)
@@ -232,8 +236,8 @@ impl Layout<'_> {
             ExprKind::Unary { op_span, .. } => {
                 let operand = self.after(*op_span);
                 let (op, next) = (self.word(operand - 1), self.word(operand));
-                let would_merge =
-                    op == "not" || op.ends_with(['+', '-']) && next.starts_with(['+', '-']);
+                let would_merge = matches!(op, "not" | "often")
+                    || op.ends_with(['+', '-']) && next.starts_with(['+', '-']);
                 self.gaps[operand].space = Some(would_merge);
             }
             ExprKind::Quantified { .. } => {

@@ -40,6 +40,7 @@ pub(super) struct Cursor<'t> {
     /// Set by an error that shows that a brace is missing nearby, until another error shows which.
     pub braces_unbalanced: bool,
     pub in_formula: bool,
+    pub in_fairness: bool,
     pub nesting: Nesting,
     pub dialect: &'t mut Dialect,
     pub checkpoints: Vec<Checkpoint>,

@@ -223,6 +223,7 @@ fn operand<'t>(
 fn prefix_operator(cursor: &mut Cursor) -> Option<(UnaryOp, Span)> {
     let op = match cursor.kind(0) {
         Not => UnaryOp::Not,
+        Name if cursor.at_often() => UnaryOp::Often,
         Operator(BinaryOp::Subtract) => UnaryOp::Negate,
         Operator(BinaryOp::Add) => UnaryOp::Plus,
         Increment => UnaryOp::PreIncrement,
@@ -257,6 +258,7 @@ fn at_spawn(cursor: &Cursor) -> bool {
 fn leaf(cursor: &mut Cursor) -> Option<Expr> {
     let kind = match cursor.kind(0) {
         Name if cursor.in_formula && at_misspelt_operator(cursor).is_some() => return None,
+        Name if cursor.at_often() => return None,
         Name if cursor.kind(1) == Name && (at_freeze(cursor) || at_spawn(cursor)) => return None,
         Name if cursor.at_binder("sum") || cursor.at_binder("foreach") || !cursor.at_name() => {
             return None;

@@ -204,6 +204,7 @@ impl Fragments {
                 recovering: false,
                 failed_at: None,
                 in_formula: false,
+                in_fairness: false,
                 nesting: Nesting { limit, ..Nesting::default() },
                 dialect,
                 checkpoints: Vec::new(),

@@ -197,6 +197,23 @@ fn formulas<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
         .map(|((name, parameters), formula)| {
             ItemKind::Prop(Prop { name, parameters: parameters.unwrap_or_default(), formula })
         });
+    let fairness = attempt(|cursor| {
+        cursor.at_fairness().then(|| {
+            (cursor.recovering, cursor.in_fairness) = (false, true);
+            cursor.bump();
+        })
+    })
+    .ignore_then(new_name("a name for the assumption"))
+    .then_ignore(always(|cursor| {
+        if cursor.expect(Colon, "after the name of the assumption").is_none() {
+            cursor.eat(Equals);
+        }
+    }))
+    .then(in_formula(types.expression.clone().terminated("the assumption")))
+    .finish(|(name, formula), cursor| {
+        cursor.in_fairness = false;
+        ItemKind::Fairness(tree::Fairness { name, formula })
+    });
     let content = when(|cursor| !cursor.at(CloseBrace)).ignore_then(in_formula(query)).or_not();
     let embedded = token_when(|cursor| cursor.at_word("query") && cursor.kind(1) == OpenBrace)
         .ignore_then(token(OpenBrace))
@@ -206,7 +223,7 @@ fn formulas<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
             cursor.recovering = false;
             spec.map_or(ItemKind::Ignored, ItemKind::Spec)
         });
-    choice((spec, prop, embedded)).boxed()
+    choice((spec, prop, fairness, embedded)).boxed()
 }
 
 /// `a, b < c`, as groups of equal priority.

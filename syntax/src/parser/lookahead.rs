@@ -73,12 +73,40 @@ impl Cursor<'_> {
         self.at_word("spec") && self.kind(1) == Name && self.kind(2) == Colon
     }
 
+    /// At the word `fairness`, unless it is a type, of this file or another, that declares a name.
+    pub fn at_fairness(&self) -> bool {
+        let declares = self.kind(1) == Name
+            && matches!(self.kind(2), Semicolon | Comma | OpenBracket | OpenParen | Equals)
+            && !matches!(self.text(3), "often" | "forall");
+        self.at_word("fairness")
+            && (self.at_global_declaration()
+                || self.at_keyword("fairness")
+                    && !declares
+                    && !matches!(self.kind(1), Equals | Arrow | OpenParen))
+    }
+
+    /// At `often` before its operand. Outside an assumption, only where it cannot be a name.
+    pub fn at_often(&self) -> bool {
+        self.in_formula
+            && self.at_word("often")
+            && match self.kind(1) {
+                Name if self.in_fairness => self.text(1) != "xor",
+                Name => {
+                    !matches!(self.text(1), "U" | "W" | "xor" | "under") && !self.starts_line(1)
+                }
+                OpenParen => self.in_fairness,
+                next => {
+                    matches!(next, Not | Forall | Exists | True | False | Integer | Temporal(_))
+                }
+            }
+    }
+
     /// At what can only begin a declaration outside every template.
     pub fn at_global_declaration(&self) -> bool {
         match self.kind(0) {
             Process | System | End => true,
             Name => match self.text(0) {
-                "spec" => self.at_spec(),
+                "spec" | "fairness" => self.kind(1) == Name && self.kind(2) == Colon,
                 "prop" => self.at_keyword("prop") && self.kind(1) == Name && !self.starts_line(1),
                 "import" => self.kind(1) == String && self.kind(2) != OpenBrace,
                 "query" => self.kind(1) == OpenBrace && self.at_margin() && !self.at_in_list(),

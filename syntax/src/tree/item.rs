@@ -42,6 +42,7 @@ pub enum ItemKind {
     Initially(Expr),
     UpdateHook(UpdateHook),
     Prop(Prop),
+    Fairness(Fairness),
     Spec(Spec),
     Unsupported(Unsupported),
     /// `progress { measure; ... }`.
@@ -132,6 +133,13 @@ pub struct UpdateHook {
 pub struct Prop {
     pub name: Name,
     pub parameters: Vec<Parameter>,
+    pub formula: Expr,
+}
+
+/// `fairness name: formula;`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fairness {
+    pub name: Name,
     pub formula: Expr,
 }
 

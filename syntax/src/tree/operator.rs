@@ -28,6 +28,8 @@ pub enum UnaryOp {
     PreDecrement,
     PostIncrement,
     PostDecrement,
+    /// Of a fairness assumption.
+    Often,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

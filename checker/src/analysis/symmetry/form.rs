@@ -69,7 +69,8 @@ impl<'a> TermInterner<'a> {
     }
 
     /// Only conditions may trade places, as they are read in one state. A temporal operand follows
-    /// runs on which members are sorted again and again, so it must be unchanged by itself.
+    /// runs on which members are sorted again and again, so it must be unchanged by itself, and so
+    /// must each fairness assumption.
     fn tctl(&mut self, formula: &Tctl) -> Option<Form> {
         let (tag, detail) = match formula {
             Tctl::State(condition) => return self.node(Node::Condition(condition), None),
@@ -88,6 +89,9 @@ impl<'a> TermInterner<'a> {
         let (mut free, mut fixed) = (free?, fixed?);
         free.sort_unstable();
         fixed.push(detail);
+        for condition in formula.assumptions().iter().flat_map(|it| it.conditions()) {
+            fixed.push(self.node(Node::Condition(condition), None)?);
+        }
         self.term((tag, fixed), free)
     }
 
@@ -215,6 +219,7 @@ fn condition_head(condition: &Condition) -> Head {
         Condition::All(_) => ("all", vec![]),
         Condition::Any(_) => ("any", vec![]),
         Condition::Deadlock => ("deadlock", vec![]),
+        Condition::Fired(_) => unreachable!("events are observed first"),
     }
 }
 

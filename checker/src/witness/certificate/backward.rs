@@ -2,18 +2,16 @@
 //!
 //! A subformula is evaluated for the one value that is wanted of it, and only where that is sure.
 
-use ananke_certify::format::{Claim, Proof};
+use ananke_certify::format::Proof;
 
 use super::exits::{Exits, hint};
+use super::prover::{HORIZON, Prover, Set, whole};
 use super::writer::{Numbered, Writer};
-use crate::dbm::{Constraint, Federation, Zone, encode};
+use crate::dbm::{Federation, Zone};
 use crate::fixpoint::{Sets, Solver, Zones};
 use crate::model::Condition;
 use crate::tctl::{RunKind, Tctl};
-use crate::zone_graph::{InitialState, PathConstraint, Result, ZoneGraph};
-
-/// Any time will do that no run outlasts, and a larger one makes no more zones.
-const HORIZON: i64 = 1 << 38;
+use crate::zone_graph::{InitialState, Result, ZoneGraph};
 
 /// Claims that the formula is true, and whether they cover every initial state, or else one.
 pub(crate) fn from_fixpoints(
@@ -60,54 +58,7 @@ pub(crate) fn from_fixpoints(
     Ok((writer.finish(&mut at, initial), covers))
 }
 
-struct Prover<'a> {
-    solver: &'a Solver<'a, i64>,
-    /// By node, without the formula's clocks.
-    exits: Sets<i64>,
-    writer: Writer<'a>,
-    /// Each with its node.
-    claims: Vec<(usize, Claim)>,
-}
-
-type Set = Federation<i64>;
-
-fn whole(zones: &Zones<i64>) -> Sets<i64> {
-    zones.iter().cloned().map(Federation::from_iter).collect()
-}
-
-fn with_free_clock(set: &Set) -> Set {
-    set.zones().iter().map(Zone::with_free_clock).collect()
-}
-
-/// With one more clock, which is beyond the bound.
-fn late(set: &Set, time: i64, is_strict: bool) -> Set {
-    let late = |zone: &Zone<i64>| {
-        let is_late = Constraint::new(0, zone.dim(), encode(-time, is_strict));
-        zone.with_free_clock().constrained(&[is_late])
-    };
-    set.zones().iter().filter_map(late).collect()
-}
-
 impl Prover<'_> {
-    fn each(&self, sets: &[Set], change: impl Fn(&Set) -> Set + Sync) -> Sets<i64> {
-        self.solver.map(sets.iter().collect(), change)
-    }
-
-    fn pairwise(&self, left: &[Set], right: &[Set], op: fn(&Set, &Set) -> Set) -> Sets<i64> {
-        self.solver.map(left.iter().zip(right).collect(), |(left, right)| op(left, right))
-    }
-
-    fn claim(&mut self, operator: u32, rank: usize, node: usize, set: &Set) {
-        for zone in set.zones() {
-            let claim = Claim { operator, zone: self.writer.zone(zone), rank: rank as u32 };
-            self.claims.push((node, claim));
-        }
-    }
-
-    fn claim_all(&mut self, operator: u32, sets: &[Set]) {
-        sets.iter().enumerate().for_each(|(node, set)| self.claim(operator, 0, node, set));
-    }
-
     /// The part of `context` where the claims, to which this adds, give the formula the value.
     fn prove(
         &mut self,
@@ -118,14 +69,7 @@ impl Prover<'_> {
     ) -> Result<Sets<i64>> {
         let (solver, mut operands) = (self.solver, formula.children());
         match formula.0 {
-            Tctl::State(it) if formula.0.reads_deadlock() && !self.exits.is_empty() => {
-                let truth =
-                    solver.condition(&if value { it.clone() } else { !it.clone() }, context)?;
-                Ok(self.pairwise(&truth, &self.before_exits(frozen), Set::minus))
-            }
-            Tctl::State(it) => {
-                solver.condition(&if value { it.clone() } else { !it.clone() }, context)
-            }
+            Tctl::State(it) => self.condition(it, value, context, frozen),
             Tctl::Not(_) => self.prove(operands[0], !value, context, frozen),
             Tctl::All(_) | Tctl::Any(_) => {
                 // `open` is where the operands so far leave the junction unsettled.
@@ -154,38 +98,19 @@ impl Prover<'_> {
             Tctl::Until { .. } | Tctl::Always { .. } => {
                 let scope = solver.scope_of(formula.0, context, frozen)?;
                 let proved = operands.into_iter().map(|it| self.prove(it, value, &scope, frozen));
-                let proved = proved.collect::<Result<Vec<_>>>()?;
-                Ok(match value {
-                    true => {
-                        let sure = self.some_run(formula, proved, &scope, context)?;
-                        self.pairwise(&sure, &whole(context), Set::intersection)
+                let mut proved = proved.collect::<Result<Vec<_>>>()?;
+                let found = match (value, formula.0.assumptions().is_empty()) {
+                    (true, true) => self.some_run(formula, proved, &scope, context)?,
+                    (true, false) => {
+                        self.some_fair_run(formula, proved.remove(0), &scope, frozen)?
                     }
-                    false => {
-                        let doubtful = self.no_run(formula, proved, &scope, frozen)?;
-                        self.pairwise(&whole(context), &doubtful, Set::minus)
-                    }
-                })
+                    (false, true) => self.no_run(formula, proved, &scope, frozen)?,
+                    (false, false) => self.no_fair_run(formula, &proved[0], &scope, frozen)?,
+                };
+                let select = if value { Set::intersection } else { Set::minus };
+                Ok(self.pairwise(&whole(context), &found, select))
             }
         }
-    }
-
-    /// From where a delay leads to an exit, so that `deadlock` may be undefined.
-    fn before_exits(&self, frozen: usize) -> Sets<i64> {
-        let graph = self.solver.graph;
-        self.solver.map(self.exits.iter().enumerate().collect(), |(node, exits)| {
-            let Some(first) = exits.zones().first() else { return Set::default() };
-            let valid = graph.valid_part(node, &Zone::universe(first.dim()));
-            let path = PathConstraint::new(valid, graph.timing(node).delays);
-            let before = path.map(|it| it.time_bck_all(exits.clone())).unwrap_or_default();
-            (0..frozen).fold(before, |it, _| with_free_clock(&it))
-        })
-    }
-
-    /// Ranks are the rounds of a least fixpoint.
-    fn ranked(&mut self, operator: u32, allowed: Sets<i64>, goal: Sets<i64>) -> Result<Sets<i64>> {
-        let solver = self.solver;
-        let mut log = |round, node, set: &Set| self.claim(operator, round, node, set);
-        solver.reachable_bck(allowed, goal, Some(&mut log))
     }
 
     /// Claims the operator, and says where. Its operands are true in `proved`.
@@ -203,10 +128,9 @@ impl Prover<'_> {
         };
         let staying = solver.gfp(solver.valid(hold), scope, runs, context)?;
         if runs == RunKind::Divergent {
-            let timed = self.each(&staying, with_free_clock);
-            self.ranked(operator, timed, self.each(&staying, |set| late(set, 1, false)))?;
+            self.claim_divergence(operator, &staying)?;
         } else {
-            self.claim_all(operator, &staying);
+            self.claim_all(operator, 0, &staying);
         }
         Ok(staying)
     }
@@ -226,25 +150,19 @@ impl Prover<'_> {
             Tctl::Always { runs, .. } => (last.clone(), solver.gfp(last, scope, runs, scope)?),
             _ => (solver.union(self.pairwise(&valid, &proved[0], Set::minus), &last), last),
         };
-        let exits = self
-            .each(&self.exits, |set| (0..frozen).fold(set.clone(), |it, _| with_free_clock(&it)));
-        let doubtful = solver.reachable_bck(allowed.clone(), solver.union(goal, &exits), None)?;
+        let doubtful = self.doubtful(&allowed, goal, frozen)?;
         let sure = self.pairwise(&valid, &doubtful, Set::minus);
         let passing = self.pairwise(&allowed, &doubtful, Set::minus);
         match formula {
             Tctl::Always { runs: RunKind::Divergent, .. } => {
-                let goal = self.each(&passing, |set| late(set, HORIZON, true));
-                let too_late =
-                    solver.reachable_bck(self.each(&passing, with_free_clock), goal, None)?;
-                let in_time =
-                    self.pairwise(&self.each(&sure, with_free_clock), &too_late, Set::minus);
-                self.claim_all(operator, &in_time);
+                let in_time = self.in_time(&sure, &passing)?;
+                self.claim_all(operator, 0, &in_time);
             }
             Tctl::Always { .. } => {
-                self.claim_all(operator, &self.pairwise(&sure, &passing, Set::minus));
+                self.claim_all(operator, 0, &self.pairwise(&sure, &passing, Set::minus));
                 self.count_steps(operator, passing);
             }
-            _ => self.claim_all(operator, &sure),
+            _ => self.claim_all(operator, 0, &sure),
         }
         Ok(doubtful)
     }

@@ -5,7 +5,9 @@
 
 mod backward;
 mod exits;
+mod fairness;
 mod forward;
+mod prover;
 mod writer;
 
 pub(crate) use backward::from_fixpoints;

@@ -1,7 +1,7 @@
 //! The tables of one proof, as they fill.
 
 use ananke_certify::format::{self, Claim, Layout, Proof};
-use ananke_certify::{Names, Numbers};
+use ananke_certify::{FairOperators, Names, Numbers};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -19,7 +19,7 @@ pub(crate) struct Numbered<'a>(pub &'a Tctl, pub u32);
 
 impl<'a> Numbered<'a> {
     pub fn children(self) -> Vec<Numbered<'a>> {
-        let mut next = self.1 + is_operator(self.0);
+        let mut next = self.1 + own_operators(self.0);
         let mut children = Vec::new();
         for child in self.0.children() {
             children.push(Numbered(child, next));
@@ -29,12 +29,16 @@ impl<'a> Numbered<'a> {
     }
 }
 
-fn is_operator(formula: &Tctl) -> u32 {
-    matches!(formula, Tctl::Until { .. } | Tctl::Always { .. }).into()
+/// How many numbers its outermost operator takes.
+fn own_operators(formula: &Tctl) -> u32 {
+    match formula.assumptions().len() {
+        0 => matches!(formula, Tctl::Until { .. } | Tctl::Always { .. }).into(),
+        assumptions => FairOperators::count(assumptions) as u32,
+    }
 }
 
 fn operators(formula: &Tctl) -> u32 {
-    is_operator(formula) + formula.children().map(operators).sum::<u32>()
+    own_operators(formula) + formula.children().map(operators).sum::<u32>()
 }
 
 pub(super) struct Writer<'a> {

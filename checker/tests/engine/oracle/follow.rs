@@ -2,7 +2,7 @@
 
 use ananke_checker::Runs;
 use ananke_checker::evidence::{Claim, End, State, Time, Trace};
-use ananke_checker::model::{Formula, Origin};
+use ananke_checker::model::{Assumption, Formula, Origin};
 
 use super::{Node, Oracle, UNFROZEN};
 use crate::campaign::ensure;
@@ -13,6 +13,7 @@ pub struct Follower<'a> {
     oracle: &'a Oracle,
     trace: &'a Trace,
     frozen_at: Vec<Time>,
+    fairness: Vec<Assumption>,
 }
 
 pub fn on_one_grid(values: &[Time]) -> (Vec<i128>, i128) {
@@ -23,7 +24,7 @@ pub fn on_one_grid(values: &[Time]) -> (Vec<i128>, i128) {
 impl<'a> Follower<'a> {
     pub fn new(oracle: &'a Oracle, trace: &'a Trace) -> Follower<'a> {
         let frozen_at = oracle.frozen_clocks().map(|_| Time::from(-UNFROZEN)).collect();
-        Follower { oracle, trace, frozen_at }
+        Follower { oracle, trace, frozen_at, fairness: Vec::new() }
     }
 
     fn instant(&self, steps: usize) -> Time {
@@ -43,8 +44,23 @@ impl<'a> Follower<'a> {
         let mut clocks = self.clocks(steps, delay);
         clocks.extend(ceilings.tick.map(|_| (self.instant(steps) + delay).fract()));
         let (numerators, grid) = on_one_grid(&clocks);
-        let node =
-            Node { locations, cells: cells.to_vec(), region: ceilings.region(&numerators, grid) };
+        let mut node = Node {
+            locations,
+            cells: cells.to_vec(),
+            region: ceilings.region(&numerators, grid),
+            fired: None,
+        };
+        let semantics = &self.oracle.semantics;
+        if semantics.has_events
+            && delay == Time::ZERO
+            && let Some(sender) = self.trace.steps[..steps].last().and_then(|it| it.edges.first())
+            && let Some(place) =
+                semantics.network.processes[sender.process].edges[sender.edge].action.channel()
+        {
+            let before =
+                Node { cells: self.trace.state_after(steps - 1).cells.to_vec(), ..node.clone() };
+            node.fired = semantics.at(&before).number(place).ok();
+        }
         let id = self.oracle.index.get(&node).copied();
         id.ok_or_else(|| format!("the state {delay} after step {steps} is unreachable"))
     }
@@ -127,7 +143,9 @@ impl<'a> Follower<'a> {
     /// Whether the trace, from the state after `from` steps, shows that `formula` has this truth.
     /// What needs other runs is taken from the oracle, if the trace admits to being partial.
     pub fn shows(&self, formula: &Formula, truth: bool, from: usize, runs: Runs) -> bool {
-        let labels = |formula: &Formula| self.oracle.label(formula, runs);
+        let labels = |formula: &Formula| {
+            self.oracle.label(&Formula::under(self.fairness.clone(), formula.clone()), runs)
+        };
         if !self.node(from, Time::ZERO).is_ok_and(|id| labels(formula)[id] == truth) {
             return false;
         }
@@ -173,6 +191,9 @@ impl<'a> Follower<'a> {
                     temporal.iter().filter(|part| self.shows(part, truth, from, runs)).count();
                 shown == temporal.len() || (shown > 0 && self.trace.partial)
             }
+            (Formula::Under(fairness, f), _) => {
+                Follower { fairness: fairness.clone(), ..self.clone() }.shows(f, truth, from, runs)
+            }
             (Formula::Freeze(clock, f), _) => {
                 let mut inner = self.clone();
                 inner.frozen_at[clock.0 - self.oracle.frozen_clocks().start] = self.instant(from);
@@ -206,7 +227,28 @@ impl<'a> Follower<'a> {
             }
             _ => return Err("the run does not go on for ever".to_owned()),
         }
+        self.fairness.iter().try_for_each(|assumption| self.meets(assumption))?;
         Ok(path)
+    }
+
+    /// Checks that what repeats is fair, and that a mark shows why.
+    fn meets(&self, assumption: &Assumption) -> Result<(), String> {
+        let end = self.trace.steps.len();
+        let (start, repeated) = match self.trace.end {
+            End::Loop { start, .. } => (start, self.path(start, end)?),
+            _ => (end, self.oracle.waiting(self.node(end, Time::ZERO)?).collect()),
+        };
+        let [premise, goal] = assumption.conditions().map(|it| self.oracle.condition(it).certainly);
+        let mark =
+            self.trace.marks.iter().find(|it| it.origin == assumption.origin && it.after >= start);
+        let mark = mark.ok_or("an assumption has no mark")?;
+        let is_met = match mark.claim {
+            Claim::MeetsAssumption if start == end => repeated.iter().all(|&id| goal[id]),
+            Claim::MeetsAssumption => goal[self.node(mark.after, Time::ZERO)?],
+            _ => repeated.iter().all(|&id| !premise[id]),
+        };
+        ensure!(is_met, "{mark:?} is not so");
+        Ok(())
     }
 }
 
@@ -216,6 +258,6 @@ fn not(formula: &Formula) -> Formula {
 
 pub fn is_temporal(formula: &Formula) -> bool {
     use Formula::*;
-    !matches!(formula, State(_) | Not(_) | All(_) | Any(_) | Freeze(..))
+    !matches!(formula, State(_) | Not(_) | All(_) | Any(_) | Freeze(..) | Under(..))
         || formula.operands().into_iter().any(is_temporal)
 }

@@ -1,7 +1,7 @@
 //! Labels each region with the formulas that are true in it, in Kleene's three values.
 
 use ananke_checker::Runs;
-use ananke_checker::model::Formula;
+use ananke_checker::model::{Assumption, Condition, Formula};
 
 use super::{Arc, Oracle, Validity, is_temporal};
 
@@ -59,6 +59,10 @@ impl Oracle {
 
     /// Whether each condition in the formula has a value in every node.
     pub fn is_defined(&self, formula: &Formula) -> bool {
+        if let Formula::Under(assumptions, body) = formula {
+            let mut conditions = assumptions.iter().flat_map(Assumption::conditions);
+            return conditions.all(|it| self.condition(it).is_defined()) && self.is_defined(body);
+        }
         if is_temporal(formula) {
             return formula.operands().into_iter().all(|operand| self.is_defined(operand));
         }
@@ -66,7 +70,26 @@ impl Oracle {
     }
 
     pub fn truths(&self, formula: &Formula, runs: Runs, beyond: Beyond) -> Truths {
-        let of = |formula: &Formula| self.truths(formula, runs, beyond);
+        self.truths_under(&[], formula, runs, beyond)
+    }
+
+    pub fn condition(&self, condition: &Condition) -> Truths {
+        let values = (self.nodes.iter().zip(&self.deadlock))
+            .map(|(node, &deadlock)| self.semantics.at(node).holds(condition, deadlock).ok());
+        let (certainly, possibly) =
+            values.map(|value| (value == Some(true), value != Some(false))).unzip();
+        Truths { certainly, possibly }
+    }
+
+    /// `fairness` has the premise and the goal of each assumption.
+    fn truths_under(
+        &self,
+        fairness: &[[Truths; 2]],
+        formula: &Formula,
+        runs: Runs,
+        beyond: Beyond,
+    ) -> Truths {
+        let of = |formula: &Formula| self.truths_under(fairness, formula, runs, beyond);
         let everywhere = || {
             let all = vec![true; self.nodes.len()];
             Truths { certainly: all.clone(), possibly: all }
@@ -85,19 +108,20 @@ impl Oracle {
             possibly: self.until(&stay.possibly, escapes(&stay, goal.possibly)),
         };
         let always = |stay: Truths| {
-            let ends = self.ends(&stay.certainly, runs);
-            let possible =
-                if stay.is_defined() { ends.clone() } else { self.ends(&stay.possibly, runs) };
+            let strict = Vec::from_iter(fairness.iter().map(|[p, q]| (&p.possibly, &q.certainly)));
+            let lenient = Vec::from_iter(fairness.iter().map(|[p, q]| (&p.certainly, &q.possibly)));
+            let ends = self.ends(&stay.certainly, runs, &strict);
+            let possible = match stay.is_defined() && strict == lenient {
+                true => ends.clone(),
+                false => self.ends(&stay.possibly, runs, &lenient),
+            };
             until(stay, Truths { certainly: ends, possibly: possible })
         };
         match formula {
-            Formula::State(condition) => {
-                let values = (self.nodes.iter().zip(&self.deadlock)).map(|(node, &deadlock)| {
-                    self.semantics.at(node).holds(condition, deadlock).ok()
-                });
-                let (certainly, possibly) =
-                    values.map(|value| (value == Some(true), value != Some(false))).unzip();
-                Truths { certainly, possibly }
+            Formula::State(condition) => self.condition(condition),
+            Formula::Under(assumptions, f) => {
+                let pair = |it: &Assumption| it.conditions().map(|it| self.condition(it));
+                self.truths_under(&Vec::from_iter(assumptions.iter().map(pair)), f, runs, beyond)
             }
             Formula::Not(f) => of(f).not(),
             Formula::All(parts) => parts.iter().map(of).fold(everywhere(), and()),
@@ -136,16 +160,24 @@ impl Oracle {
         reached
     }
 
-    /// The nodes of `stay` where a run of the right kind can remain inside it, or end.
-    fn ends(&self, stay: &Labels, runs: Runs) -> Labels {
+    /// The nodes of `stay` where a run of the right kind can remain inside it, or end. A component
+    /// that has an assumption's premise and not its goal is looked at again without the premise.
+    fn ends(&self, stay: &Labels, runs: Runs, fairness: &[(&Labels, &Labels)]) -> Labels {
         let is_stuck = |id: usize| self.arcs[id].is_empty() && self.deadlock[id] == Some(true);
-        let mut ends = vec![false; stay.len()];
+        let (mut ends, mut again) = (vec![false; stay.len()], vec![false; stay.len()]);
         for (members, inner) in self.components(stay, |_| true) {
             let lasts = match runs {
                 Runs::Divergent => self.lets_time_diverge(members[0], &inner),
                 Runs::Maximal => !inner.is_empty() || is_stuck(members[0]),
             };
-            members.into_iter().for_each(|id| ends[id] = lasts);
+            let has = |labels: &Labels| members.iter().any(|&id| labels[id]);
+            match fairness.iter().find(|(premise, goal)| lasts && has(premise) && !has(goal)) {
+                Some((premise, _)) => members.iter().for_each(|&id| again[id] = !premise[id]),
+                None => members.iter().for_each(|&id| ends[id] = lasts),
+            }
+        }
+        if again.contains(&true) {
+            return zip(&ends, &self.ends(&again, runs, fairness), |a, b| a || b);
         }
         ends
     }

@@ -71,8 +71,9 @@ impl Oracle {
 
     fn with(case: &Case, ceilings: Ceilings, most_nodes: usize) -> Result<Oracle, TooLarge> {
         let compared = RefCell::new(Ceilings { clocks: ceilings.clocks, ..Ceilings::default() });
+        let has_events = !Query::Holds(case.formula.clone()).observed_channels().is_empty();
         let mut oracle = Oracle {
-            semantics: Semantics { network: case.network.clone(), ceilings, compared },
+            semantics: Semantics { network: case.network.clone(), ceilings, has_events, compared },
             nodes: Vec::new(),
             index: HashMap::default(),
             initial: Vec::new(),
@@ -143,8 +144,12 @@ impl Oracle {
             arcs.push(Arc { to, edges: transition.edges, resets: transition.resets });
         }
         if moves.may_wait {
-            let (region, wrapped) = self.semantics.ceilings.later(&node.region);
-            let later = Node { region, ..node.clone() };
+            // The least delay ends an event, even one that does not leave the region.
+            let (region, wrapped) = match &self.semantics.ceilings {
+                it if node.fired.is_some() && it.is_open(&node.region) => (node.region, false),
+                it => it.later(&node.region),
+            };
+            let later = Node { region, fired: None, ..node.clone() };
             match self.semantics.at(&later).keeps_invariants() {
                 Ok(true) => {
                     let tick = self.semantics.ceilings.tick;
@@ -189,7 +194,12 @@ impl Oracle {
         for locations in product(network.processes.iter().map(|process| process.initial.clone())) {
             for valuation in &valuations {
                 let region = ceilings.region(valuation, grid);
-                let node = Node { locations: locations.clone(), cells: cells.clone(), region };
+                let node = Node {
+                    locations: locations.clone(),
+                    cells: cells.clone(),
+                    region,
+                    fired: None,
+                };
                 let mut start = self.semantics.at(&node);
                 let is_chosen =
                     start.holds(network.initially.as_ref().unwrap_or(&Condition::TRUE), None);

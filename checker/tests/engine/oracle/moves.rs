@@ -65,7 +65,7 @@ impl Semantics {
                 channel.map_or(network.default_priority, |id| network.channels[id].priority),
                 edges.iter().map(|id| network.processes[id.process].priority).max(),
             );
-            match self.take(node, edges) {
+            match self.take(node, edges, channel) {
                 Err(Jump::Disabled) => {}
                 taken => ranked.push((priority, taken)),
             }
@@ -79,7 +79,12 @@ impl Semantics {
         Moves { may_wait, transitions, validity }
     }
 
-    fn take(&self, node: &Node, edges: Vec<EdgeId>) -> Result<Transition, Jump> {
+    fn take(
+        &self,
+        node: &Node,
+        edges: Vec<EdgeId>,
+        channel: Option<usize>,
+    ) -> Result<Transition, Jump> {
         let mut after = self.at(node);
         for &id in &edges {
             self.edge(id).updates.iter().try_for_each(|update| after.value(update).map(drop))?;
@@ -89,6 +94,7 @@ impl Semantics {
             return Err(Jump::Disabled);
         }
         let mut target = after.node.into_owned();
+        target.fired = channel.filter(|_| self.has_events);
         for (value, cell) in target.cells.iter_mut().zip(&self.network.cells) {
             if cell.kind == CellKind::Scratch {
                 *value = cell.initial;

@@ -151,6 +151,11 @@ impl Ceilings {
         region
     }
 
+    /// Whether some time can pass without leaving it.
+    pub fn is_open(&self, region: &Region) -> bool {
+        (0..self.clocks).all(|x| self.is_beyond(region, x) || region.ranks[x] != 0)
+    }
+
     /// The next region in time, and whether the tick wrapped round on the way.
     pub fn later(&self, region: &Region) -> (Region, bool) {
         let mut next = *region;

@@ -12,11 +12,14 @@ pub struct Node {
     pub locations: Vec<LocationId>,
     pub cells: Vec<i32>,
     pub region: Region,
+    /// The channel of the transition that has only just led here, if the case asks about any.
+    pub fired: Option<usize>,
 }
 
 pub struct Semantics {
     pub network: Network,
     pub ceilings: Ceilings,
+    pub has_events: bool,
     /// The constants that clocks were really compared with.
     pub compared: RefCell<Ceilings>,
 }
@@ -49,6 +52,7 @@ impl Evaluation<'_> {
         Ok(match condition {
             Condition::Data(expr) => self.value(expr)? != 0,
             Condition::Deadlock => deadlock.ok_or(Jump::Fault)?,
+            Condition::Fired(channel) => self.node.fired == Some(channel.0),
             Condition::Not(inner) => !self.holds(inner, deadlock)?,
             Condition::All(parts) => {
                 parts.iter().try_fold(true, |all, part| Ok(all && self.holds(part, deadlock)?))?

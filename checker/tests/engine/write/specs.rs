@@ -100,7 +100,8 @@ impl Writer {
         match self.dice.below(6) {
             0 => format!("sup{{{p}}}: {measure}"),
             1 => format!("{}{{{p}}}: {measure}", self.dice.pick(&["sup", "inf", "inf"])),
-            2 | 3 => format!("A<>[<=?] {goal}"),
+            2 => format!("A<>[<=?] {goal}"),
+            3 => format!("{}<>[<=?] {goal}", self.dice.pick(&['A', 'E'])),
             _ => format!("{p} -->[<=?] {goal}"),
         }
     }
