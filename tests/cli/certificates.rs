@@ -37,7 +37,10 @@ fn every_verdict_of_the_examples_and_the_traps_is_certified() {
             for result in results(&run) {
                 let verdict = result["verdict"].as_str().unwrap();
                 let is_due = ["holds", "fails", "value"].contains(&verdict);
-                assert_eq!(result["certificate"].as_str(), is_due.then_some("valid"), "{result}");
+                // The rule for maximal runs follows delays backwards, which a stopwatch forbids.
+                let is_beyond = runs == "maximal" && result["name"] == "prompt";
+                let expected = is_due.then_some(if is_beyond { "missing" } else { "valid" });
+                assert_eq!(result["certificate"].as_str(), expected, "{result}");
             }
         }
     }

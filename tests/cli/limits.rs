@@ -153,7 +153,9 @@ fn a_state_with_too_many_moves_is_sampled() {
         let steps = run["trace"]["steps"].as_array().unwrap();
         assert!(steps.len() == 3 && steps[0]["edges"] != steps[1]["edges"]);
         assert_eq!(steps[0]["edges"].as_array().unwrap().len(), movers);
-        assert!(run["trace"]["partial"].as_str().unwrap().contains("too many moves"));
+        // Among many processes the stepper chooses, which lists no moves.
+        let is_sampled = run["trace"]["partial"].as_str().is_some_and(|it| it.contains("too many"));
+        assert_eq!(is_sampled, movers == 31);
     }
 }
 

@@ -120,7 +120,8 @@ fn a_lowered_time_limit_reaches_a_running_check() {
 #[test]
 fn stopping_the_health_check_stops_no_other() {
     let mut editor = Editor::with_settings(json!({"parallelChecks": 2}));
-    editor.open(FILE, ENDLESS);
+    // Health would slice away counters that no guard reads.
+    editor.open(FILE, &ENDLESS.replace("{ assign c", "{ guard a + b != c; assign c"));
     editor.click(FILE, SLOW, "Verify");
     editor.click(FILE, 9, "Check model health");
     assert_eq!(editor.latest("ananke/specs", FILE)["checkingHealth"], true);

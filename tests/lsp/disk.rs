@@ -48,7 +48,8 @@ fn delete_and_recreate(path: &Path, text: &str) {
 /// A window with no folder.
 fn start() -> Editor {
     let mut editor = Editor::spawn();
-    let options = json!({"specNotifications": true, "ananke": {"recheck": false}});
+    let options =
+        json!({"specNotifications": true, "ananke": {"recheck": false, "certify": false}});
     editor.request("initialize", json!({"capabilities": {}, "initializationOptions": options}));
     editor.notify("initialized", json!({}));
     editor

@@ -91,16 +91,16 @@ fn converting_keeps_the_characters_that_the_editor_could_not_decode() {
 #[test]
 fn unsupported_links_to_its_place_through_an_import_and_says_what_to_do() {
     let mut editor = Editor::start();
-    let model = LAMP.replace("x <= LIMIT", "x' == 0");
+    let model = LAMP.replace("x <= LIMIT", "x <= LIMIT && random(2) > 1");
     editor.save("lamp.xta", &model);
     editor.open("specs.tas", "import \"lamp.xta\";\nspec s: E<> Lamp.on;");
     assert!(editor.verify("specs.tas", 1).contains("unsupported"));
-    let place = json!({"uri": editor.uri("lamp.xta"), "range": range(&model, "x' == 0")});
+    let place = json!({"uri": editor.uri("lamp.xta"), "range": range(&model, "random(2)")});
     for (code, line) in [("unsupported", 0), ("spec_unsupported", 1)] {
         let found = editor.diagnostic("specs.tas", code);
         assert_eq!(found["range"]["start"]["line"], line);
         assert_eq!(found["relatedInformation"][0]["location"], place);
-        assert!(text(&found["message"]).contains("in an integer"), "{found}");
+        assert!(text(&found["message"]).contains("scale the values"), "{found}");
     }
     assert!(editor.errors("specs.tas").is_empty());
 }

@@ -104,6 +104,10 @@ impl<'a> Inquiry<'a> {
         outcome.trace
     }
 
+    pub fn meets(&mut self, filter: &Condition, test: Condition) -> Result<bool, Verdict> {
+        self.reaches(Formula::State(Condition::All(vec![filter.clone(), test])))
+    }
+
     /// Whether the formula is true in some reachable state.
     pub fn reaches(&mut self, formula: Formula) -> Result<bool, Verdict> {
         Ok(!self.holds(never(formula))?)

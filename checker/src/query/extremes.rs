@@ -3,7 +3,7 @@
 use super::{Inquiry, NOWHERE, not};
 use crate::api::{Bounds, Method, Note, Reduction, Value, Verdict};
 use crate::model::concrete::Trace;
-use crate::model::{Condition, Formula, Measure};
+use crate::model::{Budget, Condition, Formula, Measure};
 use crate::polyhedra::Supremum;
 use crate::reach::{Finding, Survey};
 use crate::stopwatch::{self, Estimate};
@@ -13,6 +13,9 @@ use crate::zone_graph::{Interrupt, Result, initial_states};
 
 /// How often a wait may outlast its limit before the search for the longest is given up.
 const MOST_RAISES: usize = 4;
+/// A wait on a run that does not count may have no end. So that search gets at most so many times
+/// the work that was done before it.
+const MOST_EFFORT: u64 = 8;
 
 impl Inquiry<'_> {
     /// None if that cannot tell, as where an evaluation is invalid.
@@ -33,7 +36,8 @@ impl Inquiry<'_> {
             return Ok(None);
         }
         let formula = Tctl::possibly(Tctl::State(total.clone()), NOWHERE);
-        let found = self.survey((&formula, &total), (measures, is_greatest), |this, survey| {
+        let wanted = (measures, is_greatest);
+        let found = self.survey((&formula, &total), wanted, self.budget, |this, survey| {
             match has_stopwatches {
                 true => this.confirmed_extremes(survey),
                 false => this.plain_extremes(survey),
@@ -69,9 +73,11 @@ impl Inquiry<'_> {
         .then_some(())?;
         let formula = normalise(&formula, Reading::Certainly, RunKind::Divergent, network).ok()?;
         let mut findings = [Finding::default()];
+        let most = is_bounded.then(|| MOST_EFFORT * self.budget.work());
         let found = self.survey(
             (&formula, &Condition::TRUE),
             (&[Measure::Clock(clock)], true),
+            &most.map_or_else(|| self.budget.clone(), |it| self.budget.part_of_work(it)),
             |_, survey| {
                 Ok(survey.by_zones::<Interrupt>(&mut findings, |_, raises| {
                     Ok(!is_bounded || raises == MOST_RAISES)
@@ -87,9 +93,10 @@ impl Inquiry<'_> {
         &mut self,
         (formula, filter): (&Tctl, &Condition),
         (measures, is_greatest): (&[Measure], bool),
+        budget: &Budget,
         work: impl FnOnce(&mut Self, &Survey) -> Result<R, Verdict>,
     ) -> Result<R, Verdict> {
-        let (checker, budget) = (self.checker, self.budget);
+        let checker = self.checker;
         let trace = self.wants_trace && checker.network().has_stopwatches();
         let options = &crate::api::Options { trace, ..self.options.clone() };
         let cx = &budget.enforce(|| Ok::<_, Verdict>(checker.context(options, budget)))?;

@@ -13,6 +13,7 @@ mod extremes;
 mod health;
 mod neglect;
 mod simulate;
+mod unbounded;
 mod value;
 mod verdict;
 mod warning;

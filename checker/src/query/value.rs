@@ -6,7 +6,6 @@ use super::{
     too_large,
 };
 use crate::api::{Note, Options, Outcome, Runs, Statistics, TraceChoice, Value, Verdict};
-use crate::model::concrete::Extent;
 use crate::model::{
     BinaryOp, Budget, ClockId, Comparison, Condition, Expr, Formula, Measure, Origin, Query,
 };
@@ -145,10 +144,6 @@ impl Inquiry<'_> {
         Ok(value)
     }
 
-    fn meets(&mut self, filter: &Condition, test: Condition) -> Result<bool, Verdict> {
-        self.reaches(Formula::State(Condition::All(vec![filter.clone(), test])))
-    }
-
     fn integer_extreme(
         &mut self,
         filter: &Condition,
@@ -195,41 +190,6 @@ impl Inquiry<'_> {
         let bound = least(|bound| Ok(!meets(Comparison::Greater, bound)?))?
             .ok_or_else(|| too_large(NOWHERE))?;
         Ok(Value::new(bound, meets(Comparison::GreaterEqual, bound)?))
-    }
-
-    /// A clock is unbounded if its value can date from ever longer ago, or from a start that may be
-    /// as high as one likes.
-    pub(super) fn is_unbounded(
-        &mut self,
-        filter: &Condition,
-        clock: ClockId,
-    ) -> Result<bool, Verdict> {
-        let network = self.checker.network();
-        let extent = Extent::of(network, vec![filter]);
-        // Most clocks stay below their ceilings, which a plain search shows.
-        if !self.meets(
-            filter,
-            Condition::clock(clock, None, Comparison::Greater, extent.ceiling(clock)),
-        )? {
-            return Ok(false);
-        }
-        let frozen = network.frozen_clock(0);
-        // A way to the filter on which the clock ends this far ahead of a frozen one. Once behind,
-        // it gets ahead again only by a copy.
-        let gets_ahead = |lead| {
-            let ahead = Condition::clock(clock, Some(frozen), Comparison::Greater, lead);
-            let goal = Formula::State(Condition::All(vec![filter.clone(), ahead.clone()]));
-            let hold = if extent.is_copy(clock) { Condition::TRUE } else { ahead };
-            Formula::ExistsUntil(Formula::State(hold).into(), goal.into(), NOWHERE)
-        };
-        if network.initially.is_some()
-            && let Some(far) = extent.out_of_touch(clock)
-            && !self.holds(not(Formula::Freeze(frozen, gets_ahead(far).into())))?
-        {
-            return Ok(true);
-        }
-        let for_ever = gets_ahead(extent.largest_reset(clock)).into();
-        self.reaches(Formula::Freeze(frozen, Formula::PotentiallyAlways(for_ever, NOWHERE).into()))
     }
 
     fn least_bound(

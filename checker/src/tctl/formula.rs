@@ -122,7 +122,7 @@ impl Tctl {
         let is_plain = |part: &Tctl| matches!(part, Tctl::State(_)) && !part.reads_deadlock();
         match self {
             Tctl::Not(_) => false,
-            Tctl::Always { hold, fairness, .. } => fairness.is_empty() && is_plain(hold),
+            Tctl::Always { hold, .. } => is_plain(hold),
             Tctl::All(parts)
                 if parts.iter().filter(|it| !matches!(it, Tctl::State(_))).count() > 1 =>
             {

@@ -1,49 +1,12 @@
 //! Whether time can pass in a discrete state, and how far its invariants let it.
 
-use super::{Collected, Evaluator, PathConstraint, future, wait_within};
+use super::{Collected, Evaluator, PathConstraint, future};
 use crate::compiled::{Guard, Receiver};
 use crate::dbm::{Bound, Constraint, Federation, Zone};
 use crate::model::{Channel, ChannelId, EdgeId, Urgency};
 use crate::tctl::Reading;
 
-/// What waiting makes of a zone.
-pub(crate) enum Delayed<B> {
-    /// The zone itself has grown within the constraints, if time could pass.
-    InPlace {
-        delays: bool,
-    },
-    Pieces(Federation<B>),
-}
-
 impl<B: Bound> Evaluator<'_, B> {
-    /// Keeps of `zone` what satisfies the invariants and `stay`, and adds what a delay that
-    /// satisfies them leads to.
-    #[inline]
-    pub fn time_fwd(
-        &mut self,
-        zone: &mut Zone<B>,
-        stay: Option<&Guard>,
-        constraints: &mut Vec<Constraint<B>>,
-    ) -> Option<Delayed<B>> {
-        if self.program.has_stopwatches {
-            return self.time_fwd_with_stopwatches(zone, stay);
-        }
-        constraints.clear();
-        let collected = self.collect_allowed(stay, constraints);
-        let delays = collected != Collected::False && self.can_delay();
-        if collected != Collected::Complex {
-            let is_left = collected == Collected::Convex && wait_within(zone, constraints, delays);
-            return is_left.then_some(Delayed::InPlace { delays });
-        }
-        self.look_for_undefined_invariant(zone, delays);
-        let mut allowed = self.valid_part(&future(zone, delays));
-        if let Some(stay) = stay {
-            allowed = self.restrict_all(stay, allowed);
-        }
-        let reached = PathConstraint::new(allowed, delays)?.time_fwd(zone.clone());
-        (!reached.is_empty()).then_some(Delayed::Pieces(reached))
-    }
-
     /// [`Evaluator::collect`] for the invariants and `stay`.
     #[inline]
     pub(super) fn collect_allowed(

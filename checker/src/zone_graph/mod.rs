@@ -10,6 +10,7 @@ mod invariant;
 mod moves;
 mod post;
 mod stopwatches;
+mod time_fwd;
 
 pub(crate) use context::{Cache, Context};
 pub(crate) use delay::*;
@@ -17,6 +18,6 @@ pub(crate) use evaluator::*;
 pub(crate) use graph::{Graph, Timing, Transition};
 pub(crate) use initial::{InitialState, MOST_ZONE_CLOCKS, initial_states};
 pub(crate) use interrupt::{FaultSite, Interrupt, Result, WayToFault};
-pub(crate) use invariant::Delayed;
 pub(crate) use moves::*;
 pub(crate) use post::{Visitor, ZoneGraph, blur, differences};
+pub(crate) use time_fwd::Delayed;

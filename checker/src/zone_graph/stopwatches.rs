@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use super::{Collected, Delayed, Evaluator};
+use super::{Collected, Evaluator};
 use crate::compiled::{Guard, Trap};
 use crate::dbm::{Bound, Constraint, Federation, Zone};
 use crate::model::FaultKind;
@@ -99,28 +99,5 @@ impl<B: Bound> Evaluator<'_, B> {
             allowed = self.restrict_all(stay, allowed);
         }
         allowed.zones().iter().map(|piece| piece.cuts_within(&future)).collect()
-    }
-
-    /// [`Evaluator::time_fwd`]. It jumps the gaps between the pieces that are allowed.
-    pub(super) fn time_fwd_with_stopwatches(
-        &mut self,
-        zone: &mut Zone<B>,
-        stay: Option<&Guard>,
-    ) -> Option<Delayed<B>> {
-        let stopped = self.flow(zone);
-        let pieces = self.allowed_pieces(zone, stopped.as_deref(), stay);
-        let wait = |zone: &mut Zone<B>| stopped.iter().for_each(|it| zone.up_except(it));
-        if let [only] = &pieces[..] {
-            zone.constrain_all(only).then(|| wait(zone))?;
-            return zone
-                .constrain_all(only)
-                .then_some(Delayed::InPlace { delays: stopped.is_some() });
-        }
-        let mut reached = Federation::default();
-        for mut start in pieces.iter().filter_map(|piece| zone.constrained(piece)) {
-            wait(&mut start);
-            reached.extend(pieces.iter().filter_map(|piece| start.constrained(piece)));
-        }
-        (!reached.is_empty()).then_some(Delayed::Pieces(reached))
     }
 }

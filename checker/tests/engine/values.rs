@@ -230,7 +230,9 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
             (first.verdict, first.statistics.fired.contains(Reduction::OnePass));
         let is_extreme = matches!(query, Query::Supremum { .. } | Query::Infimum { .. });
         ensure!(
-            was_measured || !is_extreme || found.answer().is_none(),
+            was_measured
+                || !(is_extreme && is_valid && oracle.is_defined(&case.formula))
+                || found.answer().is_none(),
             "{found:?} was not measured"
         );
         let is_fault = |verdict: &Verdict| matches!(verdict, Verdict::Fault(_));

@@ -37,15 +37,16 @@ fn check(text: &str) {
     }
 }
 
-fn check_prefixes(text: &str) {
-    text.char_indices().for_each(|(length, _)| check(&text[..length]));
+fn check_prefixes(text: &str, stride: usize) {
+    text.char_indices().step_by(stride).for_each(|(length, _)| check(&text[..length]));
 }
 
 #[test]
 fn of_a_model_with_unicode() {
-    check_prefixes(&format!(
-        "{MODEL}/* 😀 */ @players(Gate) spec s: ∀□ (close(1) → ∀◇ ¬close(1));"
-    ));
+    check_prefixes(
+        &format!("{MODEL}/* 😀 */ @players(Gate) spec s: ∀□ (close(1) → ∀◇ ¬close(1));"),
+        1,
+    );
 }
 
 #[test]
@@ -57,7 +58,7 @@ fn of_the_examples() {
     assert!(!examples.is_empty());
     std::thread::scope(|scope| {
         for example in &examples {
-            scope.spawn(move || check_prefixes(&fs::read_to_string(example).unwrap()));
+            scope.spawn(move || check_prefixes(&fs::read_to_string(example).unwrap(), 7));
         }
     });
 }

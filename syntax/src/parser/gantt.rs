@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::query::in_formula;
 use super::rule::{Boxed, Rule, attempt, expect, name, token, when};
 use super::types::{Types, binding};
 use crate::TokenKind::*;
@@ -20,7 +21,7 @@ pub(super) fn gantt<'t>(types: &Types<'t>) -> Boxed<'t, ItemKind> {
     let bindings = binding(types.expression.clone()).list().inside(OpenParen, CloseParen);
     let bindings = bindings.or_not().map(Option::unwrap_or_default).boxed();
     let bar = (token(For).ignore_then(bindings.clone()).or_not())
-        .then(types.expression.clone())
+        .then(in_formula(types.expression.clone()))
         .then_ignore(expect(Arrow, "and a colour"))
         .then(types.expression.clone())
         .node(|((bindings, condition), colour), span| Bar {
