@@ -38,15 +38,18 @@ use std::time::Duration;
 
 use ananke_checker::{Budget, Checker};
 use ananke_cli::files::{self, Disk};
+use ananke_lang::formats::Parses;
 use ananke_lang::report::{
-    Checked, Place, STACK_SIZE, Settings, SpecReport, Trace, VerdictKind, default_memory_limit,
+    Checked, Place, Point, STACK_SIZE, Settings, SpecReport, Trace, VerdictKind,
+    default_memory_limit,
 };
-use ananke_lang::{Analysis, Blocked, Request, Source, Spec, analyse};
+use ananke_lang::{Analysis, Blocked, Files, Request, Source, Spec, analyse};
 
 /// A model and its specs. They share what has been explored, and may be verified from several
 /// threads at once.
 pub struct Model {
     analysis: Analysis,
+    request: Request,
     checker: Option<Checker>,
 }
 
@@ -110,7 +113,11 @@ impl Model {
                 errors.map(|it| format!("{}: {}", Place::new(&analysis, it.span), it.message));
             return Err(Error(lines.collect::<Vec<_>>().join("\n")));
         }
-        Ok(Model { checker: analysis.network.clone().map(Checker::new), analysis })
+        Ok(Model {
+            request: request.clone(),
+            checker: analysis.network.clone().map(Checker::new),
+            analysis,
+        })
     }
 
     /// The names of the specs, in their order. Queries without a name are `q1`, `q2`, ...
@@ -119,34 +126,64 @@ impl Model {
     }
 
     /// Checks the spec with this name, and waits for the answer.
+    ///
+    /// With `@sweep` it checks each point, within the limits anew. The outcome is that of the first
+    /// point with an error, or else one that is not as expected, or is undecided, or else the first.
     pub fn verify(&self, spec: &str, options: &Options) -> Result<Outcome, Error> {
-        let found = self.analysis.specs.iter().find(|it| it.name == spec);
+        let found = self.analysis.specs.iter().position(|it| it.name == spec);
         let spec = found.ok_or_else(|| Error(format!("no spec `{spec}`")))?;
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK_SIZE);
-            let thread = thread.spawn_scoped(scope, || Outcome(self.report(spec, options)));
+            let thread = thread.spawn_scoped(scope, || self.report(spec, options).map(Outcome));
             let thread = thread.map_err(|why| Error(format!("cannot start a thread: {why}")))?;
-            thread.join().map_err(|_| Error("internal error, which is a bug in Ananke".to_owned()))
+            thread
+                .join()
+                .map_err(|_| Error("internal error, which is a bug in Ananke".to_owned()))?
         })
     }
 
-    fn report(&self, spec: &Spec, options: &Options) -> SpecReport {
-        let Options { timeout, memory_limit, settings } = options;
-        let blocked = |why| SpecReport::blocked(&self.analysis, spec, why, settings);
-        let (query, checker) = match (&spec.query, &self.checker) {
-            (Ok(query), Some(checker)) => (query, checker),
-            (Err(why), _) => return blocked(why),
-            (_, None) => return blocked(&Blocked::Model),
-        };
-        let budget = Budget::new(*timeout, memory_limit.or_else(default_memory_limit));
-        let checked = Checked::run(checker, query, settings.options(spec), &budget);
-        let trace = checked.outcome.trace.as_ref();
-        let trace = trace.map(|trace| Trace::new(&self.analysis, Some(spec), trace));
-        SpecReport { trace, ..SpecReport::new(&self.analysis, spec, &checked) }
+    fn report(&self, number: usize, options: &Options) -> Result<SpecReport, Error> {
+        let Model { analysis, request, checker } = self;
+        let spec = &analysis.specs[number];
+        if !spec.is_swept() {
+            return Ok(options.check(analysis, checker.as_ref(), spec));
+        }
+        let sweep = analysis.constants.as_sweep().before(&spec.sweep).map_err(Error)?;
+        let (identity, parses) = (|path: &Path| Disk.identity(path), Parses::default());
+        let reports = (0..sweep.count()).rev().map(|point| {
+            let point = sweep.point(point);
+            match analysis.at_point(request, &point, (&identity, &parses), &options.budget()) {
+                Ok(own) => {
+                    let checker = own.network.clone().map(Checker::new);
+                    options.check(&own, checker.as_ref(), &own.specs[number])
+                }
+                Err(limit) => {
+                    SpecReport::not_loaded(analysis, spec, point, limit, &options.settings)
+                }
+            }
+        });
+        Ok(reports.max_by_key(|it| Point::new(it, false).rank()).expect("a sweep has a point"))
     }
 }
 
 impl Options {
+    fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.memory_limit.or_else(default_memory_limit))
+    }
+
+    fn check(&self, analysis: &Analysis, checker: Option<&Checker>, spec: &Spec) -> SpecReport {
+        let blocked = |why| SpecReport::blocked_at_point(analysis, spec, why, &self.settings);
+        let (query, checker) = match (&spec.query, checker) {
+            (Ok(query), Some(checker)) => (query, checker),
+            (Err(why), _) => return blocked(why),
+            (_, None) => return blocked(&Blocked::Model),
+        };
+        let checked = Checked::run(checker, query, self.settings.options(spec), &self.budget());
+        let trace = checked.outcome.trace.as_ref();
+        let trace = trace.map(|trace| Trace::new(analysis, Some(spec), trace));
+        SpecReport { trace, ..SpecReport::new(analysis, spec, &checked) }
+    }
+
     /// Gives up after this long. By default it never does.
     pub fn timeout(self, timeout: Duration) -> Options {
         Options { timeout: Some(timeout), ..self }

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use ananke_checker::{Abstraction, Progress, Reduction, Runs, Search, TraceChoice};
+use ananke_lang::Axis;
 use ananke_lang::report::parse_size;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, Parser, Subcommand, ValueHint};
 
 const EXIT_STATUS: &str = "\
 Exit status, the first that applies:
   2  bad usage or faulty input
-  1  a definite verdict is not the expected one
+  1  a definite verdict or a value is not the expected one, or a warning is denied
   3  something was left undecided
   0  otherwise";
 
@@ -34,7 +35,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Check the specs of a model
+    /// Check the specs of models
     #[command(after_help = EXIT_STATUS)]
     Verify(Verify),
     /// Check the certificates that `verify --certificates` wrote, without the engine
@@ -79,11 +80,36 @@ pub struct Model {
 }
 
 #[derive(Args)]
-pub struct Selection {
+pub struct Swept {
+    /// Give a global constant another value, or sweep it over several, as in T=8..13 or T=4,8,16
+    #[arg(long = "const", value_name = "NAME=VALUES", value_parser = axis)]
+    pub axes: Vec<Axis>,
+}
+
+#[derive(Args)]
+pub struct Warnings {
+    /// Exit with 1 if there is a warning
+    #[arg(long = "deny-warnings")]
+    pub deny: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Shard {
+    /// From 1.
+    pub number: usize,
+    pub count: usize,
+}
+
+#[derive(Args)]
+pub struct QueryFile {
     /// The queries to check, in the place where UPPAAL's verifyta takes them
     #[arg(value_name = "QUERIES", conflicts_with = "queries", value_parser = query_file)]
     #[arg(value_hint = ValueHint::FilePath)]
-    pub query_file: Option<PathBuf>,
+    pub path: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Selection {
     /// Only the spec with this name; may be repeated
     #[arg(long = "spec", value_name = "NAME")]
     pub specs: Vec<String>,
@@ -108,10 +134,21 @@ pub struct Limits {
 
 #[derive(Args)]
 pub struct Verify {
+    /// .tas, .xta, .ta, .q, .xml or .tck files, or folders; a .q right after a model is its queries
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
-    pub model: Model,
+    pub constants: Swept,
     #[command(flatten)]
     pub selection: Selection,
+    /// Name the checks, and make none
+    #[arg(long)]
+    pub list: bool,
+    /// Make only the Kth of every N checks
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub warnings: Warnings,
     /// The runs that count [default: maximal for UPPAAL's files, otherwise divergent]
     #[arg(long, value_parser = one_of(RUNS))]
     pub runs: Option<Runs>,
@@ -127,7 +164,8 @@ pub struct Verify {
     /// Show what each check did
     #[arg(short, long)]
     pub verbose: bool,
-    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    /// Text for people, one JSON object, or a report
+    #[arg(long, value_parser = formats(5), default_value = "human")]
     pub format: Format,
     #[command(flatten)]
     pub choice: Choice,
@@ -137,7 +175,7 @@ pub struct Verify {
     pub technique: Technique,
     #[command(flatten)]
     pub limits: Limits,
-    /// Threads, for specs side by side and within one check [default: every core]
+    /// Threads, for specs and points side by side and within one check [default: every core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
 }
@@ -196,17 +234,22 @@ impl Verify {
 
 #[derive(Args)]
 pub struct Certify {
+    /// A .tas, .xta, .ta, .q, .xml or .tck file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
     #[command(flatten)]
-    pub model: Model,
+    pub constants: Swept,
     /// The folder of certificates
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub folder: PathBuf,
+    #[command(flatten)]
+    pub query_file: QueryFile,
     #[command(flatten)]
     pub selection: Selection,
     /// The runs that count [default: maximal for UPPAAL's files, otherwise divergent]
     #[arg(long, value_parser = one_of(RUNS))]
     pub runs: Option<Runs>,
-    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    #[arg(long, value_parser = formats(2), default_value = "human", help = FORMAT_HELP)]
     pub format: Format,
     #[command(flatten)]
     pub limits: Limits,
@@ -240,7 +283,10 @@ pub struct Check {
     /// The files to check, each with what it imports; a folder stands for the models under it
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
-    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    #[command(flatten)]
+    pub warnings: Warnings,
+    /// Text for people, one JSON object, or SARIF for code scanning
+    #[arg(long, value_parser = formats(3), default_value = "human")]
     pub format: Format,
 }
 
@@ -249,6 +295,8 @@ pub struct Explain {
     #[command(flatten)]
     pub model: Model,
     #[command(flatten)]
+    pub query_file: QueryFile,
+    #[command(flatten)]
     pub selection: Selection,
 }
 
@@ -256,10 +304,12 @@ pub struct Explain {
 pub struct Health {
     #[command(flatten)]
     pub model: Model,
+    #[command(flatten)]
+    pub warnings: Warnings,
     /// Show a run for each finding
     #[arg(long)]
     pub trace: bool,
-    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    #[arg(long, value_parser = formats(2), default_value = "human", help = FORMAT_HELP)]
     pub format: Format,
     #[command(flatten)]
     pub showing: Showing,
@@ -278,7 +328,7 @@ pub struct Simulate {
     /// The same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
-    #[arg(long, value_enum, default_value_t, help = FORMAT_HELP)]
+    #[arg(long, value_parser = formats(2), default_value = "human", help = FORMAT_HELP)]
     pub format: Format,
     #[command(flatten)]
     pub showing: Showing,
@@ -321,14 +371,33 @@ pub struct Convert {
 
 const FORMAT_HELP: &str = "Text for people, or one JSON object";
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
-    #[default]
     Human,
     Json,
+    Sarif,
+    Junit,
+    Html,
+}
+
+/// A command has the first so many.
+fn formats(count: usize) -> impl TypedValueParser<Value = Format> {
+    use Format::{Html, Human, Json, Junit, Sarif};
+    let all =
+        [("human", Human), ("json", Json), ("sarif", Sarif), ("junit", Junit), ("html", Html)];
+    one_of(all.into_iter().take(count))
 }
 
 impl Command {
+    pub fn denies_warnings(&self) -> bool {
+        match self {
+            Command::Verify(Verify { warnings, .. })
+            | Command::Check(Check { warnings, .. })
+            | Command::Health(Health { warnings, .. }) => warnings.deny,
+            _ => false,
+        }
+    }
+
     pub fn format(&self) -> Format {
         match self {
             Command::Verify(Verify { format, .. })
@@ -376,16 +445,33 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-fn constant(text: &str) -> Result<(String, i32), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected a name and a value, as in N=5")?;
-    let value = match value.trim() {
-        "true" => 1,
-        "false" => 0,
-        number => {
-            number.parse().map_err(|_| "the value must be a 32-bit integer, true or false")?
-        }
+fn constant(text: &str) -> Result<(String, i32), String> {
+    let axis = axis(text)?;
+    match *axis.values() {
+        [only] => Ok((axis.name, only)),
+        _ => Err("this command takes one value; `verify` can sweep several".to_owned()),
+    }
+}
+
+fn axis(text: &str) -> Result<Axis, String> {
+    let (name, values) = text.split_once('=').ok_or("expected a name and a value, as in N=5")?;
+    let value = |text: &str| match text.trim() {
+        "true" => Ok(1),
+        "false" => Ok(0),
+        number => number.parse().map_err(|_| "the value must be a 32-bit integer, true or false"),
     };
-    Ok((name.trim().to_owned(), value))
+    let range = |text: &str| {
+        let (first, last) = text.split_once("..").unwrap_or((text, text));
+        Ok(value(first)?..=value(last)?)
+    };
+    Axis::new(name.trim(), &values.split(',').map(range).collect::<Result<Vec<_>, &str>>()?)
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+    let numbers = numbers.filter(|(number, count)| (1..=*count).contains(number));
+    let (number, count) = numbers.ok_or("expected K/N with K from 1 to N, as in 2/4")?;
+    Ok(Shard { number, count })
 }
 
 /// A second model would otherwise be read as queries, with an error on every line.

@@ -13,12 +13,7 @@ pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
-        // A model must not be able to make us wait on a pipe or a device.
-        let kind = fs::metadata(path).map_err(describe)?.file_type();
-        if !kind.is_file() && !kind.is_dir() {
-            return Err("it is not an ordinary file".to_owned());
-        }
-        Ok(formats::decode(&read(path)?).0.into())
+        Ok(formats::decode(&read_imported(path)?).0.into())
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
@@ -56,6 +51,15 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {
         return Err("it is a folder".to_owned());
     }
     read_from(File::open(path).map_err(describe)?)
+}
+
+/// A model must not be able to make us wait on a pipe or a device.
+pub(crate) fn read_imported(path: &Path) -> Result<Vec<u8>, String> {
+    let kind = fs::metadata(path).map_err(describe)?.file_type();
+    if !kind.is_file() && !kind.is_dir() {
+        return Err("it is not an ordinary file".to_owned());
+    }
+    read(path)
 }
 
 pub(crate) fn read_from(input: impl Read) -> Result<Vec<u8>, String> {

@@ -4,6 +4,8 @@ mod args;
 mod certificates;
 mod commands;
 pub mod files;
+mod flags;
+mod inputs;
 mod limits;
 mod output;
 mod schedule;
@@ -12,9 +14,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
 use ananke_lang::report::STACK_SIZE;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 
 use args::{Arguments, Command, Format};
+use flags::Flags;
 use output::{Output, Problem, Status};
 
 /// Runs the command that the process was started with.
@@ -24,11 +27,15 @@ pub fn run() -> ExitCode {
     let words = wild::args_os();
     #[cfg(not(windows))]
     let words = std::env::args_os();
-    let command = match Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments.command,
+    let mut program = Arguments::command();
+    let parsed = program.try_get_matches_from_mut(words).and_then(|matches| {
+        Ok((Arguments::from_arg_matches(&matches)?.command, flags::given(&program, &matches)))
+    });
+    let (command, flags) = match parsed {
+        Ok(parsed) => parsed,
         Err(error) if error.use_stderr() && args::asks_for_json() => {
             let _ = error.print();
-            let mut output = Output::new(Format::Json);
+            let mut output = Output::new(Format::Json, Flags::new(), false);
             output.problem(Problem::usage(&error));
             return output.finish();
         }
@@ -39,16 +46,16 @@ pub fn run() -> ExitCode {
         Command::Lsp { .. } => ananke_lsp::serve(),
         command => std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK_SIZE);
-            match thread.spawn_scoped(scope, || perform(&command)) {
+            match thread.spawn_scoped(scope, || perform(&command, &flags)) {
                 Ok(thread) => thread.join().unwrap_or(Status::Faulty.into()),
-                Err(_) => perform(&command),
+                Err(_) => perform(&command, &flags),
             }
         }),
     }
 }
 
-fn perform(command: &Command) -> ExitCode {
-    let mut output = Output::new(command.format());
+fn perform(command: &Command, flags: &Flags) -> ExitCode {
+    let mut output = Output::new(command.format(), flags.clone(), command.denies_warnings());
     match catch_unwind(AssertUnwindSafe(|| commands::run(command, &mut output))) {
         Ok(Ok(())) => {}
         Ok(Err(problem)) => output.problem(problem),

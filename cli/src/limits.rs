@@ -56,15 +56,19 @@ impl Limits {
         Budget::cancelled_by(self.interrupt.clone(), time, self.memory)
     }
 
+    pub fn to_load(&self) -> Budget {
+        let time = self.time.map(|time| time.max(LEAST_TIME_TO_LOAD));
+        let memory = self.memory.map(|bytes| bytes.max(LEAST_MEMORY_TO_LOAD));
+        Budget::cancelled_by(self.interrupt.clone(), time, memory)
+    }
+
     /// Waits for `load` until a limit is reached, and then leaves it to end with the process. So
     /// no reader or pass has to look at a budget, those of libraries included.
     pub fn abandoning<T: Send + 'static>(
         &self,
         load: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Limit> {
-        let time = self.time.map(|time| time.max(LEAST_TIME_TO_LOAD));
-        let memory = self.memory.map(|bytes| bytes.max(LEAST_MEMORY_TO_LOAD));
-        let budget = Budget::cancelled_by(self.interrupt.clone(), time, memory);
+        let budget = self.to_load();
         let (sender, receiver) = mpsc::channel();
         let loader = thread::Builder::new().stack_size(STACK_SIZE);
         let loader =

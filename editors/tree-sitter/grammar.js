@@ -44,7 +44,9 @@ module.exports = grammar({
     _local: ($) => choice($.variables, $.typedef, $.untyped_constants),
 
     attribute: ($) => seq("@", field("name", $.identifier), optional($.attribute_arguments)),
-    attribute_arguments: ($) => seq("(", optional(list(seq(optional(choice(">=", ">")), $._expression))), ")"),
+    attribute_arguments: ($) => seq("(", optional(list($._attribute_argument)), ")"),
+    _attribute_argument: ($) =>
+      seq(optional(choice("<", "<=", "==", ">=", ">")), $._expression, optional(seq("..", $._expression))),
 
     import: ($) => seq("import", $.string, ";"),
     initially: ($) => seq("initially", $._expression, ";"),

@@ -18,8 +18,8 @@ mod resolve;
 
 pub use analysis::{Analysis, analyse, analyse_again};
 pub use base::{
-    Access, Attributes, Automaton, AutomatonEdge, AutomatonLocation, Blocked, Class, Diagnostic,
-    Edit, Expected, Explanation, FileId, Files, Fix, Format, Import, Index, Instance, LINTS, Label,
-    Position, Reference, Request, Scope, ScopeId, Severity, Source, Sources, Span, Spec, Symbol,
-    SymbolId, SymbolKind, Unsupported, Watch, limits,
+    Access, Attributes, Automaton, AutomatonEdge, AutomatonLocation, Axis, Blocked, Class,
+    Constants, Diagnostic, Edit, Expectation, Expected, Explanation, FileId, Files, Fix, Format,
+    Import, Index, Instance, LINTS, Label, Position, Reference, Request, Scope, ScopeId, Severity,
+    Source, Sources, Span, Spec, Sweep, Symbol, SymbolId, SymbolKind, Unsupported, Watch, limits,
 };

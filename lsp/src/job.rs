@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ananke_checker::evidence::Health;
-use ananke_checker::{Abstraction, Options, TraceChoice, Verdict};
-use ananke_lang::report::{self, Checked};
-use ananke_lang::{Analysis, FileId, Files, Format, Request, Source, Spec};
+use ananke_checker::{Abstraction, Budget, Limit, Options, TraceChoice, Verdict};
+use ananke_lang::formats::Parses;
+use ananke_lang::report::{self, Checked, Point, VerdictKind};
+use ananke_lang::{Analysis, Constants, FileId, Files, Format, Request, Source, Spec};
 use serde::{Deserialize, Serialize};
 
 use crate::disk;
@@ -75,6 +76,17 @@ pub enum Task {
         spec: usize,
         checked: Box<Checked>,
     },
+    Sweep {
+        spec: usize,
+        mode: Mode,
+        threads: usize,
+    },
+    /// One point of a sweep, with its trace.
+    Point {
+        spec: usize,
+        mode: Mode,
+        number: usize,
+    },
     Health,
 }
 
@@ -83,6 +95,8 @@ pub struct Reply {
     pub ticket: u64,
     /// Or what went wrong inside Ananke.
     pub answer: Result<Answer, String>,
+    /// It has some points of a sweep, and the job goes on.
+    pub is_partial: bool,
 }
 
 pub struct WorkerEvent {
@@ -95,6 +109,8 @@ pub struct WorkerEvent {
 #[derive(Serialize, Deserialize)]
 pub enum Answer {
     Spec(Box<Checked>),
+    /// Each point with its number.
+    Sweep(Vec<(usize, Point)>),
     Health(Box<Health>),
 }
 
@@ -129,6 +145,13 @@ mod shared {
 impl Answer {
     /// Whether asking again would give the same.
     pub fn is_final(&self) -> bool {
+        if let Answer::Sweep(points) = self {
+            let is_internal =
+                |point: &Point| point.remarks.iter().any(|it| it.starts_with("internal"));
+            return points
+                .iter()
+                .all(|(_, it)| it.verdict != VerdictKind::Unknown && !is_internal(it));
+        }
         !self.verdicts().iter().any(|it| matches!(it, Verdict::Unknown(_) | Verdict::Internal(_)))
     }
 
@@ -140,6 +163,7 @@ impl Answer {
     fn verdicts(&self) -> Vec<&Verdict> {
         match self {
             Answer::Spec(checked) => vec![&checked.outcome.verdict],
+            Answer::Sweep(_) => Vec::new(),
             Answer::Health(health) => {
                 let runs = [&health.deadlock, &health.timelock, &health.zeno_cycle];
                 let unused =
@@ -191,6 +215,16 @@ impl Texts {
 /// What the server and its workers both ask of an analysis, so that they number the specs alike.
 pub fn request() -> Request {
     Request { sibling_queries: true, label_specs: true, ..Request::default() }
+}
+
+/// One point of a sweep, from the texts of the analysis.
+pub fn at_point(
+    analysis: &Analysis,
+    constants: &Constants,
+    parses: &Parses,
+    budget: &Budget,
+) -> Result<Analysis, Limit> {
+    analysis.at_point(&request(), constants, (&disk::identity, parses), budget)
 }
 
 impl Files for Texts {

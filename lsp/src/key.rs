@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::Hash;
 
 use ananke_checker::model::{Cell, Channel, Edge, Function, Location, Network, Process};
-use ananke_lang::{Blocked, Spec};
+use ananke_lang::{Analysis, Blocked, Spec};
 use rustc_stable_hash::{FromStableHash, SipHasher128Hash, StableSipHasher128};
 use serde::{Deserialize, Serialize};
 
@@ -20,8 +20,14 @@ pub struct Key {
 }
 
 impl Key {
-    pub fn of_spec(model: Option<Digest>, spec: &Spec) -> Option<Key> {
+    pub fn of_spec(model: Option<Digest>, analysis: &Analysis, spec: &Spec) -> Option<Key> {
         match &spec.query {
+            Ok(_) if spec.is_swept() => {
+                let mut hasher = StableSipHasher128::new();
+                spec.options().hash(&mut hasher);
+                analysis.hash_text_behind(spec, &mut hasher);
+                Some(Key { model: model?, question: hasher.finish() })
+            }
             Ok(query) => Some(Key { model: model?, question: Digest::of((query, spec.options())) }),
             Err(Blocked::Unsupported(unsupported)) => {
                 Some(Key { model: Digest::default(), question: Digest::of(&unsupported.construct) })

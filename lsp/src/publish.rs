@@ -140,12 +140,25 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
         "outdated": outdated,
         "hasTrace": view.checked(index).is_some_and(|checked| checked.has_trace()),
     });
+    if spec.is_swept() {
+        described["pointsDone"] = json!(view.document.ledger.points(index).len());
+    }
+    if let Some(sweep) = view.sweep(index) {
+        let worst = sweep.worst();
+        described["verdict"] = json!(worst.verdict);
+        described["label"] = json!(sweep.headline());
+        described["values"] = json!([sweep.summary()]);
+        described["seconds"] = json!(sweep.seconds());
+        if worst.unexpected || worst.verdict.is_definite() {
+            described["expected"] = json!(!worst.unexpected);
+        }
+    }
     if let Some(report) = view.report(index) {
         described["verdict"] = json!(report.verdict);
         described["label"] = json!(report.headline() + report.certified_suffix());
         described["values"] = report.values.iter().map(|value| value.text.as_str()).collect();
         described["seconds"] = json!(report.seconds);
-        if report.verdict.is_definite() {
+        if report.verdict.is_definite() || report.as_expected.is_some() {
             described["expected"] = json!(!report.is_unexpected());
         }
         let notes = report.notes.iter().map(|note| note.message.as_str());

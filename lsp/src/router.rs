@@ -10,7 +10,7 @@ use tower_lsp_server::{LanguageServer, LspService};
 
 use crate::features::{
     actions, commands, completion, convert, formatting, hints, hover, lenses, navigation, pictures,
-    rename, structure, tokens,
+    rename, structure, sweeps, tokens,
 };
 use crate::session::Session;
 use crate::snapshot::Snapshot;
@@ -26,6 +26,7 @@ pub fn service(session: Session) -> LspService<Router> {
     }
     let (service, _) = LspService::build(|_| Router(Mutex::new(session)))
         .custom_method("ananke/trace", custom!(pictures::trace))
+        .custom_method("ananke/sweep", custom!(sweeps::sweep))
         .custom_method("ananke/openTrace", custom!(pictures::open_trace))
         .custom_method("ananke/observe", custom!(pictures::observe))
         .custom_method("ananke/automata", custom!(pictures::automata))

@@ -62,7 +62,8 @@ impl Session {
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { client: self.client.clone(), workspace: self.workspace.clone() }
+        let memory_limit = self.settings.memory_limit;
+        Snapshot { client: self.client.clone(), memory_limit, workspace: self.workspace.clone() }
     }
 
     /// Brings analyses and checks in line with the texts.

@@ -6,5 +6,6 @@ use crate::workspace::Workspace;
 /// The server's knowledge at one moment. Texts, analyses and verdicts are shared, not copied.
 pub struct Snapshot {
     pub client: Client,
+    pub memory_limit: Option<u64>,
     pub workspace: Workspace,
 }

@@ -67,7 +67,7 @@ shift_fields! {
     Spec { name, query, query_span; text, faulty }
     Unsupported { names; construct }
     Attribute { name, arguments, span }
-    AttributeArgument { value, span; comparison }
+    AttributeArgument { value, end, span; comparison }
     Process {
         name, parameters, items, locations, branch_points, committed, urgent, initial, edges, body;
         declarations_end

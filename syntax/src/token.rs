@@ -112,6 +112,7 @@ pub enum TokenKind {
     #[token(";")] Semicolon,
     #[token(",")] Comma,
     #[token(".")] Dot,
+    #[token("..")] DotDot,
     #[token("'")] Apostrophe,
     #[token("@")] At,
     #[token("(")] OpenParen,

@@ -72,7 +72,9 @@ impl<'a> Node<'a> {
         out.extend(self.attributes().iter().map(Node::Attribute));
         match self {
             Node::Item(item) => push_item(item, out),
-            Node::Attribute(it) => out.extend(it.arguments.iter().map(|it| Node::Expr(&it.value))),
+            Node::Attribute(it) => {
+                out.extend(it.arguments.iter().flat_map(|it| it.exprs()).map(Node::Expr))
+            }
             Node::Location(location) => {
                 let rate = location.exit_rate.iter().flat_map(ExitRate::parts);
                 out.extend(location.invariant.iter().chain(rate).map(Node::Expr));

@@ -84,7 +84,6 @@ fn bad_usage_and_bad_names_give_json_and_status_2() {
     let sandbox = Sandbox::lamp(SPECS);
     for (line, cause) in [
         ("missing.tas", "missing.tas"),
-        ("examples", "folder"),
         ("m.tas --queries missing.q", "missing.q"),
         ("m.tas --spec later", "later"),
         ("m.tas --const NOPE=1", "NOPE"),

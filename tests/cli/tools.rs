@@ -154,7 +154,7 @@ fn queries_may_follow_the_model() {
     let unsupported = &run.json()["results"][1];
     assert_eq!(unsupported["place"]["file"], "other.q");
     assert!(unsupported["notes"][0]["message"].to_string().contains("ask UPPAAL"));
-    assert_eq!(sandbox.verify("m.xta m.xta").status, 2);
+    assert_eq!(sandbox.verify("m.xta other.q --queries other.q").status, 2);
 }
 
 #[test]

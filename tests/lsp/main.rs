@@ -17,4 +17,5 @@ mod protocol;
 mod released;
 mod responsiveness;
 mod staleness;
+mod sweeps;
 mod uppaal;

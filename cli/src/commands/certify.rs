@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
-use ananke_lang::Spec;
+use ananke_lang::Constants;
 use ananke_lang::report::{CertificateReport, Settings, Validity, format_seconds};
 
+use super::input;
+use super::subject::{Job, Subject, sweep_of};
 use crate::args::Certify;
 use crate::certificates;
 use crate::limits::Limits;
@@ -17,18 +19,31 @@ use crate::output::{Output, Problem, Results, Status};
 const WIDEST_NAME: usize = 48;
 
 pub fn run(arguments: &Certify, output: &mut Output) -> Result<(), Problem> {
-    let Certify { model, folder, selection, .. } = arguments;
-    let limits = Limits::start(&arguments.limits);
-    let analysis = selection.load(model, selection.request()?, &limits, output)?;
-    let specs = selection.choose(model, analysis, output)?;
+    let Certify { file, folder, selection, .. } = arguments;
+    let (limits, given) = (Limits::start(&arguments.limits), sweep_of(&arguments.constants.axes)?);
+    let request = selection.request(arguments.query_file.path.as_deref(), output)?;
+    let subject = Subject::load(file, request, &given, &limits, output)?;
+    let jobs = subject.jobs(selection)?;
+    subject.report_diagnostics(selection, &jobs, output);
+    selection.choose(file, subject.analysis, output)?;
+    output.document.constants = given;
     if !folder.is_dir() {
         return Err(Problem::unreadable(folder, "there is no such folder"));
     }
     let settings = Settings { runs: arguments.runs, ..Settings::default() };
-    let widths = specs.iter().map(|spec| spec.name.chars().count());
+    let checks = jobs
+        .iter()
+        .flat_map(|job| job.points.iter().map(|&it| (&*job, job.constants(&subject, it))));
+    let name = |job: &Job, point: &Constants| subject.telling(point).after(&job.spec.name);
+    let widths = checks.clone().map(|(job, point)| name(job, &point).chars().count());
     let width = widths.filter(|&width| width <= WIDEST_NAME).max().unwrap_or(0);
-    let judge = |spec: &&Spec| {
-        let file = certificates::open(&certificates::path(folder, &spec.name));
+    let judge = |(job, point): (&Job, Constants)| {
+        let own = job.sweep.as_ref().map(|_| subject.at(&point, &limits)).transpose();
+        let own = own.map_err(|limit| input::not_loaded(file, limit, output))?;
+        let analysis = own.as_ref().unwrap_or(subject.analysis);
+        let spec = &analysis.specs[job.number];
+        let path = certificates::path(folder, &spec.name, &subject.telling(&point));
+        let file = certificates::open(&path);
         let (runs, budget) = (settings.options(spec).runs, limits.budget(Duration::ZERO, None));
         let report = CertificateReport::new(analysis, spec, runs, file, &budget);
         output.raise(match report.certificate {
@@ -37,11 +52,11 @@ pub fn run(arguments: &Certify, output: &mut Output) -> Result<(), Problem> {
             Validity::Missing => Status::Undecided,
         });
         if output.is_human() {
-            print(&report, width);
+            print(&report, &name(job, &point), width);
         }
-        report
+        Ok(report)
     };
-    let reports = Vec::from_iter(specs.iter().map(judge));
+    let reports: Vec<_> = checks.map(judge).collect::<Result<_, Problem>>()?;
     if output.is_human() && reports.len() > 1 {
         summarise(&reports);
     }
@@ -57,7 +72,7 @@ fn word(validity: Validity) -> &'static str {
     }
 }
 
-fn print(report: &CertificateReport, width: usize) {
+fn print(report: &CertificateReport, name: &str, width: usize) {
     let (style, symbol) = match report.certificate {
         Validity::Valid => (GOOD, '✓'),
         Validity::Invalid => (BAD, '✗'),
@@ -66,11 +81,11 @@ fn print(report: &CertificateReport, width: usize) {
     let head = paint(style, &format!("{symbol} {:7}", word(report.certificate)));
     match report.answer() {
         Some(answer) => {
-            let (name, time) = (format!("{:width$}", report.name), format_seconds(report.seconds));
+            let (name, time) = (format!("{name:width$}"), format_seconds(report.seconds));
             let details = format!("{time:>6}  {} runs · proves {answer}", report.runs);
             say(&format!("{head}  {}  {}", paint(PLAIN, &name), paint(DIM, &details)));
         }
-        None => say(&format!("{head}  {}", paint(PLAIN, &report.name))),
+        None => say(&format!("{head}  {}", paint(PLAIN, name))),
     }
     report.reason.iter().for_each(|reason| say_wrapped(4, PLAIN, reason));
 }

@@ -18,7 +18,7 @@ pub fn run(arguments: &Check, output: &mut Output) -> Result<(), Problem> {
     let formats = [Format::Tas, Format::Xta, Format::Xml, Format::Tck, Format::Queries];
     let paths = input::expand(&arguments.files, &formats)?;
     for path in &paths {
-        let analysis = input::source(path)
+        let analysis = input::source(path, output)
             .and_then(|source| input::within(&limits, source, Request::default(), output));
         let analysis = match analysis {
             Ok(analysis) => analysis,

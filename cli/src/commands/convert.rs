@@ -21,7 +21,7 @@ pub fn run(arguments: &Convert, output: &mut Output) -> Result<(), Problem> {
         Format::Xml => convert::to_xml,
         _ => return Err(Problem::new("usage", "the output must be a .tas or an .xml file")),
     };
-    let queries = input::queries(arguments.queries.as_deref())?;
+    let queries = input::queries(arguments.queries.as_deref(), output)?;
     let request = Request { queries, sibling_queries: true, ..Request::default() };
     let analysis = input::load(&model, request, Severity::Error, output)?;
     if let Some(path) = &arguments.output

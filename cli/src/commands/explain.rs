@@ -9,9 +9,10 @@ use crate::output::terminal::{BOLD, CAUTION, GOOD, PLAIN, say, say_labelled, say
 use crate::output::{Output, Problem};
 
 pub fn run(arguments: &Explain, output: &mut Output) -> Result<(), Problem> {
-    let Explain { model, selection } = arguments;
-    let analysis = input::load(model, selection.request()?, Severity::Error, output)?;
-    for (index, spec) in selection.choose(model, analysis, output)?.into_iter().enumerate() {
+    let Explain { model, query_file, selection } = arguments;
+    let request = selection.request(query_file.path.as_deref(), output)?;
+    let analysis = input::load(model, request, Severity::Error, output)?;
+    for (index, spec) in selection.choose(&model.file, analysis, output)?.into_iter().enumerate() {
         if index > 0 {
             say("");
         }

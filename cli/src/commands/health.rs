@@ -30,9 +30,11 @@ pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
             report.findings.iter_mut().for_each(|finding| finding.trace = None);
         }
         output.diagnostics(analysis, &report.diagnostic, Severity::Error);
-        if report.findings.iter().any(|finding| finding.status == report::Status::Found) {
+        if report.findings.iter().any(|it| it.status == report::Status::Found && !it.allowed) {
             output.raise(Status::Unexpected);
         }
+        (0..report.unused_locations.len() + report.unused_edges.len())
+            .for_each(|_| output.count_warning());
         if !report.complete {
             output.raise(Status::Undecided);
         }
@@ -47,6 +49,7 @@ pub fn run(arguments: &Health, output: &mut Output) -> Result<(), Problem> {
 fn print(report: &HealthReport, hidden: &[String]) {
     for finding in &report.findings {
         let (symbol, style) = match finding.status {
+            report::Status::Found if finding.allowed => ('·', PLAIN),
             report::Status::Found => ('✗', BAD),
             report::Status::None => ('✓', GOOD),
             report::Status::Unknown => ('?', CAUTION),
@@ -62,8 +65,12 @@ fn print(report: &HealthReport, hidden: &[String]) {
     let edges = (report.unused_edges.iter())
         .map(|it| format!("{}: {} -> {} ({})", it.template, it.from, it.to, it.place));
     for (noun, unused) in [("location", locations.collect::<Vec<_>>()), ("edge", edges.collect())] {
+        let unless =
+            if report.allowed_unused.contains(&noun) { ", or allowed not to be" } else { "" };
         match unused.len() {
-            0 if report.coverage_known => say_wrapped(0, GOOD, &format!("✓ every {noun} is used")),
+            0 if report.coverage_known => {
+                say_wrapped(0, GOOD, &format!("✓ every {noun} is used{unless}"))
+            }
             0 => say_wrapped(0, CAUTION, &format!("? unused {noun}s: unknown")),
             number => say_wrapped(0, CAUTION, &format!("! {} never used", count(number, noun))),
         }

@@ -3,20 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ananke_checker::Limit;
 use ananke_checker::model::Network;
 use ananke_lang::report::describe_limit;
-use ananke_lang::{Analysis, Diagnostic, Format, Request, Severity, Source, Spec, analyse};
+use ananke_lang::{
+    Analysis, Constants, Diagnostic, Format, Request, Severity, Source, Spec, analyse,
+};
 
 use crate::args::{Model, Selection, Showing};
-use crate::files::{self, Disk};
+use crate::files;
 use crate::limits::Limits;
 use crate::output::{Output, Problem, Status};
 
 /// The most names that a message lists.
 const NAMES_SHOWN: usize = 12;
 
-pub fn source(path: &Path) -> Result<Source, Problem> {
-    files::source(path).map_err(|why| Problem::unreadable(path, &why))
+pub fn source(path: &Path, output: &Output) -> Result<Source, Problem> {
+    output.document.inputs.source(path).map_err(|why| Problem::unreadable(path, &why))
 }
 
 /// The paths, with each folder replaced by the files of these formats under it. Not every shell
@@ -37,8 +40,8 @@ pub fn expand(paths: &[PathBuf], formats: &[Format]) -> Result<Vec<PathBuf>, Pro
     Ok(found)
 }
 
-pub fn queries(path: Option<&Path>) -> Result<Option<Source>, Problem> {
-    path.map(|path| Ok(source(path)?.with_format(Format::Queries))).transpose()
+pub fn queries(path: Option<&Path>, output: &Output) -> Result<Option<Source>, Problem> {
+    path.map(|path| Ok(source(path, output)?.with_format(Format::Queries))).transpose()
 }
 
 /// The analysis is never freed, which would only delay the exit.
@@ -49,7 +52,8 @@ pub fn analysed(
     output: &mut Output,
 ) -> Result<&'static Analysis, Problem> {
     let request = Request { constants: model.constants.clone(), ..request };
-    Ok(Box::leak(Box::new(within(limits, source(&model.file)?, request, output)?)))
+    output.document.constants = Constants(model.constants.clone()).as_sweep();
+    Ok(Box::leak(Box::new(within(limits, source(&model.file, output)?, request, output)?)))
 }
 
 /// The analysis, unless it runs into a limit. Then it still runs, so the command has to end.
@@ -59,12 +63,23 @@ pub fn within(
     request: Request,
     output: &mut Output,
 ) -> Result<Analysis, Problem> {
-    let path = source.path.clone();
-    limits.abandoning(move || analyse(source, &request, &Disk)).map_err(|limit| {
-        output.raise(Status::Undecided);
-        let message = format!("`{}` was not loaded: {}", path.display(), describe_limit(limit).1);
-        Problem::new("not_loaded", message).about(&path).into_warning()
-    })
+    let (path, inputs) = (source.path.clone(), output.document.inputs.clone());
+    let analysis = limits.abandoning(move || analyse(source, &request, &inputs));
+    analysis.map_err(|limit| not_loaded(&path, limit, output))
+}
+
+pub fn not_loaded(path: &Path, limit: Limit, output: &mut Output) -> Problem {
+    output.raise(Status::Undecided);
+    let message = format!("`{}` was not loaded: {}", path.display(), describe_limit(limit).1);
+    Problem::new("not_loaded", message).about(path).into_warning()
+}
+
+pub fn warn_of_no_specs(file: &Path, analysis: &Analysis, output: &mut Output) {
+    if !analysis.has_errors() {
+        let problem = Problem::new("no_specs", "there is no spec or query to check")
+            .with_help("add `spec name: formula;`, or give --formula or --queries");
+        output.problem(problem.about(file).into_warning());
+    }
 }
 
 /// Analyses a model and reports its diagnostics.
@@ -98,53 +113,43 @@ pub fn network<'a>(analysis: &'a Analysis, output: &mut Output) -> Option<&'a Ar
 }
 
 impl Selection {
-    pub fn request(&self) -> Result<Request, Problem> {
+    /// `beside` is the file of queries that follows the model.
+    pub fn request(&self, beside: Option<&Path>, output: &Output) -> Result<Request, Problem> {
+        if let (Some(_), Some(beside)) = (&self.queries, beside) {
+            let message = format!("`--queries` cannot be used with `{}`", beside.display());
+            return Err(Problem::new("usage", message));
+        }
         Ok(Request {
             formulas: self.formulas.clone(),
-            queries: queries(self.queries.as_deref().or(self.query_file.as_deref()))?,
+            queries: queries(self.queries.as_deref().or(beside), output)?,
             sibling_queries: true,
             ..Request::default()
         })
     }
 
-    /// Like [`load`], but silent about the lints of specs that were not asked for.
-    pub fn load(
-        &self,
-        model: &Model,
-        request: Request,
-        limits: &Limits,
-        output: &mut Output,
-    ) -> Result<&'static Analysis, Problem> {
-        let analysis = analysed(model, request, limits, output)?;
-        let is_left_out = |spec: &Spec| !self.specs.is_empty() && !self.specs.contains(&spec.name);
-        let matters = |it: &&Diagnostic| {
-            it.is_error()
-                || !analysis
-                    .specs
-                    .iter()
-                    .any(|spec| spec.span.contains(it.span) && is_left_out(spec))
-        };
-        output.diagnostics(
-            analysis,
-            analysis.diagnostics.iter().filter(matters),
-            Severity::Warning,
-        );
-        Ok(analysis)
+    pub fn includes(&self, spec: &Spec) -> bool {
+        self.specs.is_empty() || self.specs.contains(&spec.name)
+    }
+
+    /// All but the lints of specs that were not asked for.
+    pub fn diagnostics<'a>(&self, analysis: &'a Analysis) -> impl Iterator<Item = &'a Diagnostic> {
+        let left_out = analysis.specs.iter().filter(|spec| !self.includes(spec));
+        let is_left_out =
+            move |it: &Diagnostic| left_out.clone().any(|spec| spec.span.contains(it.span));
+        analysis.diagnostics.iter().filter(move |it| it.is_error() || !is_left_out(it))
     }
 
     /// The specs that were asked for, in the order of the input.
     pub fn choose<'a>(
         &self,
-        model: &Model,
+        file: &Path,
         analysis: &'a Analysis,
         output: &mut Output,
     ) -> Result<Vec<&'a Spec>, Problem> {
         let chosen = pick("spec", &self.specs, &analysis.specs, |spec| &spec.name)
-            .map_err(|why| Problem::new("unknown_spec", why).about(&model.file))?;
-        if chosen.is_empty() && !analysis.has_errors() {
-            let problem = Problem::new("no_specs", "there is no spec or query to check")
-                .with_help("add `spec name: formula;`, or give --formula or --queries");
-            output.problem(problem.about(&model.file).into_warning());
+            .map_err(|why| Problem::new("unknown_spec", why).about(file))?;
+        if chosen.is_empty() {
+            warn_of_no_specs(file, analysis, output);
         }
         Ok(chosen)
     }

@@ -9,6 +9,7 @@ mod graph;
 mod health;
 mod input;
 mod simulate;
+mod subject;
 mod verify;
 
 use std::io::Write;

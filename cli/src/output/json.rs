@@ -1,74 +1,80 @@
-//! The one object that `--format json` prints.
+//! The one object that `--format json` prints, which the reports are made from too.
 
 use std::io::Write;
 
-use ananke_lang::report::{CertificateReport, HealthReport, Place, SpecReport, Trace};
-use ananke_lang::{Analysis, Diagnostic};
+use ananke_lang::report::{HealthReport, Place, Trace};
+use ananke_lang::{Analysis, Diagnostic, Sweep};
 use serde::Serialize;
 
-use super::{Problem, terminal};
+use super::{Listed, Problem, Results, Status, terminal};
+use crate::flags::{self, Flags};
+use crate::inputs::Inputs;
 
 const VERSION: u32 = 1;
 
 #[derive(Default, Serialize)]
 pub struct Document {
+    /// The version of the program.
+    pub(super) ananke: &'static str,
+    pub inputs: Inputs,
+    pub constants: Sweep,
+    pub(super) options: Flags,
     pub results: Results,
-    diagnostics: Vec<Entry>,
+    pub(super) diagnostics: Vec<Entry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub specs: Option<Vec<Listed>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub health: Option<HealthReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
+    #[serde(skip)]
+    pub(super) status: Status,
+    #[serde(skip)]
+    pub(super) denies_warnings: bool,
 }
 
 #[derive(Serialize)]
-#[serde(untagged)]
-pub enum Results {
-    Specs(Vec<SpecReport>),
-    Certificates(Vec<CertificateReport>),
-}
-
-impl Default for Results {
-    fn default() -> Results {
-        Results::Specs(Vec::new())
-    }
-}
-
-#[derive(Serialize)]
-struct Entry {
+pub(super) struct Entry {
     #[serde(flatten)]
-    place: Place,
-    severity: &'static str,
-    code: &'static str,
-    message: String,
+    pub place: Place,
+    pub severity: &'static str,
+    pub code: &'static str,
+    pub message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    help: Option<String>,
-    related: Vec<Related>,
-    fixes: Vec<Fix>,
+    pub help: Option<String>,
+    pub related: Vec<Related>,
+    pub fixes: Vec<Fix>,
 }
 
 #[derive(Serialize)]
-struct Related {
+pub(super) struct Related {
     #[serde(flatten)]
-    place: Place,
-    message: String,
+    pub place: Place,
+    pub message: String,
 }
 
 #[derive(Serialize)]
-struct Fix {
-    title: String,
-    edits: Vec<Edit>,
+pub(super) struct Fix {
+    pub title: String,
+    pub edits: Vec<Edit>,
 }
 
 #[derive(Serialize)]
-struct Edit {
+pub(super) struct Edit {
     #[serde(flatten)]
-    place: Place,
-    text: String,
+    pub place: Place,
+    pub text: String,
 }
 
 impl Document {
+    /// The constants and the options, as they could be typed.
+    pub(super) fn flags(&self) -> String {
+        let constants = self.constants.axes().iter().map(|axis| format!("--const={axis}"));
+        Vec::from_iter(constants.chain(flags::written(&self.options))).join(" ")
+    }
+
     pub(super) fn add_diagnostic(&mut self, analysis: &Analysis, diagnostic: &Diagnostic) {
         let place = |span| Place::new(analysis, span);
         let related = (diagnostic.related.iter())
@@ -94,9 +100,8 @@ impl Document {
     /// It is put at the start of its file, so that every entry has the same shape.
     pub(super) fn add_problem(&mut self, problem: Problem) {
         let file = problem.file.unwrap_or_else(|| "<command line>".to_owned());
-        let span = Default::default();
         self.diagnostics.push(Entry {
-            place: Place { file, line: 1, column: 1, end_line: 1, end_column: 1, span },
+            place: Place::start_of(file),
             severity: problem.severity.name(),
             code: problem.code,
             message: problem.message,

@@ -1,42 +1,32 @@
-//! Everything that a command says, as text or as one JSON object, and the exit status.
+//! Everything that a command says, as text, as one JSON object or as a report, and the exit status.
 
+mod html;
 mod json;
+mod junit;
+mod markup;
 mod problem;
 mod progress;
+mod results;
+mod sarif;
 mod snippet;
+mod status;
 pub mod terminal;
 mod trace_table;
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use ananke_lang::{Analysis, Diagnostic, Severity};
 
-pub use json::Results;
 pub use problem::Problem;
 pub use progress::Progress;
+pub use results::{Listed, ModelResults, Results, SpecResults};
+pub use status::Status;
 pub use trace_table::print_trace;
 
 use crate::args::Format;
-
-/// Each outranks those before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    Success,
-    Undecided,
-    Unexpected,
-    Faulty,
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> ExitCode {
-        ExitCode::from(match status {
-            Status::Success => 0,
-            Status::Unexpected => 1,
-            Status::Faulty => 2,
-            Status::Undecided => 3,
-        })
-    }
-}
+use crate::flags::Flags;
+use crate::inputs::Inputs;
 
 /// An editor needs to be told at an `import` that the file has errors. Here they are all in view.
 pub fn is_shown(diagnostic: &Diagnostic) -> bool {
@@ -45,14 +35,18 @@ pub fn is_shown(diagnostic: &Diagnostic) -> bool {
 
 pub struct Output {
     format: Format,
-    status: Status,
-    /// What [`Output::finish`] prints when the format is JSON.
+    warnings: usize,
+    /// What [`Output::finish`] prints, unless the format is for people.
     pub document: json::Document,
 }
 
 impl Output {
-    pub fn new(format: Format) -> Output {
-        Output { format, status: Status::Success, document: json::Document::default() }
+    pub fn new(format: Format, options: Flags, denies_warnings: bool) -> Output {
+        let inputs = if format == Format::Human { Inputs::default() } else { Inputs::recorded() };
+        let ananke = env!("CARGO_PKG_VERSION");
+        let document =
+            json::Document { ananke, inputs, options, denies_warnings, ..Default::default() };
+        Output { format, warnings: 0, document }
     }
 
     pub fn is_human(&self) -> bool {
@@ -60,17 +54,31 @@ impl Output {
     }
 
     pub fn raise(&mut self, status: Status) {
-        self.status = self.status.max(status);
+        self.document.status = self.document.status.max(status);
+    }
+
+    pub fn count_warning(&mut self) {
+        self.warnings += 1;
+    }
+
+    fn count(&mut self, severity: Severity) {
+        match severity {
+            Severity::Error => self.raise(Status::Faulty),
+            Severity::Warning => self.count_warning(),
+            Severity::Hint => {}
+        }
     }
 
     pub fn problem(&mut self, problem: Problem) {
-        if problem.severity == Severity::Error {
-            self.raise(Status::Faulty);
+        // That leaves things undecided, and says nothing about the model.
+        if problem.code != "not_loaded" {
+            self.count(problem.severity);
         }
-        match self.format {
-            Format::Human => snippet::print_problem(&problem),
-            Format::Json => self.document.add_problem(problem),
+        // A report goes into a file, and the log should still say why the command failed.
+        if self.format != Format::Json {
+            snippet::print_problem(&problem);
         }
+        self.document.add_problem(problem);
     }
 
     /// Reports diagnostics. People see those that are at least as severe as `least`; JSON has all.
@@ -82,21 +90,33 @@ impl Output {
     ) {
         let mut snippets = snippet::Snippets::new(&analysis.sources);
         for diagnostic in diagnostics.into_iter().filter(|it| is_shown(it)) {
-            if diagnostic.is_error() {
-                self.raise(Status::Faulty);
+            self.count(diagnostic.severity);
+            if self.format != Format::Json && diagnostic.severity <= least {
+                snippets.print(diagnostic);
             }
-            match self.format {
-                Format::Human if diagnostic.severity <= least => snippets.print(diagnostic),
-                Format::Human => {}
-                Format::Json => self.document.add_diagnostic(analysis, diagnostic),
+            if !self.is_human() {
+                self.document.add_diagnostic(analysis, diagnostic);
             }
         }
     }
 
-    pub fn finish(self) -> ExitCode {
-        if self.format == Format::Json {
-            self.document.print();
+    pub fn finish(mut self) -> ExitCode {
+        if self.document.denies_warnings && self.warnings > 0 {
+            self.raise(Status::Unexpected);
+            if self.format != Format::Json {
+                let text =
+                    format!("--deny-warnings: {}", terminal::count(self.warnings, "warning"));
+                terminal::complain(&terminal::paint(terminal::BAD, &text));
+            }
         }
-        self.status.into()
+        let print = |text: String| terminal::write_plain(|out| out.write_all(text.as_bytes()));
+        match self.format {
+            Format::Human => {}
+            Format::Json => self.document.print(),
+            Format::Sarif => print(sarif::render(&self.document)),
+            Format::Junit => print(junit::render(&self.document)),
+            Format::Html => print(html::render(&self.document)),
+        }
+        self.document.status.into()
     }
 }

@@ -15,6 +15,8 @@ pub struct Progress(Mutex<Display>);
 #[derive(Default)]
 struct Display {
     running: Vec<(String, Budget, Instant)>,
+    /// How many points of a sweep are done, how many it has, and since when it runs.
+    points: Option<(usize, usize, Instant)>,
     spinner: Option<ProgressBar>,
 }
 
@@ -30,15 +32,31 @@ impl Progress {
         result
     }
 
+    /// Shows how many of `total` points are done, for as long as `work` runs. It must print nothing.
+    pub fn counting(&self, total: usize, work: impl FnOnce()) {
+        self.display().points = Some((0, total, Instant::now()));
+        work();
+        self.display().points = None;
+        self.clear();
+    }
+
+    pub fn advance(&self) {
+        self.display().points.iter_mut().for_each(|(done, ..)| *done += 1);
+        self.draw();
+    }
+
     pub fn draw(&self) {
         let display = &mut *self.display();
         let slow = display.running.iter().filter(|(.., start)| start.elapsed() >= PATIENCE);
-        let lines: Vec<String> = slow
+        let mut lines: Vec<String> = slow
             .map(|(name, budget, start)| {
                 let zones = HumanCount(budget.zones_explored());
                 format!("{name}: {} s, {zones} zones", start.elapsed().as_secs())
             })
             .collect();
+        if let Some((done, total, _)) = display.points.filter(|it| it.2.elapsed() >= PATIENCE) {
+            lines.insert(0, format!("{done} of {total} points"));
+        }
         if !lines.is_empty() {
             let spinner = display.spinner.get_or_insert_with(|| {
                 let style = ProgressStyle::with_template("{spinner} {wide_msg}");
@@ -51,7 +69,8 @@ impl Progress {
 
     /// Makes room for other output.
     pub fn clear(&self) {
-        if let Some(spinner) = self.display().spinner.take() {
+        let display = &mut *self.display();
+        if let Some(spinner) = display.spinner.take_if(|_| display.points.is_none()) {
             spinner.finish_and_clear();
         }
     }

@@ -14,7 +14,7 @@ const GAP: &str = "  ";
 /// With less room than this beside the edges, changes go below them.
 const LEAST_ROOM: usize = 16;
 
-enum Row {
+pub(super) enum Row {
     /// `taken` steps lead to the state in which it reads the watches.
     Step {
         time: String,
@@ -27,7 +27,7 @@ enum Row {
     Gap(usize),
 }
 
-struct Table<'a> {
+pub(super) struct Table<'a> {
     trace: &'a Trace,
     hidden: HashSet<&'a str>,
     booleans: HashSet<&'a String>,
@@ -35,20 +35,50 @@ struct Table<'a> {
 
 /// Leaves out the steps in which only `hidden` processes move, and what belongs to those.
 pub fn print_trace(trace: &Trace, hidden: &[String]) {
-    let hidden = hidden.iter().map(String::as_str).collect();
-    let table = Table { trace, hidden, booleans: trace.booleans.iter().collect() };
+    let table = Table::new(trace, hidden);
     trace.approximation.iter().for_each(|caveat| say_wrapped(INDENT, CAUTION, caveat));
-    say_wrapped(INDENT, PLAIN, &format!("from {}", table.describe_state(&trace.initial)));
+    say_wrapped(INDENT, PLAIN, &format!("from {}", table.first_state()));
     table.print(&table.rows());
-    if let Some(last) = trace.steps.last().filter(|_| trace.end != End::Loop) {
-        say_wrapped(INDENT, PLAIN, &format!("to {}", table.describe_state(&last.state)));
+    if let Some(last) = table.last_state() {
+        say_wrapped(INDENT, PLAIN, &format!("to {last}"));
     }
     if let Some(partial) = &trace.partial {
         say_wrapped(INDENT, CAUTION, partial);
     }
 }
 
-impl Table<'_> {
+/// The same for a report, where nothing is aligned.
+pub(super) fn trace_lines(trace: &Trace, hidden: &[String]) -> Vec<String> {
+    let table = Table::new(trace, hidden);
+    let rows = table.rows().into_iter().map(|row| match row {
+        Row::Remark(text) => format!("── {text}"),
+        Row::Gap(steps) => format!("… {} of others", count(steps, "step")),
+        Row::Step { time, edges, changes, .. } => {
+            let edges = Vec::from_iter(edges.into_iter().map(|(_, text)| text)).join(", ");
+            format!("{time}{GAP}{edges}{GAP}{}", changes.join(", ")).trim().to_owned()
+        }
+    });
+    let (first, last) = (format!("from {}", table.first_state()), table.last_state());
+    let lines = trace.approximation.clone().into_iter().chain([first]).chain(rows);
+    lines.chain(last.map(|last| format!("to {last}"))).chain(trace.partial.clone()).collect()
+}
+
+impl<'a> Table<'a> {
+    pub fn new(trace: &'a Trace, hidden: &'a [String]) -> Table<'a> {
+        let hidden = hidden.iter().map(String::as_str).collect();
+        Table { trace, hidden, booleans: trace.booleans.iter().collect() }
+    }
+
+    pub fn first_state(&self) -> String {
+        self.describe_state(&self.trace.initial)
+    }
+
+    /// A loop has none.
+    pub fn last_state(&self) -> Option<String> {
+        let last = self.trace.steps.last().filter(|_| self.trace.end != End::Loop)?;
+        Some(self.describe_state(&last.state))
+    }
+
     fn print(&self, rows: &[Row]) {
         let mut widths = ["time".len(), "line".len(), "transition".len()];
         for row in rows {
@@ -134,7 +164,7 @@ impl Table<'_> {
         }
     }
 
-    fn rows(&self) -> Vec<Row> {
+    pub fn rows(&self) -> Vec<Row> {
         let (trace, mut rows) = (self.trace, Vec::new());
         if !trace.watches.is_empty() {
             let (time, edges) = ("0".to_owned(), vec![(String::new(), "start".to_owned())]);

@@ -11,13 +11,27 @@ use crate::load::Loaded;
 use crate::lower::{Facts, Lowered, LoweredSpec, lower};
 use crate::resolve::{Resolved, resolve};
 use crate::{
-    Attributes, Blocked, Diagnostic, Index, Request, Spec, SymbolId, Unsupported, fragment, lints,
+    Attributes, Blocked, Constants, Diagnostic, Index, Request, Span, Spec, SymbolId, Unsupported,
+    fragment, lints,
 };
 
 pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let Resolved { program, mut index, automata, mut diagnostics } = resolve(&loaded, request);
-    let Lowered { model, unsupported, specs, watches, gantt, diagnostics: more, mut facts } =
-        lower(&program, &index, &loaded.sources, request);
+    let Lowered {
+        model,
+        unsupported,
+        is_always_faulty,
+        specs,
+        watches,
+        gantt,
+        diagnostics: more,
+        mut facts,
+    } = lower(&program, &index, &loaded.sources, request);
+    let sweeps = program.specs.iter().flat_map(|spec| &spec.sweep);
+    let is_in_a_sweep =
+        |span: Span| sweeps.clone().any(|it| it.span.contains(span) || span.contains(it.span));
+    let computed_errors = more.iter().filter(|it| it.is_error() && !is_in_a_sweep(it.span));
+    let computed_errors = computed_errors.map(|it| (it.code, it.span)).collect();
     diagnostics.splice(0..0, loaded.errors.iter().chain(&loaded.lesser_errors).cloned());
     diagnostics.extend(more);
     let booleans = std::mem::take(&mut facts.booleans);
@@ -45,6 +59,9 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         imports: loaded.imports,
         dependencies: loaded.dependencies,
         unsupported,
+        is_always_faulty,
+        constants: Constants(request.constants.clone()).as_sweep().fixed(),
+        computed_errors,
         index,
         automata,
         watches,
@@ -110,6 +127,9 @@ impl Assembler<'_> {
             attributes: Attributes { progress: lowered.progress, ..written.attributes },
             runs: written.runs,
             under: written.under.iter().flat_map(|it| &it.1).map(declared).collect(),
+            expected_values: lowered.expected_values,
+            sweep: lowered.sweep,
+            allowed: written.allowed.clone(),
             players,
             query: lowered.query.map(Arc::new).map_err(|cause| self.blocked(written, cause)),
             origins: lowered.origins,

@@ -1,6 +1,7 @@
 //! From a file and what it imports to everything that is known about it.
 
 mod assemble;
+mod point;
 mod present;
 mod result;
 

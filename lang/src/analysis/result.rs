@@ -8,8 +8,8 @@ use ananke_checker::model::{CellId, Network, Origin, ProcessId};
 use crate::base::FIRST_QUERY_ORIGIN;
 use crate::hir::{Program, Query, Setting};
 use crate::{
-    Automaton, Diagnostic, Explanation, Import, Index, Instance, Sources, Span, Spec, Unsupported,
-    Watch, fragment,
+    Automaton, Constants, Diagnostic, Explanation, Import, Index, Instance, Sources, Span, Spec,
+    Unsupported, Watch, fragment,
 };
 
 /// The most players, or opponents, that an explanation names.
@@ -26,6 +26,10 @@ pub struct Analysis {
     pub network: Option<Arc<Network>>,
     /// The first construct that keeps the network from being checked.
     pub unsupported: Option<Unsupported>,
+    /// Whether the model has errors that no values for its constants would mend.
+    pub is_always_faulty: bool,
+    /// The values that constants were given from outside.
+    pub constants: Constants,
     pub specs: Vec<Spec>,
     /// Those of the request, if there is a network.
     pub watches: Vec<Watch>,
@@ -41,6 +45,8 @@ pub struct Analysis {
     pub(crate) gantt: Vec<crate::base::Activity>,
     pub(crate) booleans: Vec<CellId>,
     pub(crate) origins: Vec<Span>,
+    /// The code and place of each error that was met while computing with the constants.
+    pub(crate) computed_errors: Vec<(&'static str, Span)>,
     pub(crate) program: Arc<Program>,
 }
 
@@ -60,6 +66,28 @@ impl Analysis {
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Whether `@allow` covers a finding of the health checks, which may be in one place.
+    pub(crate) fn allows(&self, finding: &str, place: Option<Span>) -> bool {
+        let covers = |(span, name): &(Span, String)| {
+            name == finding && place.is_some_and(|place| span.contains(place))
+        };
+        self.program.allowed_anywhere.iter().any(|name| name == finding)
+            || self.program.allowed.iter().any(covers)
+    }
+
+    /// What one of its own specs asks, in plain English. It recurses as deeply as the formula does.
+    pub fn reading(&self, spec: &Spec) -> Option<String> {
+        let written = self.program.specs.get(spec.number).filter(|it| it.error.is_none())?;
+        let setting =
+            Setting { program: &self.program, index: &self.index, sources: &self.sources };
+        match &written.query {
+            Query::Formula(_) => self.explanation(spec).map(|it| it.reading),
+            Query::Extremum { binders, kind, filter, measures } => Some(
+                fragment::reading_of_extremum(setting, binders, *kind, filter.as_ref(), measures),
+            ),
+        }
     }
 
     /// Of one of its own specs, if that has a class. It recurses as deeply as the formula does.

@@ -20,6 +20,8 @@ pub const EXPANSION: usize = 10_000_000;
 pub const DOUBLINGS: usize = 8;
 /// Operations that computing the constants of the model, or of its specs, may take.
 pub const CONSTANT_STEPS: u64 = 20_000_000;
+/// Points in the sweep of one spec.
+pub const SWEEP_POINTS: usize = 100_000;
 /// Diagnostics that one analysis reports.
 pub const DIAGNOSTICS: usize = 200;
 

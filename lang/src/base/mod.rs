@@ -10,6 +10,7 @@ mod request;
 mod source;
 mod spec;
 pub mod spelling;
+mod sweep;
 mod watch;
 
 pub use automaton::*;
@@ -20,4 +21,5 @@ pub use lint_names::*;
 pub use request::*;
 pub use source::*;
 pub use spec::*;
+pub use sweep::*;
 pub use watch::*;

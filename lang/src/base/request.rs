@@ -9,6 +9,10 @@ use crate::Source;
 pub struct Request {
     /// New values for global constants, each an integer, `true` or `false`.
     pub constants: Vec<(String, i32)>,
+    /// The constants that will get values at the points of a sweep. Here they keep their own.
+    pub swept: Vec<String>,
+    /// Whether this is one point of a sweep, so that `@sweep` has done its work.
+    pub is_point: bool,
     /// With `formulas` or `queries`, these are the specs, in this order, and not the file's own.
     pub formulas: Vec<String>,
     pub queries: Option<Source>,

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use ananke_checker::model::{Condition, Expr, Origin, Place, ProcessId, Query};
+use ananke_checker::model::{Comparison, Condition, Expr, Origin, Place, ProcessId, Query};
 use ananke_checker::{Abstraction, Options, Progress, Runs};
 
-use crate::{Diagnostic, Label, Span};
+use crate::{Diagnostic, Label, Span, Sweep};
 
 /// Origins from here on belong to one spec, so that editing it renumbers nothing else.
 pub(crate) const FIRST_QUERY_ORIGIN: u32 = 1 << 31;
@@ -32,6 +32,12 @@ pub struct Spec {
     pub runs: Runs,
     /// From `@under`: the name of each assumption, and its formula on one line.
     pub under: Vec<(String, String)>,
+    /// From `@expect`, if it asks for a value.
+    pub expected_values: Vec<Expectation>,
+    /// From `@sweep`.
+    pub sweep: Sweep,
+    /// The names in its `@allow`.
+    pub allowed: Vec<String>,
     /// The processes that the formula, its assumptions or `@players` name.
     pub players: Vec<ProcessId>,
     /// Equal queries on equal networks have the same verdict, wherever their text is.
@@ -109,6 +115,11 @@ impl Spec {
             progress,
             ..Options::default()
         }
+    }
+
+    /// Whether it has a `@sweep`, and can be checked.
+    pub fn is_swept(&self) -> bool {
+        !self.sweep.axes().is_empty() && self.query.is_ok()
     }
 
     pub(crate) fn operand(&self, operator: Origin) -> Option<Operand> {
@@ -202,6 +213,14 @@ impl Default for Attributes {
 pub enum Expected {
     Holds,
     Fails,
+}
+
+/// What `@expect` asks of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Expectation<T = i32> {
+    Bound(Comparison, T),
+    Never,
+    Unbounded,
 }
 
 /// The path quantifiers that are left once negations are pushed to the atoms.

@@ -8,7 +8,7 @@ mod text;
 pub use chains::{Chain, chains};
 use normal_form::normal_form;
 pub use normal_form::without_negated_operators;
-pub use reading::reading_of_fairness;
+pub use reading::{reading_of_extremum, reading_of_fairness};
 
 use crate::Explanation;
 use crate::hir::{Expr, Kind, Setting};

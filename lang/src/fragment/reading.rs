@@ -1,10 +1,11 @@
 //! Says a formula in plain English.
 
 use ananke_checker::model::Comparison;
-use ananke_syntax::tree::{Quantifier, TemporalOp};
+use ananke_syntax::tree::{Extremum, Quantifier, TemporalOp};
 
 use super::text::Quoter;
-use crate::hir::{Expr, Fairness, Kind, Operator, Setting, Temporal, TimeBound, Ty};
+use crate::base::spelling::list;
+use crate::hir::{Binding, Expr, Fairness, Kind, Operator, Setting, Temporal, TimeBound, Ty};
 
 pub fn reading(setting: Setting, formula: &Expr) -> String {
     let mut reader = Reader(Quoter::new(setting));
@@ -37,6 +38,27 @@ pub fn reading_of_fairness(setting: Setting, fairness: &Fairness) -> String {
             .map(|it| format!("if again and again {}, then ", reader.clause(it))),
     );
     text + &format!("again and again {}.", reader.read(&fairness.goal))
+}
+
+pub fn reading_of_extremum(
+    setting: Setting,
+    binders: &[Binding],
+    kind: Extremum,
+    filter: Option<&Expr>,
+    measures: &[Expr],
+) -> String {
+    let mut reader = Reader(Quoter::new(setting));
+    let mut quoted = |span| format!("`{}`", reader.0.quote(span));
+    let each: String =
+        binders.iter().map(|it| format!(", for every {}", quoted(it.span))).collect();
+    let measures = list(&Vec::from_iter(measures.iter().map(|it| quoted(it.span))), "and");
+    let what = match kind {
+        Extremum::Sup => "The least upper bound",
+        Extremum::Inf => "The greatest lower bound",
+        Extremum::Bounds => "The values",
+    };
+    let filter = filter.map_or(String::new(), |it| format!(" where {}", reader.clause(it)));
+    format!("{what} of {measures} in the reachable states{filter}{each}.")
 }
 
 struct Reader<'a>(Quoter<'a>);

@@ -7,7 +7,9 @@ use ananke_checker::model::Urgency;
 use ananke_syntax::tree::Extremum;
 
 use super::{Binding, Expr, MathFunction, ProcessRef, Ty, TypeExpr};
-use crate::{Attributes, Diagnostic, Index, ScopeId, Sources, Span, SymbolId, Unsupported};
+use crate::{
+    Attributes, Diagnostic, Expectation, Index, ScopeId, Sources, Span, SymbolId, Unsupported,
+};
 
 /// A program with its names and its text.
 #[derive(Clone, Copy)]
@@ -44,6 +46,8 @@ pub struct Program {
     pub unsupported: Vec<Unsupported>,
     /// Each `@allow`: the declaration that it covers, and the lint.
     pub allowed: Vec<(Span, String)>,
+    /// The findings of the health checks that are allowed before `system` or `import`.
+    pub allowed_anywhere: Vec<String>,
     /// Whether part of the model comes from a `.tck` file.
     pub has_tck: bool,
     /// Whether there is an error outside the templates, functions, props and specs.
@@ -306,6 +310,8 @@ pub struct Spec {
     pub players: Option<(Span, Vec<ProcessRef>)>,
     /// `@under`, and its arguments as indices into [`Program::fairness`].
     pub under: Option<(Span, Vec<usize>)>,
+    pub expected_values: Vec<Expectation<Expr>>,
+    pub sweep: Vec<SweptConstant>,
     /// The attributes that ask for an over-approximation.
     pub approximations: Vec<Span>,
     /// The attributes that say how to check it exactly.
@@ -313,6 +319,14 @@ pub struct Spec {
     /// The lints that its `@allow` names.
     pub allowed: Vec<String>,
     pub error: Option<Diagnostic>,
+}
+
+/// `T = 4..8, 12` in `@sweep`.
+#[derive(Debug)]
+pub struct SweptConstant {
+    pub name: String,
+    pub ranges: Vec<(Expr, Option<Expr>)>,
+    pub span: Span,
 }
 
 #[derive(Debug)]

@@ -85,7 +85,9 @@ impl Offer<'_> {
             self.keywords(attribute_values(before_opener(1)));
             match before_opener(1) {
                 "players" => self.symbols(PROCESSES),
-                "progress" => self.symbols(&[Constant]),
+                "progress" | "sweep" => self.symbols(&[Constant]),
+                "expect" if previous != "(" && previous != "," => self.symbols(&[Constant]),
+                "allow" => self.keywords(&Vec::from_iter(crate::base::allowable())),
                 "under" => self.symbols(&[Fairness]),
                 _ => {}
             }

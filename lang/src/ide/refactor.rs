@@ -42,7 +42,10 @@ pub fn tightest_bound(analysis: &Analysis, spec: &Spec) -> Option<TightestBound>
     let line_end = source.line_end();
     // A value is exact and has no expected verdict, so the other attributes do not apply.
     let kept = item.attributes.iter().filter(|attribute| {
-        matches!(&*attribute.name.text, "runs" | "under" | "progress" | "early_decision" | "allow")
+        matches!(
+            &*attribute.name.text,
+            "runs" | "under" | "progress" | "early_decision" | "allow" | "sweep"
+        )
     });
     let kept: String = kept.map(|attribute| text(attribute.span) + line_end).collect();
     let text = format!("{line_end}{line_end}{kept}spec {name}: {formula};");

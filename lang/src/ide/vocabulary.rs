@@ -147,8 +147,9 @@ pub const ATTRIBUTES: &[Phrase] = &[
     ),
     ("runs", "runs($0)", "Which runs `A<>`, `E[]` and `-->` range over."),
     ("under", "under($0)", "Counts only the runs that meet these fairness assumptions."),
-    ("expect", "expect($0)", "The verdict that counts as a success."),
-    ("allow", "allow($0)", "Switches a lint off for this declaration."),
+    ("expect", "expect($0)", "The verdict, or the bound on a value, that counts as a success."),
+    ("sweep", "sweep($1 = $2..$0)", "Checks the spec for each of these values of the constants."),
+    ("allow", "allow($0)", "Switches a lint, a warning or a finding off for this declaration."),
 ];
 
 pub fn attribute_values(attribute: &str) -> &'static [&'static str] {
@@ -156,8 +157,7 @@ pub fn attribute_values(attribute: &str) -> &'static [&'static str] {
         "abstraction" => &["auto", "game", "game_discrete", "game_magnitude"],
         "early_decision" => &["false", "true"],
         "runs" => &["divergent", "maximal"],
-        "expect" => &["fails", "holds"],
-        "allow" => crate::LINTS,
+        "expect" => &["fails", "holds", "never", "unbounded"],
         _ => &[],
     }
 }

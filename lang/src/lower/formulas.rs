@@ -14,7 +14,7 @@ use super::value::Located;
 use super::{Lower, Lowerer, Stop, Value};
 use crate::base::{Assumed, Conjunct, Operand};
 use crate::hir::{self, Expr, Kind, Operator, ProcessRef, Temporal, TimeBound, Ty};
-use crate::{Blocked, Diagnostic, Span};
+use crate::{Blocked, Diagnostic, Expectation, Span, Sweep};
 
 pub struct LoweredSpec {
     pub query: Result<Query, Blocked>,
@@ -27,6 +27,8 @@ pub struct LoweredSpec {
     pub named: Vec<ProcessId>,
     pub listed: Vec<ProcessId>,
     pub progress: Progress,
+    pub expected_values: Vec<Expectation>,
+    pub sweep: Sweep,
 }
 
 impl Default for LoweredSpec {
@@ -41,6 +43,8 @@ impl Default for LoweredSpec {
             named: Vec::new(),
             listed: Vec::new(),
             progress: Progress::Auto,
+            expected_values: Vec::new(),
+            sweep: Sweep::default(),
         }
     }
 }
@@ -66,6 +70,7 @@ impl Lowerer<'_> {
             if let Some((is_strict, time)) = &spec.progress {
                 result.progress = self.progress(*is_strict, time)?;
             }
+            result.expected_values = self.expected_values(spec)?;
             Ok(query)
         });
         result.query = self.unless_blocked(query);

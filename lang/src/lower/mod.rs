@@ -9,6 +9,7 @@ mod conditions;
 mod conjuncts;
 mod constants;
 mod counters;
+mod expectations;
 mod expr;
 mod fairness;
 mod fold;

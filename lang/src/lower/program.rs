@@ -19,6 +19,8 @@ pub struct Lowered {
     /// There is none if the model is faulty or unsupported.
     pub model: Option<Model>,
     pub unsupported: Option<Unsupported>,
+    /// Whether the model is faulty whatever the values of its constants.
+    pub is_always_faulty: bool,
     /// One for each spec.
     pub specs: Vec<LoweredSpec>,
     /// There are none without a model.
@@ -78,7 +80,7 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         bindings: Vec::new(),
         is_muted: false,
     };
-    lowerer.accept_overrides(&request.constants);
+    lowerer.accept_overrides(request);
     lowerer.model();
     let origins = std::mem::take(&mut lowerer.origins).spans;
     let is_faulty = lowerer.is_faulty || lowerer.first_error.take().is_some();
@@ -86,9 +88,13 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
     let unsupported = lowerer.unsupported.take().filter(|_| !is_faulty);
     lowerer.fuel = Some(fuel);
     lowerer.memory = Memory::default();
-    let specs = program.specs.iter().map(|spec| match is_complete {
-        true => lowerer.spec(spec),
-        false => LoweredSpec::default(),
+    let is_always_faulty = lowerer.is_faulty || program.system.is_none();
+    let specs = program.specs.iter().map(|spec| {
+        let mut lowered = if is_complete { lowerer.spec(spec) } else { LoweredSpec::default() };
+        if !request.is_point && !is_always_faulty {
+            lowerer.add_sweep(spec, &mut lowered);
+        }
+        lowered
     });
     let specs = specs.collect();
     let watches = program.watches.iter().filter(|_| is_complete);
@@ -98,7 +104,7 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
     lowerer.warn_of_faults();
     let Lowerer { network, instances, channels, meta, diagnostics, facts, .. } = lowerer;
     let model = is_complete.then_some(Model { network, origins, instances, channels, meta });
-    Lowered { model, unsupported, specs, watches, gantt, diagnostics, facts }
+    Lowered { model, unsupported, is_always_faulty, specs, watches, gantt, diagnostics, facts }
 }
 
 impl Lowerer<'_> {
@@ -133,17 +139,18 @@ impl Lowerer<'_> {
         self.preview_idle_templates();
     }
 
-    fn accept_overrides(&mut self, constants: &[(String, i32)]) {
+    fn accept_overrides(&mut self, request: &Request) {
         use crate::hir::{Meaning, Storage};
         let (program, index) = (self.program, self.index);
         let can_be_set = |&symbol: &SymbolId| match program.meaning(symbol) {
             Meaning::Value { ty, storage: Storage::Constant, .. } => ty.is_integer(),
             _ => false,
         };
-        for (name, value) in constants {
+        let given = request.constants.iter().map(|(name, value)| (name, Some(*value)));
+        for (name, value) in given.chain(request.swept.iter().map(|name| (name, None))) {
             let symbol = index.member(ScopeId::GLOBAL, name);
             if let Some(symbol) = symbol.filter(can_be_set) {
-                self.overrides.insert(symbol, *value);
+                self.overrides.extend(value.map(|value| (symbol, value)));
                 continue;
             }
             let known = index.scope(ScopeId::GLOBAL).symbols.iter().copied().filter(can_be_set);
@@ -159,6 +166,7 @@ impl Lowerer<'_> {
                 (!known.is_empty()).then(|| format!("these can be set: {}", known.join(", ")));
             self.first_error.get_or_insert_with(|| error.clone());
             self.diagnostics.push(error);
+            self.is_faulty = true;
         }
     }
 

@@ -16,6 +16,7 @@ use crate::{Analysis, Spec};
 pub struct CertificateReport {
     pub name: String,
     pub formula: String,
+    pub constants: crate::Constants,
     pub certificate: Validity,
     /// What a valid one proves.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,6 +61,7 @@ impl CertificateReport {
         CertificateReport {
             name: spec.name.clone(),
             formula: spec.text.clone(),
+            constants: analysis.constants.clone(),
             certificate,
             verdict,
             values,

@@ -31,6 +31,8 @@ pub struct Checked {
     pub elapsed: Duration,
     /// Why a `holds` may mean nothing.
     pub warnings: Vec<Warning>,
+    /// All of them were asked for, and a limit stood in the way.
+    pub warnings_are_unknown: bool,
     /// It fails on maximal runs, and holds on divergent ones.
     pub holds_if_time_diverges: bool,
     /// What an endless counterexample is unfair to.
@@ -62,6 +64,7 @@ impl Checked {
             outcome,
             elapsed,
             warnings,
+            warnings_are_unknown: false,
             holds_if_time_diverges,
             neglect,
             certification,
@@ -132,6 +135,15 @@ impl Checked {
         let result = made.as_ref().map(drop).map_err(Uncertified::clone);
         self.certification = Some(Certification { result, elapsed: start.elapsed() });
         Some(made.ok()?.certificate)
+    }
+
+    /// Looks for the warnings of a `holds` for as long as it takes, and says whether there is news.
+    pub fn find_warnings(&mut self, checker: &Checker, query: &Query, budget: &Budget) -> bool {
+        let options = Options { trace: false, ..self.options.clone() };
+        let warnings = without_panic(|| checker.warnings(query, &options, budget));
+        self.warnings_are_unknown = warnings.is_err() || budget.check().is_err();
+        self.warnings = warnings.unwrap_or_default();
+        self.warnings_are_unknown || !self.warnings.is_empty()
     }
 
     /// Looks, for a short while, for what else the user should know, and says whether it found

@@ -18,6 +18,9 @@ pub struct HealthReport {
     /// Those that no process of their template uses. Templates without a process are left out.
     pub unused_locations: Vec<UnusedLocation>,
     pub unused_edges: Vec<UnusedEdge>,
+    /// `location` and `edge`, if `@allow` has kept one out of those lists.
+    #[serde(skip)]
+    pub allowed_unused: Vec<&'static str>,
     /// Whether every question was answered.
     pub complete: bool,
     /// Why not.
@@ -38,6 +41,9 @@ pub struct HealthReport {
 pub struct Finding {
     pub kind: FindingKind,
     pub status: Status,
+    /// Whether it is found, and `@allow` says that this is meant.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub allowed: bool,
     pub message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
@@ -84,6 +90,14 @@ impl FindingKind {
         }
     }
 
+    fn code(self) -> &'static str {
+        match self {
+            FindingKind::Deadlock => "deadlock",
+            FindingKind::Timelock => "timelock",
+            FindingKind::ZenoCycle => "zeno_cycle",
+        }
+    }
+
     fn meaning(self) -> &'static str {
         match self {
             FindingKind::Deadlock => "a reachable state from which no transition is ever possible",
@@ -114,7 +128,8 @@ impl HealthReport {
             .filter_map(|verdict| Obstacle::of(analysis, None, verdict?))
             .collect();
         let fallback = analysis.system.unwrap_or_default();
-        HealthReport {
+        let mut report = HealthReport {
+            allowed_unused: Vec::new(),
             findings: questions.map(|(kind, found)| Finding::new(analysis, kind, found)).into(),
             unused_locations: (health.unused_locations.as_ref())
                 .map_or(Vec::new(), |unused| unused_locations(analysis, unused)),
@@ -125,7 +140,14 @@ impl HealthReport {
             error_trace: health.fault.as_ref().map(|(_, trace)| Trace::new(analysis, None, trace)),
             coverage_known: coverage == [None, None],
             diagnostic: obstacles.iter().find_map(|obstacle| obstacle.diagnostic(fallback)),
-        }
+        };
+        let allows = |finding, place: &Place| analysis.allows(finding, Some(place.span));
+        let locations =
+            report.unused_locations.extract_if(.., |it| allows("unused_location", &it.place));
+        report.allowed_unused.extend((locations.count() > 0).then_some("location"));
+        let edges = report.unused_edges.extract_if(.., |it| allows("unused_edge", &it.place));
+        report.allowed_unused.extend((edges.count() > 0).then_some("edge"));
+        report
     }
 }
 
@@ -136,13 +158,15 @@ impl Finding {
         found: &evidence::Finding<Option<evidence::Trace>>,
     ) -> Finding {
         let name = kind.name();
+        let allowed = matches!(found, Ok(Some(_))) && analysis.allows(kind.code(), None);
         let (status, message) = match found {
+            _ if allowed => (Status::Found, format!("{name}, which is allowed")),
             Ok(Some(_)) => (Status::Found, format!("{name}: {}", kind.meaning())),
             Ok(None) => (Status::None, format!("no {name}")),
             Err(_) => (Status::Unknown, format!("{name}: unknown")),
         };
         let trace = found.iter().flatten().next().map(|trace| Trace::new(analysis, None, trace));
-        Finding { kind, status, message, trace }
+        Finding { kind, status, allowed, message, trace }
     }
 }
 

@@ -43,6 +43,16 @@ impl Note {
             let Advice { message, place, assumptions } = Advice::new(analysis, neglect)?;
             Some(Note { place: Some(place), assumptions, ..Note::remark("ignored_edge", message) })
         }));
+        if let Verdict::Value(values) = &checked.outcome.verdict
+            && let Some((code, message)) = super::expectation::warning(spec, values)
+        {
+            notes.push(Note { warning: true, ..Note::remark(code, message) });
+        }
+        notes.retain(|note| !note.warning || !spec.allowed.iter().any(|it| it == note.code));
+        if checked.warnings_are_unknown {
+            let message = "the search for warnings did not end within the limits";
+            notes.push(Note::remark("warnings_unknown", message));
+        }
         if checked.holds_if_time_diverges {
             notes.push(Note::remark(
                 "holds_if_time_diverges",

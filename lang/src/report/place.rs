@@ -32,6 +32,10 @@ impl Place {
         }
     }
 
+    pub fn start_of(file: String) -> Place {
+        Place { file, line: 1, column: 1, end_line: 1, end_column: 1, span: Span::default() }
+    }
+
     pub(super) fn of(analysis: &Analysis, span: Option<Span>) -> Option<Place> {
         span.map(|span| Place::new(analysis, span))
     }

@@ -3,23 +3,39 @@
 use ananke_checker::{Limit, Runs, Uncertified, Verdict};
 use serde::Serialize;
 
-use super::{Checked, Note, Place, Settings, Statistics, Trace, Value, format_seconds};
+use super::{
+    Checked, Note, Place, Settings, Statistics, Trace, Value, expectation, format_seconds,
+};
 use crate::base::{FAIRNESS_ON_MAXIMAL_RUNS, not_checked};
-use crate::{Analysis, Blocked, Class, Diagnostic, Expected, Span, Spec};
+use crate::{Analysis, Blocked, Class, Constants, Diagnostic, Expected, Span, Spec};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct SpecReport {
     pub name: String,
     pub formula: String,
+    /// Its `///` text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub docs: Option<String>,
+    /// The values that constants were given from outside, or by a sweep.
+    pub constants: Constants,
     pub verdict: VerdictKind,
     pub class: Option<&'static str>,
     pub runs: &'static str,
     /// The names of its fairness assumptions.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub under: Vec<String>,
+    /// Their formulas.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub assumptions: Vec<String>,
     pub seconds: f64,
     /// `holds`, unless `@expect` says otherwise.
     pub expected: VerdictKind,
+    /// What `@expect` asks of a value: `≤ 26`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_value: Option<String>,
+    /// Whether the value is like that, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub as_expected: Option<bool>,
     /// Why the verdict is `unknown`, `unsupported` or `error`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -76,6 +92,12 @@ pub enum Validity {
 }
 
 impl VerdictKind {
+    /// In the order of a tally.
+    pub const ALL: [VerdictKind; 7] = {
+        use VerdictKind::*;
+        [Holds, Fails, Value, Maybe, Unknown, Unsupported, Error]
+    };
+
     pub fn of(verdict: &Verdict) -> VerdictKind {
         match verdict {
             Verdict::Holds => VerdictKind::Holds,
@@ -125,7 +147,8 @@ impl VerdictKind {
 impl SpecReport {
     pub fn new(analysis: &Analysis, spec: &Spec, checked: &Checked) -> SpecReport {
         let verdict = &checked.outcome.verdict;
-        let mut report = SpecReport::bare(spec, VerdictKind::of(verdict), checked.options.runs);
+        let mut report =
+            SpecReport::bare(analysis, spec, VerdictKind::of(verdict), checked.options.runs);
         report.seconds = checked.elapsed.as_micros() as f64 / 1e6;
         if let Some(certification) = &checked.certification {
             report.certificate = Some(match certification.result {
@@ -152,7 +175,11 @@ impl SpecReport {
                     (VerdictKind::Error, Some(FAIRNESS_ON_MAXIMAL_RUNS.to_owned()));
             }
             (Verdict::Unknown(limit), _) => report.limit = Some(describe_limit(*limit).0),
-            (Verdict::Value(values), _) => report.values = Value::all(spec, values),
+            (Verdict::Value(values), _) => {
+                report.values = Value::all(spec, values);
+                report.as_expected =
+                    report.expected_value.as_ref().map(|_| expectation::is_met(spec, values));
+            }
             _ => {}
         }
         report
@@ -180,14 +207,55 @@ impl SpecReport {
             reason: Some(reason),
             notes: advice.into_iter().collect(),
             place: Place::of(analysis, span),
-            ..SpecReport::bare(spec, verdict, settings.options(spec).runs)
+            ..SpecReport::bare(analysis, spec, verdict, settings.options(spec).runs)
         }
     }
 
-    fn bare(spec: &Spec, verdict: VerdictKind, runs: Runs) -> SpecReport {
+    /// The same at a point of a sweep, whose errors nothing else has told the user.
+    pub fn blocked_at_point(
+        analysis: &Analysis,
+        spec: &Spec,
+        blocked: &Blocked,
+        settings: &Settings,
+    ) -> SpecReport {
+        let errors = analysis.diagnostics.iter().filter(|it| it.is_error());
+        let error = match blocked {
+            Blocked::Error(error) => Some(&**error),
+            Blocked::Model => errors
+                .min_by_key(|it| (it.code == "faulty_import", !analysis.depends_on_constants(it))),
+            Blocked::Unsupported(_) => None,
+        };
+        let own = error.map(|error| Blocked::Error(Box::new(error.clone())));
+        let report = SpecReport::blocked(analysis, spec, own.as_ref().unwrap_or(blocked), settings);
+        SpecReport {
+            diagnostic: error.filter(|it| analysis.depends_on_constants(it)).cloned(),
+            ..report
+        }
+    }
+
+    /// For a point of a sweep whose network could not even be made within the limits.
+    pub fn not_loaded(
+        analysis: &Analysis,
+        spec: &Spec,
+        constants: Constants,
+        limit: Limit,
+        settings: &Settings,
+    ) -> SpecReport {
+        let (name, reason) = describe_limit(limit);
+        let bare =
+            SpecReport::bare(analysis, spec, VerdictKind::Unknown, settings.options(spec).runs);
+        SpecReport { constants, limit: Some(name), reason: Some(reason.to_owned()), ..bare }
+    }
+
+    fn bare(analysis: &Analysis, spec: &Spec, verdict: VerdictKind, runs: Runs) -> SpecReport {
         SpecReport {
             name: spec.name.clone(),
             formula: spec.text.clone(),
+            docs: spec.docs.clone(),
+            constants: analysis.constants.clone(),
+            assumptions: spec.under.iter().map(|(_, formula)| formula.clone()).collect(),
+            expected_value: expectation::describe(spec),
+            as_expected: None,
             verdict,
             class: spec.class.map(Class::name),
             runs: runs_name(runs),
@@ -212,9 +280,63 @@ impl SpecReport {
         }
     }
 
-    /// Whether the verdict is definite and not the expected one.
+    /// Whether there is a definite verdict, or a value, and it is not the expected one.
     pub fn is_unexpected(&self) -> bool {
-        self.verdict.is_definite() && self.verdict != self.expected
+        (self.verdict.is_definite() && self.verdict != self.expected)
+            || self.as_expected == Some(false)
+    }
+
+    /// Whether something that was asked for is not known.
+    pub fn is_undecided(&self) -> bool {
+        self.verdict.is_undecided()
+            || self.certificate == Some(Validity::Missing)
+            || self.notes.iter().any(|note| note.code == "warnings_unknown")
+    }
+
+    pub fn any_trace(&self) -> Option<&Trace> {
+        self.trace.as_ref().or(self.abstract_trace.as_ref())
+    }
+
+    /// `holds`, or the values: `≤ 26`.
+    pub fn short_answer(&self) -> String {
+        let short = |value: &Value| match value.kind {
+            "never" => "never".to_owned(),
+            "empty" => "none".to_owned(),
+            "unbounded" => "unbounded".to_owned(),
+            _ => value.text.clone(),
+        };
+        match &self.values[..] {
+            [] => self.verdict.word().to_owned(),
+            values => Vec::from_iter(values.iter().map(short)).join(", "),
+        }
+    }
+
+    /// One for each value, where it is a number.
+    pub fn numbers(&self) -> Vec<Option<f64>> {
+        self.values.iter().map(|it| it.value.as_ref()?.to_f64()).collect()
+    }
+
+    /// What follows the answer, if `@expect` has a say in it.
+    pub fn expectation_suffix(&self) -> String {
+        match (self.expected, self.verdict, self.expected_value.as_ref().zip(self.as_expected)) {
+            (VerdictKind::Fails, VerdictKind::Fails, _) | (.., Some((_, true))) => {
+                ", as expected".to_owned()
+            }
+            (VerdictKind::Fails, VerdictKind::Holds, _) => ", but expected to fail".to_owned(),
+            (.., Some((value, false))) => format!(", but expected {value}"),
+            _ => String::new(),
+        }
+    }
+
+    /// The answer without its symbol, with what was expected or what stood in its way.
+    pub fn sentence(&self) -> String {
+        let reason = self.reason.as_ref().map_or(String::new(), |reason| format!(": {reason}"));
+        let answer = self.answer();
+        format!(
+            "{}{}{reason}",
+            answer.split_once(' ').unwrap_or_default().1,
+            self.expectation_suffix()
+        )
     }
 
     /// The verdict and its values: `✓ holds`, `= value ≤ 26`.

@@ -128,6 +128,16 @@ impl Value {
 }
 
 impl Number {
+    pub(super) fn to_f64(&self) -> Option<f64> {
+        match self {
+            Number::Integer(it) => Some(*it as f64),
+            Number::Fraction(it) => {
+                let (numerator, denominator) = it.split_once('/')?;
+                Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
+            }
+        }
+    }
+
     fn of(value: &evidence::Value) -> Option<Number> {
         use evidence::Value::{After, Approached, Attained, Fraction};
         match *value {

@@ -6,12 +6,12 @@ use ananke_syntax::tree::{self, Attribute, BinaryOp, ExprKind};
 use super::Resolver;
 use super::members::split_process;
 use super::unknown::suggest;
-use crate::base::FAIRNESS_ON_MAXIMAL_RUNS;
 use crate::base::spelling::{closest, list};
+use crate::base::{CAVEATS, FAIRNESS_ON_MAXIMAL_RUNS, PART_FINDINGS, WHOLE_FINDINGS, allowable};
 use crate::hir::{ProcessRef, Spec};
-use crate::{Diagnostic, Expected, LINTS, Span};
+use crate::{Diagnostic, Expected, Span};
 
-const SPEC_ATTRIBUTES: [&str; 8] = [
+const SPEC_ATTRIBUTES: [&str; 9] = [
     "abstraction",
     "players",
     "tolerate_zeno",
@@ -20,7 +20,16 @@ const SPEC_ATTRIBUTES: [&str; 8] = [
     "runs",
     "under",
     "expect",
+    "sweep",
 ];
+
+/// What an `@allow` stands before.
+#[derive(Clone, Copy, PartialEq)]
+enum Holder {
+    Model,
+    Spec,
+    Declaration,
+}
 
 const ABSTRACTIONS: [(&str, Abstraction); 5] = [
     ("game", Abstraction::Game),
@@ -41,9 +50,23 @@ fn word(expr: &tree::Expr) -> Option<&str> {
 impl Resolver<'_> {
     /// The attributes of anything but a spec.
     pub(super) fn allow_only(&mut self, attributes: &[Attribute], covered: ananke_syntax::Span) {
+        self.allow_before(Holder::Declaration, attributes, covered);
+    }
+
+    /// Those of `system` or `import`, which stand for the whole model.
+    pub(super) fn allow_in_model(&mut self, item: &tree::Item) {
+        self.allow_before(Holder::Model, &item.attributes, item.span);
+    }
+
+    fn allow_before(
+        &mut self,
+        holder: Holder,
+        attributes: &[Attribute],
+        covered: ananke_syntax::Span,
+    ) {
         for attribute in attributes {
             match attribute.name.text.as_str() {
-                "allow" => self.allow(attribute, self.span(covered)),
+                "allow" => self.allow(attribute, holder, self.span(covered)),
                 name if SPEC_ATTRIBUTES.contains(&name) => {
                     self.invalid(attribute, format!("`@{name}` can only stand before a spec"));
                 }
@@ -64,9 +87,17 @@ impl Resolver<'_> {
             if matches!(name, "runs" | "progress" | "early_decision") {
                 spec.settings.push(span);
             }
+            if name != "sweep" && attribute.arguments.iter().any(|it| it.end.is_some()) {
+                self.invalid(attribute, format!("`@{name}` takes no range: only `@sweep` does"));
+                continue;
+            }
+            if name == "expect" && self.expected_value(attribute, spec) {
+                continue;
+            }
             let settings = &mut spec.attributes;
             match name {
-                "allow" => self.allow(attribute, spec.span),
+                "allow" => self.allow(attribute, Holder::Spec, spec.span),
+                "sweep" => self.sweep(attribute, spec),
                 "abstraction" => {
                     self.choose(attribute, &ABSTRACTIONS, &mut settings.abstraction);
                     if settings.abstraction != Abstraction::None {
@@ -172,20 +203,36 @@ impl Resolver<'_> {
         players
     }
 
-    fn allow(&mut self, attribute: &Attribute, covered: Span) {
+    fn allow(&mut self, attribute: &Attribute, holder: Holder, covered: Span) {
         if attribute.arguments.is_empty() {
             self.invalid(attribute, "`@allow` takes the names of lints".to_owned());
         }
         for argument in &attribute.arguments {
             let span = self.span(argument.span);
             let name = word(&argument.value).map_or_else(|| self.quote(span), str::to_owned);
-            if LINTS.contains(&name.as_str()) {
+            let is_in = |names: &[&str]| names.contains(&name.as_str());
+            let home = match holder {
+                Holder::Model if is_in(WHOLE_FINDINGS) || is_in(PART_FINDINGS) => {
+                    self.program.allowed_anywhere.push(name);
+                    continue;
+                }
+                _ if is_in(WHOLE_FINDINGS) => Some("`system` or `import`"),
+                Holder::Spec if is_in(PART_FINDINGS) => Some("the unused part, or `system`"),
+                Holder::Model | Holder::Declaration if is_in(CAVEATS) => Some("a spec"),
+                _ => None,
+            };
+            if let Some(home) = home {
+                let message = format!("`@allow({name})` does nothing here: put it before {home}");
+                self.report(Diagnostic::warning("unknown_lint", span, message));
+                continue;
+            }
+            if allowable().any(|it| it == name) {
                 self.program.allowed.push((covered, name));
                 continue;
             }
             let warning =
                 Diagnostic::warning("unknown_lint", span, format!("no lint is called `{name}`"));
-            self.report(match closest(&name, LINTS.iter().copied()) {
+            self.report(match closest(&name, allowable()) {
                 Some(meant) => suggest(warning, meant),
                 None => warning,
             });

@@ -11,6 +11,7 @@ mod calls;
 mod clocks;
 mod comparison_chain;
 mod effects;
+mod expectations;
 mod expr;
 mod fairness;
 mod formulas;
@@ -175,6 +176,12 @@ impl<'a> Resolver<'a> {
             let item = self.enter_item(id, Site::Declaration);
             self.global(item);
         }
+        for (file, source) in self.sources.iter() {
+            self.context = Context::global(file, Site::Declaration);
+            let imports =
+                source.tree.items.iter().filter(|it| matches!(it.kind, ItemKind::Import(_)));
+            imports.for_each(|import| self.allow_in_model(import));
+        }
         for &id in &loaded.declarations {
             match &self.enter_item(id, Site::Initially).kind {
                 ItemKind::Initially(condition) => {
@@ -206,7 +213,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn global(&mut self, item: &'a tree::Item) {
-        self.allow_only(&item.attributes, item.span);
+        match item.kind {
+            ItemKind::System(_) => self.allow_in_model(item),
+            _ => self.allow_only(&item.attributes, item.span),
+        }
         let span = self.span(item.span);
         match &item.kind {
             ItemKind::Process(process) => self.template(item, process),

@@ -155,6 +155,8 @@ impl<'a> Resolver<'a> {
             progress: None,
             players: None,
             under: None,
+            expected_values: Vec::new(),
+            sweep: Vec::new(),
             approximations: Vec::new(),
             settings: Vec::new(),
             allowed: Vec::new(),

@@ -4,7 +4,9 @@ mod history;
 mod process;
 mod progress;
 mod scheduler;
+mod sweep;
 pub mod worker;
 
+pub use process::ask_once;
 pub use progress::Progress;
 pub use scheduler::Scheduler;

@@ -1,6 +1,6 @@
 //! A worker process, seen from the server.
 
-use std::io;
+use std::io::{self, BufRead, Write};
 use std::path::Path;
 use std::process::Stdio;
 
@@ -9,7 +9,27 @@ use tokio::process::{Child, Command};
 use tokio::sync::mpsc::{self, UnboundedSender};
 
 use crate::inbox::Event;
-use crate::job::{Job, WorkerEvent};
+use crate::job::{Answer, Job, Reply, WorkerEvent};
+
+const AS_WORKER: [&str; 2] = ["lsp", "--worker"];
+
+/// Has a worker of its own do one job, and waits. The job must have a time limit.
+pub fn ask_once(job: &Job) -> Result<Answer, String> {
+    let ask = || -> io::Result<Reply> {
+        let mut command = std::process::Command::new(std::env::current_exe()?);
+        command.args(AS_WORKER).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut child = command.spawn()?;
+        let mut line = String::new();
+        // The worker ends when its input is closed.
+        if let Some((mut input, output)) = child.stdin.take().zip(child.stdout.take()) {
+            let _ = writeln!(input, "{}", serde_json::json!(job));
+            let _ = io::BufReader::new(output).read_line(&mut line);
+        }
+        child.wait()?;
+        Ok(serde_json::from_str(&line)?)
+    };
+    ask().map_err(|why| format!("The check could not be run: {why}"))?.answer
+}
 
 pub struct Process {
     pub id: u32,
@@ -20,7 +40,7 @@ pub struct Process {
 impl Process {
     pub fn start(program: &Path, events: UnboundedSender<Event>) -> io::Result<Process> {
         let mut command = Command::new(program);
-        command.args(["lsp", "--worker"]).kill_on_drop(true);
+        command.args(AS_WORKER).kill_on_drop(true);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn()?;
         let parts = (child.id(), child.stdin.take(), child.stdout.take(), child.stderr.take());

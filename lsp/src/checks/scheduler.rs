@@ -11,7 +11,7 @@ use tokio::task::JoinSet;
 use super::history::History;
 use super::process::Process;
 use crate::inbox::Event;
-use crate::job::{Answer, Job, Record, Task, Texts, WorkerEvent};
+use crate::job::{Answer, Job, Record, Reply, Task, Texts, WorkerEvent};
 use crate::settings::Settings;
 use crate::system;
 use crate::workspace::{Analysed, Document, Entry, State, Subject, Workspace};
@@ -132,6 +132,10 @@ impl Scheduler {
         let worker = &mut self.workers[index];
         let answer = match event.reply {
             Ok(reply) if worker.ticket() != Some(reply.ticket) => return None,
+            Ok(Reply { ticket, answer: Ok(Answer::Sweep(points)), is_partial: true }) => {
+                entry_mut(workspace, ticket)?.add_points(points);
+                return None;
+            }
             Ok(reply) => reply.answer.map_err(Verdict::Internal),
             Err(last_words) => Err(cause_of_death(&last_words)),
         };
@@ -208,7 +212,10 @@ impl Scheduler {
             // A worker keeps the limit that it started with, and knows of no lower one.
             let lowered = settings.timeout.filter(|&now| timeout.is_none_or(|then| now < then));
             let limit = lowered.or(timeout.map(|timeout| timeout.saturating_add(GRACE)));
-            if limit.is_some_and(|limit| elapsed > limit) {
+            // In a sweep it is for each point.
+            let is_a_sweep =
+                || entries(workspace).any(|(_, it)| it.ticket == ticket && it.is_a_sweep());
+            if limit.is_some_and(|limit| elapsed > limit) && !is_a_sweep() {
                 self.abort(index, Verdict::Unknown(Limit::Time), workspace);
             } else if elapsed > LONGEST_QUIET
                 && entries(workspace).any(|(_, entry)| is_quiet(entry))
@@ -296,6 +303,9 @@ impl Scheduler {
         // One core is left to the editor and this server.
         let threads = ((system::cores() - 1) / active.min(settings.parallel_checks)).max(1);
         let task = match entry.subject.ok_or_else(gone)? {
+            Subject::Spec(spec) if entry.is_a_sweep() => {
+                Task::Sweep { spec, mode: entry.mode, threads }
+            }
             Subject::Spec(spec) => {
                 let options = entry.mode.options(&analysed.analysis.specs[spec], threads);
                 Task::Verify { spec, options }

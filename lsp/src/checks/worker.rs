@@ -10,6 +10,7 @@ use ananke_checker::{Budget, Checker};
 use ananke_lang::Analysis;
 use ananke_lang::report::{Checked, HealthReport};
 
+use super::sweep::Sweeper;
 use crate::job::{Answer, Job, Reply, Task, request};
 use crate::key::{Digest, Key};
 use crate::system::describe_panic;
@@ -21,11 +22,16 @@ pub fn run() -> io::Result<()> {
     let mut output = io::BufWriter::new(io::stdout().lock());
     for (job, cancelled) in jobs {
         let ticket = job.ticket;
-        let answer = catch_unwind(AssertUnwindSafe(|| perform(job, &mut model, cancelled)))
-            .unwrap_or_else(|panic| Err(describe_panic(&*panic)));
-        serde_json::to_writer(&mut output, &Reply { ticket, answer })?;
-        writeln!(output)?;
-        output.flush()?;
+        let mut reply = |answer, is_partial| {
+            serde_json::to_writer(&mut output, &Reply { ticket, answer, is_partial })?;
+            writeln!(output)?;
+            output.flush()
+        };
+        let mut report = |part| drop(reply(Ok(part), true));
+        let answer =
+            catch_unwind(AssertUnwindSafe(|| perform(job, &mut model, cancelled, &mut report)))
+                .unwrap_or_else(|panic| Err(describe_panic(&*panic)));
+        reply(answer, false)?;
     }
     Ok(())
 }
@@ -61,6 +67,7 @@ fn perform(
     job: Job,
     model: &mut Option<Model>,
     cancelled: Arc<AtomicBool>,
+    report: &mut dyn FnMut(Answer),
 ) -> Result<Answer, String> {
     if let Some(sources) = &job.sources {
         *model = Model::new(sources.analyse(&request()), model.take());
@@ -69,11 +76,30 @@ fn perform(
     let Model { analysis, digest, checker } = model.as_ref().ok_or(disagreement)?;
     let query = |index: usize| {
         let spec = analysis.specs.get(index);
-        let agreed = spec.filter(|spec| Key::of_spec(Some(*digest), spec) == Some(job.key));
+        let agreed =
+            spec.filter(|spec| Key::of_spec(Some(*digest), analysis, spec) == Some(job.key));
         agreed.and_then(|spec| spec.query.as_ref().ok()).ok_or(disagreement)
     };
     let budget = Budget::new(job.timeout, job.memory_limit);
+    let Job { timeout, memory_limit, .. } = job;
+    let sweeper = |spec, mode| {
+        query(spec).map(|_| Sweeper {
+            analysis,
+            spec,
+            mode,
+            timeout,
+            memory_limit,
+            parses: Default::default(),
+        })
+    };
     match job.task {
+        Task::Sweep { spec, mode, threads } => {
+            Ok(Answer::Sweep(sweeper(spec, mode)?.run(threads, |it| report(Answer::Sweep(it)))))
+        }
+        Task::Point { spec, mode, number } => {
+            let checked = sweeper(spec, mode)?.check(&analysis.specs[spec].sweep.point(number), 1);
+            Ok(Answer::Spec(Box::new(checked.map_err(|point| point.remarks.concat())?.2)))
+        }
         Task::Verify { spec, options } => {
             Ok(Answer::Spec(Box::new(Checked::run(checker, query(spec)?, options, &budget))))
         }

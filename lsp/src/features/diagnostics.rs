@@ -2,7 +2,7 @@
 
 use ananke_checker::evidence::{self, End};
 use ananke_checker::{AbstractRun, Budget};
-use ananke_lang::report::{self, FindingKind, SpecReport, VerdictKind};
+use ananke_lang::report::{self, FindingKind, SpecReport, SweepReport, VerdictKind};
 use ananke_lang::{FileId, Format, Label, Severity, Span, Spec};
 use tower_lsp_server::ls_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
@@ -14,6 +14,7 @@ use super::view::View;
 
 /// Editors list related information in a tooltip, which has no room for more.
 const MOST_STEPS: usize = 200;
+const MOST_REMARKS: usize = 10;
 
 pub fn diagnostics(view: View) -> Vec<Diagnostic> {
     // An error in another file has its own diagnostic here, on the `import`.
@@ -25,6 +26,7 @@ pub fn diagnostics(view: View) -> Vec<Diagnostic> {
             all.extend(of_verdict(view, index, spec, &report));
             all.extend(of_notes(view, spec, &report));
         }
+        all.extend(view.sweep(index).and_then(|sweep| of_sweep(view, spec, &sweep)));
         if view.can.stale_hints
             && let Some((label, _)) = hints::label(view, index)
         {
@@ -75,6 +77,11 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
             "spec_holds",
             format!("`{name}` holds, but is expected to fail"),
         ),
+        (_, true) => (
+            DiagnosticSeverity::ERROR,
+            "unexpected_value",
+            format!("`{name}` has the {}", report.sentence()),
+        ),
         (VerdictKind::Fails | VerdictKind::Holds, false) if trace.is_some() => {
             let verdict = report.verdict.word();
             (DiagnosticSeverity::HINT, "trace", format!("a run shows that `{name}` {verdict}"))
@@ -116,6 +123,19 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
     Some(new(view, span.unwrap_or(spec.name_span), severity, code, message, related))
 }
 
+fn of_sweep(view: View, spec: &Spec, sweep: &SweepReport) -> Option<Diagnostic> {
+    let severity = match sweep.worst() {
+        worst if worst.unexpected || worst.verdict == VerdictKind::Error => {
+            DiagnosticSeverity::ERROR
+        }
+        _ if sweep.is_warned() => DiagnosticSeverity::WARNING,
+        _ => return None,
+    };
+    let mut message = format!("`{}`: {}", spec.name, sweep.summary());
+    message.extend(sweep.remarks().iter().take(MOST_REMARKS).map(|it| format!("\n{it}")));
+    Some(new(view, spec.name_span, severity, "sweep", message, None))
+}
+
 fn of_notes(view: View, spec: &Spec, report: &SpecReport) -> Vec<Diagnostic> {
     let warnings = report.notes.iter().filter(|note| note.warning).map(|note| {
         let place = note.place.as_ref().map(|place| place.span);
@@ -129,7 +149,7 @@ fn of_notes(view: View, spec: &Spec, report: &SpecReport) -> Vec<Diagnostic> {
 fn of_health(view: View) -> Vec<Diagnostic> {
     let Some((health, system)) = view.health().zip(view.analysis.system) else { return Vec::new() };
     let found = health.findings.iter().filter(|finding| finding.status == report::Status::Found);
-    let findings = found.map(|finding| {
+    let findings = found.filter(|finding| !finding.allowed).map(|finding| {
         let steps = finding.trace.iter().flat_map(|it| steps(it, system, it.steps.len()));
         let code = match finding.kind {
             FindingKind::Deadlock => "deadlock",

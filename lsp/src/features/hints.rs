@@ -2,7 +2,7 @@
 
 use ananke_lang::Span;
 use ananke_lang::ide::Markup;
-use ananke_lang::report::{SpecReport, VerdictKind};
+use ananke_lang::report::{SpecReport, SweepReport, VerdictKind};
 use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
 
 use super::queries::Queries;
@@ -41,7 +41,14 @@ pub fn hints(snapshot: &Snapshot, params: InlayHintParams) -> Option<Vec<InlayHi
 
 /// With its tooltip.
 pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
+    if let Some(sweep) = view.sweep(spec) {
+        return Some(of_sweep(&sweep));
+    }
+    let (done, all) =
+        (view.document.ledger.points(spec).len(), view.analysis.specs[spec].sweep.count());
+    let so_far = format!("… checking {done}/{all}");
     let (label, meaning) = match view.status(spec) {
+        Status::Running { quiet: false } if done > 0 => (&*so_far, "So many points are done."),
         Status::Unchecked => return None,
         Status::Queued { quiet: false } => ("… waiting", "Other checks come first."),
         Status::Running { quiet: false } => ("… checking", "The check is running."),
@@ -55,6 +62,9 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
                 Some("user") => format!("{} (stopped)", report.headline()),
                 Some(limit) => format!("{} ({limit} limit)", report.headline()),
                 None if is_hollow => format!("{} ⚠", report.headline()),
+                None if report.as_expected == Some(false) => {
+                    format!("{} (not as expected)", report.headline())
+                }
                 None if report.verdict == VerdictKind::Fails && !report.is_unexpected() => {
                     format!("{} (expected)", report.headline())
                 }
@@ -68,6 +78,15 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
     let mut tooltip = Markup::default();
     tooltip.prose(meaning);
     Some((label.to_owned(), tooltip))
+}
+
+fn of_sweep(sweep: &SweepReport) -> (String, Markup) {
+    /// A tooltip has no room for more.
+    const MOST_LINES: usize = 40;
+    let mut tooltip = Markup::default();
+    tooltip.prose(format!("{}.", sweep.headline()));
+    tooltip.list(sweep.remarks().into_iter().chain(sweep.details()).take(MOST_LINES));
+    (sweep.headline() + if sweep.is_warned() { " ⚠" } else { "" }, tooltip)
 }
 
 fn tooltip(report: &SpecReport) -> Markup {

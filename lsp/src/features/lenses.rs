@@ -7,7 +7,7 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
 
 use super::commands::{
-    CERTIFY, CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_TRACE, STOP, VERIFY, command,
+    CERTIFY, CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_SWEEP, SHOW_TRACE, STOP, VERIFY, command,
 };
 use super::queries::{Queries, model_lens};
 use super::view::View;
@@ -71,6 +71,9 @@ fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
         }
         commands.extend(other_checks(view, index, spec));
     }
+    if view.can.sweep_viewer && spec.is_swept() && view.document.ledger.covers(index) {
+        commands.insert(1, plain("Show sweep", SHOW_SWEEP));
+    }
     if let Some(class) = spec.class.filter(|_| !is_label) {
         let explain = if view.can.explanation_viewer { SHOW_EXPLANATION } else { EXPLAIN };
         let side = if class.is_universal() { "inside" } else { "outside" };
@@ -127,7 +130,10 @@ fn of_health(view: View) -> Vec<Command> {
 
 pub fn summary(health: &HealthReport) -> String {
     let found = health.findings.iter().filter(|finding| finding.status == report::Status::Found);
-    let mut parts: Vec<_> = found.map(|finding| finding.kind.name().to_owned()).collect();
+    let name = |it: &report::Finding| {
+        it.kind.name().to_owned() + if it.allowed { " (allowed)" } else { "" }
+    };
+    let mut parts: Vec<_> = found.map(name).collect();
     for (count, noun) in
         [(health.unused_locations.len(), "location"), (health.unused_edges.len(), "edge")]
     {

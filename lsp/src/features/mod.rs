@@ -14,6 +14,7 @@ pub mod pictures;
 mod queries;
 pub mod rename;
 pub mod structure;
+pub mod sweeps;
 pub mod tokens;
 mod view;
 

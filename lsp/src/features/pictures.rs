@@ -29,6 +29,8 @@ pub struct DocumentParams {
 pub struct TraceParams {
     uri: Uri,
     spec: Option<String>,
+    /// The constants at one point of the spec's sweep.
+    point: Option<std::collections::HashMap<String, i32>>,
     health: Option<String>,
 }
 
@@ -72,6 +74,9 @@ pub fn trace(snapshot: &Snapshot, params: TraceParams) -> Result<Value> {
         ));
     };
     let index = view.spec_named(&name)?;
+    if let Some(point) = &params.point {
+        return Ok(with_files(view, super::sweeps::trace(snapshot, view, index, point)?));
+    }
     let spec = &view.analysis.specs[index];
     let (checked, report) =
         view.checked(index).zip(view.report(index)).ok_or_else(|| refusal(NO_TRACE))?;

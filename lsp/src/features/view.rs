@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ananke_lang::report::{self, Checked, HealthReport, SpecReport};
+use ananke_lang::report::{self, Checked, HealthReport, SpecReport, SweepReport};
 use ananke_lang::{Analysis, Edit, FileId, Import, Source, Span, Spec};
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::*;
@@ -124,6 +124,13 @@ impl<'a> View<'a> {
             )),
             _ => Some(SpecReport::new(self.analysis, spec, self.checked(index)?)),
         }
+    }
+
+    /// In the place of a report, for a spec that has a sweep.
+    pub fn sweep(&self, index: usize) -> Option<SweepReport<'a>> {
+        let Status::Done(Answer::Sweep(points)) = self.status(index) else { return None };
+        let points = points.iter().map(|(number, point)| (*number, point));
+        Some(SweepReport::new(&self.analysis.specs[index].sweep, points))
     }
 
     pub fn health(&self) -> Option<HealthReport> {

@@ -73,7 +73,8 @@ impl Analysed {
         let (revision, inputs) = (attempt.revision, attempt.inputs.clone());
         let model = analysis.network.as_deref().map(report::fingerprint);
         let digest = analysis.network.as_deref().map(Digest::of_network);
-        let keys = analysis.specs.iter().map(|spec| Key::of_spec(digest, spec)).collect();
+        let keys =
+            analysis.specs.iter().map(|spec| Key::of_spec(digest, &analysis, spec)).collect();
         let health_key = Key::of_health(digest);
         Analysed { analysis, revision, recalled: Vec::new(), inputs, model, keys, health_key }
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use ananke_checker::{Limit, Options, Uncertified, Verdict};
 use ananke_lang::Spec;
-use ananke_lang::report::{Certification, Checked};
+use ananke_lang::report::{Certification, Checked, Point, VerdictKind, describe_limit};
 
 use super::analysed::Analysed;
 use crate::job::{Answer, Mode, Record};
@@ -71,6 +71,9 @@ pub struct Entry {
     pub awaits_certificate: bool,
     /// Those of a spec's check.
     options: Option<Options>,
+    /// How many points its sweep has, and while it runs those that are done.
+    sweep: Option<usize>,
+    points: Arc<Vec<(usize, Point)>>,
     pub state: State,
     /// The network's fingerprint, if the answer quotes its names.
     pub names: Option<String>,
@@ -110,6 +113,8 @@ impl Entry {
             quiet: false,
             awaits_certificate: false,
             options: spec.map(|spec| mode.options(spec, 1)),
+            sweep: spec.filter(|spec| spec.is_swept()).map(|spec| spec.sweep.count()),
+            points: Arc::default(),
             state: if is_unsupported { State::Unsupported } else { State::Queued },
             names: None,
         }
@@ -130,7 +135,19 @@ impl Entry {
         self.name.as_deref().unwrap_or("model health")
     }
 
-    pub fn finish(&mut self, answer: Answer) {
+    pub fn is_a_sweep(&self) -> bool {
+        self.sweep.is_some()
+    }
+
+    pub fn add_points(&mut self, points: Vec<(usize, Point)>) {
+        Arc::make_mut(&mut self.points).extend(points);
+    }
+
+    pub fn finish(&mut self, mut answer: Answer) {
+        if let Answer::Sweep(points) = &mut answer {
+            points.extend(Arc::unwrap_or_clone(std::mem::take(&mut self.points)));
+            points.sort_by_key(|(number, _)| *number);
+        }
         let decided = matches!(&answer, Answer::Spec(it) if is_decided(&it.outcome.verdict));
         self.state = State::Done { answer: answer.into(), followed_up: !decided };
     }
@@ -145,6 +162,17 @@ impl Entry {
 
     /// Ends it with a verdict that does not come from the checker.
     pub fn cut_short(&mut self, verdict: Verdict) {
+        if let Some(count) = self.sweep {
+            let reason = match &verdict {
+                Verdict::Unknown(limit) => describe_limit(*limit).1.to_owned(),
+                Verdict::Internal(why) => format!("internal error: {why}"),
+                _ => String::new(),
+            };
+            let point = Point::without_answer(VerdictKind::of(&verdict), &reason);
+            let done: HashSet<_> = self.points.iter().map(|(number, _)| *number).collect();
+            let others = (0..count).filter(|number| !done.contains(number));
+            return self.finish(Answer::Sweep(others.map(|it| (it, point.clone())).collect()));
+        }
         let elapsed = match self.state {
             State::Running(since) => since.elapsed(),
             _ => Duration::ZERO,
@@ -179,6 +207,18 @@ impl Entry {
         };
         matches!(self.state, State::Abandoned { quick: true })
             || self.checked().is_some_and(is_quick)
+            || self.swept().is_some_and(|points| {
+                points.iter().all(|(_, it)| it.verdict != VerdictKind::Unknown)
+                    && points.iter().map(|(_, it)| it.seconds).sum::<f64>() < QUICK.as_secs_f64()
+            })
+    }
+
+    /// The answer, if it is a sweep's.
+    fn swept(&self) -> Option<&[(usize, Point)]> {
+        match &self.state {
+            State::Done { answer, .. } if let Answer::Sweep(points) = &**answer => Some(points),
+            _ => None,
+        }
     }
 }
 
@@ -200,6 +240,16 @@ impl Ledger {
             State::Unsupported => Status::Unsupported,
             State::Abandoned { .. } => Status::Outdated,
         }
+    }
+
+    /// The one that is about the current text of the spec.
+    pub fn entry(&self, spec: usize) -> Option<&Entry> {
+        self.entries().find(|entry| entry.subject == Some(Subject::Spec(spec)))
+    }
+
+    /// The points of a spec's sweep that are done.
+    pub fn points(&self, spec: usize) -> &[(usize, Point)] {
+        self.entry(spec).map_or(&[], |entry| entry.swept().unwrap_or(&entry.points))
     }
 
     /// Whether the spec has a current verdict, or is about to get one.

@@ -76,8 +76,8 @@ impl<'t> Layout<'t> {
     pub fn is_spaced(&self, index: usize) -> bool {
         let Some(before) = index.checked_sub(1) else { return false };
         let by_tokens = match (self.kind(before), self.kind(index)) {
-            (OpenParen | OpenBracket | Dot | At, _) => return false,
-            (_, Comma | CloseParen | CloseBracket | Dot | Apostrophe) => return false,
+            (OpenParen | OpenBracket | Dot | DotDot | At, _) => return false,
+            (_, Comma | CloseParen | CloseBracket | Dot | DotDot | Apostrophe) => return false,
             (OpenBrace, Semicolon) => true,
             (_, Semicolon) => false,
             (Name | CloseParen | CloseBracket, OpenParen | OpenBracket) => false,

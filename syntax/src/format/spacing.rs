@@ -3,9 +3,9 @@
 use super::layout::Layout;
 use crate::Span;
 use crate::tree::{
-    Dimension, Expr, ExprKind, Initializer, Item, ItemKind, Parameter, PriorityEntry, Process,
-    Query, Spec, Statement, StatementKind, Sync, TimeBound, TimeBoundKind, Type, TypeKind, UnaryOp,
-    Variables,
+    AttributeArgument, Dimension, Expr, ExprKind, Initializer, Item, ItemKind, Parameter,
+    PriorityEntry, Process, Query, Spec, Statement, StatementKind, Sync, TimeBound, TimeBoundKind,
+    Type, TypeKind, UnaryOp, Variables,
 };
 
 impl Layout<'_> {
@@ -27,7 +27,7 @@ impl Layout<'_> {
 
     fn space_item(&mut self, item: &Item) {
         let arguments = item.attributes.iter().flat_map(|attribute| &attribute.arguments);
-        self.space_exprs(arguments.map(|argument| &argument.value));
+        self.space_exprs(arguments.flat_map(AttributeArgument::exprs));
         match &item.kind {
             ItemKind::Variables(variables) | ItemKind::Typedef(variables) => {
                 self.space_variables(variables)

@@ -25,8 +25,14 @@ pub(super) fn preamble<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, Preamble> {
     });
     let argument = comparison
         .or_not()
-        .then(expression)
-        .node(|(comparison, value), span| AttributeArgument { comparison, value, span });
+        .then(expression.clone())
+        .then(token(TokenKind::DotDot).ignore_then(expression).or_not())
+        .node(|((comparison, value), end), span| AttributeArgument {
+            comparison,
+            value,
+            end,
+            span,
+        });
     let attribute = token(TokenKind::At)
         .ignore_then(name("the name of an attribute"))
         .then(arguments(argument).or_not())

@@ -196,12 +196,20 @@ pub struct Attribute {
     pub span: Span,
 }
 
-/// `game`, `Sender(1)`, `false` or `>= 80`.
+/// `game`, `Sender(1)`, `false`, `>= 80` or `T = 8..13`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AttributeArgument {
     pub comparison: Option<BinaryOp>,
     pub value: Expr,
+    /// What follows `..`.
+    pub end: Option<Expr>,
     pub span: Span,
+}
+
+impl AttributeArgument {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        [&self.value].into_iter().chain(&self.end)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

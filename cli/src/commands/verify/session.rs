@@ -1,19 +1,20 @@
-//! The checks of one model, which share a checker, the threads and the memory.
+//! The checks of one network, which share a checker, the threads and the memory.
 
 use std::io;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, RwLock};
 use std::time::Duration;
 
 use ananke_checker::model::Query;
 use ananke_checker::{Checker, Limit, Note, Options, Verdict};
-use ananke_lang::report::{Checked, Settings, Trace};
-use ananke_lang::{Analysis, Blocked, Spec};
+use ananke_lang::report::{Checked, Settings, SpecReport, Trace};
+use ananke_lang::{Analysis, Blocked, Constants, Spec};
 
 use crate::args::Verify;
 use crate::certificates;
+use crate::commands::subject::Subject;
 use crate::limits::Limits;
 use crate::output::Progress;
 use crate::schedule::in_order;
@@ -22,80 +23,138 @@ use crate::schedule::in_order;
 /// explore the same states twice, and share the memory.
 const QUICK: Duration = Duration::from_millis(200);
 
+/// What all the checks of one model have in common.
+pub struct Run<'a> {
+    arguments: &'a Verify,
+    pub settings: &'a Settings,
+    pub limits: &'a Limits,
+    pub threads: usize,
+    pub progress: Progress,
+    /// Where certificates go, and those that could not.
+    folder: Option<PathBuf>,
+    unwritten: Mutex<Vec<(PathBuf, io::Error)>>,
+}
+
 pub struct Session<'a> {
-    /// Never freed: that could take as long as a small check, and the process is about to end.
-    checker: Option<&'static Checker>,
-    settings: &'a Settings,
-    limits: Limits,
+    run: &'a Run<'a>,
+    analysis: &'a Analysis,
+    checker: Option<Checker>,
+    /// What tells it from the other points of a sweep.
+    point: Constants,
     side_by_side: usize,
     threads: usize,
     /// Held for writing by a check that has all the threads and all the memory.
     machine: RwLock<()>,
     unanswered: AtomicUsize,
-    progress: Progress,
-    certifies: bool,
-    /// Where certificates go, and those that could not.
-    folder: Option<&'a Path>,
-    unwritten: Mutex<Vec<(PathBuf, io::Error)>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        arguments: &'a Verify,
+        settings: &'a Settings,
+        limits: &'a Limits,
+        folder: Option<PathBuf>,
+    ) -> Run<'a> {
+        let threads = arguments.threads.or_else(|| std::thread::available_parallelism().ok());
+        let threads = threads.map_or(1, NonZeroUsize::get);
+        let (progress, unwritten) = Default::default();
+        Run { arguments, settings, limits, threads, progress, folder, unwritten }
+    }
+
+    pub fn unwritten(&self) -> Vec<(PathBuf, io::Error)> {
+        std::mem::take(&mut self.unwritten.lock().unwrap_or_else(PoisonError::into_inner))
+    }
 }
 
 impl<'a> Session<'a> {
-    pub fn new(
-        analysis: &Analysis,
-        settings: &'a Settings,
-        limits: Limits,
-        arguments: &'a Verify,
-        specs: usize,
-    ) -> Session<'a> {
-        let threads = arguments.threads.or_else(|| std::thread::available_parallelism().ok());
-        let threads = threads.map_or(1, NonZeroUsize::get);
-        let side_by_side = threads.min(specs).max(1);
+    pub fn new(run: &'a Run, analysis: &'a Analysis, specs: usize) -> Session<'a> {
         Session {
-            checker: analysis.network.clone().map(|it| &*Box::leak(Box::new(Checker::new(it)))),
-            settings,
-            limits,
-            side_by_side,
-            threads,
+            run,
+            analysis,
+            checker: analysis.network.clone().map(Checker::new),
+            point: Constants::default(),
+            side_by_side: run.threads.min(specs).max(1),
+            threads: run.threads,
             machine: RwLock::new(()),
             unanswered: AtomicUsize::new(specs),
-            progress: Progress::default(),
-            certifies: arguments.certify || arguments.certificates.is_some(),
-            folder: arguments.certificates.as_deref(),
-            unwritten: Mutex::default(),
         }
+    }
+
+    /// Its specs are checked one after the other, as other points run beside it.
+    pub fn at_point(
+        run: &'a Run,
+        subject: &Subject,
+        analysis: &'a Analysis,
+        specs: usize,
+        threads: usize,
+    ) -> Session<'a> {
+        let point = subject.telling(&analysis.constants);
+        Session { point, side_by_side: 1, threads, ..Session::new(run, analysis, specs) }
     }
 
     /// Checks each spec, and delivers the results in order.
     pub fn check<'s>(
         &self,
         specs: &[&'s Spec],
-        mut deliver: impl FnMut(&'s Spec, Result<Checked, &'s Blocked>),
+        mut deliver: impl FnMut(&'s Spec, SpecReport, Option<Checked>),
     ) {
-        let work = |spec: &&'s Spec| {
-            let checked = spec.query.as_ref().and_then(|query| {
-                let checker = self.checker.ok_or(&Blocked::Model)?;
-                let mut checked = self.check_one(checker, spec, query);
-                if self.certifies && checked.can_be_certified() {
-                    self.certify(checker, spec, query, &mut checked);
+        let (progress, work) = (&self.run.progress, |spec: &&'s Spec| self.answer(spec));
+        in_order(specs, self.side_by_side, progress, work, |spec, answer| match answer {
+            Ok(mut checked) => deliver(spec, self.report(spec, &mut checked), Some(checked)),
+            Err(cause) => {
+                let report = SpecReport::blocked(self.analysis, spec, cause, self.run.settings);
+                deliver(spec, report, None);
+            }
+        });
+    }
+
+    /// Checks a spec at a point, and follows it up at once.
+    pub fn finish(&self, spec: &Spec) -> SpecReport {
+        match self.answer(spec) {
+            Ok(mut checked) => {
+                let mut report = self.report(spec, &mut checked);
+                if self.follow_up_one(spec, &mut checked) {
+                    report.notes = SpecReport::new(self.analysis, spec, &checked).notes;
                 }
-                Ok(checked)
-            });
-            self.unanswered.fetch_sub(1, Relaxed);
-            checked
-        };
-        in_order(specs, self.side_by_side, &self.progress, work, |spec, it| deliver(spec, it));
+                report
+            }
+            Err(cause) => {
+                SpecReport::blocked_at_point(self.analysis, spec, cause, self.run.settings)
+            }
+        }
+    }
+
+    fn answer<'s>(&self, spec: &'s Spec) -> Result<Checked, &'s Blocked> {
+        let checked = spec.query.as_ref().and_then(|query| {
+            let checker = self.checker.as_ref().ok_or(&Blocked::Model)?;
+            let mut checked = self.check_one(checker, spec, query);
+            let certifies = self.run.arguments.certify || self.run.folder.is_some();
+            if certifies && checked.can_be_certified() {
+                self.certify(checker, spec, query, &mut checked);
+            }
+            Ok(checked)
+        });
+        self.unanswered.fetch_sub(1, Relaxed);
+        checked
+    }
+
+    fn report(&self, spec: &Spec, checked: &mut Checked) -> SpecReport {
+        let mut trace = self.take_trace(spec, checked);
+        let abstract_trace = trace.take_if(|it| it.approximation.is_some());
+        SpecReport { trace, abstract_trace, ..SpecReport::new(self.analysis, spec, checked) }
     }
 
     fn check_one(&self, checker: &Checker, spec: &Spec, query: &Query) -> Checked {
+        let Run { settings, limits, progress, .. } = self.run;
         let attempt = |threads: usize, spent: Duration, most: Option<Duration>| {
-            let options = Options { threads, ..self.settings.options(spec) };
-            if self.limits.interrupted() {
+            let options = Options { threads, ..settings.options(spec) };
+            if limits.interrupted() {
                 return Checked::ended(options, Verdict::Unknown(Limit::Cancelled), spent);
             }
             checker.expect_more(self.unanswered.load(Relaxed) > 1);
-            let budget = self.limits.budget(spent, most);
+            let budget = limits.budget(spent, most);
             let run = || Checked::run(checker, query, options, &budget);
-            let checked = self.progress.during(&spec.name, &budget, run);
+            let checked = progress.during(&self.point.after(&spec.name), &budget, run);
             Checked { elapsed: spent + checked.elapsed, ..checked }
         };
         let quick = (self.side_by_side > 1).then(|| {
@@ -118,27 +177,25 @@ impl<'a> Session<'a> {
 
     /// It has the limits anew, and the machine to itself.
     fn certify(&self, checker: &Checker, spec: &Spec, query: &Query, checked: &mut Checked) {
+        let Run { limits, progress, folder, unwritten, .. } = self.run;
         let _alone = self.machine.write();
-        let budget = self.limits.budget(Duration::ZERO, None);
+        let budget = limits.budget(Duration::ZERO, None);
         let run = || checked.certify(checker, query, self.threads, &budget);
-        let certificate = self.progress.during(&format!("certifying {}", spec.name), &budget, run);
-        let Some((certificate, folder)) = certificate.zip(self.folder) else { return };
-        let path = certificates::path(folder, &spec.name);
+        let activity = format!("certifying {}", self.point.after(&spec.name));
+        let certificate = progress.during(&activity, &budget, run);
+        let Some((certificate, folder)) = certificate.zip(folder.as_ref()) else { return };
+        let path = certificates::path(folder, &spec.name, &self.point);
         if let Err(why) = certificates::write(&path, &certificate) {
-            self.unwritten.lock().unwrap_or_else(PoisonError::into_inner).push((path, why));
+            unwritten.lock().unwrap_or_else(PoisonError::into_inner).push((path, why));
         }
     }
 
-    pub fn unwritten(&self) -> Vec<(PathBuf, io::Error)> {
-        std::mem::take(&mut self.unwritten.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-
     /// The trace in the user's terms, if it fits in what the check has left of its limits.
-    pub fn take_trace(&self, analysis: &Analysis, spec: &Spec, of: &mut Checked) -> Option<Trace> {
+    fn take_trace(&self, spec: &Spec, of: &mut Checked) -> Option<Trace> {
         // A search for a better trace may have used up the time, and the first is still owed.
         let is_a_fallback = of.outcome.notes.iter().any(|it| matches!(it, Note::TraceNotChosen(_)));
         let spent = if is_a_fallback { Duration::ZERO } else { of.elapsed };
-        let named = of.trace(analysis, spec, &self.limits.budget(spent, None));
+        let named = of.trace(self.analysis, spec, &self.run.limits.budget(spent, None));
         of.outcome.trace = None;
         named.map_err(|limit| of.outcome.notes.push(Note::TraceOmitted(limit))).ok()?
     }
@@ -149,28 +206,46 @@ impl<'a> Session<'a> {
         let has_its_trace = quick.outcome.trace.is_some()
             && !quick.outcome.notes.contains(&Note::TraceNotChosen(Some(Limit::Time)));
         let lacks_something = is_unknown(quick) || (quick.options.trace && !has_its_trace);
-        let has_time_left = self.limits.time.is_none_or(|limit| limit > quick.elapsed);
+        let has_time_left = self.run.limits.time.is_none_or(|limit| limit > quick.elapsed);
         quick.outcome.verdict == Verdict::Unknown(Limit::Memory)
             || (lacks_something && quick.elapsed >= QUICK && has_time_left)
     }
 
     /// Last of all, runs the follow-ups of finished checks, and delivers those that found something.
-    pub fn follow_up<'s>(
+    pub fn follow_up(
         &self,
-        finished: &[(usize, &'s Spec, Checked)],
-        mut deliver: impl FnMut(usize, &'s Spec, &Checked),
+        finished: &[(usize, &Spec, Checked)],
+        mut deliver: impl FnMut(usize, SpecReport),
     ) {
         let work = |(_, spec, checked): &(usize, &Spec, Checked)| {
-            let (checker, query) = (self.checker?, spec.query.as_ref().ok()?);
-            let (mut checked, interrupt) = (checked.clone(), self.limits.interrupt.clone());
-            let found = !self.limits.interrupted()
-                && checked.follow_up(checker, query, interrupt, self.limits.memory);
-            found.then_some(checked)
+            let mut checked = checked.clone();
+            self.follow_up_one(spec, &mut checked).then_some(checked)
         };
-        in_order(finished, self.side_by_side, &self.progress, work, |&(index, spec, _), found| {
-            found.iter().for_each(|checked| deliver(index, spec, checked));
-        });
-        self.limits.finish();
+        in_order(
+            finished,
+            self.side_by_side,
+            &self.run.progress,
+            work,
+            |&(index, spec, _), found| {
+                found
+                    .iter()
+                    .for_each(|it| deliver(index, SpecReport::new(self.analysis, spec, it)));
+            },
+        );
+    }
+
+    fn follow_up_one(&self, spec: &Spec, checked: &mut Checked) -> bool {
+        let Run { arguments, limits, progress, .. } = self.run;
+        let (Some(checker), Ok(query)) = (&self.checker, &spec.query) else { return false };
+        // The exit status must not depend on how quick the machine is.
+        if arguments.warnings.deny && checked.outcome.verdict == Verdict::Holds {
+            let budget = limits.budget(Duration::ZERO, None);
+            let activity = format!("warnings of {}", self.point.after(&spec.name));
+            return progress
+                .during(&activity, &budget, || checked.find_warnings(checker, query, &budget));
+        }
+        !limits.interrupted()
+            && checked.follow_up(checker, query, limits.interrupt.clone(), limits.memory)
     }
 }
 

@@ -8,11 +8,12 @@ import type {
   Schedule,
   Simulation,
   SimulationRequest,
+  Sweep,
   TraceChoice,
   TraceFile,
 } from "./report";
 
-export type View = "trace" | "diagram" | "simulator";
+export type View = "trace" | "diagram" | "simulator" | "sweep";
 
 export interface Model {
   fingerprint: string;
@@ -26,6 +27,8 @@ export interface Remarks {
   choice?: TraceChoice;
   notes?: string[];
   values?: string[];
+  /** In a sweep, the constants that it is a run for, such as "T = 8". */
+  point?: string;
 }
 
 export interface ShownTrace extends Remarks {
@@ -55,6 +58,9 @@ export type ToPanel =
       kind: "standing";
       standing: Pick<ShownTrace, "outdated" | "sequel" | "repeatable" | "searching">;
     }
+  | { kind: "sweep"; sweep: Sweep }
+  | { kind: "sweepOutdated" }
+  | { kind: "pointOpened"; id: number }
   | { kind: "watches"; watches: string[] }
   | { kind: "observed"; id: number; observations: Observations }
   | { kind: "simulated"; id: number; simulation: Simulation }
@@ -65,6 +71,8 @@ export type FromPanel =
   | { kind: "highlight"; places: Place[] }
   | { kind: "reveal"; place: Place }
   | { kind: "verifyAgain" }
+  | { kind: "runSweep"; command: "verify" | "stop" }
+  | { kind: "openPoint"; id: number; point: Record<string, number> }
   | { kind: "chooseTrace"; choice: TraceChoice }
   | { kind: "watching"; watches: string[] }
   | { kind: "observe"; id: number; model: string; run: Schedule; watches: string[] }

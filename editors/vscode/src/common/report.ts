@@ -103,6 +103,35 @@ export interface TraceFile {
   trace: Trace;
 }
 
+export interface Axis {
+  name: string;
+  values: number[];
+}
+
+/** The result at one point of a sweep. */
+export interface Point {
+  verdict: string;
+  symbol: string;
+  /** Such as "holds" or "≤ 26". */
+  answer: string;
+  /** One for each value, where it is a number. */
+  numbers: (number | null)[];
+  unexpected: boolean;
+  remarks: string[];
+  warned: boolean;
+  hasTrace: boolean;
+}
+
+export interface Sweep {
+  name: string;
+  formula: string;
+  axes: Axis[];
+  /** The first axis varies slowest. One that is not checked yet is `null`. */
+  points: (Point | null)[];
+  summary: string | null;
+  running: boolean;
+}
+
 /** Where UPPAAL's editor has put a location or an edge. */
 export interface Drawing {
   /** A location's centre, or an edge's nails. */

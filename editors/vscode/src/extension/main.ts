@@ -73,6 +73,11 @@ export function activate(context: vscode.ExtensionContext): void {
       target ??= await chooseSpec((spec) => spec.hasTrace, ifNone);
       if (target) await panel.showTrace(target);
     },
+    showSweep: async (target?: TraceTarget) => {
+      const isSwept = (spec: Spec): boolean => spec.pointsDone !== undefined;
+      target ??= await chooseSpec(isSwept, "No spec here has a @sweep that can be checked.");
+      if (target) await panel.showSweep(target);
+    },
     showDiagram: async (file?: vscode.Uri) => panel.show(await modelUri(file), "diagram"),
     showSimulator: async (file?: vscode.Uri) => panel.show(await modelUri(file), "simulator"),
     openTrace: async () => panel.openTrace(await modelUri()),

@@ -13,6 +13,7 @@ import { type FileSpecs, requests, type Spec, type TraceTarget } from "./protoco
 import type { Server } from "./server";
 import { Source } from "./source";
 import { isBusy, type SpecStore } from "./specs";
+import { ShownSweep } from "./sweep";
 
 const TYPING_PAUSE_MS = 200;
 const traceFilter = { "Ananke trace": ["json"] };
@@ -27,6 +28,7 @@ interface Memory {
   target?: TraceTarget;
   spec?: Identity;
   traceFile?: string;
+  sweep?: Identity;
 }
 
 interface Shown extends ShownTrace {
@@ -52,6 +54,7 @@ export class Panel implements vscode.Disposable {
   /** Counts changes, so that an answer about an older text is dropped. */
   private revision = 0;
   private readonly source = new Source();
+  private readonly sweep: ShownSweep;
   private readonly subscription: vscode.Disposable;
 
   constructor(
@@ -60,6 +63,7 @@ export class Panel implements vscode.Disposable {
     private readonly server: Server,
     private readonly specs: SpecStore,
   ) {
+    this.sweep = new ShownSweep(server, (message) => this.post(message));
     this.subscription = vscode.Disposable.from(
       specs.onDidChange((file) => {
         if (file.uri === this.uri) this.follow(file);
@@ -88,6 +92,15 @@ export class Panel implements vscode.Disposable {
     this.open(target.uri);
     this.setTrace(file, file.model, target);
     await this.show(target.uri, "trace");
+  }
+
+  async showSweep(target: TraceTarget): Promise<void> {
+    const uri = vscode.Uri.parse(target.uri).toString();
+    this.open(uri);
+    this.sweep.choose(this.specs.find(uri, target.spec ?? ""));
+    this.remember();
+    await this.sweep.fetch(uri);
+    await this.show(uri, "sweep");
   }
 
   async openTrace(uri: string): Promise<void> {
@@ -122,13 +135,16 @@ export class Panel implements vscode.Disposable {
   private async revive(panel: vscode.WebviewPanel): Promise<void> {
     const memory = this.memory.get<Memory>(MEMORY_KEY);
     if (this.panel || memory === undefined) return void panel.dispose();
-    const { uri, view, target, spec, traceFile } = memory;
+    const { uri, view, target, spec, traceFile, sweep } = memory;
     this.panel = this.adopt(panel);
     this.attach(uri);
     this.introduce();
     this.post({ kind: "view", view });
     if (!(await this.openText())) return;
     await this.fetchModel();
+    const swept = sweep && follow(sweep, [], this.specs.get(uri)?.specs ?? []);
+    if (swept && this.uri === uri) this.sweep.choose(this.specs.find(uri, swept.name));
+    await this.sweep.fetch(uri);
     try {
       if (traceFile !== undefined) {
         const { file, model } = await this.replay(uri, vscode.Uri.parse(traceFile));
@@ -148,6 +164,7 @@ export class Panel implements vscode.Disposable {
     const { uri, view, trace } = this;
     const traceFile = trace?.origin instanceof vscode.Uri ? trace.origin.toString() : undefined;
     const memory: Memory = { uri, view, target: this.target(), spec: trace?.spec, traceFile };
+    memory.sweep = this.sweep.spec;
     const isNew = JSON.stringify(memory) !== JSON.stringify(this.memory.get(MEMORY_KEY));
     if (uri !== "" && isNew) void this.memory.update(MEMORY_KEY, memory);
   }
@@ -178,6 +195,7 @@ export class Panel implements vscode.Disposable {
   private attach(uri: string): void {
     this.uri = uri;
     this.trace = undefined;
+    this.sweep.choose();
     this.known = this.specs.get(uri)?.specs ?? [];
     this.revision++;
     clearTimeout(this.pause);
@@ -224,7 +242,7 @@ export class Panel implements vscode.Disposable {
     origin: TraceTarget | vscode.Uri,
   ): void {
     // `files` belongs to this machine, and is not part of a saved trace.
-    const { choice, notes, values, ...file } = { ...answer, files: undefined };
+    const { choice, notes, values, point, ...file } = { ...answer, files: undefined };
     const saved = origin instanceof vscode.Uri;
     const found = saved ? undefined : this.specs.find(this.uri, origin.spec ?? "");
     const spec = found && { name: found.name, formula: found.formula };
@@ -239,14 +257,16 @@ export class Panel implements vscode.Disposable {
       choice,
       notes,
       values,
+      point,
     };
     this.postTrace();
   }
 
   private postTrace(): void {
     if (this.trace === undefined) return;
-    const { file, saved, model, outdated, choice, notes, values } = this.trace;
-    this.post({ kind: "trace", trace: { file, saved, model, outdated, choice, notes, values } });
+    const { file, saved, model, outdated, choice, notes, values, point } = this.trace;
+    const trace = { file, saved, model, outdated, choice, notes, values, point };
+    this.post({ kind: "trace", trace });
     this.markTrace();
   }
 
@@ -263,7 +283,7 @@ export class Panel implements vscode.Disposable {
     if (origin === undefined || origin instanceof vscode.Uri) return undefined;
     if (origin.health !== undefined) return origin;
     const spec = this.spec();
-    return spec && { uri: this.uri, spec: spec.name };
+    return spec && { uri: this.uri, spec: spec.name, point: origin.point };
   }
 
   private markTrace(): void {
@@ -285,11 +305,13 @@ export class Panel implements vscode.Disposable {
     this.revision++;
     const found = this.trace?.spec && follow(this.trace.spec, this.known, file.specs);
     if (this.trace && found) this.trace.spec = { name: found.name, formula: found.formula };
+    this.sweep.follow(file, this.known);
     if (file.specs.length > 0) this.known = file.specs;
     this.markTrace();
     clearTimeout(this.pause);
     this.pause = setTimeout(() => {
       void this.fetchModel();
+      void this.sweep.fetch(this.uri);
       if (file.model !== null) void this.renewTrace();
     }, TYPING_PAUSE_MS);
   }
@@ -339,6 +361,18 @@ export class Panel implements vscode.Disposable {
         return this.source.reveal(message.place, this.panel?.viewColumn);
       case "verifyAgain":
         return this.verifyAgain();
+      case "runSweep": {
+        const spec = this.sweep.spec?.name;
+        if (spec !== undefined) await this.server.execute(message.command, { uri: this.uri, spec });
+        return;
+      }
+      case "openPoint": {
+        const { id, point } = message;
+        return this.showTrace({ uri: this.uri, spec: this.sweep.spec?.name, point }).then(
+          () => this.post({ kind: "pointOpened", id }),
+          (error) => this.post({ kind: "refused", id, reason: describe(error) }),
+        );
+      }
       case "chooseTrace": {
         const target = this.target();
         const mode = { trace: message.choice };
@@ -402,6 +436,7 @@ export class Panel implements vscode.Disposable {
     this.post({ kind: "view", view: this.view });
     this.postTrace();
     await this.fetchModel();
+    await this.sweep.fetch(this.uri, true);
   }
 
   private async verifyAgain(): Promise<void> {

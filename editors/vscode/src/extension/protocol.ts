@@ -8,6 +8,7 @@ import type {
   Schedule,
   Simulation,
   SimulationRequest,
+  Sweep,
   TraceFile,
 } from "../common/report";
 
@@ -22,12 +23,14 @@ export interface Spec {
   label?: string;
   /** The answers of a spec that asks for a value, such as "≤ 5". */
   values?: string[];
-  /** Whether `holds` or `fails` is what the spec expects. */
+  /** Whether the verdict, or the value, is what the spec expects. */
   expected?: boolean;
   seconds?: number;
   message?: string;
   outdated: boolean;
   hasTrace: boolean;
+  /** Only a spec with a sweep has it. */
+  pointsDone?: number;
 }
 
 export interface FileSpecs {
@@ -46,6 +49,8 @@ export type Files = Record<string, string>;
 export interface TraceTarget {
   uri: string;
   spec?: string;
+  /** The constants at one point of the spec's sweep. */
+  point?: Record<string, number>;
   health?: string;
 }
 
@@ -61,6 +66,7 @@ export const specsChanged = new NotificationType<FileSpecs>("ananke/specs");
 
 export const requests = {
   trace: request<TraceTarget, TraceFile & Remarks & { files?: Files }>("trace"),
+  sweep: request<Document & { spec: string }, Sweep>("sweep"),
   observe: request<
     Document & { run: Schedule; watches: string[] },
     { model: string; observations: Observations }

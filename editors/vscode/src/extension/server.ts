@@ -18,7 +18,12 @@ import { specsChanged } from "./protocol";
 import type { SpecStore } from "./specs";
 
 const PATH_SETTING = "ananke.server.path";
-const CLIENT_COMMANDS = ["ananke.showTrace", "ananke.showExplanation", "ananke.chooseModel"];
+const CLIENT_COMMANDS = [
+  "ananke.showTrace",
+  "ananke.showSweep",
+  "ananke.showExplanation",
+  "ananke.chooseModel",
+];
 const CRASHES_TOLERATED = 4;
 const CRASH_MEMORY_MS = 3 * 60_000;
 

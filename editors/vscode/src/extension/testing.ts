@@ -229,8 +229,8 @@ function announceVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec)
 function reportVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): void {
   const milliseconds = (spec.seconds ?? 0) * 1000;
   // No message: VS Code would print it beside the spec, where the hint already stands.
-  if (spec.expected === true || spec.verdict === "value") run.passed(item, milliseconds);
-  else if (spec.expected === false) run.failed(item, [], milliseconds);
+  if (spec.expected === false) run.failed(item, [], milliseconds);
+  else if (spec.expected === true || spec.verdict === "value") run.passed(item, milliseconds);
   else if (spec.verdict === "error") run.errored(item, [], milliseconds);
   else run.skipped(item);
 }

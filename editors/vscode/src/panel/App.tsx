@@ -1,4 +1,4 @@
-// The panel of one file: its three views, and the step that they all show.
+// The panel of one file: its views, and the step that they all show.
 
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef } from "preact/hooks";
@@ -15,12 +15,18 @@ import type { Watching } from "./run/Watches";
 import { SimulatorView } from "./simulator/SimulatorView";
 import { useSimulator } from "./simulator/useSimulator";
 import type { Action, Store } from "./store";
+import { SweepView } from "./sweep/SweepView";
 import { NoTrace, TraceView } from "./TraceView";
 
 /** From this width on, the diagram stands beside a run. */
 const WIDE = 1000;
 
-const tabs: Record<View, string> = { trace: "Trace", diagram: "Diagram", simulator: "Simulator" };
+const tabs: Record<View, string> = {
+  trace: "Trace",
+  diagram: "Diagram",
+  simulator: "Simulator",
+  sweep: "Sweep",
+};
 
 interface Props {
   store: Store;
@@ -28,7 +34,7 @@ interface Props {
 }
 
 export function App({ store, dispatch }: Props): VNode {
-  const { view, followed, model, broken, trace } = store;
+  const { view, followed, model, broken, trace, swept } = store;
   const root = useRef<HTMLDivElement>(null);
   const wide = useSize(root).width >= WIDE;
   const fingerprint = broken === undefined ? model?.fingerprint : undefined;
@@ -54,7 +60,9 @@ export function App({ store, dispatch }: Props): VNode {
       simulating ? simulator.choose(chosen) : dispatch({ kind: "position", position: chosen }),
   );
 
-  const isReal = current && (simulating || trace?.file.trace.approximation === undefined);
+  // An abstraction, and a point of a sweep, have a network of their own.
+  const isOwn = trace?.file.trace.approximation === undefined && trace?.point === undefined;
+  const isReal = current && (simulating || isOwn);
   const watching = useWatching(store, dispatch, run, isReal ? fingerprint : undefined);
 
   const places = placesOf(moment?.moves ?? [], automata ?? []);
@@ -81,15 +89,17 @@ export function App({ store, dispatch }: Props): VNode {
   return (
     <div class="app" ref={root}>
       <nav role="tablist">
-        {Object.entries(tabs).map(([name, title]) => (
-          <button
-            role="tab"
-            aria-selected={name === view}
-            onClick={() => dispatch({ kind: "view", view: name as View })}
-          >
-            {title}
-          </button>
-        ))}
+        {Object.entries(tabs)
+          .filter(([name]) => name !== "sweep" || swept || view === name)
+          .map(([name, title]) => (
+            <button
+              role="tab"
+              aria-selected={name === view}
+              onClick={() => dispatch({ kind: "view", view: name as View })}
+            >
+              {title}
+            </button>
+          ))}
         <span class="spacer" />
         <span class="aside">{store.name}</span>
       </nav>
@@ -120,8 +130,14 @@ export function App({ store, dispatch }: Props): VNode {
           ) : (
             waiting(broken ?? simulator.problem)
           ))}
+        {view === "sweep" &&
+          (swept ? (
+            <SweepView key={swept.sweep.name} {...swept} />
+          ) : (
+            waiting("Verify a spec that has a `@sweep`, then click Show sweep above it.")
+          ))}
         {view === "diagram" && !model && waiting(broken)}
-        {model && (view === "diagram" || wide) && (
+        {model && (view === "diagram" || (wide && view !== "sweep")) && (
           <DiagramView key="diagram" automata={model.automata} broken={broken} moment={moment}>
             {view === "diagram" && moment && <Stepper {...cursor} />}
           </DiagramView>

@@ -30,6 +30,7 @@ export function TraceView(props: Props): VNode {
     props.values?.join(", ") || (file.verdict && (symbols[file.verdict] ?? "") + file.verdict);
   const chart = watching.observations?.gantt ?? [];
   const isAbstract = trace.approximation !== undefined;
+  const isOfAnotherNetwork = isAbstract || props.point !== undefined;
   const asides = [...(props.notes ?? []), ...(trace.partial ? [trace.partial] : [])];
   const [choosing, setChoosing] = useState(false);
   const isFiltered =
@@ -44,7 +45,7 @@ export function TraceView(props: Props): VNode {
     <div class={classes("view", outdated && "outdated")}>
       <header class="heading">
         <div class="title">
-          <h1 title={name}>{name}</h1>
+          <h1 title={name}>{props.point === undefined ? name : `${name} (${props.point})`}</h1>
           {outdated ? (
             <span class="verdict outdated">outdated</span>
           ) : saved ? (
@@ -53,13 +54,13 @@ export function TraceView(props: Props): VNode {
             verdict && <span class={`verdict ${file.verdict}`}>{verdict}</span>
           )}
           <span class="spacer" />
-          <Button icon="play" disabled={outdated || isAbstract} onClick={props.onSimulate}>
+          <Button icon="play" disabled={outdated || isOfAnotherNetwork} onClick={props.onSimulate}>
             Simulate from here
           </Button>
           <Button
             icon="save"
             title="Save trace"
-            disabled={isAbstract}
+            disabled={isOfAnotherNetwork}
             onClick={() => send({ kind: "saveTrace" })}
           />
           <Button icon="open" title="Open trace" onClick={() => send({ kind: "openTrace" })} />

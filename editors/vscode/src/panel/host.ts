@@ -39,6 +39,10 @@ export async function simulate(model: string, request: SimulationRequest): Promi
   return (await ask<"simulated">((id) => ({ kind: "simulate", id, model, request }))).simulation;
 }
 
+export async function openPoint(point: Record<string, number>): Promise<void> {
+  await ask<"pointOpened">((id) => ({ kind: "openPoint", id, point }));
+}
+
 export async function observe(
   model: string,
   run: Schedule,

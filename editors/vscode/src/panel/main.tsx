@@ -10,6 +10,7 @@ import "./styles/run.css";
 import "./styles/gantt.css";
 import "./styles/simulator.css";
 import "./styles/diagram.css";
+import "./styles/sweep.css";
 
 function Root(): VNode {
   const [store, dispatch] = useReducer(reduce, emptyStore);

@@ -1,6 +1,7 @@
 // What the panel knows about its file, and how messages and the user change that.
 
 import type { Model, ShownTrace, ToPanel, View } from "../common/messages";
+import type { Sweep } from "../common/report";
 import { type Filter, noFilter } from "./run/rows";
 
 export interface Store {
@@ -14,6 +15,7 @@ export interface Store {
   model?: Model;
   broken?: string;
   trace?: ShownTrace;
+  swept?: { sweep: Sweep; outdated: boolean };
   position: number;
   filter: Filter;
   watches: string[];
@@ -44,7 +46,8 @@ export function reduce(store: Store, action: Action): Store {
       };
     case "view": {
       const { view } = action;
-      return { ...store, view, followed: view === "diagram" ? store.followed : view };
+      const hasRun = view === "trace" || view === "simulator";
+      return { ...store, view, followed: hasRun ? view : store.followed };
     }
     case "model":
       return { ...store, model: action.model, broken: undefined };
@@ -53,7 +56,8 @@ export function reduce(store: Store, action: Action): Store {
     case "trace": {
       const { trace } = action;
       // The same spec, checked again, keeps the user's place.
-      const which = (it?: ShownTrace): string => JSON.stringify([it?.file.name, it?.choice]);
+      const which = (it?: ShownTrace): string =>
+        JSON.stringify([it?.file.name, it?.choice, it?.point]);
       return which(store.trace) === which(trace)
         ? { ...store, trace, position: Math.min(store.position, trace.file.trace.steps.length) }
         : { ...store, trace, position: 0, filter: noFilter };
@@ -63,6 +67,10 @@ export function reduce(store: Store, action: Action): Store {
         ...store,
         trace: store.trace && { ...store.trace, sequel: undefined, ...action.standing },
       };
+    case "sweep":
+      return { ...store, swept: { sweep: action.sweep, outdated: false } };
+    case "sweepOutdated":
+      return { ...store, swept: store.swept && { ...store.swept, outdated: true } };
     case "watches":
       return { ...store, watches: action.watches };
     case "position":

@@ -147,3 +147,21 @@ step("a Gantt chart follows the stopwatches, or else the model's own block", asy
   assert.equal(await panel.locator(".bars path[data-colour='2']").count(), 2);
   await shot("gantt");
 });
+
+step("a sweep is a grid and a curve, and a click opens the trace of a point", async () => {
+  const { panel } = code;
+  const spec = "@sweep(SLOW = 1..3, LIMIT = 2..8) @expect(<= 12)\nspec due: A<>[<=?] Lamp.dark;\n";
+  const lamp = `const int LIMIT = 5, SLOW = 1;
+process Lamp() { clock x; state lit { x <= SLOW * LIMIT }, dark; init lit; trans lit -> dark {}; }
+system Lamp;\n\n`;
+  host.write("tasks.tas", lamp + spec);
+  await code.verify("due", "values");
+  await code.clickLens("spec due", /Show sweep/, panel.locator(".points"));
+  assert.equal(await panel.locator(".curve circle").count(), 21);
+  assert.equal(await panel.locator(".point.bad").count(), 6);
+  await shot("sweep");
+  await panel.getByRole("button", { name: "SLOW = 3, LIMIT = 7:" }).click();
+  await panel.getByRole("heading", { name: "due (SLOW = 3, LIMIT = 7)" }).waitFor();
+  await panel.locator(".verdict", { hasText: "≤ 21" }).waitFor();
+  await shot("sweep-trace");
+});
