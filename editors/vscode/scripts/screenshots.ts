@@ -9,13 +9,15 @@ import { Workbench } from "../test/editor/workbench";
 import { root } from "./bundle";
 import { argumentPath } from "./package";
 
-const example = readFileSync(path.join(root, "../../examples/csmacd.tas"), "utf8");
+const read = (name: string): string =>
+  readFileSync(path.join(root, "../../examples", name), "utf8");
+const example = read("csmacd.tas");
 const image = (name: string): string => path.join(root, "../../docs/images", name);
 
 async function verified(
   browser: Browser,
   host: Host,
-  text: string,
+  [name, text]: [string, string],
   width: number,
   height: number,
 ): Promise<Workbench> {
@@ -24,9 +26,9 @@ async function verified(
     deviceScaleFactor: 1.5,
     colorScheme: "dark",
   } as const;
-  const code = await Workbench.launch(browser, host, host.write("csmacd.tas", text), options);
+  const code = await Workbench.launch(browser, host, host.write(name, text), options);
   await code.status("not verified").click();
-  await code.status(/Ananke: \d+ hold(?!.*not verified)/).waitFor();
+  await code.status(/Ananke: \d+ (hold|fail)(?!.*not verified)/).waitFor();
   await code.command("View: Toggle Primary Side Bar Visibility");
   await code.line("").click();
   await code.page.keyboard.press("Control+End");
@@ -48,18 +50,25 @@ async function main(vsix = "ananke.vsix"): Promise<void> {
       "editor.padding.bottom": 136,
     });
 
-    let code = await verified(browser, host, example, 1060, 760);
+    let code = await verified(browser, host, ["csmacd.tas", example], 1060, 760);
     // To the very end, where the hover has room below the last spec.
     for (let line = 0; line < 10; line++) await code.page.keyboard.press("Control+ArrowDown");
     await code.hover(code.line(/A\[\]\sE<>/).getByText("E<>"), /TCTL∀/);
     await code.page.screenshot({ path: image("editor.png") });
     await code.page.close();
 
-    code = await verified(browser, host, example.replace(/N = \d+/, "N = 5"), 1400, 860);
+    code = await verified(browser, host, ["csmacd.tas", example.replace(/N = \d+/, "N = 5")], 1400, 860);
     await code.clickLens("spec every_attempt_succeeds", /Show trace/, code.tab("Ananke:"));
     await code.panel.locator(".step", { hasText: "cd" }).first().click();
     await code.editor.locator("[class*=TextEditorDecorationType]").first().waitFor();
     await code.page.screenshot({ path: image("trace.png") });
+    await code.page.close();
+
+    const inverted = read("schedulability.tas").replace("CEILING = true", "CEILING = false");
+    code = await verified(browser, host, ["schedulability.tas", inverted], 1400, 860);
+    await code.clickLens("spec schedulable", /Show trace/, code.tab("Ananke:"));
+    await code.panel.locator(".bars path").last().click();
+    await code.page.screenshot({ path: image("gantt.png") });
   } finally {
     await browser.close();
     host.stop();

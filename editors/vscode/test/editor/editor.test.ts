@@ -70,6 +70,7 @@ step("Verify shows the verdict as a hint, in the gutter and in the status bar", 
   await code.verify("turns_off", "✓\\sholds");
   await code.editor.locator(".codicon-testing-passed-icon").waitFor();
   await code.status("1 holds").waitFor();
+  await code.line(/turns_off.*✓\sholds.*·\scertified/).waitFor();
 });
 
 step("the TCTL∀ warning explains itself on the operator", async () => {

@@ -143,7 +143,7 @@ step("a saved trace says that the model has changed, and opens only if it ends a
   await code.open("idler.tas");
   await code.verify("leaves", "fails");
   await code.clickLens("spec leaves", /Show trace/, code.tab("Ananke: idler.tas"));
-  await panel.getByText("waits for ever").waitFor();
+  await panel.getByText("then it waits for ever").waitFor();
   await panel.getByRole("button", { name: "Save trace" }).click();
   await code.answer("waits.json");
   const open = async (): Promise<void> => {

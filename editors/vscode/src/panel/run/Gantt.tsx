@@ -74,6 +74,7 @@ export function Gantt({
   const [zoom, setZoom] = useState(1);
   const [left, setLeft] = useState(0);
   const [pointed, setPointed] = useState("");
+  useLayoutEffect(() => setPointed(""), [all]);
   const rows = useMemo(() => all.slice(0, MOST_ROWS), [all]);
   const times = useMemo(() => elapsed(run).map(approximate), [run]);
   const duration = times.at(-1) || 1;
