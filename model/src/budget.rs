@@ -33,6 +33,18 @@ pub enum Limit {
     Cancelled,
 }
 
+/// How far a check has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SearchProgress {
+    /// The discrete states of the latest search, and the steps to one that it expanded lately.
+    pub states: u64,
+    pub depth: u64,
+    /// Those that have been worked on, forwards and backwards.
+    pub zones: u64,
+    /// Of the whole process, in bytes.
+    pub memory: u64,
+}
+
 /// The limits of one check. Its time runs from its creation. Clones share everything, so one can
 /// cancel or watch a check that runs on another thread.
 #[derive(Clone, Debug)]
@@ -59,6 +71,8 @@ struct Shared {
     next_sample: AtomicU64,
     peak_memory: AtomicU64,
     zones: AtomicU64,
+    states: AtomicU64,
+    depth: AtomicU64,
     most_zones: Option<u64>,
     work: AtomicU64,
     most_work: Option<u64>,
@@ -247,6 +261,19 @@ impl Budget {
     pub fn is_half_full(&self) -> bool {
         self.0.memory.is_some_and(|limit| self.0.peak_memory.load(Relaxed) > limit / 2)
             || self.0.whole.as_ref().is_some_and(Budget::is_half_full)
+    }
+
+    pub fn progress(&self) -> SearchProgress {
+        let [states, depth, zones] =
+            [&self.0.states, &self.0.depth, &self.0.zones].map(|it| it.load(Relaxed));
+        SearchProgress { states, depth, zones, memory: resident_bytes() }
+    }
+
+    pub fn report_search(&self, states: usize, depth: usize) {
+        for shared in self.chain() {
+            shared.states.store(states as u64, Relaxed);
+            shared.depth.store(depth as u64, Relaxed);
+        }
     }
 
     pub fn count_zones(&self, zones: u64) {

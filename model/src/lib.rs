@@ -18,7 +18,7 @@ mod real;
 mod shared;
 mod walk;
 
-pub use budget::{Budget, Limit, SideTask};
+pub use budget::{Budget, Limit, SearchProgress, SideTask};
 pub use events::observe_events;
 pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
 pub use fault::{Fault, FaultKind, STEP_LIMIT};

@@ -2,9 +2,16 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::{Starter, Time, Valuation, Window};
 use crate::compiled::{Program, Trap};
 use crate::model::{Budget, ChannelId, EdgeId, Fault};
+
+/// From so many receivers, a binary channel may be that of a pool, in which one member at a time listens.
+const POOL: usize = 16;
+/// It counts as one after so many offers in a row with a single partner, and for so many more.
+const LONE_OFFERS: Range<u8> = 8..72;
 
 /// An edge, and a window in which its guard is true. It is listed once for each.
 #[derive(Clone, Copy)]
@@ -34,11 +41,17 @@ pub(crate) struct Offer<T> {
     pub groups: Vec<Group>,
     /// That of the first invalid partner.
     pub fault: Option<Fault>,
+    /// Whether the next offer may end with the first partner in a pool, and miss others.
+    pub(super) may_be_partial: bool,
+    /// By channel: how many offers in a row have had a single partner.
+    lone_offers: FxHashMap<ChannelId, u8>,
 }
 
 impl<T> Default for Offer<T> {
     fn default() -> Self {
-        Offer { opens: None, channel: None, partners: Vec::new(), groups: Vec::new(), fault: None }
+        let (opens, channel, partners, groups, fault, may_be_partial, lone_offers) =
+            Default::default();
+        Offer { opens, channel, partners, groups, fault, may_be_partial, lone_offers }
     }
 }
 
@@ -142,6 +155,10 @@ impl<T: Time> Offer<T> {
         let needs_committed =
             is_committed && !is_broadcast && !program.edge(sender).leaves_committed;
         let (mut first, mut process) = (self.partners.len(), sender.process);
+        let may_be_pool =
+            self.may_be_partial && !is_broadcast && program.receivers[channel].len() >= POOL;
+        let is_pool = may_be_pool
+            && self.lone_offers.get(&channel).is_some_and(|it| LONE_OFFERS.contains(it));
         Budget::spend(program.receivers[channel].len());
         for receiver in &program.receivers[channel] {
             let id = receiver.id;
@@ -161,6 +178,18 @@ impl<T: Time> Offer<T> {
             if self.channel_of((program, state), own).is_some_and(|it| it != channel) {
                 self.partners.extract_if(own.., |it| !it.is_invalid).for_each(drop);
             }
+            if is_pool && self.partners.len() > first {
+                break;
+            }
+        }
+        if may_be_pool {
+            let offers = self.lone_offers.entry(channel).or_default();
+            *offers = match self.partners.len() - first {
+                0 => *offers,
+                1 if *offers == LONE_OFFERS.end => LONE_OFFERS.start,
+                1 => *offers + 1,
+                _ => 0,
+            };
         }
         // The sender's invalid guard needs no receiver.
         self.close(first, is_broadcast) || {

@@ -186,7 +186,7 @@ impl Walker {
                 continue;
             }
             let within = Window { from: self.stepper.state.now, to: horizon };
-            self.stepper.offer(starter, within, &mut self.offer);
+            self.offer_some(starter, within);
             self.agenda.put_back(starter, self.offer.opens, horizon);
             if let moved @ Some(_) = self.take_offer(starter, within, bounds, None) {
                 return moved;
@@ -203,8 +203,15 @@ impl Walker {
         model: Option<&Move>,
     ) -> Option<Moved> {
         let within = Window { from: self.stepper.state.now, to: horizon };
-        self.stepper.offer(starter, within, &mut self.offer);
+        self.offer_some(starter, within);
         self.take_offer(starter, within, bounds, model)
+    }
+
+    /// One transition is all that a step needs.
+    fn offer_some(&mut self, starter: StarterId, within: Window<Ticks>) {
+        self.offer.may_be_partial = true;
+        self.stepper.offer(starter, within, &mut self.offer);
+        self.offer.may_be_partial = false;
     }
 
     #[inline]

@@ -68,11 +68,15 @@ impl<'a, B: Bound> Run<'a, B> {
         let mut event = if self.is_intact { None } else { self.start()? };
         let mut may_try_local_time = true;
         let (mut looks, mut restart_at) = (LOOKS.into_iter().peekable(), usize::MAX);
+        let mut report_at = 0;
         while event.is_none()
             && self.waiting.expanded < restart_at
             && self.fill_batch_from_any_line()
         {
             cx.make_room();
+            if self.waiting.expanded >= report_at {
+                report_at = self.report_progress();
+            }
             event = self.expand_batch(true)?;
             if restart_at == usize::MAX && !self.bounds_were_right() {
                 // More such values are probably near, and one restart can serve them all.
@@ -106,6 +110,14 @@ impl<'a, B: Bound> Run<'a, B> {
             event = later.filter(|later| !matches!(later, Event::Faulted { .. })).or(event);
         }
         self.conclude(event)
+    }
+
+    /// Says when to do so next: seldom enough that walking back to the start costs nothing.
+    fn report_progress(&self) -> usize {
+        let way = self.waiting.batch.first().map(|it| self.passed.ancestors(it.node));
+        let depth = way.into_iter().flatten().skip(1).count();
+        self.setting.search.cx.budget.report_search(self.passed.states(), depth);
+        self.waiting.expanded + 256 + 8 * depth
     }
 
     /// Searches in local time, for as long as that needs little more than one zone for each state.

@@ -4,7 +4,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use ananke_checker::Budget;
-use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+use ananke_lang::report::describe_progress;
+use indicatif::{ProgressBar, ProgressStyle};
 
 /// Quicker checks show nothing.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -50,8 +51,8 @@ impl Progress {
         let slow = display.running.iter().filter(|(.., start)| start.elapsed() >= PATIENCE);
         let mut lines: Vec<String> = slow
             .map(|(name, budget, start)| {
-                let zones = HumanCount(budget.zones_explored());
-                format!("{name}: {} s, {zones} zones", start.elapsed().as_secs())
+                let so_far = describe_progress(budget.progress());
+                format!("{name}: {} s, {so_far}", start.elapsed().as_secs())
             })
             .collect();
         if let Some((done, total, _)) = display.points.filter(|it| it.2.elapsed() >= PATIENCE) {

@@ -124,12 +124,7 @@ impl Source {
     /// The format follows the extension, and is `.tas` where that says nothing.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<Arc<str>>) -> Source {
         let (path, text) = (path.into(), text.into());
-        let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| {
-            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
-        };
-        let later_starts = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
-        let line_starts = std::iter::once(0).chain(later_starts).collect();
+        let line_starts = line_starts(text.as_bytes());
         let format = Format::of(&path).unwrap_or_else(|| Format::guess(&text));
         Source { path, text, format, tree: Arc::default(), line_starts }
     }
@@ -264,4 +259,10 @@ impl Index<FileId> for Sources {
     fn index(&self, file: FileId) -> &Source {
         &self.0[file.0 as usize]
     }
+}
+
+fn line_starts(bytes: &[u8]) -> Vec<u32> {
+    let ends_line = |&at: &usize| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n');
+    let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(ends_line);
+    std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
 }

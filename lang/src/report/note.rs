@@ -5,6 +5,7 @@ use ananke_checker::{Limit, TraceChoice, Uncertified, Verdict, WhyExact};
 use serde::Serialize;
 
 use super::fairness::Advice;
+use super::progress::what_to_try;
 use super::{Certification, Checked, Place};
 use crate::{Analysis, Spec};
 
@@ -53,6 +54,7 @@ impl Note {
             let message = "the search for warnings did not end within the limits";
             notes.push(Note::remark("warnings_unknown", message));
         }
+        notes.extend(what_to_try(spec, checked).map(|it| Note::remark("try_next", it)));
         if checked.holds_if_time_diverges {
             notes.push(Note::remark(
                 "holds_if_time_diverges",

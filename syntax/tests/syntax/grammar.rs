@@ -145,7 +145,7 @@ fn other_kinds_of_query_are_named() {
 }
 
 #[test]
-fn declarations_that_are_not_checked_are_named_or_ignored() {
+fn rare_declarations_are_read_or_named() {
     let text = r#"import "lib.so" { int f(int a); g = bool h(); }; import "m" double k(double x);
         before_update { n = 1 } dynamic Child(int i); process Child(int i) { state a; init a; }
         system P; progress { n; P.a: m; } gantt { P(i : T): P.a -> 1, for (j : T) P.b -> j; }"#;
@@ -155,7 +155,7 @@ fn declarations_that_are_not_checked_are_named_or_ignored() {
             it.construct,
             it.names.iter().map(|name| &name.text).collect::<Vec<_>>()
         ),
-        other => format!("{other:?}")[..6].to_owned(),
+        other => format!("{other:?}").split('(').next().unwrap().to_owned(),
     };
     insta::assert_snapshot!(items(text).iter().map(describe).collect::<Vec<_>>().join("\n"), @r#"
     external functions ["f", "g", "h"]
@@ -163,8 +163,8 @@ fn declarations_that_are_not_checked_are_named_or_ignored() {
     Update
     dynamic processes ["Child"]
     System
-    Ignore
-    Ignore
+    Progress
+    Gantt
     "#);
 }
 
