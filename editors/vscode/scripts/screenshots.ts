@@ -57,7 +57,13 @@ async function main(vsix = "ananke.vsix"): Promise<void> {
     await code.page.screenshot({ path: image("editor.png") });
     await code.page.close();
 
-    code = await verified(browser, host, ["csmacd.tas", example.replace(/N = \d+/, "N = 5")], 1400, 860);
+    code = await verified(
+      browser,
+      host,
+      ["csmacd.tas", example.replace(/N = \d+/, "N = 5")],
+      1400,
+      860,
+    );
     await code.clickLens("spec every_attempt_succeeds", /Show trace/, code.tab("Ananke:"));
     await code.panel.locator(".step", { hasText: "cd" }).first().click();
     await code.editor.locator("[class*=TextEditorDecorationType]").first().waitFor();

@@ -160,10 +160,10 @@ fn rare_declarations_are_read_or_named() {
     insta::assert_snapshot!(items(text).iter().map(describe).collect::<Vec<_>>().join("\n"), @r#"
     external functions ["f", "g", "h"]
     external functions ["k"]
-    Update
+    UpdateHook
     dynamic processes ["Child"]
     System
-    Progress
+    Ignored
     Gantt
     "#);
 }
