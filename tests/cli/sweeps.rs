@@ -82,6 +82,12 @@ fn the_library_answers_with_the_worst_point() {
 }
 
 #[test]
+fn converting_says_that_the_sweep_is_lost() {
+    let run = Sandbox::lamp("@sweep(LIMIT = 4..7) spec s: E<> Lamp.dark;").run("convert m.tas");
+    assert!(run.stderr.contains("UPPAAL has no sweeps"), "{}", run.stderr);
+}
+
+#[test]
 fn ranges_are_formatted() {
     let sandbox = Sandbox::with("@sweep(T=-1 .. N+1,9)\n@expect(<=5)\nspec s: sup: n;\n");
     sandbox.run("fmt m.tas");

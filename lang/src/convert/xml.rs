@@ -373,6 +373,12 @@ impl<'a> Writer<'a> {
                     );
                     self.report(Diagnostic::warning, FileId::ROOT, span, message);
                 }
+                if analysed.is_some_and(|it| it.is_swept()) {
+                    let message = format!(
+                        "UPPAAL has no sweeps: `{name}` is asked only for the model's own constants"
+                    );
+                    self.report(Diagnostic::warning, FileId::ROOT, span, message);
+                }
                 let words = lex(&query.text).into_iter().filter(|token| !token.kind.is_comment());
                 let mut end = 0;
                 let spaced = |token: ananke_syntax::Token| {

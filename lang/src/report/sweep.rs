@@ -2,9 +2,10 @@
 //!
 //! It names only points that were checked, and assumes nothing of those between them.
 
+use ananke_checker::Limit;
 use serde::{Deserialize, Serialize};
 
-use super::{SpecReport, VerdictKind};
+use super::{SpecReport, VerdictKind, describe_limit};
 use crate::base::spelling::count;
 use crate::{Axis, Constants, Sweep};
 
@@ -62,6 +63,10 @@ impl Point {
             seconds: 0.0,
             has_trace: false,
         }
+    }
+
+    pub fn met(&self, limit: Limit) -> bool {
+        self.remarks.iter().any(|remark| remark == describe_limit(limit).1)
     }
 
     /// How much it calls for attention.

@@ -34,11 +34,8 @@ impl Sweeper<'_> {
         let all = Vec::from_iter(0..self.analysis.specs[self.spec].sweep.count());
         let (mut done, mut crowded, mut reported) = (Vec::new(), Vec::new(), Instant::now());
         let mut hear = |found: Option<(usize, Point)>, is_alone: bool, crowded: &mut Vec<usize>| {
-            let reason = describe_limit(Limit::Memory).1;
             match found {
-                Some((number, it)) if !is_alone && it.remarks.iter().any(|it| it == reason) => {
-                    crowded.push(number)
-                }
+                Some((number, it)) if !is_alone && it.met(Limit::Memory) => crowded.push(number),
                 found => done.extend(found),
             }
             if !done.is_empty() && reported.elapsed() >= INTERVAL {

@@ -343,8 +343,13 @@ impl Ledger {
     /// What ran into a limit says nothing about other limits.
     pub fn limits_changed(&mut self) {
         for entry in self.entries_mut() {
-            if let Some(checked) = entry.checked()
-                && matches!(checked.outcome.verdict, Verdict::Unknown(Limit::Time | Limit::Memory))
+            let is_limited = |verdict: &Verdict| {
+                matches!(verdict, Verdict::Unknown(Limit::Time | Limit::Memory))
+            };
+            let met_one =
+                |(_, point): &(usize, Point)| point.met(Limit::Time) || point.met(Limit::Memory);
+            if entry.checked().is_some_and(|checked| is_limited(&checked.outcome.verdict))
+                || entry.swept().is_some_and(|points| points.iter().any(met_one))
             {
                 entry.state = State::Abandoned { quick: false };
             }

@@ -75,7 +75,7 @@ impl Ananke {
     }
 
     /// A wrong verdict ends the benchmark: its time would mean nothing.
-    fn verify(&self, file: &Path, flags: &[&str], limit: f64, truth: &str) -> Result<Run> {
+    pub fn verify(&self, file: &Path, flags: &[&str], limit: f64, truth: &str) -> Result<Run> {
         let mut command = Command::new(&self.0);
         command.arg("verify").arg(file).args(["--format=json", "--threads=1"]).args(flags);
         command.arg(format!("--timeout={limit}"));

@@ -3,12 +3,14 @@
 mod ananke;
 mod certificates;
 mod experiments;
+mod fairness;
 mod models;
 mod page;
 mod peers;
 mod plot;
 mod process;
 mod speed;
+mod sweeps;
 mod threads;
 
 pub use certificates::certificates;

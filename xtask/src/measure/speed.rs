@@ -3,9 +3,11 @@
 use super::ananke::{
     Ananke, BENCHMARKS, CSMA_A, CSMA_B, CSMA_C, LEADER, NO_SYMMETRY, PATHOS, Run, grow,
 };
+use super::fairness::fairness;
 use super::models::{CROSSING, CSMA, FISCHER, Family, PHILOSOPHERS, TOKEN_RING};
 use super::page::{Page, Table, grouped, memory, number, ratio, time};
 use super::peers::{TChecker, TimeSolver};
+use super::sweeps::sweeps;
 use super::threads::threads;
 use crate::shell::Result;
 
@@ -24,6 +26,8 @@ pub fn bench(binary: Option<&str>) -> Result {
     page.put("inevitability", &inevitability(&ananke)?.text)?;
     page.put("timesolver", &beside_timesolver(&ananke)?.text)?;
     page.put("growth", &growth(&ananke)?.text)?;
+    page.put("fairness", &fairness(&ananke)?.text)?;
+    page.put("sweeps", &sweeps(&ananke)?.text)?;
     page.put("threads", &threads(&ananke)?.text)
 }
 
