@@ -10,6 +10,9 @@ fn the_time_limit_is_for_each_spec() {
     let run = sandbox.verify("m.tas --spec endless --spec after --timeout 1 --threads 1");
     assert_eq!(run.verdicts(), ["unknown", "holds"]);
     assert_eq!(run.each("limit"), ["time", ""]);
+    let advice = run.first()["notes"][0].clone();
+    assert_eq!(advice["code"], "try_next");
+    assert!(advice["message"].as_str().unwrap().ends_with("or a higher time limit"), "{advice}");
 }
 
 #[test]

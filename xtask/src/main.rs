@@ -22,6 +22,8 @@ usage: cargo xtask TASK
 
 bench, paper and certify take `--bin PATH` to measure a binary that is already built.";
 
+const FUZZ: [&str; 2] = ["--manifest-path", "fuzz/.package/Cargo.toml"];
+
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let done = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -59,7 +61,12 @@ fn test() -> Result {
 
 fn lint() -> Result {
     run(cargo().args(["fmt", "--all", "--check"]))?;
-    run(cargo().args(["fmt", "--check", "--manifest-path", "fuzz/.package/Cargo.toml"]))?;
+    run(cargo().args(["fmt", "--check"]).args(FUZZ))?;
     run(cargo().args(["clippy", "--workspace", "--all-targets", "--locked", "--", "-Dwarnings"]))?;
+    // With the workspace's versions, most of what the targets need has just been checked.
+    let root = shell::root();
+    std::fs::copy(root.join("Cargo.lock"), root.join("fuzz/.package/Cargo.lock"))?;
+    let rest = ["--no-default-features", "--target-dir", "target", "--", "-Dwarnings"];
+    run(cargo().arg("clippy").args(FUZZ).args(rest))?;
     run(npm()?.args(["run", "check"]))
 }

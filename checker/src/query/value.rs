@@ -216,8 +216,14 @@ impl Inquiry<'_> {
             spec(Formula::Freeze(clock, Formula::Inevitably(in_time.into(), origin).into()))
         };
         let mut guess = self.longest_wait(premise, goal, false);
-        let is_enough =
-            guess.map_or(Ok(false), |it| self.holds(within(Comparison::LessEqual, it)))?;
+        // No delay changes a goal on data. So a divergent run that missed the bound would wait longer.
+        let mut atoms = goal.conditions().into_iter().flat_map(Condition::atoms);
+        let is_proof = self.options.runs == Runs::Divergent
+            && atoms.all(|it| matches!(it, Condition::Data(_)));
+        let is_enough = match guess {
+            Some(guess) => is_proof || self.holds(within(Comparison::LessEqual, guess))?,
+            None => false,
+        };
         if !is_enough && !self.holds(comes)? {
             return Ok(Value::Never);
         }

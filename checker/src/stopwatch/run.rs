@@ -16,6 +16,8 @@ use crate::zone_graph::{Context, FaultSite, Interrupt, Result};
 const MOST_LASSOS: usize = 64;
 /// A loop is repeated until the clocks and variables that no longer matter repeat too.
 const LONGEST_LASSO: usize = 20_000;
+/// What keeps so many loops from closing will keep the others from it too.
+const MOST_ENDLESS: usize = 2;
 
 pub(super) struct Confirmer<'a> {
     pub cx: &'a Context<'a>,
@@ -115,15 +117,13 @@ impl<'a> Confirmer<'a> {
         let atoms = self.formula.conditions().into_iter().flat_map(Condition::atoms);
         let has_differences =
             atoms.into_iter().any(|it| matches!(it, Condition::Clock(it) if it.minus.is_some()));
-        for lasso in schedule.lassos(runs == RunKind::Divergent).take(if has_differences {
-            0
-        } else {
-            MOST_LASSOS
-        }) {
+        let (most, mut endless) = (if has_differences { 0 } else { MOST_LASSOS }, 0..MOST_ENDLESS);
+        for lasso in schedule.lassos(runs == RunKind::Divergent).take(most) {
             let Some(events) = schedule.solve(Some(&lasso)) else { continue };
             let mut run = self.run(&events[..lasso.start], true)?;
             match run.repeat(&events[lasso.start..lasso.end], self.extent()) {
                 Ok(true) if run.is_fair()? => return self.conclude(run).map(Ok),
+                Ok(false) if endless.next().is_none() => break,
                 // A difference of clocks can stop a later round.
                 Ok(_) | Err(Interrupt::Internal(_)) => {}
                 Err(other) => return Err(other),
@@ -284,13 +284,19 @@ impl Run<'_> {
         })
     }
 
-    /// Goes round until a round ends in the region where it began. Says whether one did.
+    /// Goes round until a round ends in the region where some round began, as Brent finds a cycle.
+    /// Says whether one did.
     fn repeat(&mut self, round: &[Event<Time>], mut extent: Extent) -> Result<bool> {
         let (first, clocks) =
             (self.now, Vec::from_iter(ClockId::below(self.rules.network.clocks.len())));
         let longest = self.trace.steps.len() + LONGEST_LASSO;
+        let (mut rounds, mut anchor) = (0_usize, 0);
         while self.trace.steps.len() < longest {
             let (start, shift) = (self.trace.steps.len(), self.now - first);
+            rounds += 1;
+            if rounds.is_power_of_two() {
+                anchor = start;
+            }
             for event in round {
                 match event {
                     Event::WaitUntil(instant) => self.due = instant + shift,
@@ -300,9 +306,9 @@ impl Run<'_> {
             for step in &self.trace.steps[start..] {
                 extent.observe(&mut Moment::new(self.rules, &step.state, Time::ZERO));
             }
-            if extent.region(self.trace.state_after(start), &clocks)
-                == extent.region(self.state(), &clocks)
-            {
+            let region = extent.region(self.state(), &clocks);
+            let closes = |&it: &usize| extent.region(self.trace.state_after(it), &clocks) == region;
+            if let Some(start) = [start, anchor].into_iter().find(closes) {
                 self.trace.end = End::Loop { start, zeno: self.now - first == shift };
                 return Ok(true);
             }

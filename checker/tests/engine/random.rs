@@ -162,6 +162,39 @@ fn it_can_be_switched_off() {
 }
 
 #[test]
+fn progress_tells_the_states_and_the_depth() {
+    let text = "int[0, 9999] n;
+        process P() { state s; init s; trans s -> s { guard n < 9999; assign n++; }; }
+        system P;
+        spec s: A[] n * n != 2;";
+    let (lowered, budget) = (lower(text).unwrap(), budget());
+    let options = Options { search: Search::Exhaustive, ..Options::default() };
+    Checker::new(lowered.network).check(&lowered.queries[0], &options, &budget);
+    let progress = budget.progress();
+    assert!(progress.depth > 1000 && progress.states == progress.depth + 1, "{progress:?}");
+}
+
+/// For its first 20 offers the pool has one listener, and then the goal needs the last of two.
+#[test]
+fn a_second_listener_in_a_pool_is_not_missed_for_ever() {
+    let text = "chan take; int[0, 20] next;
+        process Member(const int[0, 21] id) {
+          state free, taken; init free;
+          trans free -> taken {
+            guard id == next || next == 20; sync take?; assign next = next < 20 ? next + 1 : 20;
+          };
+        }
+        process Taker() {
+          state s, done; init s;
+          trans s -> s { guard next < 20; sync take!; }, s -> done { guard next == 20; sync take!; };
+        }
+        system Taker, Member;
+        spec s: E<> Member(21).taken;";
+    let options = Options { search: Search::Random, ..Options::default() };
+    assert_eq!(outcomes(text, &options).unwrap()[0].verdict, Verdict::Holds);
+}
+
+#[test]
 fn it_works_alone_where_zones_do_not_fit() {
     let text = "
         clock x[5000];
