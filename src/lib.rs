@@ -79,6 +79,14 @@ pub enum Verdict {
     Unknown,
     /// The answer to `sup`, `inf` or `[<=?]`.
     Value,
+    /// A probability or a mean, as random runs estimate it.
+    Estimate,
+    /// Random runs speak for a statistical hypothesis. It is not proved.
+    Likely,
+    /// They speak against it.
+    Unlikely,
+    /// The answer to `simulate`.
+    Simulated,
     /// It depends on a construct that Ananke does not check.
     Unsupported,
     /// The spec is faulty, or an evaluation in the model is invalid.
@@ -107,7 +115,7 @@ impl Model {
 
     fn new(source: Source, request: &Request) -> Result<Model, Error> {
         let analysis = analyse(source, request, &Disk);
-        if analysis.network.is_none() && analysis.has_errors() {
+        if analysis.any_network().is_none() && analysis.has_errors() {
             let errors = analysis.diagnostics.iter().filter(|it| it.is_error());
             let lines =
                 errors.map(|it| format!("{}: {}", Place::new(&analysis, it.span), it.message));
@@ -115,7 +123,7 @@ impl Model {
         }
         Ok(Model {
             request: request.clone(),
-            checker: analysis.network.clone().map(Checker::new),
+            checker: analysis.any_network().cloned().map(Checker::new),
             analysis,
         })
     }
@@ -154,7 +162,7 @@ impl Model {
             let point = sweep.point(point);
             match analysis.at_point(request, &point, (&identity, &parses), &options.budget()) {
                 Ok(own) => {
-                    let checker = own.network.clone().map(Checker::new);
+                    let checker = own.any_network().cloned().map(Checker::new);
                     options.check(&own, checker.as_ref(), &own.specs[number])
                 }
                 Err(limit) => {
@@ -216,6 +224,10 @@ impl Outcome {
             VerdictKind::Maybe => Verdict::Maybe,
             VerdictKind::Unknown => Verdict::Unknown,
             VerdictKind::Value => Verdict::Value,
+            VerdictKind::Estimate => Verdict::Estimate,
+            VerdictKind::Likely => Verdict::Likely,
+            VerdictKind::Unlikely => Verdict::Unlikely,
+            VerdictKind::Simulated => Verdict::Simulated,
             VerdictKind::Unsupported => Verdict::Unsupported,
             VerdictKind::Error => Verdict::Error,
         }

@@ -12,6 +12,7 @@ mod query;
 mod quotient;
 mod random;
 mod reach;
+mod stochastic;
 mod stopwatch;
 mod strategy;
 mod support;

@@ -4,9 +4,10 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use ananke_checker::model::Double;
 use ananke_checker::{Abstraction, Progress, Reduction, Runs, Search, TraceChoice};
 use ananke_lang::Axis;
-use ananke_lang::report::parse_size;
+use ananke_lang::report::{SamplingSettings, parse_size};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
@@ -174,6 +175,8 @@ pub struct Verify {
     #[command(flatten)]
     pub technique: Technique,
     #[command(flatten)]
+    pub sampling: Sampling,
+    #[command(flatten)]
     pub limits: Limits,
     /// Threads, for specs and points side by side and within one check [default: every core]
     #[arg(long, value_name = "N")]
@@ -276,6 +279,33 @@ pub struct Technique {
     /// Switch a reduction off, or all of them; may be repeated
     #[arg(long, value_name = "REDUCTION", value_delimiter = ',', value_parser = one_of(reductions()))]
     pub without: Vec<&'static [Reduction]>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Statistical queries")]
+pub struct Sampling {
+    /// The chance that an interval misses the truth, or that `likely` is wrong [default: 0.05]
+    #[arg(long, value_name = "P", value_parser = share)]
+    pub alpha: Option<Double>,
+    /// The chance that `unlikely` is wrong [default: 0.05]
+    #[arg(long, value_name = "P", value_parser = share)]
+    pub beta: Option<Double>,
+    /// Estimate a probability to within this much [default: 0.05]
+    #[arg(long, value_name = "P", value_parser = share)]
+    pub epsilon: Option<Double>,
+    /// A probability this near to its threshold may be too close to tell [default: 0.01]
+    #[arg(long, value_name = "P", value_parser = share)]
+    pub delta: Option<Double>,
+    /// The same seed gives the same answers, with any number of threads [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+impl Sampling {
+    pub fn settings(&self) -> SamplingSettings {
+        let Sampling { alpha, beta, epsilon, delta, seed } = *self;
+        SamplingSettings { alpha, beta, epsilon, delta, seed }
+    }
 }
 
 #[derive(Args)]
@@ -480,6 +510,11 @@ fn query_file(text: &str) -> Result<PathBuf, &'static str> {
         None | Some(ananke_lang::Format::Queries) => Ok(text.into()),
         Some(_) => Err("only a .q file may follow the model"),
     }
+}
+
+fn share(text: &str) -> Result<Double, &'static str> {
+    let value = text.parse().ok().and_then(ananke_checker::Sampling::parameter);
+    value.ok_or("expected a number above 0 and at most 0.5, as in 0.01")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

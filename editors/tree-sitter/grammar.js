@@ -33,6 +33,7 @@ module.exports = grammar({
     [$.qualifier, $.urgent_locations],
     [$.qualifier, $.untyped_constants],
     [$.qualifier, $.parameter],
+    [$._bounded, $._expression],
   ],
 
   rules: {
@@ -153,7 +154,19 @@ module.exports = grammar({
         seq("(", $._assumption, ")", optional(seq(choice("imply", "→"), $._assumption))),
       ),
     often: ($) => prec(PREC.prefix, seq("often", $._expression)),
-    spec: ($) => seq("spec", field("name", $.identifier), ":", choice($.extremum, $._expression), ";"),
+    spec: ($) => seq("spec", field("name", $.identifier), ":", choice($.extremum, $._statistical, $._expression), ";"),
+    _statistical: ($) => choice(seq(choice($.hypothesis, $.probability_of, $.expectation), optional("?")), $.simulation),
+    hypothesis: ($) => seq($.probability_of, choice(">=", "≥", "<=", "≤"), choice($.probability_of, $.number, $.identifier)),
+    // `Pr`, `E` and `simulate` are names anywhere else.
+    _bounded: ($) =>
+      seq(field("word", $.identifier), optional($.number), "[", choice($._open_bound, $._expression), optional(seq(";", $._expression)), "]"),
+    _open_bound: ($) => seq(optional("#"), choice("<=", "≤"), $._expression),
+    probability_of: ($) =>
+      seq($._bounded, "(", choice(seq($.path_operator, $._expression), seq($._expression, "U", $._expression)), ")"),
+    path_operator: (_) => choice("<>", seq("[", "]")),
+    expectation: ($) => seq($._bounded, "(", field("extreme", $.identifier), ":", $._expression, ")"),
+    simulation: ($) =>
+      seq($._bounded, "{", list($._expression), "}", repeat(seq(":", $._expression))),
     extremum: ($) =>
       choice(
         seq(choice("forall", "∀"), "(", $.binding, ")", $.extremum),

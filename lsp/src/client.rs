@@ -44,8 +44,10 @@ pub struct Abilities {
     pub spec_notifications: bool,
     /// It implements the command `ananke.showTrace`.
     pub trace_viewer: bool,
-    /// Likewise `ananke.showSweep`, `ananke.showExplanation` and `ananke.chooseModel`.
+    /// Likewise `ananke.showPlots`, `ananke.showSweep`, `ananke.showExplanation` and
+    /// `ananke.chooseModel`.
     pub sweep_viewer: bool,
+    pub plot_viewer: bool,
     pub explanation_viewer: bool,
     pub model_picker: bool,
 }
@@ -112,6 +114,7 @@ impl Abilities {
                                     /parameterInformation/labelOffsetSupport"),
             spec_notifications: has("/options/specNotifications"),
             trace_viewer: implements("ananke.showTrace"),
+            plot_viewer: implements("ananke.showPlots"),
             sweep_viewer: implements("ananke.showSweep"),
             explanation_viewer: implements("ananke.showExplanation"),
             model_picker: implements("ananke.chooseModel"),

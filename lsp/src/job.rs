@@ -95,7 +95,7 @@ pub struct Reply {
     pub ticket: u64,
     /// Or what went wrong inside Ananke.
     pub answer: Result<Answer, String>,
-    /// It has some points of a sweep, and the job goes on.
+    /// It has some points of a sweep, or what random runs have shown so far, and the job goes on.
     pub is_partial: bool,
 }
 
@@ -148,11 +148,13 @@ impl Answer {
         if let Answer::Sweep(points) = self {
             let is_internal =
                 |point: &Point| point.remarks.iter().any(|it| it.starts_with("internal"));
-            return points
-                .iter()
-                .all(|(_, it)| it.verdict != VerdictKind::Unknown && !is_internal(it));
+            let is_cut_short = |point: &Point| match point.verdict {
+                VerdictKind::Estimate | VerdictKind::Simulated => point.warned,
+                verdict => verdict == VerdictKind::Unknown,
+            };
+            return points.iter().all(|(_, it)| !is_cut_short(it) && !is_internal(it));
         }
-        !self.verdicts().iter().any(|it| matches!(it, Verdict::Unknown(_) | Verdict::Internal(_)))
+        !self.verdicts().iter().any(|it| it.limit().is_some() || matches!(it, Verdict::Internal(_)))
     }
 
     pub fn quotes_names(&self) -> bool {

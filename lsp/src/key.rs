@@ -20,6 +20,7 @@ pub struct Key {
 }
 
 impl Key {
+    /// A statistical query holds its own network, names and all, so that is part of its question.
     pub fn of_spec(model: Option<Digest>, analysis: &Analysis, spec: &Spec) -> Option<Key> {
         match &spec.query {
             Ok(_) if spec.is_swept() => {

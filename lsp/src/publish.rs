@@ -158,7 +158,10 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
         described["label"] = json!(report.headline() + report.certified_suffix());
         described["values"] = report.values.iter().map(|value| value.text.as_str()).collect();
         described["seconds"] = json!(report.seconds);
-        if report.verdict.is_definite() || report.as_expected.is_some() {
+        if view.checked(index).is_some_and(|checked| checked.has_plots()) {
+            described["hasPlots"] = json!(true);
+        }
+        if report.verdict.side().is_some() || report.as_expected.is_some() {
             described["expected"] = json!(!report.is_unexpected());
         }
         let notes = report.notes.iter().map(|note| note.message.as_str());

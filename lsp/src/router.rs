@@ -28,6 +28,7 @@ pub fn service(session: Session) -> LspService<Router> {
         .custom_method("ananke/trace", custom!(pictures::trace))
         .custom_method("ananke/sweep", custom!(sweeps::sweep))
         .custom_method("ananke/openTrace", custom!(pictures::open_trace))
+        .custom_method("ananke/plots", custom!(pictures::plots))
         .custom_method("ananke/observe", custom!(pictures::observe))
         .custom_method("ananke/automata", custom!(pictures::automata))
         .custom_method("ananke/simulate", custom!(pictures::simulate))

@@ -3,11 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+
+use crate::real::Estimate;
 
 /// Reading the resident size is a system call, so it is done only this often.
 const MEMORY_SAMPLE_MICROS: u64 = 2_000;
@@ -80,6 +82,7 @@ struct Shared {
     ignores_memory: bool,
     is_alone: AtomicBool,
     is_overtaken: AtomicBool,
+    estimate: Mutex<Option<Estimate>>,
     /// The budget that this one is a part of.
     whole: Option<Budget>,
 }
@@ -164,6 +167,15 @@ impl Budget {
     /// How many zones the check has worked on so far, for a progress display.
     pub fn zones_explored(&self) -> u64 {
         self.0.zones.load(Relaxed)
+    }
+
+    /// What a statistical check has found so far, for a progress display.
+    pub fn estimate(&self) -> Option<Estimate> {
+        *self.0.estimate.lock().ok()?
+    }
+
+    pub fn report_estimate(&self, estimate: Option<Estimate>) {
+        self.0.estimate.lock().into_iter().for_each(|mut known| *known = estimate);
     }
 
     /// Says whether work may go on. It takes a few tens of nanoseconds.

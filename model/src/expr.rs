@@ -1,6 +1,7 @@
 //! Integer expressions, statements and functions.
 
 use crate::ids::{CellId, FunctionId, LocationId, Origin, ProcessId};
+use crate::real::{Distribution, Double, RealOp};
 
 /// A 32-bit integer expression, evaluated left to right. Zero is false. Overflow is a fault.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,6 +56,34 @@ pub enum Expr {
         arguments: Vec<Argument>,
         origin: Origin,
     },
+    /// Only in a stochastic network.
+    Real(Box<RealUse>, Origin),
+}
+
+/// What is done with `double`s. One that is not a number is a fault.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum RealUse {
+    Compare(BinaryOp, Real, Real),
+    /// Yields it without its fraction.
+    Truncate(Real),
+    /// In the [cells](Double::CELLS) from the place on. Yields 0.
+    Store(Place, Real),
+    /// To any finite value. Yields 0.
+    SetClock(Place, Real),
+}
+
+/// A floating-point expression, evaluated left to right.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Real {
+    Constant(Double),
+    Read(Place),
+    Clock(Place),
+    Integer(Expr),
+    Apply(RealOp, Vec<Real>),
+    Draw(Distribution, Vec<Real>, Origin),
+    If(Expr, Box<Real>, Box<Real>),
+    /// Runs the first, and gives the second.
+    After(Expr, Box<Real>),
 }
 
 /// A cell, clock or channel; where it is used says which. Its number is `base`, plus the content
@@ -156,6 +185,19 @@ pub struct Function {
     /// a call yields 0.
     pub result: Option<(i32, i32)>,
     pub origin: Origin,
+}
+
+impl BinaryOp {
+    /// The comparison with its sides swapped.
+    pub fn mirrored(self) -> BinaryOp {
+        match self {
+            BinaryOp::Less => BinaryOp::Greater,
+            BinaryOp::LessEqual => BinaryOp::GreaterEqual,
+            BinaryOp::GreaterEqual => BinaryOp::LessEqual,
+            BinaryOp::Greater => BinaryOp::Less,
+            other => other,
+        }
+    }
 }
 
 impl Expr {

@@ -46,6 +46,53 @@ pub enum FaultKind {
     ConflictingRates { name: String },
     #[error("the result is not a number (NaN)")]
     NotANumber,
+    #[error(transparent)]
+    Sampling(#[from] SamplingFault),
+}
+
+/// Why a random run cannot go on. Locations are named with their process.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, thiserror::Error)]
+pub enum SamplingFault {
+    #[error("the wait in `{0}` has neither a bound from its invariant nor an exponential rate")]
+    UnboundedDelay(String),
+    #[error(
+        "the send on `{0}` is blocked: no process can receive, and the channel is not `broadcast`"
+    )]
+    BlockedSend(String),
+    #[error("a timelock: time cannot pass in `{0}`, and no edge can be taken")]
+    Timelock(String),
+    #[error("this edge leads to a state in which an invariant is false")]
+    BrokenInvariant,
+    #[error("a Zeno run: {0} steps in a row take no time")]
+    Zeno(u64),
+    #[error("the run does not end: `{0}` comes no nearer to its bound in {1} steps")]
+    BoundNeverReached(String, u64),
+    #[error("the run starts beyond its bound, so it has no value")]
+    StartsBeyondBound,
+    #[error("the rate of an exponential delay is negative")]
+    NegativeRate,
+    #[error("clock `{0}` is given two different rates at once")]
+    TwoRates(String),
+    #[error("the weight of a branch is negative or infinite")]
+    BadWeight,
+    #[error("every branch has the weight 0")]
+    NoWeight,
+    #[error("these arguments describe no distribution")]
+    BadParameters,
+    #[error("the result is infinite")]
+    Infinite,
+    #[error(
+        "the differential equations cannot be followed: they are too stiff, or have no finite solution"
+    )]
+    NoSolution,
+    #[error("only a random run can compute with `double`s")]
+    NotSampled,
+}
+
+impl SamplingFault {
+    pub fn at(self, origin: Origin) -> Fault {
+        Fault { kind: self.into(), origin }
+    }
 }
 
 impl Double {

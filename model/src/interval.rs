@@ -23,7 +23,7 @@ impl Node<'_> {
             Node::Expr(expr) => Interval::of(network, expr).is_harmless,
             Node::Place(_, place, _) => place.is_harmless(network),
             Node::Condition(_) => self.children().iter().all(|child| child.is_harmless(network)),
-            Node::Statement(_) => false,
+            Node::Statement(_) | Node::Real(_) => false,
         }
     }
 }
@@ -94,9 +94,11 @@ impl Interval {
                 let (min, max) = network.functions[*function].result.unwrap_or((0, 0));
                 Interval::new(min, max).harmless_if(false)
             }
-            Expr::Read(_) | Expr::Assign { .. } | Expr::Copy { .. } | Expr::SetClock { .. } => {
-                Interval::ANY
-            }
+            Expr::Read(_)
+            | Expr::Assign { .. }
+            | Expr::Copy { .. }
+            | Expr::SetClock { .. }
+            | Expr::Real(..) => Interval::ANY,
         }
     }
 

@@ -14,17 +14,21 @@ mod formula;
 mod ids;
 mod interval;
 mod network;
+mod query;
 mod real;
 mod shared;
+mod stochastic;
 mod walk;
 
 pub use budget::{Budget, Limit, SearchProgress, SideTask};
 pub use events::observe_events;
-pub use expr::{Argument, BinaryOp, Expr, Function, Index, Place, Statement, UnaryOp};
-pub use fault::{Fault, FaultKind, STEP_LIMIT};
+pub use expr::{
+    Argument, BinaryOp, Expr, Function, Index, Place, Real, RealUse, Statement, UnaryOp,
+};
+pub use fault::{Fault, FaultKind, STEP_LIMIT, SamplingFault};
 pub use formula::{
     Assumption, ClockConstraint, Comparison, Condition, Formula, Halves, Intervals, Measure,
-    Quantity, Query, Runs, Value, Wanted,
+    Quantity, Runs, Value, Wanted,
 };
 pub use ids::{
     CellId, ChannelId, ClockId, EdgeId, EventId, FunctionId, LocationId, Origin, ProcessId,
@@ -34,6 +38,11 @@ pub use network::{
     Action, Cell, CellKind, Channel, Edge, Location, Modality, Network, OutOfRange, Participant,
     Process, Rate, SyncVector, Urgency,
 };
-pub use real::{Distribution, Double, RealOp};
+pub use query::Query;
+pub use real::{Distribution, Double, Estimate, RealOp};
 pub use shared::Shared;
+pub use stochastic::{
+    Axis, Branch, Experiment, Fork, Question, RunBound, StatisticalQuery, StochasticLocation,
+    StochasticNetwork, StochasticProcess,
+};
 pub use walk::{Node, PlaceKind};

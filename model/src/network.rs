@@ -128,10 +128,10 @@ pub struct Location {
 /// `clock' == value`, where `condition` is true. It is evaluated only where time may pass. A value
 /// other than 0 and 1 is invalid, and so are two different ones for one clock.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Rate {
+pub struct Rate<V = Expr> {
     pub condition: Expr,
     pub clock: Place,
-    pub value: Expr,
+    pub value: V,
     pub origin: Origin,
 }
 

@@ -117,6 +117,16 @@ impl RealOp {
     }
 }
 
+/// A mean, and an interval that holds the true one with so much confidence.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Estimate {
+    pub mean: f64,
+    pub low: f64,
+    pub high: f64,
+    pub confidence: f64,
+    pub samples: u64,
+}
+
 /// Each with its parameters, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Distribution {

@@ -5,9 +5,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::expr::{Argument, Expr, Place, Statement};
+use crate::expr::{Argument, Expr, Place, Real, RealUse, Statement};
 use crate::formula::Condition;
 use crate::network::{Edge, Location, Network, Rate};
+use crate::real::Double;
 
 /// What a place's number is a number of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +23,7 @@ pub enum Node<'a> {
     Statement(&'a Statement),
     Condition(&'a Condition),
     Expr(&'a Expr),
+    Real(&'a Real),
     /// So many consecutive things from the place on. A reference argument counts as one.
     Place(PlaceKind, &'a Place, usize),
 }
@@ -56,7 +58,28 @@ impl<'a> Node<'a> {
                     .collect(),
                 Statement::Break | Statement::Continue => smallvec![],
             },
+            Node::Real(real) => match real {
+                Real::Constant(_) => smallvec![],
+                Real::Read(place) => smallvec![cells(place, Double::CELLS)],
+                Real::Clock(place) => smallvec![clock(place)],
+                Real::Integer(value) => smallvec![Node::Expr(value)],
+                Real::Apply(_, all) | Real::Draw(_, all, _) => all.iter().map(Node::Real).collect(),
+                Real::If(test, then, otherwise) => {
+                    smallvec![Node::Expr(test), Node::Real(then), Node::Real(otherwise)]
+                }
+                Real::After(effect, value) => smallvec![Node::Expr(effect), Node::Real(value)],
+            },
             Node::Expr(expr) => match expr {
+                Expr::Real(used, _) => match &**used {
+                    RealUse::Compare(_, left, right) => {
+                        smallvec![Node::Real(left), Node::Real(right)]
+                    }
+                    RealUse::Truncate(value) => smallvec![Node::Real(value)],
+                    RealUse::Store(to, value) => {
+                        smallvec![cells(to, Double::CELLS), Node::Real(value)]
+                    }
+                    RealUse::SetClock(to, value) => smallvec![clock(to), Node::Real(value)],
+                },
                 Expr::Constant(_) | Expr::At(..) => smallvec![],
                 Expr::Read(place) => smallvec![cells(place, 1)],
                 Expr::Unary(_, operand, _) => smallvec![Node::Expr(operand)],

@@ -84,6 +84,9 @@ shift_fields! {
     Link { op_span, operand; op }
     Until { op_span, hold, until_span, bound, goal; universal, weak }
     TimeBound { kind, span }
+    Probability { keyword, bound, op_span, hold, operand; always }
+    Compared { with; at_least }
+    RunBound { clock, limit, runs, span; counts_steps }
     Binding { name, ty }
     Activity { name, bindings, bars, span }
     Bar { bindings, condition, colour, span }
@@ -120,7 +123,17 @@ shift! {
     Query {
         Self::Formula(formula) => [formula],
         Self::Extremum { binders, kind: _, keyword, filter, measures } => [binders, keyword, filter, measures],
+        Self::Statistical(query) => [query],
         Self::Unsupported(_) => [],
+    }
+    Statistical {
+        Self::Probability(first, compared) => [first, compared],
+        Self::Expectation { keyword, bound, extreme, greatest: _, value } => [keyword, bound, extreme, value],
+        Self::Simulation { keyword, bound, values, most, filter } => [keyword, bound, values, most, filter],
+    }
+    Comparand {
+        Self::Threshold(it) => [it],
+        Self::Probability(it) => [it],
     }
     Sync {
         Self::Send(channel) | Self::Receive(channel) => [channel],

@@ -26,6 +26,14 @@ pub fn walk<'a>(file: &'a File, visit: &mut dyn FnMut(Node<'a>)) {
     }
 }
 
+/// The [keywords](Statistical::keywords) of an item that is a statistical query.
+pub fn statistical_words(item: &Item) -> Vec<(Span, &'static str)> {
+    match &item.kind {
+        ItemKind::Spec(Spec { query: Query::Statistical(query), .. }) => query.keywords(),
+        _ => Vec::new(),
+    }
+}
+
 /// The nodes around a cursor, from the outside in.
 pub fn path(file: &File, offset: u32) -> Vec<Node<'_>> {
     let mut candidates: Vec<_> = file.items.iter().map(Node::Item).collect();
@@ -160,6 +168,9 @@ fn push_item<'a>(item: &'a Item, out: &mut Vec<Node<'a>>) {
         | ItemKind::Fairness(Fairness { formula, .. })
         | ItemKind::Spec(Spec { query: Query::Formula(formula), .. }) => {
             out.push(Node::Expr(formula));
+        }
+        ItemKind::Spec(Spec { query: Query::Statistical(query), .. }) => {
+            out.extend(query.exprs().into_iter().map(Node::Expr));
         }
         ItemKind::UpdateHook(hook) => out.extend(hook.updates.iter().map(Node::Expr)),
         ItemKind::Spec(Spec {

@@ -35,6 +35,7 @@ const CHECKER: Layers = &[
     &["reach"],
     &["fixpoint"],
     &["random"],
+    &["stochastic"],
     &["abstraction"],
     &["witness"],
     &["stopwatch"],

@@ -138,9 +138,9 @@ fn a_model_without_an_initial_state_is_an_error() {
 #[test]
 fn what_is_not_checked_is_named_and_spoils_nothing_else() {
     let sandbox = Sandbox::lamp("");
-    let run = sandbox.verify("m.tas --formula 'Pr[<=10](<> Lamp.dark)' --formula 'E<> Lamp.dark'");
+    let run = sandbox.verify("m.tas --formula 'Pr(<>[0,10] Lamp.dark)' --formula 'E<> Lamp.dark'");
     assert_eq!(run.verdicts(), ["unsupported", "holds"]);
-    assert!(run.each("reason")[0].contains("statistical"));
+    assert!(run.each("reason")[0].contains("MITL"));
     assert_eq!(run.first()["place"]["column"], 1);
     assert_eq!(run.status, 3);
 }

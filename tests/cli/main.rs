@@ -16,6 +16,7 @@ mod routes;
 mod sandbox;
 mod saved_as;
 mod search;
+mod statistics;
 mod stopwatches;
 mod sweeps;
 mod terminal;

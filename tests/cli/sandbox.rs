@@ -202,11 +202,13 @@ impl Run {
 
 /// Blanks the time in a result's line: what stands between its title and its kind of runs.
 pub fn without_time(line: &str) -> String {
-    let parts = ["  divergent runs", "  maximal runs"].iter().find_map(|runs| {
-        let (before, after) = line.split_at(line.find(runs)?);
-        let number = before.strip_suffix(" ms").or(before.strip_suffix(" s"))?;
-        let title = number.trim_end_matches(|it: char| it.is_ascii_digit() || "<.".contains(it));
-        Some(format!("{}  [time]{after}", title.trim_end()))
-    });
+    let parts =
+        ["  divergent runs", "  maximal runs", "  random runs, seed"].iter().find_map(|runs| {
+            let (before, after) = line.split_at(line.find(runs)?);
+            let number = before.strip_suffix(" ms").or(before.strip_suffix(" s"))?;
+            let title =
+                number.trim_end_matches(|it: char| it.is_ascii_digit() || "<.".contains(it));
+            Some(format!("{}  [time]{after}", title.trim_end()))
+        });
     parts.unwrap_or_else(|| line.to_owned())
 }

@@ -148,7 +148,7 @@ fn a_folder_stands_for_the_models_under_it() {
 fn queries_may_follow_the_model() {
     let sandbox = Sandbox::new();
     sandbox.write("m.xta", "process P() { state a; init a; } system P;");
-    sandbox.write("other.q", "A[] P.a\nPr[<=1](<> P.a)");
+    sandbox.write("other.q", "A[] P.a\ncontrol: A<> P.a");
     let run = sandbox.verify("m.xta other.q");
     assert_eq!(run.verdicts(), ["holds", "unsupported"]);
     let unsupported = &run.json()["results"][1];

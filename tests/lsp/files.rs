@@ -20,7 +20,7 @@ fn the_queries_of_a_uppaal_xml_file_get_lenses_and_other_xml_is_left_alone() {
 fn a_query_file_is_checked_against_its_model_and_verdicts_follow_their_queries() {
     let mut editor = Editor::start();
     editor.save("lamp.xta", LAMP);
-    let queries = "A[] Lamp.off\nPr[<=10](<> Lamp.on)\n";
+    let queries = "A[] Lamp.off\ncontrol: A<> Lamp.on\n";
     editor.open("lamp.q", queries);
     let verdict = editor.verify("lamp.q", 0);
     assert!(verdict.contains("fails"));

@@ -17,5 +17,6 @@ mod protocol;
 mod released;
 mod responsiveness;
 mod staleness;
+mod statistics;
 mod sweeps;
 mod uppaal;

@@ -18,7 +18,7 @@ fn titled<'a>(actions: &'a [Value], title: &str) -> Option<&'a Value> {
 #[test]
 fn a_model_shows_and_verifies_the_queries_beside_it() {
     let mut editor = Editor::start();
-    editor.save("lamp.q", "E<> Lamp.on\nA[] Lamp.off\nPr[<=1](<> Lamp.on)\n");
+    editor.save("lamp.q", "E<> Lamp.on\nA[] Lamp.off\ncontrol: A<> Lamp.on\n");
     editor.open("lamp.xta", LAMP);
     assert_eq!(editor.label("lamp.xta", SYSTEM), "lamp.q: 3 not verified");
     editor.click("lamp.xta", SYSTEM, "Verify lamp.q");

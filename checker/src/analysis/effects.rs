@@ -2,8 +2,8 @@
 //! *use*, *mod* and *kill* sets of data-flow analysis, with one summary for each function.
 
 use crate::model::{
-    Argument, Budget, CellKind, Condition, Expr, FunctionId, Index, Network, Node, Origin, Place,
-    Process, ProcessId, Statement,
+    Argument, Budget, CellKind, Condition, Double, Expr, FunctionId, Index, Network, Node, Origin,
+    Place, Process, ProcessId, Real, RealUse, Statement,
 };
 
 /// The `len` cells or clocks at each number that a place can have. Inside a function they may be
@@ -175,6 +175,7 @@ impl Walker<'_> {
         let certain_children = match node {
             Node::Condition(_) | Node::Place(..) | Node::Statement(Statement::Loop { .. }) => 0,
             Node::Expr(Expr::All(_) | Expr::Any(_)) => 0,
+            Node::Real(_) => 0,
             Node::Statement(Statement::If { .. }) | Node::Expr(Expr::If(..)) => 1,
             Node::Statement(_) | Node::Expr(_) => usize::MAX,
         };
@@ -186,6 +187,13 @@ impl Walker<'_> {
             Node::Condition(Condition::Clock(test)) => {
                 self.effects.clocks.reads.extend(test.clocks().map(cell))
             }
+            Node::Real(Real::Clock(place)) => self.effects.clocks.reads.push(cell(place)),
+            Node::Real(Real::Read(place)) => self.read(Span::of(place, Double::CELLS)),
+            Node::Expr(Expr::Real(used, _)) => match &**used {
+                RealUse::Store(place, _) => self.write(Span::of(place, Double::CELLS), certain),
+                RealUse::SetClock(clock, _) => self.effects.clocks.write(cell(clock), certain),
+                RealUse::Compare(..) | RealUse::Truncate(_) => {}
+            },
             Node::Expr(Expr::At(process, _)) => self.effects.processes.push(*process),
             Node::Expr(Expr::Read(place)) => self.read(cell(place)),
             Node::Expr(Expr::Assign { place, op, yields_old, .. }) => {
@@ -232,6 +240,7 @@ impl Walker<'_> {
         cells.reads.iter().for_each(|span| self.read(resolve(span)));
         cells.writes.iter().for_each(|span| self.write(resolve(span), false));
         cells.kills.iter().for_each(|span| self.write(resolve(span), certain));
+        self.effects.clocks.reads.extend(clocks.reads.iter().map(resolve));
         clocks.writes.iter().for_each(|span| self.effects.clocks.write(resolve(span), false));
         clocks.kills.iter().for_each(|span| self.effects.clocks.write(resolve(span), certain));
         for reset in resets {

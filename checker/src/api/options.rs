@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
+use super::sampling::Sampling;
 use crate::model::{ProcessId, Runs};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -25,6 +26,7 @@ pub struct Options {
     /// Whether to build and replay a run that shows the verdict, where there is one.
     pub trace: bool,
     pub trace_choice: TraceChoice,
+    pub sampling: Sampling,
 }
 
 /// Which run to show, where several would do.
@@ -56,6 +58,7 @@ impl Default for Options {
             threads: 1,
             trace: false,
             trace_choice: TraceChoice::Any,
+            sampling: Sampling::default(),
         }
     }
 }

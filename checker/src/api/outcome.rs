@@ -6,6 +6,7 @@ use ananke_certify::Answer;
 use serde::{Deserialize, Serialize};
 
 use super::options::{Abstraction, Progress, Reductions};
+use super::sampling::Sampled;
 use crate::model::concrete::Trace;
 use crate::model::{Fault, Limit, Origin, ProcessId, Value};
 
@@ -87,6 +88,8 @@ pub enum Verdict {
     Unknown(Limit),
     /// One for each measure of `sup` or `inf`; one in all for the tightest bound.
     Value(Vec<Value>),
+    /// The answer to a statistical query.
+    Sampled(Box<Sampled>),
     Unsupported {
         construct: String,
         origin: Origin,
@@ -99,6 +102,15 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// What kept it from an answer, or from all the runs that it wanted.
+    pub fn limit(&self) -> Option<Limit> {
+        match self {
+            Verdict::Unknown(limit) => Some(*limit),
+            Verdict::Sampled(sampled) => sampled.limit,
+            _ => None,
+        }
+    }
+
     /// What a certificate would prove, if there can be one.
     pub fn answer(&self) -> Option<Answer> {
         match self {
@@ -219,6 +231,8 @@ pub enum Technique {
     Polyhedra,
     /// A random concrete run.
     Random,
+    /// Random runs, which prove nothing.
+    Sampling,
 }
 
 /// A way of answering a formula.

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::distributions::{Operands, draw};
 use super::{ClockAssignment, Machine, Memory, Trap};
 use crate::model::{
-    Argument, BinaryOp, Budget, CellId, ClockId, Expr, FaultKind, Function, FunctionId, Index,
-    Network, Origin, Place, Statement, UnaryOp,
+    Argument, BinaryOp, Budget, CellId, ClockId, Double, Expr, FaultKind, Function, FunctionId,
+    Index, Network, Origin, Place, Real, RealOp, RealUse, SamplingFault, Statement, UnaryOp,
 };
 
 pub(crate) type Code<T = i32> = Box<dyn Fn(&mut Machine) -> Result<T, Trap> + Send + Sync>;
@@ -145,6 +146,7 @@ impl Compiler {
             Expr::Call { function, ref arguments, origin } => {
                 self.call(function, arguments, origin)
             }
+            Expr::Real(ref used, origin) => self.real_use(used, origin),
         }
     }
 
@@ -354,6 +356,129 @@ impl Compiler {
                 Box::new(move |m| match condition(m)? {
                     0 => Err(m.trap(FaultKind::AssertionFailed, origin)),
                     _ => Ok(Flow::Next),
+                })
+            }
+        }
+    }
+}
+
+// Code on `double`s, which only a stochastic network has.
+impl Compiler {
+    pub fn real(&self, real: &Real) -> Code<f64> {
+        match *real {
+            Real::Constant(value) => Box::new(move |_| Ok(value.get())),
+            Real::Read(ref place) => {
+                let place = self.cell(place);
+                Box::new(move |m| {
+                    let address = place.find(m)?;
+                    Ok(Double::from_cells([m.values[address], m.values[address + 1]]).get())
+                })
+            }
+            Real::Clock(ref clock) => {
+                let clock = self.number(clock);
+                Box::new(move |m| clock.find(m).map(|clock| m.readings[clock]))
+            }
+            Real::Integer(ref value) => {
+                let value = self.expr(value);
+                Box::new(move |m| value(m).map(f64::from))
+            }
+            Real::Apply(op, ref operands) => self.apply(op, operands),
+            Real::Draw(distribution, ref parameters, origin) => {
+                let parameters = self.operand_list(parameters);
+                Box::new(move |m| {
+                    let given = parameters(m)?;
+                    draw(distribution, given, &mut m.rng)
+                        .ok_or_else(|| m.trap(SamplingFault::BadParameters.into(), origin))
+                })
+            }
+            Real::If(ref test, ref then, ref otherwise) => {
+                let (test, then, otherwise) =
+                    (self.expr(test), self.real(then), self.real(otherwise));
+                Box::new(move |m| if test(m)? != 0 { then(m) } else { otherwise(m) })
+            }
+            Real::After(ref effect, ref value) => {
+                let (effect, value) = (self.expr(effect), self.real(value));
+                Box::new(move |m| effect(m).and_then(|_| value(m)))
+            }
+        }
+    }
+
+    /// Like [`Compiler::real`], but what is not a number is a fault.
+    pub fn number_at(&self, real: &Real, origin: Origin) -> Code<f64> {
+        let real = self.real(real);
+        Box::new(move |m| match real(m)? {
+            value if value.is_nan() => Err(m.trap(FaultKind::NotANumber, origin)),
+            value => Ok(value),
+        })
+    }
+
+    fn apply(&self, op: RealOp, operands: &[Real]) -> Code<f64> {
+        // Each common operator gets a closure of its own, in which `apply` is one instruction.
+        macro_rules! specialised {
+            ($($op:ident),*) => {
+                match (op, operands) {
+                    $((RealOp::$op, [left, right]) => {
+                        let (left, right) = (self.real(left), self.real(right));
+                        Box::new(move |m| Ok(RealOp::$op.apply([left(m)?, right(m)?, 0.0])))
+                    })*
+                    _ => {
+                        let operands = self.operand_list(operands);
+                        Box::new(move |m| operands(m).map(|values| op.apply(values)))
+                    }
+                }
+            };
+        }
+        specialised!(Add, Subtract, Multiply, Divide)
+    }
+
+    fn operand_list(
+        &self,
+        operands: &[Real],
+    ) -> impl Fn(&mut Machine) -> Result<Operands, Trap> + use<> {
+        let operands = Vec::from_iter(operands.iter().map(|operand| self.real(operand)));
+        move |m| {
+            let mut values = Operands::default();
+            for (value, operand) in values.iter_mut().zip(&operands) {
+                *value = operand(m)?;
+            }
+            Ok(values)
+        }
+    }
+
+    fn real_use(&self, used: &RealUse, origin: Origin) -> Code {
+        match *used {
+            RealUse::Compare(op, ref left, ref right) => {
+                let (left, right) = (self.real(left), self.real(right));
+                Box::new(move |m| match op.compare(left(m)?, right(m)?) {
+                    Ok(truth) => Ok(truth.into()),
+                    Err(kind) => Err(m.trap(kind, origin)),
+                })
+            }
+            RealUse::Truncate(ref value) => {
+                let value = self.real(value);
+                Box::new(move |m| {
+                    Double::new(value(m)?).to_integer().map_err(|it| m.trap(it, origin))
+                })
+            }
+            RealUse::Store(ref place, ref value) => {
+                let (place, value) = (self.cell(place), self.number_at(value, origin));
+                Box::new(move |m| {
+                    let (address, [low, high]) = (place.find(m)?, Double::new(value(m)?).cells());
+                    m.write(address, low);
+                    m.write(address + 1, high);
+                    Ok(0)
+                })
+            }
+            RealUse::SetClock(ref clock, ref value) => {
+                let (clock, value) = (self.number(clock), self.number_at(value, origin));
+                Box::new(move |m| {
+                    let (clock, value) = (ClockId(clock.find(m)?), value(m)?);
+                    if value.is_infinite() {
+                        return Err(m.trap(SamplingFault::Infinite.into(), origin));
+                    }
+                    m.assignments.push(ClockAssignment { clock, from: None, value: 0 });
+                    m.readings[clock] = value;
+                    Ok(0)
                 })
             }
         }

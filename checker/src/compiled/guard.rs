@@ -2,16 +2,25 @@
 
 use super::{Address, Code, Compiler, Machine, Trap};
 use crate::dbm::encode;
-use crate::model::{ClockConstraint, ClockId, Comparison, Condition, Expr, Origin};
+use crate::model::{
+    BinaryOp, ClockConstraint, ClockId, Condition, Expr, Origin, Real, RealOp, RealUse,
+};
 
 /// A condition with its negations pushed to the atoms.
 pub(crate) enum Guard {
-    Data { code: Code, wanted: bool },
+    Data {
+        code: Code,
+        wanted: bool,
+    },
     Fixed(Difference),
     Computed(Box<ComputedDifference>),
+    /// Only in a stochastic network.
+    Real(Box<RealDifference>),
     All(Vec<Guard>),
     Any(Vec<Guard>),
-    Deadlock { wanted: bool },
+    Deadlock {
+        wanted: bool,
+    },
 }
 
 /// `left - right` is within the encoded `bound`. `None` is the constant zero.
@@ -67,11 +76,58 @@ impl ComputedDifference {
     }
 }
 
+/// A [`ComputedDifference`] whose bound is a `double`, and whose clocks may be negative.
+pub(crate) struct RealDifference {
+    clock: Address,
+    minus: Option<Address>,
+    side: Side,
+    bound: Code<f64>,
+}
+
+impl RealDifference {
+    /// `left` and `right`, what their difference is at most, and whether it must be less.
+    #[inline]
+    pub fn evaluate(
+        &self,
+        machine: &mut Machine,
+    ) -> Result<([Option<ClockId>; 2], f64, bool), Trap> {
+        let clock = Some(ClockId(self.clock.find(machine)?));
+        let minus =
+            self.minus.as_ref().map(|minus| minus.find(machine).map(ClockId)).transpose()?;
+        let bound = (self.bound)(machine)?;
+        Ok(match self.side {
+            Side::Below { strict } => ([clock, minus], bound, strict),
+            Side::Above { strict } => ([minus, clock], -bound, strict),
+        })
+    }
+}
+
+/// The bounds that make up a comparison, or whose disjunction is its negation.
+fn sides(op: BinaryOp, wanted: bool) -> impl Iterator<Item = Side> {
+    let sides: &[Side] = match op {
+        BinaryOp::Less => &[Side::Below { strict: true }],
+        BinaryOp::LessEqual => &[Side::Below { strict: false }],
+        BinaryOp::GreaterEqual => &[Side::Above { strict: false }],
+        BinaryOp::Greater => &[Side::Above { strict: true }],
+        _ => &[Side::Below { strict: false }, Side::Above { strict: false }],
+    };
+    sides.iter().map(move |&side| match side {
+        _ if wanted => side,
+        Side::Below { strict } => Side::Above { strict: !strict },
+        Side::Above { strict } => Side::Below { strict: !strict },
+    })
+}
+
 impl Guard {
     pub fn compile(compiler: &Compiler, condition: &Condition, wanted: bool) -> Guard {
         match condition {
             Condition::Data(Expr::Constant(value)) => {
                 Guard::junction((*value != 0) == wanted, Vec::new())
+            }
+            Condition::Data(Expr::Real(used, origin))
+                if let Some(guard) = Guard::real(compiler, (used, *origin), wanted) =>
+            {
+                guard
             }
             Condition::Data(expr) => Guard::Data { code: compiler.expr(expr), wanted },
             Condition::Clock(constraint) => Guard::clock(compiler, constraint, wanted),
@@ -100,20 +156,33 @@ impl Guard {
         }
     }
 
-    fn clock(compiler: &Compiler, constraint: &ClockConstraint, wanted: bool) -> Guard {
-        let sides: &[Side] = match constraint.comparison {
-            Comparison::Less => &[Side::Below { strict: true }],
-            Comparison::LessEqual => &[Side::Below { strict: false }],
-            Comparison::Equal => &[Side::Below { strict: false }, Side::Above { strict: false }],
-            Comparison::GreaterEqual => &[Side::Above { strict: false }],
-            Comparison::Greater => &[Side::Above { strict: true }],
+    /// A comparison of a clock, or of the difference of two, with a number that reads no clock.
+    fn real(
+        compiler: &Compiler,
+        (used, origin): (&RealUse, Origin),
+        wanted: bool,
+    ) -> Option<Guard> {
+        let RealUse::Compare(op, clocks, bound) = used else { return None };
+        let (clock, minus) = match clocks {
+            Real::Clock(clock) => (clock, None),
+            Real::Apply(RealOp::Subtract, both)
+                if let [Real::Clock(clock), Real::Clock(minus)] = &**both =>
+            {
+                (clock, Some(minus))
+            }
+            _ => return None,
         };
-        let atoms = sides.iter().map(|&side| {
-            let side = match side {
-                _ if wanted => side,
-                Side::Below { strict } => Side::Above { strict: !strict },
-                Side::Above { strict } => Side::Below { strict: !strict },
-            };
+        let wanted = wanted != (*op == BinaryOp::NotEqual);
+        let atoms = sides(*op, wanted).map(|side| {
+            let (clock, minus) = (compiler.number(clock), minus.map(|it| compiler.number(it)));
+            let bound = compiler.number_at(bound, origin);
+            Guard::Real(Box::new(RealDifference { clock, minus, side, bound }))
+        });
+        Some(Guard::junction(wanted, atoms.collect()))
+    }
+
+    fn clock(compiler: &Compiler, constraint: &ClockConstraint, wanted: bool) -> Guard {
+        let atoms = sides(constraint.comparison.into(), wanted).map(|side| {
             let ClockConstraint { clock, minus, bound, origin, .. } = constraint;
             let is_fixed = constraint.clocks().all(|place| place.as_fixed().is_some());
             if let Some(constant) = bound.as_constant().filter(|_| is_fixed) {

@@ -67,6 +67,9 @@ pub(crate) struct ClockAssignment {
     pub value: i32,
 }
 
+/// Its numbers are the same on every machine, and in every release of `rand`.
+pub(crate) type Rng = rand::rngs::Xoshiro256PlusPlus;
+
 #[derive(Clone)]
 pub(crate) struct Machine {
     memory: Arc<Memory>,
@@ -78,6 +81,9 @@ pub(crate) struct Machine {
     /// Kept only in a concrete run, which needs no `seen`: each write to the discrete state, with
     /// the value that it replaced.
     pub journal: Option<Vec<(usize, i32)>>,
+    /// Kept only in a sampled run. By clock: what code reads, and what it last set the clock to.
+    pub readings: Vec<f64>,
+    pub rng: Rng,
     /// The loop iterations and calls since the outermost call began.
     steps: u64,
 }
@@ -86,7 +92,8 @@ impl Machine {
     pub fn new(memory: &Arc<Memory>) -> Machine {
         let (values, memory) = (memory.initial.clone(), Arc::clone(memory));
         let (assignments, fault, seen, journal, steps) = Default::default();
-        Machine { memory, values, assignments, fault, seen, journal, steps }
+        let (readings, rng) = (Vec::new(), rand::SeedableRng::seed_from_u64(0));
+        Machine { memory, values, assignments, fault, seen, journal, readings, rng, steps }
     }
 
     #[cold]
@@ -136,6 +143,10 @@ impl Machine {
             return Err(
                 self.trap(FaultKind::NegativeClock { name, value: assignment.value }, origin)
             );
+        }
+        if !self.readings.is_empty() {
+            let base = assignment.from.map_or(0.0, |from| self.readings[from]);
+            self.readings[assignment.clock] = base + f64::from(assignment.value);
         }
         self.assignments.push(assignment);
         Ok(())

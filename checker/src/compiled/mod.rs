@@ -1,12 +1,12 @@
 //! A network as closures, indexed for finding its transitions. Nothing here knows of zones.
 
 mod code;
+mod distributions;
 mod guard;
 mod machine;
 mod program;
 
-pub(crate) use code::Code;
-use code::{Address, Compiler};
+pub(crate) use code::{Address, Code, Compiler};
 pub(crate) use guard::{Difference, Guard, Test};
 pub(crate) use machine::*;
 pub(crate) use program::{Program, Receiver};

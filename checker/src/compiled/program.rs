@@ -134,6 +134,10 @@ impl Program {
         self.compiler.expr(expr)
     }
 
+    pub fn compiler(&self) -> &Compiler {
+        &self.compiler
+    }
+
     pub fn guard(&self, condition: &Condition) -> Guard {
         Guard::compile(&self.compiler, condition, true)
     }

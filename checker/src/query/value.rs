@@ -22,6 +22,7 @@ impl Checker {
             Query::Holds(formula) => return check_formula(self, formula, options, budget),
             Query::Supremum { filter, measures } => inquiry.extremes(filter, measures, true),
             Query::Infimum { filter, measures } => inquiry.extremes(filter, measures, false),
+            Query::Statistical(query) => return crate::stochastic::answer(query, options, budget),
             Query::Each(parts) => {
                 return check_each(parts, options, |part, options| {
                     self.check(part, options, budget)

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::rates::Rates;
 use super::valuation::Line;
 use super::{Offer, StarterId, Time, Valuation, Window, Wiring};
-use crate::compiled::{ClockAssignment, Machine, Trap};
+use crate::compiled::{ClockAssignment, Machine, Program, Trap};
 use crate::model::concrete::{self, State};
 use crate::model::{
     Budget, Cell, CellId, CellKind, ClockId, EdgeId, Fault, LocationId, ProcessId, Urgency,
@@ -175,9 +175,21 @@ impl<T: Time> Stepper<T> {
     /// Fires edges whose guards are true now. If that succeeds, [`Stepper::commit`] or
     /// [`Stepper::undo`] must follow, and until then only `state` is up to date.
     pub fn attempt(&mut self, edges: &[EdgeId]) -> Result<(), Halt> {
+        self.attempt_with(edges, |program, id, machine| {
+            program.edge(id).updates.iter().try_for_each(|it| it(machine).map(drop)).map(|()| id)
+        })
+    }
+
+    /// The same, where `run` does the updates of an edge, and may go on along another of its source.
+    #[inline]
+    pub fn attempt_with(
+        &mut self,
+        edges: &[EdgeId],
+        run: impl FnMut(&Program, EdgeId, &mut Machine) -> Result<EdgeId, Trap>,
+    ) -> Result<(), Halt> {
         self.stale.clear();
         self.touched.clear();
-        let result = self.update(edges).and_then(|()| self.settle());
+        let result = self.update(edges, run).and_then(|()| self.settle());
         result.inspect_err(|_| self.undo())
     }
 
@@ -254,7 +266,11 @@ impl<T: Time> Stepper<T> {
         }
     }
 
-    fn update(&mut self, edges: &[EdgeId]) -> Result<(), Halt> {
+    fn update(
+        &mut self,
+        edges: &[EdgeId],
+        mut run: impl FnMut(&Program, EdgeId, &mut Machine) -> Result<EdgeId, Trap>,
+    ) -> Result<(), Halt> {
         let (program, machine) = (&*self.wiring.program, &mut self.state.machine);
         let is_free = |id: &EdgeId| program.edge(*id).leaves_committed;
         if !(self.committed.is_empty() || edges.is_empty() || edges.iter().any(is_free)) {
@@ -262,11 +278,10 @@ impl<T: Time> Stepper<T> {
         }
         machine.assignments.clear();
         for &id in edges {
-            let edge = program.edge(id);
-            Budget::spend(16 + 4 * edge.updates.len());
-            if let Err(Trap) = edge.updates.iter().try_for_each(|it| it(machine).map(drop)) {
+            let Ok(edge) = run(program, id, machine).map(|taken| program.edge(taken)) else {
                 return Err(machine.fault.take().map_or(Halt::Blocked, Halt::Fault));
-            }
+            };
+            Budget::spend(16 + 4 * edge.updates.len());
             self.touched.push(id.process);
             if machine.values[id.process] != edge.target {
                 machine.write(id.process.0, edge.target);
@@ -276,7 +291,9 @@ impl<T: Time> Stepper<T> {
         for index in 0..self.state.machine.assignments.len() {
             let ClockAssignment { clock, from, value } = self.state.machine.assignments[index];
             let base = from.map_or(T::ZERO, |from| self.state.reading(from));
-            self.set_clock(clock, base + T::units(value.into()), self.state.clocks[clock].rate);
+            let real = self.state.machine.readings.get(clock.0);
+            let value = real.map_or(base + T::units(value.into()), |&it| T::of_real(it));
+            self.set_clock(clock, value, self.state.clocks[clock].rate);
         }
         Ok(())
     }

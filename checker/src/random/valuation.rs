@@ -53,6 +53,15 @@ impl<T: Time> Valuation<T> {
         is_true
     }
 
+    #[inline]
+    pub fn reading_at(&self, clock: ClockId, instant: T) -> T {
+        self.clocks[clock].at(instant)
+    }
+
+    pub fn rate(&self, clock: ClockId) -> f64 {
+        self.clocks[clock].rate
+    }
+
     /// Visits, in order, the longest windows in which `guard` is true, and those in which it is
     /// invalid, if nothing happens but waiting.
     #[inline]
@@ -146,6 +155,10 @@ impl<T: Time> Valuation<T> {
             Guard::Fixed(difference) => return Ok(self.difference(*difference)),
             Guard::Computed(computed) => {
                 return computed.evaluate(&mut self.machine).map(|it| self.difference(it));
+            }
+            Guard::Real(real) => {
+                let ([left, right], bound, strict) = real.evaluate(&mut self.machine)?;
+                return Ok(self.below(left, right, T::of_real(bound), strict));
             }
             Guard::All(_) | Guard::Any(_) => return Err(Trap),
         };

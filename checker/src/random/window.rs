@@ -16,6 +16,7 @@ pub(crate) trait Time:
     /// So many of the model's time units.
     fn units(count: i64) -> Self;
     fn of(exact: concrete::Time) -> Self;
+    fn of_real(units: f64) -> Self;
     fn just_after(self) -> Self;
     fn just_before(self) -> Self;
     /// What a clock with this value reads when it has run for `elapsed`.
@@ -58,6 +59,10 @@ impl Time for Ticks {
 
     fn of(exact: concrete::Time) -> Ticks {
         (exact * i128::from(TICKS_PER_UNIT)).to_integer() as Ticks
+    }
+
+    fn of_real(units: f64) -> Ticks {
+        (units * TICKS_PER_UNIT as f64) as Ticks
     }
 
     #[inline]

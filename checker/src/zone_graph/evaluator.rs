@@ -120,6 +120,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
                 Err(Trap) => Collected::Complex,
             },
             Guard::Fixed(difference) => self.add_constraint(*difference, constraints),
+            Guard::Real(_) => unreachable!("only a stochastic network has one"),
             Guard::Computed(computed) => match computed.evaluate(&mut self.machine) {
                 Ok(difference) => self.add_constraint(difference, constraints),
                 Err(Trap) => Collected::Complex,
@@ -192,7 +193,7 @@ impl<'a, B: Bound> Evaluator<'a, B> {
                 }
                 union
             }
-            (_, Guard::Data { .. } | Guard::Fixed(_) | Guard::Computed(_)) => {
+            (_, Guard::Data { .. } | Guard::Fixed(_) | Guard::Computed(_) | Guard::Real(_)) => {
                 self.keep_fault(zone);
                 Federation::default()
             }

@@ -22,6 +22,7 @@ mod print;
 mod random;
 mod reuse;
 mod rules;
+mod sampling;
 mod shrink;
 mod simulator;
 mod stopwatches;

@@ -71,6 +71,7 @@ impl Case {
     fn expr(&self, expr: &Expr) -> String {
         let show = |expr: &Expr| self.expr(expr);
         match expr {
+            Expr::Real(..) => unreachable!("only a stochastic network has one"),
             Expr::Constant(value) => value.to_string(),
             Expr::Read(place) => self.cell(place),
             Expr::At(ProcessId(process), LocationId(location)) => format!("P{process}.l{location}"),

@@ -23,7 +23,9 @@ pub fn run(arguments: &Certify, output: &mut Output) -> Result<(), Problem> {
     let (limits, given) = (Limits::start(&arguments.limits), sweep_of(&arguments.constants.axes)?);
     let request = selection.request(arguments.query_file.path.as_deref(), output)?;
     let subject = Subject::load(file, request, &given, &limits, output)?;
-    let jobs = subject.jobs(selection)?;
+    let mut jobs = subject.jobs(selection)?;
+    // Random runs prove nothing, so no certificate is owed.
+    jobs.retain(|job| job.spec.statistical().is_none());
     subject.report_diagnostics(selection, &jobs, output);
     selection.choose(file, subject.analysis, output)?;
     output.document.constants = given;

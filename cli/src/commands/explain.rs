@@ -20,6 +20,7 @@ pub fn run(arguments: &Explain, output: &mut Output) -> Result<(), Problem> {
         match (&analysis.explanation(spec), spec.class, &spec.query) {
             (Some(explanation), Some(class), _) => explain(analysis, explanation, class),
             (.., Err(blocked)) => excuse(analysis, spec, blocked),
+            _ if spec.statistical().is_some() => row("class", "none: it is about random runs"),
             _ => row("class", "none: it asks for a value"),
         }
     }

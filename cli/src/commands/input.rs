@@ -169,7 +169,7 @@ impl Showing {
                 format!("cannot watch `{}`: {why}", watch.text),
             ));
         }
-        let Some(network) = analysis.network.as_ref().filter(|_| !self.processes.is_empty()) else {
+        let Some(network) = analysis.any_network().filter(|_| !self.processes.is_empty()) else {
             return Ok(Vec::new());
         };
         let mut hidden = Vec::from_iter(network.processes.iter().map(|it| it.name.clone()));

@@ -9,6 +9,7 @@ mod progress;
 mod results;
 mod sarif;
 mod snippet;
+mod sparkline;
 mod status;
 pub mod terminal;
 mod trace_table;
@@ -21,6 +22,7 @@ use ananke_lang::{Analysis, Diagnostic, Severity};
 pub use problem::Problem;
 pub use progress::Progress;
 pub use results::{Listed, ModelResults, Results, SpecResults};
+pub use sparkline::sparklines;
 pub use status::Status;
 pub use trace_table::print_trace;
 

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use ananke_checker::Budget;
-use ananke_lang::report::describe_progress;
+use ananke_lang::report::{describe_estimate, describe_progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Quicker checks show nothing.
@@ -51,7 +51,10 @@ impl Progress {
         let slow = display.running.iter().filter(|(.., start)| start.elapsed() >= PATIENCE);
         let mut lines: Vec<String> = slow
             .map(|(name, budget, start)| {
-                let so_far = describe_progress(budget.progress());
+                let so_far = match budget.estimate() {
+                    Some(estimate) => format!("≈ {}", describe_estimate(&estimate)),
+                    None => describe_progress(budget.progress()),
+                };
                 format!("{name}: {} s, {so_far}", start.elapsed().as_secs())
             })
             .collect();

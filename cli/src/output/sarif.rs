@@ -124,8 +124,11 @@ fn code_flow(trace: &Trace) -> Option<Value> {
     let edges =
         trace.steps.iter().flat_map(|step| step.edges.iter().enumerate().map(move |it| (step, it)));
     let steps = edges.filter_map(|(step, (position, edge))| {
-        let when =
-            if position == 0 { format!("after {}", step.delay) } else { "with it".to_owned() };
+        let when = if position == 0 {
+            format!("after {}", trace.time(&step.delay))
+        } else {
+            "with it".to_owned()
+        };
         let text = format!("{when}, {}: {} -> {}", edge.process, edge.from, edge.to);
         Some(json!({"location": described(&edge.place, &text)?}))
     });

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use ananke_checker::evidence::Time;
 use ananke_lang::FileId;
-use ananke_lang::report::{Edge, End, Reading, State, Step, Trace};
+use ananke_lang::report::{Edge, End, State, Step, Trace};
 use num_traits::CheckedAdd;
 
 use super::terminal::{self, ACCENT, CAUTION, DIM, PLAIN, count, paint, say, say_wrapped, wrap};
@@ -92,14 +92,14 @@ impl<'a> Table<'a> {
         let [time_width, line_width, edge_width] = widths;
         let watches = Vec::from_iter(self.trace.watches.iter().map(|series| {
             let heading = series.expression.split_whitespace().collect::<Vec<_>>().join(" ");
-            let widest = series.values.iter().map(|value| value.to_string().len()).max();
-            (heading.chars().count().max(widest.unwrap_or(0)), heading, &series.values)
+            let values = Vec::from_iter(series.values.iter().map(|&it| self.trace.reading(it)));
+            let widest = values.iter().map(String::len).max();
+            (heading.chars().count().max(widest.unwrap_or(0)), heading, values)
         }));
         let headings: String =
             watches.iter().map(|(width, it, _)| format!("{it:>width$}{GAP}")).collect();
         let watched = |taken: Option<usize>| -> String {
-            let value =
-                |values: &[Reading]| taken.map_or(String::new(), |it| values[it].to_string());
+            let value = |values: &[String]| taken.map_or(String::new(), |it| values[it].clone());
             watches.iter().map(|(width, _, it)| format!("{:>width$}{GAP}", value(it))).collect()
         };
         let before_edges = INDENT + time_width + line_width + 2 * GAP.len();
@@ -147,10 +147,11 @@ impl<'a> Table<'a> {
     fn describe_state(&self, state: &State) -> String {
         let locations = state.locations.iter().filter(|(_, at)| *at != "?");
         let variables = state.variables.iter().filter(|(_, value)| **value != 0);
-        let clocks = state.clocks.iter().filter(|(_, value)| *value != "0");
+        let clocks =
+            state.doubles.iter().chain(state.clocks.iter()).filter(|(_, value)| *value != "0");
         let parts = (locations.map(|(process, at)| format!("{process}.{at}")))
             .chain(variables.map(|it| self.describe_variable(it)))
-            .chain(clocks.map(|(name, value)| format!("{name} = {value}")));
+            .chain(clocks.map(|(name, value)| format!("{name} = {}", self.trace.time(value))));
         let is_shown = |part: &String| {
             !part.match_indices('.').any(|(at, _)| self.hidden.contains(&part[..at]))
         };
@@ -182,7 +183,7 @@ impl<'a> Table<'a> {
             let before = std::mem::replace(&mut before, &step.state);
             let mut edges: Vec<_> = step.edges.iter().map(describe_edge).collect();
             if edges.is_empty() {
-                edges.push((String::new(), format!("wait {}", step.delay)));
+                edges.push((String::new(), format!("wait {}", self.trace.time(&step.delay))));
             } else if step.edges.iter().all(|edge| self.hidden.contains(&*edge.process)) {
                 match rows.last_mut() {
                     Some(Row::Gap(steps)) => *steps += 1,
@@ -190,7 +191,10 @@ impl<'a> Table<'a> {
                 }
                 continue;
             }
-            let time = now.map_or_else(|| format!("+{}", step.delay), |now| now.to_string());
+            let time = now.map_or_else(
+                || format!("+{}", step.delay),
+                |now| self.trace.time(&now.to_string()),
+            );
             rows.push(Row::Step {
                 time,
                 edges,
@@ -216,8 +220,11 @@ impl<'a> Table<'a> {
         };
         let clocks = (before.clocks.iter().zip(step.state.clocks.iter()))
             .filter(|((name, old), (_, new))| waited(name, old) != new.parse().ok())
+            .map(|(_, (name, value))| format!("{name} = {}", self.trace.time(value)));
+        let doubles = (before.doubles.iter().zip(step.state.doubles.iter()))
+            .filter(|(old, new)| old != new)
             .map(|(_, (name, value))| format!("{name} = {value}"));
-        variables.chain(clocks).collect()
+        variables.chain(doubles).chain(clocks).collect()
     }
 }
 

@@ -49,3 +49,6 @@
   (temporal_operator)
 ] @keyword.operator
 (until quantifier: (identifier) @keyword.operator)
+(_ word: (identifier) @keyword.operator)
+(expectation extreme: (identifier) @keyword.operator)
+(path_operator) @keyword.operator

@@ -19,6 +19,7 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     let Resolved { program, mut index, automata, mut diagnostics } = resolve(&loaded, request);
     let Lowered {
         model,
+        stochastic,
         unsupported,
         is_always_faulty,
         specs,
@@ -45,6 +46,9 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         &specs,
         is_whole.then_some(&loaded.queried),
     ));
+    stochastic
+        .iter()
+        .for_each(|it| lints::check_sampling(&it.model, &it.origins, &mut diagnostics));
     let network = model.as_ref().map(|model| &model.network);
     let mut assembler =
         Assembler { setting, network, unsupported: unsupported.as_ref(), diagnostics };
@@ -73,6 +77,13 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
     if let Some(model) = model {
         analysis.network = Some(Arc::new(model.network));
         (analysis.origins, analysis.instances) = (model.origins, model.instances);
+    }
+    if let Some(mut stochastic) = stochastic {
+        analysis.origins = std::mem::take(&mut stochastic.origins);
+        if analysis.network.is_none() {
+            analysis.instances.clone_from(&stochastic.instances);
+        }
+        analysis.stochastic = Some(stochastic);
     }
     analysis
 }

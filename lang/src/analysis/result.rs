@@ -26,6 +26,8 @@ pub struct Analysis {
     pub network: Option<Arc<Network>>,
     /// The first construct that keeps the network from being checked.
     pub unsupported: Option<Unsupported>,
+    /// What statistical queries are about, if there is one.
+    pub(crate) stochastic: Option<crate::lower::StochasticModel>,
     /// Whether the model has errors that no values for its constants would mend.
     pub is_always_faulty: bool,
     /// The values that constants were given from outside.
@@ -59,6 +61,11 @@ impl Analysis {
         }
     }
 
+    /// The network, or that of the statistical queries if only they can be checked.
+    pub fn any_network(&self) -> Option<&Arc<Network>> {
+        self.network.as_ref().or(self.stochastic.as_ref().map(|it| &it.model.network))
+    }
+
     /// The text of a span on one line, without comments or XML's escapes.
     pub fn snippet(&self, span: Span) -> String {
         self.sources.snippet(span)
@@ -84,6 +91,7 @@ impl Analysis {
             Setting { program: &self.program, index: &self.index, sources: &self.sources };
         match &written.query {
             Query::Formula(_) => self.explanation(spec).map(|it| it.reading),
+            Query::Statistical(query) => Some(fragment::reading_of_statistical(setting, query)),
             Query::Extremum { binders, kind, filter, measures } => Some(
                 fragment::reading_of_extremum(setting, binders, *kind, filter.as_ref(), measures),
             ),

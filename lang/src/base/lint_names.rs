@@ -4,6 +4,7 @@
 pub const LINTS: &[&str] = &[
     "always_faults",
     "assignment_in_condition",
+    "blocking_send",
     "comparison_chain",
     "fairness_as_premise",
     "false_guard",
@@ -23,6 +24,7 @@ pub const LINTS: &[&str] = &[
     "stale_meta",
     "swallowed_operator",
     "undecidable",
+    "unbounded_delay",
     "unmatched_channel",
     "unreachable_location",
     "unread_clock",

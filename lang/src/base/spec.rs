@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ananke_checker::model::{Comparison, Condition, Expr, Origin, Place, ProcessId, Query};
-use ananke_checker::{Abstraction, Options, Progress, Runs};
+use ananke_checker::{Abstraction, Options, Progress, Runs, Sampling};
 
 use crate::{Diagnostic, Label, Span, Sweep};
 
@@ -113,6 +113,7 @@ impl Spec {
             tolerate_zeno,
             early_decision,
             progress,
+            sampling: self.attributes.sampling,
             ..Options::default()
         }
     }
@@ -120,6 +121,10 @@ impl Spec {
     /// Whether it has a `@sweep`, and can be checked.
     pub fn is_swept(&self) -> bool {
         !self.sweep.axes().is_empty() && self.query.is_ok()
+    }
+
+    pub fn statistical(&self) -> Option<&ananke_checker::model::StatisticalQuery> {
+        if let Ok(Query::Statistical(query)) = self.query.as_deref() { Some(query) } else { None }
     }
 
     pub(crate) fn operand(&self, operator: Origin) -> Option<Operand> {
@@ -147,7 +152,11 @@ pub struct Unsupported {
 
 /// By a word in the name of the construct.
 const ADVICE: &[(&str, &str)] = &[
-    ("statistical", "ask UPPAAL, or ask here whether it is possible (`E<>`) or certain (`A<>`)"),
+    ("MITL", "ask for `<>`, `[]` or `U` within a bound, as in `Pr[<=10](<> goal)`"),
+    ("random numbers", "draw the number in an update, and keep it in a variable"),
+    ("several initial states", "start in one location, and choose on the edges out of it"),
+    ("about `deadlock`", "`E<> deadlock` says exactly whether there can be one"),
+    ("about `fired`", "ask about the location that the edge leads to, or a variable that it sets"),
     ("game", "ask UPPAAL; the other queries are checked as if every edge could be taken"),
     ("rates", "give the rate in a conjunction, perhaps after `condition imply` on the data"),
     ("floating-point", "scale the values to integers, or ask a statistical query"),
@@ -195,6 +204,7 @@ pub struct Attributes {
     pub progress: Progress,
     pub early_decision: bool,
     pub expected: Expected,
+    pub sampling: Sampling,
 }
 
 impl Default for Attributes {
@@ -205,6 +215,7 @@ impl Default for Attributes {
             progress: Progress::Auto,
             early_decision: true,
             expected: Expected::Holds,
+            sampling: Sampling::default(),
         }
     }
 }

@@ -47,6 +47,7 @@ impl<'a> Queries<'a> {
             Query::Extremum { filter, measures, .. } => {
                 self.splice(spec.query_span, filter.iter().chain(measures).collect(), &context)?
             }
+            Query::Statistical(query) => self.splice(spec.query_span, query.exprs(), &context)?,
             Query::Unsupported(_) => spec.text.clone(),
         };
         Ok(Translation { text, is_liveness: false })

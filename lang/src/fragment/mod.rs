@@ -3,12 +3,14 @@
 mod chains;
 mod normal_form;
 mod reading;
+mod statistical;
 mod text;
 
 pub use chains::{Chain, chains};
 use normal_form::normal_form;
 pub use normal_form::without_negated_operators;
 pub use reading::{reading_of_extremum, reading_of_fairness};
+pub use statistical::reading_of_statistical;
 
 use crate::Explanation;
 use crate::hir::{Expr, Kind, Setting};

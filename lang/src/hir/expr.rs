@@ -93,7 +93,7 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub enum MathFunction {
     Op(RealOp),
-    Draw(#[expect(dead_code)] Distribution),
+    Draw(Distribution),
 }
 
 impl MathFunction {

@@ -3,9 +3,11 @@
 mod expr;
 mod polarity;
 mod program;
+mod statistical;
 mod ty;
 
 pub use expr::*;
 pub use polarity::*;
 pub use program::*;
+pub use statistical::*;
 pub use ty::*;

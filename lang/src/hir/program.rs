@@ -206,7 +206,6 @@ pub struct Location {
     pub initial: bool,
     pub urgency: Urgency,
     pub invariant: Option<Expr>,
-    #[expect(dead_code)]
     pub exit_rate: Option<Expr>,
     pub labels: Vec<SymbolId>,
     pub span: Span,
@@ -220,7 +219,6 @@ pub struct Edge {
     pub guard: Option<Expr>,
     pub sync: Sync,
     pub updates: Vec<Expr>,
-    #[expect(dead_code)]
     pub weight: Option<Expr>,
     pub span: Span,
 }
@@ -352,6 +350,7 @@ pub struct Watch {
 
 #[derive(Debug)]
 pub enum Query {
+    Statistical(Box<super::Statistical>),
     Formula(Expr),
     Extremum { binders: Vec<Binding>, kind: Extremum, filter: Option<Expr>, measures: Vec<Expr> },
 }
@@ -369,6 +368,12 @@ impl Program {
                 function.body.iter().for_each(|statement| statement.walk(visit));
             }
         }
+    }
+
+    /// Whether there are specs, and none needs the network of symbolic queries.
+    pub fn is_only_sampled(&self) -> bool {
+        !self.specs.is_empty()
+            && self.specs.iter().all(|it| matches!(it.query, Query::Statistical(_)))
     }
 
     /// Those of every edge and hook.

@@ -194,8 +194,15 @@ impl Offer<'_> {
         self.symbols(&[Prop, Template, Process, Label]);
         self.phrases(TEMPORAL, CompletionKind::Operator);
         self.expression();
-        if self.context.previous() == ":" {
+        let Context { words, frames, prefix, .. } = self.context;
+        let source = &self.analysis.sources[FileId::ROOT];
+        let is_on_its_line = |span: Span| source.line_of(span.end) == source.line_of(prefix.start);
+        let starts_line = !words.last().is_some_and(|word| is_on_its_line(word.span));
+        let starts_query =
+            self.context.previous() == ":" || (source.format == Format::Queries && starts_line);
+        if starts_query && frames.len() == 1 {
             self.phrases(EXTREMA, CompletionKind::Operator);
+            self.phrases(STATISTICAL, CompletionKind::Operator);
         }
     }
 

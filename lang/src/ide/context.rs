@@ -173,8 +173,9 @@ fn frames<'a>(words: &[Word<'a>]) -> Vec<Frame<'a>> {
             frames = vec![open(Region::File, 0)];
         }
         let is_open_bracket = |frame: &mut Frame| {
-            let is_loop_head = word.text == ";" && text(frame.opener.wrapping_sub(1)) == "for";
-            frame.region == Region::Brackets && !is_loop_head
+            let before = text(frame.opener.wrapping_sub(1));
+            let has_semicolons = matches!(before, "for" | "Pr" | "E" | "simulate");
+            frame.region == Region::Brackets && !(word.text == ";" && has_semicolons)
         };
         while matches!(word.text, ";" | "}") && frames.pop_if(is_open_bracket).is_some() {}
         let depth = frames.len();

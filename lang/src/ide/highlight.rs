@@ -84,6 +84,10 @@ fn contextual_words(source: &Source) -> Vec<Highlight> {
         Node::Attribute(it) => {
             add(ananke_syntax::Span::at(it.span.start).to(it.name.span), HighlightKind::Attribute);
         }
+        Node::Item(item) => {
+            let words = walk::statistical_words(item).into_iter();
+            words.for_each(|(span, _)| add(span, HighlightKind::Temporal));
+        }
         Node::Expr(expr) => {
             walk::temporal_operator(expr)
                 .into_iter()

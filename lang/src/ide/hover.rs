@@ -4,7 +4,7 @@ use ananke_checker::Runs;
 use ananke_syntax::tree::{Expr, ExprKind, UnaryOp};
 use ananke_syntax::walk::{self, Node};
 
-use super::vocabulary::{ATTRIBUTES, OFTEN, TEMPORAL, meaning};
+use super::vocabulary::{ATTRIBUTES, OFTEN, STATISTICAL, TEMPORAL, meaning};
 use super::{Markup, in_root};
 use crate::{Access, Analysis, FileId, Span, Spec, Symbol, SymbolId, SymbolKind};
 
@@ -32,6 +32,10 @@ pub fn hover(analysis: &Analysis, offset: u32) -> Option<(Span, Markup)> {
 pub fn explain(analysis: &Analysis, spec: &Spec) -> Markup {
     let mut markup = Markup::default();
     spec.docs.iter().for_each(|docs| markup.prose(docs));
+    if spec.statistical().is_some() {
+        analysis.reading(spec).iter().for_each(|reading| markup.prose(reading));
+        markup.prose("The answer rests on random runs, and proves nothing.");
+    }
     let (Some(class), Some(explanation)) = (spec.class, analysis.explanation(spec)) else {
         return markup;
     };
@@ -80,6 +84,12 @@ fn keyword(node: Node, offset: u32) -> Option<(Span, Markup)> {
         Node::Expr(expr) => {
             let span = walk::temporal_operator(expr).into_iter().find(is_hit)?;
             describe_operator(expr, &mut markup)?;
+            span
+        }
+        Node::Item(item) => {
+            let (span, word) =
+                walk::statistical_words(item).into_iter().find(|it| is_hit(&it.0))?;
+            markup.prose(meaning(STATISTICAL, word)?);
             span
         }
         _ => return None,

@@ -123,6 +123,27 @@ pub const EXTREMA: &[Phrase] = &[
     ("bounds", "bounds{${1:true}}: $0", "The intervals of its values in the reachable states."),
 ];
 
+pub const STATISTICAL: &[Phrase] = &[
+    (
+        "Pr",
+        "Pr[<=${1:10}](<> $0)",
+        "Estimates, from random runs, how likely `<> goal`, `[] condition` or `condition U goal` \
+         is within a bound on time, steps (`#`) or a clock. With `>= 0.9` or `>= Pr[...](...)` \
+         after it, it tests a hypothesis.",
+    ),
+    (
+        "E",
+        "E[<=${1:10}; ${2:1000}](max: $0)",
+        "Estimates the mean of the greatest (`max:`) or least (`min:`) value that a random run \
+         sees within a bound. The number after the `;` says how many runs to make.",
+    ),
+    (
+        "simulate",
+        "simulate [<=${1:10}; ${2:1}] { $0 }",
+        "Plots values along random runs. With `: goal` after it, only along those that come there.",
+    ),
+];
+
 pub const ATTRIBUTES: &[Phrase] = &[
     (
         "abstraction",
@@ -149,6 +170,11 @@ pub const ATTRIBUTES: &[Phrase] = &[
     ("under", "under($0)", "Counts only the runs that meet these fairness assumptions."),
     ("expect", "expect($0)", "The verdict, or the bound on a value, that counts as a success."),
     ("sweep", "sweep($1 = $2..$0)", "Checks the spec for each of these values of the constants."),
+    ("alpha", "alpha($0)", "The chance that an interval misses the truth, or `likely` is wrong."),
+    ("beta", "beta($0)", "The chance that `unlikely` is wrong."),
+    ("epsilon", "epsilon($0)", "A probability is estimated to within this much."),
+    ("delta", "delta($0)", "A probability this near to its threshold may be too close to tell."),
+    ("seed", "seed($0)", "Another seed gives other random runs."),
     ("allow", "allow($0)", "Switches a lint, a warning or a finding off for this declaration."),
 ];
 

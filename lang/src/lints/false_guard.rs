@@ -125,7 +125,7 @@ impl Bounds<'_> {
             Expr::Unary(UnaryOp::Not, read, _) => (&**read, BinaryOp::Equal, 0),
             Expr::Binary(op, left, right, _) => match (&**left, &**right) {
                 (read, &Expr::Constant(bound)) => (read, *op, bound),
-                (&Expr::Constant(bound), read) => (read, mirrored(*op), bound),
+                (&Expr::Constant(bound), read) => (read, op.mirrored(), bound),
                 _ => return true,
             },
             read => (read, BinaryOp::NotEqual, 0),
@@ -177,15 +177,5 @@ impl Bounds<'_> {
             self.intervals.insert(quantity, (low, high));
         }
         low <= high
-    }
-}
-
-fn mirrored(op: BinaryOp) -> BinaryOp {
-    match op {
-        BinaryOp::Less => BinaryOp::Greater,
-        BinaryOp::LessEqual => BinaryOp::GreaterEqual,
-        BinaryOp::GreaterEqual => BinaryOp::LessEqual,
-        BinaryOp::Greater => BinaryOp::Less,
-        other => other,
     }
 }

@@ -76,6 +76,7 @@ fn code_of(query: &Query) -> Vec<Node<'_>> {
         Query::Bounds { filter, quantity, .. } => {
             vec![Node::Condition(filter), Node::Expr(&quantity.offset)]
         }
+        Query::Statistical(_) => Vec::new(),
         Query::Holds(_) | Query::TightestBound { .. } | Query::EarliestTime { .. } => {
             query.conditions().into_iter().map(Node::Condition).collect()
         }

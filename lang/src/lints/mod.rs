@@ -10,6 +10,7 @@ mod formulas;
 mod locations;
 mod meta;
 mod old_precedence;
+mod sampling;
 mod shadowing;
 mod unused;
 mod zero_time_cycle;
@@ -17,6 +18,7 @@ mod zero_time_cycle;
 use rustc_hash::FxHashSet;
 
 pub use abstraction::check_abstraction;
+pub use sampling::check as check_sampling;
 
 use crate::Diagnostic;
 use crate::hir::Setting;
@@ -43,7 +45,10 @@ pub fn check(
     }
     if let Some(model) = model {
         channels::check(setting, model, &mut found);
-        false_guard::check(setting, model, &mut found);
+        // It takes no clock to be negative, as one with a rate may be in a random run.
+        if !(setting.program.is_only_sampled() && model.network.has_stopwatches()) {
+            false_guard::check(setting, model, &mut found);
+        }
         meta::check(setting, model, specs, &mut found);
         zero_time_cycle::check(setting, model, &mut found);
     }

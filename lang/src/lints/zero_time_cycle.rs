@@ -1,7 +1,7 @@
 //! `zero_time_cycle`: a process can go round by itself for ever, with no time passing.
 
 use ananke_checker::model::{
-    Action, Comparison, Condition, Edge, Expr, LocationId, Network, Process,
+    Action, Comparison, Condition, Edge, Expr, LocationId, Network, Process, Urgency,
 };
 
 use crate::Diagnostic;
@@ -15,7 +15,9 @@ pub fn check(setting: Setting, model: &Model, found: &mut Vec<Diagnostic>) {
         if std::mem::replace(&mut is_seen[instance.automaton], true) {
             continue;
         }
-        let Some(cycle) = cycle(network, process) else { continue };
+        // A random run waits wherever it can.
+        let can_wait = setting.program.is_only_sampled();
+        let Some(cycle) = cycle(network, process, can_wait) else { continue };
         let names =
             cycle.iter().chain(&cycle[..1]).map(|edge| &*process.locations[edge.source].name);
         let mut names: Vec<_> = names.collect();
@@ -34,14 +36,15 @@ pub fn check(setting: Setting, model: &Model, found: &mut Vec<Diagnostic>) {
 }
 
 /// A cycle of edges that need no partner, and that nothing can hold up.
-fn cycle<'a>(network: &Network, process: &'a Process) -> Option<Vec<&'a Edge>> {
+fn cycle<'a>(network: &Network, process: &'a Process, can_wait: bool) -> Option<Vec<&'a Edge>> {
     let is_alone = |edge: &Edge| match &edge.action {
         Action::Internal => true,
         Action::Send(channel) => network.channels[channel.base].broadcast,
         Action::Receive(_) | Action::Event(_) => false,
     };
     let mut exits = vec![Vec::new(); process.locations.len()];
-    for edge in process.edges.iter().filter(|edge| is_alone(edge) && is_free(&edge.guard)) {
+    let waits = |edge: &Edge| can_wait && process.locations[edge.source].urgency == Urgency::Normal;
+    for edge in process.edges.iter().filter(|it| is_alone(it) && is_free(&it.guard) && !waits(it)) {
         exits[edge.source].push(edge);
     }
     // Depth first, without recursion. A location is finished once all its exits are used up.

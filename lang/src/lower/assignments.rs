@@ -69,7 +69,9 @@ impl Lowerer<'_> {
         let Some(op) = assign.op.filter(|_| *located.layout != Layout::Sliced) else {
             return self.store(located, &assign.value, span);
         };
-        let Layout::Integer(integer) = *located.layout else { return Err(Stop::Reported) };
+        let Layout::Integer(integer) = *located.layout else {
+            return self.update_real(located, assign, span);
+        };
         let (place, origin) = (located.place(Space::Cells), self.origin(span));
         let (mut op, mut value) = (Some(op), self.integer(&assign.value)?);
         let is_bitwise = matches!(op, Some(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor));
@@ -100,6 +102,7 @@ impl Lowerer<'_> {
                 }
                 Ok(self.set(target, value, span))
             }
+            (Layout::Real, _) => self.store_real(target, value, span),
             (Layout::Sliced, _) => self.sliced_store(target, value, span),
             (_, Kind::Conditional(condition, then, otherwise)) => {
                 let mut lower =
@@ -142,6 +145,9 @@ impl Lowerer<'_> {
             ));
         }
         let clock = clock.place(Space::Clocks);
+        if self.is_stochastic() {
+            return self.set_real_clock(clock, (from, value), span);
+        }
         let from = from.map(|from| self.clock(from)).transpose()?;
         let value = self.whole_number(value)?;
         if from.is_some() && matches!(value, model::Expr::Constant(..0)) {

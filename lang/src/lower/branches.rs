@@ -1,6 +1,6 @@
 //! A branch point is no state: an edge into one, with each way on to a location, is one edge.
 
-use ananke_checker::model::{Edge, Process};
+use ananke_checker::model::{Branch, Edge, Fork, Process};
 
 use super::{Lower, Lowerer, fold};
 use crate::hir::Template;
@@ -35,13 +35,20 @@ impl Lowerer<'_> {
         }
         let mut joining = Joining { template, written: &written, exits, process, instance };
         for (edge, index) in written.iter().filter(|(edge, _)| edge.source.0 < first) {
-            self.follow(&mut joining, edge.clone(), &mut vec![*index])?;
+            let fork = self.follow(&mut joining, edge.clone(), &mut vec![*index])?;
+            self.stochastic.iter_mut().zip(fork).for_each(|(it, fork)| it.process.forks.push(fork));
         }
         Ok(())
     }
 
     /// Adds each edge that starts as `edge` does. `path` has the template's edges that it is made of.
-    fn follow(&mut self, joining: &mut Joining, edge: Edge, path: &mut Vec<usize>) -> Lower<()> {
+    /// Gives the choice between them, if there are weights.
+    fn follow(
+        &mut self,
+        joining: &mut Joining,
+        edge: Edge,
+        path: &mut Vec<usize>,
+    ) -> Lower<Option<Fork>> {
         let (template, written) = (joining.template, joining.written);
         let span = template.edges[path[path.len() - 1]].span;
         self.spend(path.len() + edge.updates.iter().map(fold::size).sum::<usize>(), span)?;
@@ -49,12 +56,13 @@ impl Lowerer<'_> {
             joining.instance.edges.push(path[0]);
             joining.instance.branches.push(path[1..].to_vec());
             joining.process.edges.push(edge);
-            return Ok(());
+            return Ok(None);
         };
         if path.iter().any(|&earlier| template.edges[earlier].source == edge.target.0) {
             let message = "these branches lead round in a circle, without a location";
             return Err(self.report(Diagnostic::error("invalid_branch", span, message)));
         }
+        let mut branches = Vec::new();
         for exit in joining.exits[point].clone() {
             let (branch, index) = &written[exit];
             let selections = [&*edge.selection, &branch.selection];
@@ -66,9 +74,16 @@ impl Lowerer<'_> {
                 ..edge.clone()
             };
             path.push(*index);
-            self.follow(joining, joined, path)?;
+            let (edge, fork) = (joining.process.edges.len(), self.follow(joining, joined, path)?);
             path.pop();
+            let weight = self.stochastic.as_ref().and_then(|it| it.weights.get(exit)).cloned();
+            branches.extend(weight.map(|weight| Branch {
+                weight,
+                origin: branch.origin,
+                edge,
+                fork,
+            }));
         }
-        Ok(())
+        Ok((!branches.is_empty()).then_some(Fork { shared: edge.updates.len(), branches }))
     }
 }

@@ -29,7 +29,12 @@ impl Lowerer<'_> {
         Ok(choice.value())
     }
 
-    fn call_of(&mut self, callee: &Callable, written: &[Expr], span: Span) -> Lower<model::Expr> {
+    pub(super) fn call_of(
+        &mut self,
+        callee: &Callable,
+        written: &[Expr],
+        span: Span,
+    ) -> Lower<model::Expr> {
         let (mut arguments, mut effects) = (Vec::new(), Vec::new());
         for (position, (passing, argument)) in callee.parameters.iter().zip(written).enumerate() {
             if let Some(layout) = &callee.references[position] {
@@ -111,7 +116,12 @@ impl Lowerer<'_> {
         layout: &Rc<Layout>,
         name: SymbolId,
     ) -> Lower<Located> {
-        if !matches!(**layout, Layout::Integer(_)) || self.has_place(argument) {
+        let has_place = match **layout {
+            Layout::Integer(_) => self.has_place(argument),
+            Layout::Real => argument.ty == crate::hir::Ty::Real && self.has_place(argument),
+            _ => true,
+        };
+        if has_place {
             return self.locate_like(argument, layout);
         }
         let temporary = self.temporary(layout, name, argument.span)?;
@@ -166,7 +176,7 @@ impl Lowerer<'_> {
     }
 }
 
-fn callable(value: Value) -> Lower<Rc<Callable>> {
+pub fn callable(value: Value) -> Lower<Rc<Callable>> {
     match value {
         Value::Function(callable) => Ok(callable),
         Value::Failed(stop) => Err(stop),

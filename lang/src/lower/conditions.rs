@@ -79,8 +79,8 @@ impl Lowerer<'_> {
     ) -> Lower<Value> {
         let layout = self.layout(&parameter.written)?;
         self.note_range(parameter.symbol, &layout);
-        if parameter.ty == Ty::Real && !self.has_place(argument) {
-            return Ok(self.real_constant(argument).map_or_else(Value::Failed, Value::Real));
+        if parameter.ty == Ty::Real {
+            return Ok(self.real(argument).map(Rc::new).map_or_else(Value::Failed, Value::Real));
         }
         let Layout::Integer(range) = *layout else {
             let located = self.locate_like(argument, &layout)?;

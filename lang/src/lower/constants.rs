@@ -25,6 +25,11 @@ impl Lowerer<'_> {
         }
     }
 
+    pub(super) fn real_constant(&mut self, expr: &Expr) -> Lower<f64> {
+        let (value, origin) = (self.real(expr)?, self.origin(expr.span));
+        self.run(expr.span, true, |machine| machine.number(&value, &origin))
+    }
+
     pub(super) fn evaluate_cells(&mut self, from: &Place, len: usize, at: Span) -> Lower<Vec<i32>> {
         self.run(at, true, |machine| {
             let first = machine.find(from)?;

@@ -5,7 +5,7 @@ use ananke_syntax::tree::Quantifier;
 
 use super::fold::{self, Junction, Logic};
 use super::layout::{Integer, Space};
-use super::slicing::CLOCK_TESTS;
+use super::statistical::DEADLOCK;
 use super::{Lower, Lowerer, Stop, Value, unsupported};
 use crate::hir::{Expr, Kind, Term, Ty};
 use crate::{Span, limits};
@@ -46,7 +46,8 @@ impl Lowerer<'_> {
             Kind::Sum(terms) => self.sum(terms, span)?,
             Kind::Math(..) => self.whole_number(expr)?,
             Kind::Compare(op, left, right) => self.compare(*op, left, right)?,
-            Kind::Clock(_) | Kind::Deadlock => return Err(unsupported(CLOCK_TESTS, span)),
+            Kind::Clock(test) => self.clock_truth(test, span)?,
+            Kind::Deadlock => return Err(unsupported(DEADLOCK, span)),
             Kind::Same(left, right) => {
                 let left = self.locate(left)?;
                 let (right, len) = (self.locate_like(right, &left.layout)?, left.layout.cells());

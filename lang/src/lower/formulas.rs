@@ -113,6 +113,7 @@ impl Lowerer<'_> {
 
     fn query(&mut self, query: &hir::Query) -> Lower<Query> {
         match query {
+            hir::Query::Statistical(query) => self.statistical(query),
             hir::Query::Formula(expr) => match &expr.kind {
                 Kind::Temporal(temporal) if temporal.asks_for_bound() => {
                     let origin = self.operator(temporal, expr.span);

@@ -15,6 +15,7 @@ impl Lowerer<'_> {
         let program = self.program;
         if let Some(hook) = &program.before_update {
             let updates = self.hook(hook)?;
+            self.note_earlier_updates(updates.len());
             for edge in self.network.processes.iter_mut().flat_map(|process| &mut process.edges) {
                 if !matches!(edge.action, Action::Receive(_)) {
                     edge.updates.splice(0..0, updates.iter().cloned());

@@ -15,6 +15,8 @@ pub enum Space {
 #[derive(Debug, PartialEq)]
 pub enum Layout {
     Integer(Integer),
+    /// A `double`, in cells that can hold any bits.
+    Real,
     Clock,
     Channel {
         urgent: bool,
@@ -80,6 +82,7 @@ impl Layout {
     pub fn size(&self) -> Size {
         match self {
             Layout::Integer(_) => [1, 0, 0],
+            Layout::Real => [ananke_checker::model::Double::CELLS, 0, 0],
             Layout::Clock => [0, 1, 0],
             Layout::Channel { .. } => [0, 0, 1],
             Layout::Array { size, .. } | Layout::Struct { size, .. } => *size,

@@ -1,7 +1,8 @@
 //! Runs lowered code before there is a state.
 
 use ananke_checker::model::{
-    self, Argument, BinaryOp, CellId, CellKind, Function, Network, Origin, Place, Statement,
+    self, Argument, BinaryOp, CellId, CellKind, Double, Function, Network, Origin, Place, Real,
+    RealOp, RealUse, Statement,
 };
 use ananke_checker::{Budget, Fault, FaultKind};
 
@@ -76,6 +77,7 @@ impl<'a> Machine<'a> {
             Constant(value) => *value,
             Read(place) => self.find(place).and_then(|cell| self.load(cell))?,
             At(..) | SetClock { .. } => return Err(Halt::Variable),
+            Real(used, origin) => self.real_use(used, origin)?,
             Unary(op, operand, origin) => op.apply(self.value(operand)?).map_err(at(origin))?,
             Binary(op, left, right, origin) => {
                 op.apply(self.value(left)?, self.value(right)?).map_err(at(origin))?
@@ -120,6 +122,55 @@ impl<'a> Machine<'a> {
                 self.call(&self.network.functions[*function], arguments, origin)?
             }
         })
+    }
+
+    fn real_use(&mut self, used: &RealUse, origin: &Origin) -> Result<i32, Halt> {
+        match used {
+            RealUse::Compare(op, left, right) => {
+                op.compare(self.real(left)?, self.real(right)?).map(i32::from).map_err(at(origin))
+            }
+            RealUse::Truncate(value) => {
+                Double::new(self.real(value)?).to_integer().map_err(at(origin))
+            }
+            RealUse::Store(place, value) => {
+                let (first, [low, high]) =
+                    (self.find(place)?, Double::new(self.number(value, origin)?).cells());
+                self.store(first, low, origin)?;
+                self.store(CellId(first.0 + 1), high, origin).map(|()| 0)
+            }
+            RealUse::SetClock(..) => Err(Halt::Variable),
+        }
+    }
+
+    pub fn number(&mut self, real: &Real, origin: &Origin) -> Result<f64, Halt> {
+        Some(self.real(real)?)
+            .filter(|it| !it.is_nan())
+            .ok_or_else(|| at(origin)(FaultKind::NotANumber))
+    }
+
+    fn real(&mut self, real: &Real) -> Result<f64, Halt> {
+        self.step(1)?;
+        match real {
+            Real::Constant(value) => Ok(value.get()),
+            Real::Read(place) => {
+                let first = self.find(place)?;
+                Ok(Double::from_cells([self.load(first)?, self.load(CellId(first.0 + 1))?]).get())
+            }
+            Real::Integer(value) => self.value(value).map(f64::from),
+            Real::Apply(op, operands) => {
+                let mut values = [0.0; RealOp::MOST_OPERANDS];
+                for (value, operand) in values.iter_mut().zip(operands) {
+                    *value = self.real(operand)?;
+                }
+                Ok(op.apply(values))
+            }
+            Real::If(test, then, otherwise) => {
+                let chosen = if self.value(test)? != 0 { then } else { otherwise };
+                self.real(chosen)
+            }
+            Real::After(effect, value) => self.value(effect).and_then(|_| self.real(value)),
+            Real::Clock(_) | Real::Draw(..) => Err(Halt::Variable),
+        }
     }
 
     fn any(&mut self, parts: &[model::Expr], wanted: bool) -> Result<bool, Halt> {

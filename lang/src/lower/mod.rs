@@ -27,6 +27,8 @@ mod program;
 mod rates;
 mod reals;
 mod slicing;
+mod statistical;
+mod stochastic;
 mod stop;
 mod system;
 mod types;
@@ -44,7 +46,7 @@ use ananke_checker::{Budget, FaultKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use formulas::LoweredSpec;
-pub use program::{Lowered, Model, lower};
+pub use program::{Lowered, Model, StochasticModel, lower};
 
 use crate::base::FIRST_QUERY_ORIGIN;
 use crate::hir::Program;
@@ -62,8 +64,21 @@ pub struct Facts {
     pub booleans: Vec<model::CellId>,
 }
 
-/// Numbers spans in the order of their first use, which no change of layout affects.
+/// What is gathered for a stochastic network.
 #[derive(Default)]
+struct Stochastic {
+    /// Without its network, until that is finished.
+    model: model::StochasticNetwork,
+    /// That which is being lowered.
+    process: model::StochasticProcess,
+    /// For each of its edges, before their branches are joined.
+    weights: Vec<model::Real>,
+    /// By function: whether it draws a random number.
+    draws: Vec<bool>,
+}
+
+/// Numbers spans in the order of their first use, which no change of layout affects.
+#[derive(Clone, Default)]
 struct Origins {
     first: u32,
     spans: Vec<Span>,
@@ -81,6 +96,8 @@ struct Lowerer<'a> {
     idle_counts: FxHashMap<Span, SymbolId>,
 
     network: Network,
+    /// There is some when the network is the one for statistical queries.
+    stochastic: Option<Stochastic>,
     origins: Origins,
     instances: Vec<Instance>,
     clocks: Vec<SymbolId>,

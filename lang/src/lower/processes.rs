@@ -49,6 +49,7 @@ impl Lowerer<'_> {
         for condition in &template.initially {
             self.attempt(|this| this.initially(condition));
         }
+        self.note_end_of_process();
         self.network.processes.push(process);
         self.instances.push(instance);
         Ok(id)
@@ -57,7 +58,13 @@ impl Lowerer<'_> {
     fn location(&mut self, location: &Location) -> model::Location {
         let invariant =
             location.invariant.as_ref().and_then(|it| self.attempt(|this| this.condition(it)));
-        let rates = location.invariant.as_ref().and_then(|it| self.attempt(|this| this.rates(it)));
+        let rates = match &location.invariant {
+            _ if self.is_stochastic() => {
+                self.attempt(|this| this.note_location(location)).and(None)
+            }
+            Some(invariant) => self.attempt(|this| this.rates(invariant, Self::whole_number)),
+            None => None,
+        };
         model::Location {
             rates: rates.unwrap_or_default(),
             name: self.index.symbol(location.symbol).name.clone(),
@@ -115,6 +122,7 @@ impl Lowerer<'_> {
         let selection = selection.collect::<Vec<_>>().join(", ");
         self.spend(EDGE_COST + selection.len() / 16, edge.span)?;
         let (source, target, origin) = (edge.source, edge.target, self.origin(edge.span));
+        self.note_weight(edge)?;
         let modality = model::Modality::Must;
         Ok(Some(model::Edge {
             source: LocationId(source),

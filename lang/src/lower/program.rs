@@ -1,15 +1,16 @@
 //! The order of the work: the network, and then each spec.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use ananke_checker::model::{Network, OutOfRange};
+use ananke_checker::model::{CellId, Network, OutOfRange, StochasticNetwork};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formulas::LoweredSpec;
 use super::machine::Memory;
 use super::{Facts, Lowerer, Origins, Stop, Value, fold};
 use crate::base::spelling::closest;
-use crate::hir::Program;
+use crate::hir::{self, Program};
 use crate::{
     Access, Diagnostic, Index, Instance, Request, ScopeId, Sources, Span, SymbolId, Unsupported,
     limits,
@@ -18,6 +19,7 @@ use crate::{
 pub struct Lowered {
     /// There is none if the model is faulty or unsupported.
     pub model: Option<Model>,
+    pub stochastic: Option<StochasticModel>,
     pub unsupported: Option<Unsupported>,
     /// Whether the model is faulty whatever the values of its constants.
     pub is_always_faulty: bool,
@@ -40,19 +42,29 @@ pub struct Model {
     pub meta: Vec<(SymbolId, Range<usize>)>,
 }
 
+#[derive(Clone, Debug)]
+pub struct StochasticModel {
+    pub model: Arc<StochasticNetwork>,
+    /// Those of the [`Model`] come first.
+    pub origins: Vec<Span>,
+    pub instances: Vec<Instance>,
+    pub booleans: Vec<CellId>,
+}
+
 pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Request) -> Lowered {
     let writes = index.references.iter();
     let writes = writes.filter(|it| matches!(it.access, Access::Write | Access::ReadWrite));
     // Text that is not expanded costs nothing, so that a long file needs no higher limit.
     let fuel = limits::EXPANSION + sources.iter().map(|(_, it)| it.text.len()).sum::<usize>();
-    let mut lowerer = Lowerer {
+    let start = || Lowerer {
         program,
         index,
         sources,
         overrides: FxHashMap::default(),
-        written: writes.map(|reference| reference.symbol).collect(),
+        written: writes.clone().map(|reference| reference.symbol).collect(),
         idle_counts: super::counters::idle_counts(program, index),
         network: Network::default(),
+        stochastic: None,
         origins: Origins::default(),
         instances: Vec::new(),
         clocks: Vec::new(),
@@ -80,35 +92,77 @@ pub fn lower(program: &Program, index: &Index, sources: &Sources, request: &Requ
         bindings: Vec::new(),
         is_muted: false,
     };
+    let mut lowerer = start();
     lowerer.accept_overrides(request);
     lowerer.model();
-    let origins = std::mem::take(&mut lowerer.origins).spans;
+    let origins = std::mem::take(&mut lowerer.origins);
     let is_faulty = lowerer.is_faulty || lowerer.first_error.take().is_some();
     let is_complete = !is_faulty && !lowerer.is_incomplete;
     let unsupported = lowerer.unsupported.take().filter(|_| !is_faulty);
     lowerer.fuel = Some(fuel);
     lowerer.memory = Memory::default();
+    let is_statistical = |spec: &hir::Spec| matches!(spec.query, hir::Query::Statistical(_));
     let is_always_faulty = lowerer.is_faulty || program.system.is_none();
     let specs = program.specs.iter().map(|spec| {
-        let mut lowered = if is_complete { lowerer.spec(spec) } else { LoweredSpec::default() };
+        let mut lowered = match is_complete && !is_statistical(spec) {
+            true => lowerer.spec(spec),
+            false => LoweredSpec::default(),
+        };
         if !request.is_point && !is_always_faulty {
             lowerer.add_sweep(spec, &mut lowered);
         }
         lowered
     });
-    let specs = specs.collect();
+    let mut specs: Vec<_> = specs.collect();
     let watches = program.watches.iter().filter(|_| is_complete);
     let watches = watches.map(|watch| lowerer.watch(watch)).collect();
     let gantt = program.gantt.iter().filter(|_| is_complete);
     let gantt = gantt.flat_map(|activity| lowerer.activities(activity)).collect();
+    if program.is_only_sampled() {
+        // A random run lets a clock have any value, and any rate.
+        use ananke_checker::FaultKind::{BadRate, NegativeClock};
+        lowerer.faults.retain(|_, it| !matches!(it, Some(NegativeClock { .. } | BadRate { .. })));
+    }
     lowerer.warn_of_faults();
-    let Lowerer { network, instances, channels, meta, diagnostics, facts, .. } = lowerer;
+    let Lowerer { network, instances, channels, meta, mut diagnostics, facts, overrides, .. } =
+        lowerer;
+    if program.is_only_sampled() {
+        diagnostics.retain(|it| !matches!(it.code, "unsupported" | "urgent_clock_guard"));
+    }
+    let is_sampled = !is_faulty && program.specs.iter().any(is_statistical);
+    let stochastic = is_sampled.then(start).and_then(|second| {
+        let (stochastic, origins) = (Some(Default::default()), origins.clone());
+        let mut second = Lowerer { stochastic, origins, overrides, ..second };
+        let lowered = second.statistical_specs(&mut specs);
+        let is_new = |it: &Diagnostic| {
+            let is_of_spec = |spec: &hir::Spec| spec.under.as_ref().is_some_and(|u| u.0 == it.span);
+            it.is_error() || it.code == "unsupported" || program.specs.iter().any(is_of_spec)
+        };
+        diagnostics.extend(second.diagnostics.into_iter().filter(is_new));
+        lowered.map(|(model, origins)| StochasticModel {
+            model,
+            origins,
+            instances: second.instances,
+            booleans: second.facts.booleans,
+        })
+    });
+    let origins = origins.spans;
     let model = is_complete.then_some(Model { network, origins, instances, channels, meta });
-    Lowered { model, unsupported, is_always_faulty, specs, watches, gantt, diagnostics, facts }
+    Lowered {
+        model,
+        stochastic,
+        unsupported,
+        is_always_faulty,
+        specs,
+        watches,
+        gantt,
+        diagnostics,
+        facts,
+    }
 }
 
 impl Lowerer<'_> {
-    fn model(&mut self) {
+    pub(super) fn model(&mut self) {
         let program = self.program;
         if program.has_tck {
             self.network.out_of_range = OutOfRange::DisablesEdge;
@@ -123,6 +177,9 @@ impl Lowerer<'_> {
         }
         self.attempt(Self::sync_vectors);
         self.attempt(Self::update_hooks);
+        if self.is_stochastic() {
+            return;
+        }
         self.attempt(Self::timed_urgency);
         for condition in &program.initially {
             self.attempt(|this| this.initially(condition));

@@ -8,22 +8,42 @@ use super::layout::{Layout, Space};
 use super::{Lower, Lowerer, unsupported};
 use crate::hir::{Expr, Kind};
 
+/// Is given a rate as it is written, where it counts, and its clock.
+type Add<'a, L> =
+    &'a mut dyn FnMut(&mut L, &Expr, &model::Expr, model::Place, model::Origin) -> Lower<()>;
+
 fn has_rate(expr: &Expr) -> bool {
     expr.find(|part| matches!(part.kind, Kind::Rate { .. })).is_some()
 }
 
 impl Lowerer<'_> {
     /// Each once, though quantifiers that enclose one another repeat them.
-    pub(super) fn rates(&mut self, invariant: &Expr) -> Lower<Vec<Rate>> {
+    pub(super) fn rates<V: Ord>(
+        &mut self,
+        invariant: &Expr,
+        value: fn(&mut Self, &Expr) -> Lower<V>,
+    ) -> Lower<Vec<Rate<V>>> {
         let mut rates = Vec::new();
-        self.add_rates(invariant, &Logic::constant(true), &mut rates)?;
+        self.add_rates(
+            invariant,
+            &Logic::constant(true),
+            &mut |this, rate, given, clock, origin| {
+                rates.push(Rate {
+                    condition: given.clone(),
+                    clock,
+                    value: value(this, rate)?,
+                    origin,
+                });
+                Ok(())
+            },
+        )?;
         rates.sort_unstable();
         rates.dedup();
         Ok(rates)
     }
 
     /// Those of a part of an invariant that counts only where `given` is true.
-    fn add_rates(&mut self, expr: &Expr, given: &model::Expr, rates: &mut Vec<Rate>) -> Lower<()> {
+    fn add_rates(&mut self, expr: &Expr, given: &model::Expr, rates: Add<Self>) -> Lower<()> {
         if given.truth() == Some(false) || !has_rate(expr) {
             return Ok(());
         }
@@ -34,10 +54,8 @@ impl Lowerer<'_> {
                 if *clock.layout == Layout::Sliced {
                     return Ok(());
                 }
-                let (clock, value) = (clock.place(Space::Clocks), self.whole_number(rate)?);
-                let (condition, origin) = (given.clone(), self.origin(expr.span));
-                rates.push(Rate { condition, clock, value, origin });
-                Ok(())
+                let origin = self.origin(expr.span);
+                rates(self, rate, given, clock.place(Space::Clocks), origin)
             }
             Kind::And(parts) => parts.iter().try_for_each(|it| self.add_rates(it, given, rates)),
             Kind::Quantified(Quantifier::Forall, binding, body) => self
@@ -66,7 +84,7 @@ impl Lowerer<'_> {
     }
 
     fn assuming(&mut self, given: &model::Expr, test: &Expr, wanted: bool) -> Lower<model::Expr> {
-        if test.ty.is_symbolic() {
+        if test.ty.is_symbolic() && !self.is_stochastic() {
             return Err(unsupported(UNSETTLED, test.span));
         }
         let (origin, test) = (self.origin(test.span), self.integer(test)?);

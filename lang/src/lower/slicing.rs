@@ -3,7 +3,7 @@
 //! What only writes them is dropped, but for its effects on integers and its invalid indices.
 //! Whatever else reads one is unsupported, so nothing that is left depends on them.
 
-use ananke_checker::model;
+use ananke_checker::model::{self, Double, Real, RealUse};
 
 use super::fold::Logic;
 use super::layout::Integer;
@@ -44,6 +44,11 @@ impl Lowerer<'_> {
             }
             Kind::Assign(_) | Kind::Call { .. } => self.integer(expr),
             _ if expr.ty != Ty::Real && !expr.ty.is_timed() => self.integer(expr),
+            _ if self.is_stochastic() => self.real(expr).map(|value| {
+                let nothing = Real::Constant(Double::new(0.0));
+                let test = RealUse::Compare(model::BinaryOp::Equal, value, nothing);
+                model::Expr::Real(Box::new(test), self.origin(expr.span))
+            }),
             Kind::Conditional(test, then, otherwise) => {
                 self.branch(test, then, otherwise, &mut Self::effect)
             }

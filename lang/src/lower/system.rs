@@ -131,7 +131,8 @@ impl Lowerer<'_> {
         let Parameter { symbol, constant, by_reference, .. } = *parameter;
         let layout = self.layout(&parameter.written)?;
         let is_number = matches!(*layout, Layout::Integer(_)) || parameter.ty == Ty::Real;
-        let is_number = is_number && !self.has_place(argument);
+        let is_converted = parameter.ty == Ty::Real && argument.ty != Ty::Real;
+        let is_number = is_number && (is_converted || !self.has_place(argument));
         if !by_reference || is_number {
             // A parameter that nothing writes is a constant in all but name.
             let varies = self.written.contains(&symbol) && !constant;

@@ -26,6 +26,8 @@ impl Lowerer<'_> {
             }
             TypeExpr::Scalar(size) => Layout::Integer(self.positions(size, "a scalar set")?),
             TypeExpr::Clock => Layout::Clock,
+            TypeExpr::Real if self.is_stochastic() => Layout::Real,
+            TypeExpr::HybridClock if self.is_stochastic() => Layout::Clock,
             TypeExpr::Real | TypeExpr::HybridClock => Layout::Sliced,
             &TypeExpr::Channel { urgent, broadcast } => Layout::Channel { urgent, broadcast },
             TypeExpr::Qualified { channel, urgent: more_urgent, broadcast: wider } => {

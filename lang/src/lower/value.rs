@@ -12,7 +12,8 @@ use crate::SymbolId;
 #[derive(Clone)]
 pub enum Value {
     Constant(i32),
-    Real(f64),
+    /// A constant, or the argument of a prop.
+    Real(Rc<model::Real>),
     /// The argument of a prop, and the number of its operations.
     Computed(Rc<model::Expr>, usize),
     Place(Rc<Located>),

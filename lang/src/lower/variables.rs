@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ananke_checker::FaultKind;
 use ananke_checker::model::{
-    self, Cell, CellKind, Channel, ClockConstraint, Comparison, Condition,
+    self, Cell, CellId, CellKind, Channel, ClockConstraint, ClockId, Comparison, Condition, Double,
 };
 use rustc_hash::FxHashMap;
 
@@ -79,7 +79,7 @@ impl Lowerer<'_> {
         if !varies && matches!(self.program.meaning(symbol), Meaning::Value { ty: Ty::Real, .. }) {
             let value = self.real_constant(value)?;
             note(&mut self.facts.values, symbol, format!("{value:?}"));
-            return Ok(Value::Real(value));
+            return Ok(Value::Real(Rc::new(super::reals::constant(value))));
         }
         let kind = if varies { CellKind::State } else { CellKind::Constant };
         let located = self.allocate(symbol, &layout, kind, constant, value.span)?;
@@ -126,6 +126,13 @@ impl Lowerer<'_> {
                 }
                 self.network.cells.push(Cell { name, min, max, initial, kind });
             }
+            Layout::Real => {
+                let first = (kind == CellKind::State).then_some(CellId(self.network.cells.len()));
+                self.stochastic.iter_mut().for_each(|it| it.model.doubles.extend(first));
+                let Integer { min, max, .. } = Integer::ANY;
+                let cell = Cell { name: name.to_owned(), min, max, initial: 0, kind };
+                self.network.cells.extend(std::iter::repeat_n(cell, Double::CELLS));
+            }
             Layout::Channel { urgent, broadcast } => {
                 let (name, priority) = (name.to_owned(), self.network.default_priority);
                 self.network.channels.push(Channel { name, urgent, broadcast, priority });
@@ -170,6 +177,14 @@ impl Lowerer<'_> {
     }
 
     fn start_clock(&mut self, clock: Located, value: &Expr) -> Lower<()> {
+        if self.is_stochastic() {
+            let first = (
+                ClockId(clock.base[Space::Clocks as usize]),
+                Double::new(self.real_constant(value)?),
+            );
+            self.stochastic.iter_mut().for_each(|it| it.model.initial_clocks.push(first));
+            return Ok(());
+        }
         let first = match value.ty {
             Ty::Real => self.whole_number(value)?.as_constant().filter(|&it| it >= 0),
             _ => Some(self.first_value(value, Integer::ANY)?),
@@ -196,6 +211,7 @@ impl Lowerer<'_> {
         let values = match *target.layout {
             Layout::Clock => return self.start_clock(target, value),
             _ if len == 0 => return Ok(()),
+            Layout::Real => Double::new(self.real_constant(value)?).cells().into(),
             Layout::Integer(range) => vec![self.first_value(value, range)?],
             _ => {
                 let source = self.locate_like(value, &target.layout)?.place(Space::Cells);

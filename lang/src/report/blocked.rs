@@ -19,7 +19,7 @@ pub(super) struct Blocked {
 
 impl Blocked {
     pub fn new(model: Model, blocked: &evidence::Blocked) -> Blocked {
-        let Model { analysis, network } = model;
+        let Model { analysis, network, .. } = model;
         let automaton =
             |process: ProcessId| &analysis.automata[analysis.instances[process].automaton];
         let edge = model.edge(blocked.edge);
@@ -87,7 +87,7 @@ pub(super) fn describe_location(
     process: ProcessId,
     id: LocationId,
 ) -> (String, &AutomatonLocation) {
-    let Model { analysis, network } = model;
+    let Model { analysis, network, .. } = model;
     let location = &analysis.automata[analysis.instances[process].automaton].locations[id];
     (format!("`{}.{}`", network.processes[process].name, location.name), location)
 }

@@ -87,6 +87,11 @@ impl Checked {
         self.outcome.trace.is_some() || self.outcome.abstract_run.is_some()
     }
 
+    pub fn has_plots(&self) -> bool {
+        let Verdict::Sampled(it) = &self.outcome.verdict else { return false };
+        it.histogram.is_some() || it.trajectories.as_ref().is_some_and(|runs| !runs.is_empty())
+    }
+
     /// Its trace or its abstract run, in the user's terms.
     pub fn trace(
         &self,

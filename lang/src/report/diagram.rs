@@ -66,7 +66,7 @@ pub fn automata(analysis: &Analysis) -> Vec<Diagram> {
         .iter()
         .map(|it| draw(analysis, it, drawings[it.span.file.0 as usize].as_ref()))
         .collect();
-    let processes = analysis.network.iter().flat_map(|network| &network.processes);
+    let processes = analysis.any_network().into_iter().flat_map(|network| &network.processes);
     for (process, instance) in processes.zip(&analysis.instances) {
         diagrams[instance.automaton].instances.push(process.name.clone());
     }

@@ -10,6 +10,7 @@ mod blocked;
 mod causes;
 mod certificate;
 mod checked;
+mod decimals;
 mod diagram;
 mod expectation;
 mod fairness;
@@ -19,6 +20,8 @@ mod note;
 mod place;
 mod progress;
 mod result;
+mod sampled;
+mod sampled_run;
 mod saved;
 mod settings;
 mod simulator;
@@ -33,6 +36,7 @@ mod watch;
 
 pub use certificate::CertificateReport;
 pub use checked::{Certification, Checked, STACK_SIZE};
+pub use decimals::{describe_estimate, significant};
 pub use diagram::{Diagram, DiagramEdge, DiagramLocation, automata};
 pub use gantt::has_chart;
 pub use health::{Finding, FindingKind, HealthReport, Status, UnusedEdge, UnusedLocation};
@@ -40,8 +44,9 @@ pub use note::Note;
 pub use place::Place;
 pub use progress::describe_progress;
 pub use result::{SpecReport, Validity, VerdictKind, describe_limit};
+pub use sampled::{Findings, Histogram, Line, Test};
 pub use saved::{SavedTrace, fingerprint};
-pub use settings::{Settings, default_memory_limit};
+pub use settings::{SamplingSettings, Settings, default_memory_limit};
 pub use simulator::{
     SimulatorAnswer, SimulatorRequest, missing_initial_state, random_run, simulate,
 };

@@ -1,8 +1,11 @@
 //! The result of one spec.
 
-use ananke_checker::{Limit, Runs, Uncertified, Verdict};
+use ananke_checker::model::{Estimate, FaultKind};
+use ananke_checker::{Decision, Limit, Runs, Uncertified, Verdict};
 use serde::Serialize;
 
+use super::decimals::describe_interval;
+use super::sampled::{Asked, Findings};
 use super::{
     Checked, Note, Place, Settings, Statistics, Trace, Value, expectation, format_seconds,
 };
@@ -39,7 +42,7 @@ pub struct SpecReport {
     /// Why the verdict is `unknown`, `unsupported` or `error`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// What stopped an `unknown`: `time`, `memory` or `user`.
+    /// What stopped an `unknown`, or cut sampling short: `time`, `memory` or `user`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<&'static str>,
     /// Where the reason is.
@@ -50,6 +53,8 @@ pub struct SpecReport {
     /// In their place, what is known of each when the verdict is `maybe` or `unknown`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bounds: Vec<super::Bounds>,
+    #[serde(flatten)]
+    pub findings: Option<Findings>,
     /// If one was asked for: `missing` if it did not fit, `invalid` if the verdict is withdrawn.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Validity>,
@@ -78,6 +83,10 @@ pub enum VerdictKind {
     Maybe,
     Unknown,
     Value,
+    Estimate,
+    Likely,
+    Unlikely,
+    Simulated,
     Unsupported,
     Error,
 }
@@ -93,9 +102,21 @@ pub enum Validity {
 
 impl VerdictKind {
     /// In the order of a tally.
-    pub const ALL: [VerdictKind; 7] = {
+    pub const ALL: [VerdictKind; 11] = {
         use VerdictKind::*;
-        [Holds, Fails, Value, Maybe, Unknown, Unsupported, Error]
+        [
+            Holds,
+            Fails,
+            Value,
+            Likely,
+            Unlikely,
+            Estimate,
+            Simulated,
+            Maybe,
+            Unknown,
+            Unsupported,
+            Error,
+        ]
     };
 
     pub fn of(verdict: &Verdict) -> VerdictKind {
@@ -105,6 +126,14 @@ impl VerdictKind {
             Verdict::Maybe => VerdictKind::Maybe,
             Verdict::Unknown(_) => VerdictKind::Unknown,
             Verdict::Value(_) => VerdictKind::Value,
+            Verdict::Sampled(sampled) => match sampled.decision {
+                Some(Decision::Likely) => VerdictKind::Likely,
+                Some(Decision::Unlikely) => VerdictKind::Unlikely,
+                Some(Decision::TooClose) => VerdictKind::Maybe,
+                Some(Decision::Unfinished) => VerdictKind::Unknown,
+                None if sampled.trajectories.is_some() => VerdictKind::Simulated,
+                None => VerdictKind::Estimate,
+            },
             Verdict::Unsupported { .. } => VerdictKind::Unsupported,
             Verdict::Fault(_) | Verdict::NoInitialState | Verdict::Internal(_) => {
                 VerdictKind::Error
@@ -119,6 +148,10 @@ impl VerdictKind {
             VerdictKind::Maybe => "maybe",
             VerdictKind::Unknown => "unknown",
             VerdictKind::Value => "value",
+            VerdictKind::Estimate => "estimate",
+            VerdictKind::Likely => "likely",
+            VerdictKind::Unlikely => "unlikely",
+            VerdictKind::Simulated => "simulated",
             VerdictKind::Unsupported => "unsupported",
             VerdictKind::Error => "error",
         }
@@ -130,6 +163,10 @@ impl VerdictKind {
             VerdictKind::Fails => '✗',
             VerdictKind::Maybe | VerdictKind::Unknown => '?',
             VerdictKind::Value => '=',
+            VerdictKind::Estimate => '≈',
+            VerdictKind::Likely => '↑',
+            VerdictKind::Unlikely => '↓',
+            VerdictKind::Simulated => '~',
             VerdictKind::Unsupported => '∅',
             VerdictKind::Error => '!',
         }
@@ -137,6 +174,15 @@ impl VerdictKind {
 
     pub fn is_definite(self) -> bool {
         matches!(self, VerdictKind::Holds | VerdictKind::Fails)
+    }
+
+    /// `holds` or `fails`, if it counts as one of them for `@expect`.
+    pub fn side(self) -> Option<VerdictKind> {
+        match self {
+            VerdictKind::Holds | VerdictKind::Likely => Some(VerdictKind::Holds),
+            VerdictKind::Fails | VerdictKind::Unlikely => Some(VerdictKind::Fails),
+            _ => None,
+        }
     }
 
     pub fn is_undecided(self) -> bool {
@@ -167,6 +213,12 @@ impl SpecReport {
             report.diagnostic = obstacle.diagnostic(spec.name_span);
             report.reason = Some(obstacle.reason);
         }
+        report.limit = verdict.limit().map(|limit| describe_limit(limit).0);
+        if let Some(asked) = Asked::of(analysis, spec) {
+            let sampled = if let Verdict::Sampled(it) = verdict { Some(&**it) } else { None };
+            report.findings = Some(asked.findings(&checked.options.sampling, sampled));
+            report.notes.splice(..0, sampled.into_iter().flat_map(|it| asked.notes(it)));
+        }
         match (verdict, &spec.query) {
             (Verdict::Unsupported { .. }, _)
                 if checked.options.runs == Runs::Maximal && !spec.assumed.is_empty() =>
@@ -174,7 +226,6 @@ impl SpecReport {
                 (report.verdict, report.reason) =
                     (VerdictKind::Error, Some(FAIRNESS_ON_MAXIMAL_RUNS.to_owned()));
             }
-            (Verdict::Unknown(limit), _) => report.limit = Some(describe_limit(*limit).0),
             (Verdict::Value(values), _) => {
                 report.values = Value::all(spec, values);
                 report.as_expected =
@@ -270,6 +321,7 @@ impl SpecReport {
             place: None,
             values: Vec::new(),
             bounds: Vec::new(),
+            findings: None,
             certificate: None,
             certificate_seconds: None,
             notes: Vec::new(),
@@ -282,7 +334,7 @@ impl SpecReport {
 
     /// Whether there is a definite verdict, or a value, and it is not the expected one.
     pub fn is_unexpected(&self) -> bool {
-        (self.verdict.is_definite() && self.verdict != self.expected)
+        self.verdict.side().is_some_and(|side| side != self.expected)
             || self.as_expected == Some(false)
     }
 
@@ -306,6 +358,9 @@ impl SpecReport {
             _ => value.text.clone(),
         };
         match &self.values[..] {
+            [] if let Some(estimate) = self.estimate() => {
+                format!("≈ {}", describe_interval(estimate))
+            }
             [] => self.verdict.word().to_owned(),
             values => Vec::from_iter(values.iter().map(short)).join(", "),
         }
@@ -313,12 +368,19 @@ impl SpecReport {
 
     /// One for each value, where it is a number.
     pub fn numbers(&self) -> Vec<Option<f64>> {
-        self.values.iter().map(|it| it.value.as_ref()?.to_f64()).collect()
+        let values = self.values.iter().map(|it| it.value.as_ref()?.to_f64());
+        values.chain(self.estimate().map(|it| Some(it.mean))).collect()
+    }
+
+    /// If that is the answer.
+    fn estimate(&self) -> Option<&Estimate> {
+        self.findings.as_ref()?.estimate.as_ref().filter(|_| self.verdict == VerdictKind::Estimate)
     }
 
     /// What follows the answer, if `@expect` has a say in it.
     pub fn expectation_suffix(&self) -> String {
-        match (self.expected, self.verdict, self.expected_value.as_ref().zip(self.as_expected)) {
+        let verdict = self.verdict.side().unwrap_or(self.verdict);
+        match (self.expected, verdict, self.expected_value.as_ref().zip(self.as_expected)) {
             (VerdictKind::Fails, VerdictKind::Fails, _) | (.., Some((_, true))) => {
                 ", as expected".to_owned()
             }
@@ -332,8 +394,9 @@ impl SpecReport {
     pub fn sentence(&self) -> String {
         let reason = self.reason.as_ref().map_or(String::new(), |reason| format!(": {reason}"));
         let answer = self.answer();
+        let kind = if self.estimate().is_some() { "an estimate of " } else { "" };
         format!(
-            "{}{}{reason}",
+            "{kind}{}{}{reason}",
             answer.split_once(' ').unwrap_or_default().1,
             self.expectation_suffix()
         )
@@ -341,7 +404,22 @@ impl SpecReport {
 
     /// The verdict and its values: `✓ holds`, `= value ≤ 26`.
     pub fn answer(&self) -> String {
-        answer(self.verdict, &self.values)
+        match &self.findings {
+            Some(it) => format!("{} {}", self.verdict.symbol(), it.describe(self.verdict.word())),
+            None => answer(self.verdict, &self.values),
+        }
+    }
+
+    /// The runs that it is about: `maximal runs`, `random runs, seed 0`.
+    pub fn describe_runs(&self) -> String {
+        let random = |it: &Findings| format!("random runs, seed {}", it.seed);
+        self.findings.as_ref().map_or_else(|| format!("{} runs", self.runs), random)
+    }
+
+    /// A label and a value for each detail of the check.
+    pub fn rows(&self) -> Vec<(&'static str, String)> {
+        let own = self.findings.iter().flat_map(Findings::rows);
+        own.chain(self.statistics.iter().flat_map(Statistics::rows)).collect()
     }
 
     /// What follows the answer and its time.
@@ -354,7 +432,9 @@ impl SpecReport {
         let (answer, time) = (self.answer(), format_seconds(self.seconds));
         match self.statistics {
             None => answer,
-            Some(_) if self.values.is_empty() => format!("{answer} {time}"),
+            Some(_) if self.values.is_empty() && self.findings.is_none() => {
+                format!("{answer} {time}")
+            }
             Some(_) => format!("{answer} · {time}"),
         }
     }
@@ -384,13 +464,20 @@ impl Obstacle {
     pub fn of(analysis: &Analysis, spec: Option<&Spec>, verdict: &Verdict) -> Option<Obstacle> {
         let (reason, span, code) = match verdict {
             Verdict::Holds | Verdict::Fails | Verdict::Maybe | Verdict::Value(_) => return None,
-            Verdict::Unknown(limit) => (describe_limit(*limit).1.to_owned(), None, None),
+            Verdict::Sampled(sampled) if sampled.decision != Some(Decision::Unfinished) => {
+                return None;
+            }
+            Verdict::Unknown(_) | Verdict::Sampled(_) => {
+                (describe_limit(verdict.limit()?).1.to_owned(), None, None)
+            }
             Verdict::Unsupported { construct, origin } => {
                 (not_checked(construct), analysis.span(*origin, spec), None)
             }
             Verdict::Fault(fault) => {
                 let span = analysis.span(fault.origin, spec);
-                (fault.kind.to_string(), span, Some("invalid_evaluation"))
+                let is_sampling = matches!(fault.kind, FaultKind::Sampling(_));
+                let code = if is_sampling { "cannot_sample" } else { "invalid_evaluation" };
+                (fault.kind.to_string(), span, Some(code))
             }
             Verdict::NoInitialState => {
                 (NO_INITIAL_STATE.to_owned(), analysis.system, Some("no_initial_state"))

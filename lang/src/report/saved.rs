@@ -68,6 +68,10 @@ impl SavedTrace {
             Err(_) if budget.check().is_err() => {
                 Err("replaying the trace takes too much time or memory".to_owned())
             }
+            Err(why) if saved.trace.sampled => Err(format!(
+                "this random run cannot be replayed exactly, as when it depends on `double`s or \
+                 real rates; the same spec with the same seed makes it again: {why}"
+            )),
             Err(why) if saved.model == fingerprint(model.network) => {
                 Err(format!("the trace file is damaged: {why}"))
             }
@@ -104,9 +108,15 @@ fn replay(model: Model, trace: &mut Trace, budget: &Budget) -> Result<(), String
         (End::Loop, None) | (_, Some(_)) => return Err("its loop is not at any step".to_owned()),
     };
     simulator.replay(&run).map_err(|mismatch| mismatch.to_string())?;
-    let Trace { processes, booleans, initial, steps, failing, .. } =
+    let Trace { processes, booleans, mut initial, mut steps, failing, .. } =
         Trace::within(model.analysis, None, &run, budget)
             .map_err(|limit| evidence::Refusal::Limit(limit).to_string())?;
+    // Nothing that was replayed reads them.
+    initial.doubles = trace.initial.doubles.clone();
+    steps
+        .iter_mut()
+        .zip(&trace.steps)
+        .for_each(|(new, old)| new.state.doubles = old.state.doubles.clone());
     (trace.processes, trace.initial, trace.steps) = (processes, initial, steps);
     (trace.booleans, trace.failing) = (booleans, failing);
     // The spec may have moved or gone.
@@ -134,5 +144,6 @@ fn completed(saved: &State, today: State) -> State {
         locations: saved.locations.clone(),
         variables: over(&saved.variables, today.variables),
         clocks: over(&saved.clocks, today.clocks),
+        doubles: today.doubles,
     }
 }

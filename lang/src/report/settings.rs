@@ -1,6 +1,9 @@
 //! What the user asks of a check from outside the file.
 
-use ananke_checker::{Abstraction, Options, Progress, Reduction, Runs, Search, TraceChoice};
+use ananke_checker::model::Double;
+use ananke_checker::{
+    Abstraction, Options, Progress, Reduction, Runs, Sampling, Search, TraceChoice,
+};
 use sysinfo::{MemoryRefreshKind, System};
 
 use crate::Spec;
@@ -19,6 +22,17 @@ pub struct Settings {
     pub threads: Option<usize>,
     pub trace: bool,
     pub trace_choice: TraceChoice,
+    pub sampling: SamplingSettings,
+}
+
+/// As in [`Sampling`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SamplingSettings {
+    pub alpha: Option<Double>,
+    pub beta: Option<Double>,
+    pub epsilon: Option<Double>,
+    pub delta: Option<Double>,
+    pub seed: Option<u64>,
 }
 
 impl Settings {
@@ -36,6 +50,13 @@ impl Settings {
             threads: self.threads.unwrap_or(own.threads),
             trace: self.trace,
             trace_choice: self.trace_choice,
+            sampling: Sampling {
+                alpha: self.sampling.alpha.unwrap_or(own.sampling.alpha),
+                beta: self.sampling.beta.unwrap_or(own.sampling.beta),
+                epsilon: self.sampling.epsilon.unwrap_or(own.sampling.epsilon),
+                delta: self.sampling.delta.unwrap_or(own.sampling.delta),
+                seed: self.sampling.seed.unwrap_or(own.sampling.seed),
+            },
         }
     }
 }

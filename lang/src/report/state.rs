@@ -1,18 +1,19 @@
 //! States, edges and steps by name, and the way between them and the checker's numbers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use ananke_checker::evidence::{self, Time};
 use ananke_checker::model::{
-    Action, CellId, CellKind, ClockId, EdgeId, LocationId, Network, ProcessId, Shared,
+    Action, CellId, CellKind, ClockId, Double, EdgeId, LocationId, Network, ProcessId, Shared,
+    StochasticNetwork,
 };
 use ananke_checker::{AbstractRun, Budget, Checker, Limit};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Place;
-use crate::Analysis;
 use crate::base::not_checked;
+use crate::{Analysis, Instance};
 
 /// A JSON object that is written in the order of the model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +29,9 @@ pub struct State {
     pub variables: Named<i32>,
     /// Exact fractions.
     pub clocks: Named<String>,
+    /// Only a sampled run has any.
+    #[serde(default = "Named::none", skip_serializing_if = "Named::is_empty")]
+    pub doubles: Named<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,6 +87,14 @@ impl<T: Clone + PartialEq> Named<T> {
         Named { names: names.collect(), values: Shared::default() }
     }
 
+    fn none() -> Self {
+        Named::without_values(std::iter::empty())
+    }
+
+    fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
     fn set(&mut self, values: impl Iterator<Item = T>) {
         self.values = self.values.changed_to(&Vec::from_iter(values));
     }
@@ -96,6 +108,7 @@ pub(super) struct Naming<'a> {
     /// Those that are shown.
     cells: Vec<CellId>,
     clocks: Vec<ClockId>,
+    doubles: Vec<CellId>,
     latest: State,
 }
 
@@ -103,8 +116,12 @@ impl<'a> Naming<'a> {
     /// It leaves out what `run` has forgotten.
     pub fn new(model: Model<'a>, run: Option<&'a AbstractRun>) -> Self {
         let network = model.network;
+        let is_state = |id: &CellId| network.cells[*id].kind == CellKind::State;
+        let doubles = Vec::from_iter(model.doubles.iter().copied().filter(is_state));
+        let halves: HashSet<_> = doubles.iter().flat_map(|id| id.0..id.0 + Double::CELLS).collect();
         let cells = CellId::below(network.cells.len()).filter(|&id| {
-            network.cells[id].kind == CellKind::State
+            is_state(&id)
+                && !halves.contains(&id.0)
                 && run.is_none_or(|run| !run.forgotten_cells.contains(&id.0))
         });
         let clocks = ClockId::below(network.clocks.len())
@@ -116,9 +133,12 @@ impl<'a> Naming<'a> {
                 cells.iter().map(|&id| network.cells[id].name.clone()),
             ),
             clocks: Named::without_values(clocks.iter().map(|&id| network.clocks[id].clone())),
+            doubles: Named::without_values(
+                doubles.iter().map(|&id| network.cells[id].name.clone()),
+            ),
         };
         let lost = run.filter(|run| run.forgets_locations).map_or(&[][..], |run| &run.opponents);
-        Naming { model, lost, cells, clocks, latest }
+        Naming { model, lost, cells, clocks, doubles, latest }
     }
 
     pub fn state(&mut self, state: &evidence::State) -> State {
@@ -134,6 +154,10 @@ impl<'a> Naming<'a> {
         self.latest.locations.set(locations);
         self.latest.variables.set(self.cells.iter().map(|&id| cells[id]));
         self.latest.clocks.set(self.clocks.iter().map(|&id| state.clocks[id].to_string()));
+        let double = |id: &CellId| Double::from_cells([cells[id.0], cells[id.0 + 1]]).get();
+        self.latest
+            .doubles
+            .set(self.doubles.iter().map(|id| super::decimals::significant(double(id), 6)));
         self.latest.clone()
     }
 
@@ -189,12 +213,18 @@ impl<T> Named<T> {
 pub(super) struct Model<'a> {
     pub analysis: &'a Analysis,
     pub network: &'a Network,
+    instances: &'a [Instance],
+    booleans: &'a [CellId],
+    doubles: &'a [CellId],
 }
 
 impl<'a> Model<'a> {
     pub fn of(analysis: &'a Analysis) -> Result<Model<'a>, String> {
         match (&analysis.network, &analysis.unsupported) {
-            (Some(network), _) => Ok(Model { analysis, network }),
+            (Some(network), _) => {
+                let Analysis { instances, booleans, .. } = analysis;
+                Ok(Model { analysis, network, instances, booleans, doubles: &[] })
+            }
             (None, Some(unsupported)) => Err(not_checked(&unsupported.construct)),
             (None, None) => Err("the model has errors".to_owned()),
         }
@@ -209,13 +239,19 @@ impl<'a> Model<'a> {
         Checker::new(self.analysis.network.clone().expect("a model has a network"))
     }
 
+    pub fn sampled(analysis: &'a Analysis, model: &'a StochasticNetwork) -> Model<'a> {
+        let own = analysis.stochastic.as_ref().expect("a statistical query has its model");
+        let (StochasticNetwork { network, doubles, .. }, instances) = (model, &own.instances);
+        Model { analysis, network, instances, booleans: &own.booleans, doubles }
+    }
+
     pub fn process_names(self) -> Vec<String> {
         self.network.processes.iter().map(|process| process.name.clone()).collect()
     }
 
     /// The variables that read `true` and `false`.
     pub fn boolean_names(self) -> Vec<String> {
-        let cells = self.analysis.booleans.iter().filter_map(|id| self.network.cells.get(id.0));
+        let cells = self.booleans.iter().filter_map(|id| self.network.cells.get(id.0));
         cells.map(|cell| cell.name.clone()).collect()
     }
 
@@ -226,7 +262,7 @@ impl<'a> Model<'a> {
     pub fn edge(self, id: EdgeId) -> Edge {
         let process = &self.network.processes[id.process];
         let lowered = &process.edges[id.edge];
-        let instance = &self.analysis.instances[id.process];
+        let instance = &self.instances[id.process];
         let index = instance.edges[id.edge];
         let written = &self.analysis.automata[instance.automaton].edges[index];
         let place = Place::new(self.analysis, written.span);
@@ -299,7 +335,7 @@ impl<'a> Model<'a> {
             .map(ProcessId)
             .ok_or_else(missing)?;
         let selection = edge.select.as_deref().unwrap_or_default();
-        let instance = &self.analysis.instances[process];
+        let instance = &self.instances[process];
         let found = processes[process].edges.iter().enumerate().position(|(number, it)| {
             instance.edges[number] == edge.edge
                 && instance.branches_of(number) == edge.branches

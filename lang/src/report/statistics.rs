@@ -74,6 +74,7 @@ impl Statistics {
                 Technique::Backward => "backward",
                 Technique::Polyhedra => "polyhedra",
                 Technique::Random => "random",
+                Technique::Sampling => "sampling",
             },
             route: found.route.iter().copied().map(method_name).collect(),
             abstraction: abstraction_name(abstraction),
@@ -114,6 +115,10 @@ impl Statistics {
 
     /// A label and a value for each thing that applies.
     pub fn rows(&self) -> Vec<(&'static str, String)> {
+        if self.technique == "sampling" {
+            let memory = format_size(self.peak_memory);
+            return vec![("technique", "random runs".to_owned()), ("peak memory", memory)];
+        }
         let is_backward = self.technique == "backward";
         let technique = match self.technique {
             "backward" => "backward fixpoints",

@@ -66,7 +66,7 @@ impl Point {
     }
 
     pub fn met(&self, limit: Limit) -> bool {
-        self.remarks.iter().any(|remark| remark == describe_limit(limit).1)
+        self.remarks.iter().any(|remark| remark.ends_with(describe_limit(limit).1))
     }
 
     /// How much it calls for attention.
@@ -231,7 +231,9 @@ fn grouped<'p>(points: &'p [(Constants, &Point)]) -> Vec<(String, Vec<&'p Consta
         let (least, most) =
             (numbers().fold(f64::MAX, f64::min), numbers().fold(f64::MIN, f64::max));
         let rounded = |number: f64| (number * 1e4).round() / 1e4;
-        format!("values from {} to {}", rounded(least), rounded(most))
+        let is_estimated = valued().any(|it| it.verdict == VerdictKind::Estimate);
+        let kind = if is_estimated { "estimates" } else { "values" };
+        format!("{kind} from {} to {}", rounded(least), rounded(most))
     });
     let answer = |point: &Point| {
         range.as_ref().filter(|_| has_number(point)).unwrap_or(&point.answer).clone()

@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use ananke_checker::evidence::{self, Claim};
-use ananke_checker::model::{ProcessId, Query};
+use ananke_checker::model::{ProcessId, Query, StatisticalQuery};
 use ananke_checker::{AbstractRun, Budget, Limit};
 use serde::{Deserialize, Serialize};
 
 use super::causes::Ending;
 use super::fairness::describe_assumption;
+use super::sampled_run::watches_of;
 use super::state::{Model, Naming};
 use super::{Edge, Place, Series, State, Step};
 use crate::{Analysis, Spec};
@@ -47,6 +48,9 @@ pub struct Trace {
     pub approximation: Option<String>,
     #[serde(skip_deserializing, skip_serializing_if = "Vec::is_empty")]
     pub watches: Vec<Series>,
+    /// Whether it is a random run of a statistical query, whose times read best as decimals.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sampled: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -82,7 +86,61 @@ impl Trace {
         trace: &evidence::Trace,
         budget: &Budget,
     ) -> Result<Trace, Limit> {
-        Trace::describe(analysis, spec, (trace, None), budget)
+        match spec.and_then(Spec::statistical) {
+            Some(query) => Trace::of_sampled_run(analysis, query, trace, budget),
+            None => Trace::describe(analysis, spec, (trace, None), budget),
+        }
+    }
+
+    /// It is a run of the stochastic network, which only sampling can replay.
+    fn of_sampled_run(
+        analysis: &Analysis,
+        query: &StatisticalQuery,
+        trace: &evidence::Trace,
+        budget: &Budget,
+    ) -> Result<Trace, Limit> {
+        let model = Model::sampled(analysis, &query.model);
+        let (end, failing) = match &trace.end {
+            evidence::End::Error { edges } => (End::Error, model.edges(edges)),
+            _ => (End::Reached, Vec::new()),
+        };
+        let summary = match end {
+            End::Error => "then the run cannot go on",
+            _ => "this is one of the sampled runs",
+        };
+        let mut naming = Naming::new(model, None);
+        Ok(Trace {
+            processes: model.process_names(),
+            booleans: model.boolean_names(),
+            initial: naming.state(&trace.initial),
+            steps: naming.steps(&trace.initial, &trace.steps, budget)?,
+            end,
+            loop_start: None,
+            zeno: false,
+            failing,
+            marks: Vec::new(),
+            partial: trace
+                .partial
+                .then(|| "the run is longer, and only its start is shown".to_owned()),
+            summary: summary.to_owned(),
+            approximation: None,
+            watches: watches_of(analysis, model.network, trace, budget)?,
+            sampled: true,
+        })
+    }
+
+    /// A delay or the value of a clock, as it reads best.
+    pub fn time(&self, exact: &str) -> String {
+        let time = exact.parse().ok().filter(|_| self.sampled);
+        time.map_or(exact.to_owned(), super::decimals::decimal_time)
+    }
+
+    /// Likewise, the value of a watch.
+    pub fn reading(&self, reading: super::watch::Reading) -> String {
+        match reading {
+            super::watch::Reading::Time(time) => self.time(&time.to_string()),
+            other => other.to_string(),
+        }
     }
 
     /// What a `maybe` has instead of a trace.
@@ -188,6 +246,7 @@ impl Trace {
             summary: summary.to_owned(),
             approximation: None,
             watches,
+            sampled: false,
         })
     }
 }

@@ -5,6 +5,7 @@ use ananke_syntax::tree::{self, Attribute, BinaryOp, ExprKind};
 
 use super::Resolver;
 use super::members::split_process;
+use super::statistical::SAMPLING_ATTRIBUTES;
 use super::unknown::suggest;
 use crate::base::spelling::{closest, list};
 use crate::base::{CAVEATS, FAIRNESS_ON_MAXIMAL_RUNS, PART_FINDINGS, WHOLE_FINDINGS, allowable};
@@ -67,7 +68,7 @@ impl Resolver<'_> {
         for attribute in attributes {
             match attribute.name.text.as_str() {
                 "allow" => self.allow(attribute, holder, self.span(covered)),
-                name if SPEC_ATTRIBUTES.contains(&name) => {
+                name if SPEC_ATTRIBUTES.contains(&name) || SAMPLING_ATTRIBUTES.contains(&name) => {
                     self.invalid(attribute, format!("`@{name}` can only stand before a spec"));
                 }
                 _ => self.unknown_attribute(attribute),
@@ -81,7 +82,7 @@ impl Resolver<'_> {
             let (name, span) = (attribute.name.text.as_str(), self.span(attribute.span));
             if seen.contains(&name) {
                 self.invalid(attribute, format!("`@{name}` is given twice"));
-            } else if SPEC_ATTRIBUTES.contains(&name) {
+            } else if SPEC_ATTRIBUTES.contains(&name) || SAMPLING_ATTRIBUTES.contains(&name) {
                 seen.push(name);
             }
             if matches!(name, "runs" | "progress" | "early_decision") {
@@ -122,6 +123,9 @@ impl Resolver<'_> {
                 "expect" => {
                     let choices = [("holds", Expected::Holds), ("fails", Expected::Fails)];
                     self.choose(attribute, &choices, &mut settings.expected);
+                }
+                _ if SAMPLING_ATTRIBUTES.contains(&name) => {
+                    self.sampling_attribute(attribute, &mut settings.sampling);
                 }
                 "progress" => self.progress(attribute, spec),
                 "players" => spec.players = Some((span, self.players(attribute))),
@@ -246,7 +250,7 @@ impl Resolver<'_> {
         }
         let message = format!("there is no attribute `@{}`", name.text);
         let error = Diagnostic::error("invalid_attribute", self.span(name.span), message);
-        let known = SPEC_ATTRIBUTES.into_iter().chain(["allow"]);
+        let known = SPEC_ATTRIBUTES.into_iter().chain(SAMPLING_ATTRIBUTES).chain(["allow"]);
         self.report(match closest(&name.text, known.clone()) {
             Some(meant) => suggest(error, meant),
             None => {

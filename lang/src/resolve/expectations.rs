@@ -25,7 +25,11 @@ impl Resolver<'_> {
             },
             _ => true,
         };
-        if !asks_for_value {
+        if let Query::Statistical(_) = spec.query {
+            let message = "random runs prove no bound on a value";
+            let error = Diagnostic::error("invalid_attribute", self.span(attribute.span), message);
+            self.report(error.with_help("test a probability, as in `Pr[<=10](<> goal) >= 0.9`"));
+        } else if !asks_for_value {
             let message = "this spec holds or fails, so it has no value to expect";
             let error = Diagnostic::error("invalid_attribute", self.span(attribute.span), message);
             self.report(error.with_help("write `@expect(holds)` or `@expect(fails)`"));

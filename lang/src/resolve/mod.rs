@@ -27,6 +27,7 @@ mod progress;
 mod reals;
 mod signatures;
 mod specs;
+mod statistical;
 mod system;
 mod templates;
 mod types;

@@ -176,6 +176,9 @@ impl<'a> Resolver<'a> {
             tree::Query::Unsupported(construct) => {
                 Query::Formula(Expr::unsupported(construct, span))
             }
+            tree::Query::Statistical(query) => {
+                Query::Statistical(Box::new(self.nested(|this| this.statistical(query))))
+            }
             tree::Query::Formula(formula) => {
                 let formula = self.formula(formula.unparenthesized(), true);
                 let formula = self.finish(formula);
@@ -195,7 +198,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn filter(&mut self, filter: &tree::Expr) -> Expr {
+    pub(super) fn filter(&mut self, filter: &tree::Expr) -> Expr {
         let filter = self.pure_condition(filter, "a spec");
         match filter.ty {
             Ty::Temporal => self.mismatch(filter, "a condition on one state"),

@@ -136,6 +136,12 @@ impl Scheduler {
                 entry_mut(workspace, ticket)?.add_points(points);
                 return None;
             }
+            Ok(Reply { ticket, answer: Ok(Answer::Spec(checked)), is_partial: true }) => {
+                if let Verdict::Sampled(sampled) = checked.outcome.verdict {
+                    entry_mut(workspace, ticket)?.so_far = Some(*sampled);
+                }
+                return None;
+            }
             Ok(reply) => reply.answer.map_err(Verdict::Internal),
             Err(last_words) => Err(cause_of_death(&last_words)),
         };

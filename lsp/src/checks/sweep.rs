@@ -116,7 +116,7 @@ impl Sweeper<'_> {
         };
         let query = spec.query.as_ref().map_err(blocked)?;
         let checker = Checker::new(
-            analysis.network.clone().ok_or_else(|| blocked(&ananke_lang::Blocked::Model))?,
+            analysis.any_network().cloned().ok_or_else(|| blocked(&ananke_lang::Blocked::Model))?,
         );
         let checked = Checked::run(&checker, query, self.mode.options(spec, threads), &budget);
         Ok((analysis, checker, checked))

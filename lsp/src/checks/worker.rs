@@ -3,10 +3,13 @@
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Arc, mpsc};
+use std::time::Duration;
 use std::{process, thread};
 
-use ananke_checker::{Budget, Checker};
+use ananke_checker::model::Query;
+use ananke_checker::{Budget, Checker, Options, Sampled, Verdict};
 use ananke_lang::Analysis;
 use ananke_lang::report::{Checked, HealthReport};
 
@@ -15,11 +18,14 @@ use crate::job::{Answer, Job, Reply, Task, request};
 use crate::key::{Digest, Key};
 use crate::system::describe_panic;
 
+/// How often the server hears how far an estimate has come.
+const NEWS_INTERVAL: Duration = Duration::from_millis(300);
+
 pub fn run() -> io::Result<()> {
     let (sender, jobs) = mpsc::channel();
     thread::spawn(move || receive(&sender));
     let mut model = None;
-    let mut output = io::BufWriter::new(io::stdout().lock());
+    let mut output = io::BufWriter::new(io::stdout());
     for (job, cancelled) in jobs {
         let ticket = job.ticket;
         let mut reply = |answer, is_partial| {
@@ -56,18 +62,43 @@ struct Model {
 
 impl Model {
     fn new(analysis: Analysis, before: Option<Model>) -> Option<Model> {
-        let network = analysis.network.clone()?;
+        let network = analysis.any_network().cloned()?;
         let digest = Digest::of_network(&network);
         let kept = before.map(|model| model.checker).filter(|old| *old.network() == network);
         Some(Model { analysis, digest, checker: kept.unwrap_or_else(|| Checker::new(network)) })
     }
 }
 
+/// A statistical check meanwhile reports what it would have to show if it were stopped.
+fn verify(
+    checker: &Checker,
+    query: &Query,
+    options: Options,
+    budget: &Budget,
+    report: &mut (dyn FnMut(Answer) + Send),
+) -> Checked {
+    thread::scope(|scope| {
+        let (_until_done, done) = mpsc::channel::<()>();
+        if let Query::Statistical(query) = query {
+            let options = options.clone();
+            scope.spawn(move || {
+                while done.recv_timeout(NEWS_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    let Some(estimate) = budget.estimate() else { continue };
+                    let so_far =
+                        Verdict::Sampled(Sampled::stopped(&query.question, estimate).into());
+                    report(Answer::unfinished(so_far, Some(options.clone()), Duration::ZERO));
+                }
+            });
+        }
+        Checked::run(checker, query, options, budget)
+    })
+}
+
 fn perform(
     job: Job,
     model: &mut Option<Model>,
     cancelled: Arc<AtomicBool>,
-    report: &mut dyn FnMut(Answer),
+    report: &mut (dyn FnMut(Answer) + Send),
 ) -> Result<Answer, String> {
     if let Some(sources) = &job.sources {
         *model = Model::new(sources.analyse(&request()), model.take());
@@ -101,7 +132,7 @@ fn perform(
             Ok(Answer::Spec(Box::new(checked.map_err(|point| point.remarks.concat())?.2)))
         }
         Task::Verify { spec, options } => {
-            Ok(Answer::Spec(Box::new(Checked::run(checker, query(spec)?, options, &budget))))
+            Ok(Answer::Spec(Box::new(verify(checker, query(spec)?, options, &budget, report))))
         }
         Task::FollowUp { spec, mut checked } => {
             checked.follow_up(checker, query(spec)?, cancelled, job.memory_limit);

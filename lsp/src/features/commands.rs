@@ -21,6 +21,7 @@ pub const APPLY_EDIT: &str = "ananke.applyEdit";
 pub const ALL: [&str; 6] = [VERIFY, CERTIFY, STOP, CHECK_HEALTH, EXPLAIN, APPLY_EDIT];
 /// These are the client's, if it has them.
 pub const SHOW_TRACE: &str = "ananke.showTrace";
+pub const SHOW_PLOTS: &str = "ananke.showPlots";
 pub const SHOW_SWEEP: &str = "ananke.showSweep";
 pub const SHOW_EXPLANATION: &str = "ananke.showExplanation";
 pub const CHOOSE_MODEL: &str = "ananke.chooseModel";

@@ -77,6 +77,14 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
             "spec_holds",
             format!("`{name}` holds, but is expected to fail"),
         ),
+        (VerdictKind::Unlikely, true) => {
+            (DiagnosticSeverity::ERROR, "spec_fails", format!("`{name}` is unlikely"))
+        }
+        (VerdictKind::Likely, true) => (
+            DiagnosticSeverity::ERROR,
+            "spec_holds",
+            format!("`{name}` is likely, but is expected to fail"),
+        ),
         (_, true) => (
             DiagnosticSeverity::ERROR,
             "unexpected_value",
@@ -88,6 +96,9 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
         }
         (VerdictKind::Value, _) if trace.is_some() => {
             (DiagnosticSeverity::HINT, "trace", format!("a run shows the value of `{name}`"))
+        }
+        (VerdictKind::Maybe, _) if report.findings.is_some() => {
+            (DiagnosticSeverity::INFORMATION, "spec_maybe", format!("`{name}` is not decided"))
         }
         (VerdictKind::Maybe, _) => {
             let message = match report.notes.iter().any(|note| note.code == "stopwatches") {
@@ -112,6 +123,8 @@ fn of_verdict(view: View, index: usize, spec: &Spec, report: &SpecReport) -> Opt
     message.extend(remarks.map(|note| format!("\nnote: {}", note.message)));
     let cause = report.place.as_ref().zip(report.reason.clone()).map(|(at, why)| (at.span, why));
     let abstract_run = view.checked(index).and_then(|it| it.outcome.abstract_run.as_deref());
+    // One random run is no evidence for a hypothesis, or against it.
+    let trace = trace.filter(|_| report.findings.is_none() || report.diagnostic.is_some());
     let steps = trace.or(abstract_run.map(|run| &run.trace));
     let steps =
         steps.and_then(|trace| abridged(view, spec, trace, abstract_run)).unwrap_or_default();
@@ -228,7 +241,7 @@ fn steps(trace: &report::Trace, home: Span, total: usize) -> Vec<(Span, String)>
             heading += " (the loop starts)";
         }
         if step.delay != "0" {
-            heading += &format!(", after waiting {}", step.delay);
+            heading += &format!(", after waiting {}", trace.time(&step.delay));
         }
         if step.edges.is_empty() {
             lines.push((home, heading.clone()));

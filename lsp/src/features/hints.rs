@@ -2,7 +2,7 @@
 
 use ananke_lang::Span;
 use ananke_lang::ide::Markup;
-use ananke_lang::report::{SpecReport, SweepReport, VerdictKind};
+use ananke_lang::report::{SpecReport, SweepReport, VerdictKind, describe_estimate};
 use tower_lsp_server::ls_types::{InlayHint, InlayHintParams, InlayHintTooltip, MarkupKind};
 
 use super::queries::Queries;
@@ -47,10 +47,17 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
     let (done, all) =
         (view.document.ledger.points(spec).len(), view.analysis.specs[spec].sweep.count());
     let so_far = format!("… checking {done}/{all}");
+    let narrowing;
     let (label, meaning) = match view.status(spec) {
         Status::Running { quiet: false } if done > 0 => (&*so_far, "So many points are done."),
         Status::Unchecked => return None,
         Status::Queued { quiet: false } => ("… waiting", "Other checks come first."),
+        Status::Running { quiet: false }
+            if let Some(estimate) = view.document.ledger.estimate_so_far(spec) =>
+        {
+            narrowing = format!("… ≈ {}", describe_estimate(estimate));
+            (narrowing.as_str(), "What the random runs have shown so far. Stopping keeps it.")
+        }
         Status::Running { quiet: false } => ("… checking", "The check is running."),
         Status::Outdated | Status::Queued { .. } | Status::Running { .. } => {
             ("↻ outdated", "This spec or its model has changed since it was checked.")
@@ -65,7 +72,9 @@ pub fn label(view: View, spec: usize) -> Option<(String, Markup)> {
                 None if report.as_expected == Some(false) => {
                     format!("{} (not as expected)", report.headline())
                 }
-                None if report.verdict == VerdictKind::Fails && !report.is_unexpected() => {
+                None if report.verdict.side() == Some(VerdictKind::Fails)
+                    && !report.is_unexpected() =>
+                {
                     format!("{} (expected)", report.headline())
                 }
                 None => report.headline(),
@@ -91,7 +100,7 @@ fn of_sweep(sweep: &SweepReport) -> (String, Markup) {
 
 fn tooltip(report: &SpecReport) -> Markup {
     let mut markup = Markup::default();
-    markup.prose(format!("{}, on {} runs.", report.headline(), report.runs));
+    markup.prose(format!("{}, on {}.", report.headline(), report.describe_runs()));
     if !report.certified_suffix().is_empty() {
         markup.prose("Certified: a checker that is independent of the engine has confirmed it.");
     }
@@ -101,7 +110,6 @@ fn tooltip(report: &SpecReport) -> Markup {
         markup.prose(format!("See line {} of `{file}`.", place.line));
     }
     report.notes.iter().for_each(|note| markup.prose(&note.message));
-    let rows = report.statistics.iter().flat_map(|statistics| statistics.rows());
-    markup.list(rows.map(|(name, value)| format!("{name}: {value}")));
+    markup.list(report.rows().into_iter().map(|(name, value)| format!("{name}: {value}")));
     markup
 }

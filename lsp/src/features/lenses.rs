@@ -7,7 +7,8 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{CodeLens, CodeLensParams, Command};
 
 use super::commands::{
-    CERTIFY, CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_SWEEP, SHOW_TRACE, STOP, VERIFY, command,
+    CERTIFY, CHECK_HEALTH, EXPLAIN, SHOW_EXPLANATION, SHOW_PLOTS, SHOW_SWEEP, SHOW_TRACE, STOP,
+    VERIFY, command,
 };
 use super::queries::{Queries, model_lens};
 use super::view::View;
@@ -66,6 +67,9 @@ fn of_spec(view: View, index: usize, spec: &Spec) -> Vec<Command> {
         commands.push(plain(&format!("■ Stop{formula}"), STOP));
     } else {
         commands.push(plain(&format!("▶ Verify{formula}"), VERIFY));
+        if view.can.plot_viewer && view.checked(index).is_some_and(|it| it.has_plots()) {
+            commands.push(plain("Show plots", SHOW_PLOTS));
+        }
         if view.can.trace_viewer && view.checked(index).is_some_and(|it| it.has_trace()) {
             commands.push(plain("Show trace", SHOW_TRACE));
         }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use ananke_checker::Budget;
+use ananke_checker::model::Question;
 use ananke_lang::Request;
 use ananke_lang::report::{self, SavedTrace, Schedule, SimulatorRequest};
 use serde::Deserialize;
@@ -35,6 +36,12 @@ pub struct TraceParams {
 }
 
 #[derive(Deserialize)]
+pub struct PlotsParams {
+    uri: Uri,
+    spec: String,
+}
+
+#[derive(Deserialize)]
 pub struct OpenTraceParams {
     uri: Uri,
     text: String,
@@ -57,7 +64,7 @@ pub struct ObserveParams {
 
 pub fn trace(snapshot: &Snapshot, params: TraceParams) -> Result<Value> {
     let view = View::require(snapshot, &params.uri)?;
-    let network = view.analysis.network.as_ref().ok_or_else(|| refusal(BROKEN))?;
+    let network = view.analysis.any_network().ok_or_else(|| refusal(BROKEN))?;
     let Some(name) = params.spec else {
         let found = view.health().and_then(|health| match params.health.as_deref() {
             Some(INVALID_EVALUATION) => Some(("invalid evaluation", health.error_trace?)),
@@ -92,6 +99,21 @@ pub fn trace(snapshot: &Snapshot, params: TraceParams) -> Result<Value> {
     Ok(answer)
 }
 
+/// A statistical spec's result, with its histogram and its series.
+pub fn plots(snapshot: &Snapshot, params: PlotsParams) -> Result<Value> {
+    let view = View::require(snapshot, &params.uri)?;
+    let index = view.spec_named(&params.spec)?;
+    let report = view.report(index).filter(|report| report.findings.is_some());
+    let report = report.ok_or_else(|| refusal("There are no plots for the current text."))?;
+    let question = view.analysis.specs[index].statistical().map(|it| &it.question);
+    Ok(json!({
+        "answer": report.answer(),
+        "result": report,
+        "isMean": matches!(question, Some(Question::Expectation { .. })),
+        "hasTrace": view.checked(index).is_some_and(|checked| checked.has_trace()),
+    }))
+}
+
 pub fn observe(snapshot: &Snapshot, params: ObserveParams) -> Result<Value> {
     let (view, watches) = (View::require(snapshot, &params.uri)?, params.watches);
     let with_watches = (!watches.is_empty())
@@ -117,7 +139,7 @@ pub fn automata(snapshot: &Snapshot, params: DocumentParams) -> Result<Value> {
     let view = View::require(snapshot, &params.uri)?;
     let is_in_spec = |span| view.analysis.specs.iter().any(|spec| spec.span.contains(span));
     let mut errors = view.analysis.diagnostics.iter().filter(|it| it.is_error());
-    if view.analysis.network.is_none() && errors.any(|error| !is_in_spec(error.span)) {
+    if view.analysis.any_network().is_none() && errors.any(|error| !is_in_spec(error.span)) {
         return Err(refusal(BROKEN));
     }
     let automata = report::automata(view.analysis);

@@ -7,7 +7,7 @@ use ananke_lang::{FileId, Files, Fix, Format, Source, Span, Spec, formats};
 use serde_json::json;
 use tower_lsp_server::ls_types::Command;
 
-use super::commands::{CHOOSE_MODEL, SHOW_TRACE, STOP, VERIFY, command};
+use super::commands::{CHOOSE_MODEL, SHOW_PLOTS, SHOW_TRACE, STOP, VERIFY, command};
 use super::view::View;
 use crate::disk;
 use crate::workspace::Status;
@@ -41,14 +41,16 @@ impl<'a> Queries<'a> {
             true => command(*view, format!("■ Stop {file}"), STOP, json!({})),
             false => command(*view, format!("▶ Verify {file}"), VERIFY, json!({})),
         };
-        let has_trace = |(index, _): &&(usize, _)| {
-            view.can.trace_viewer && view.checked(*index).is_some_and(|it| it.has_trace())
-        };
-        let traces = specs.iter().filter(has_trace).take(MOST_TRACES).map(|(_, spec)| {
-            let title = format!("Show trace of {}", spec.name);
-            command(*view, title, SHOW_TRACE, json!({"spec": spec.name}))
+        let viewers = specs.iter().filter_map(|(index, spec)| {
+            let (what, name) = match view.checked(*index)? {
+                it if view.can.plot_viewer && it.has_plots() => ("plots", SHOW_PLOTS),
+                it if view.can.trace_viewer && it.has_trace() => ("trace", SHOW_TRACE),
+                _ => return None,
+            };
+            let title = format!("Show {what} of {}", spec.name);
+            Some(command(*view, title, name, json!({"spec": spec.name})))
         });
-        [first].into_iter().chain(traces).collect()
+        [first].into_iter().chain(viewers.take(MOST_TRACES)).collect()
     }
 
     /// A tally, and a tooltip with each query. `label` is what a spec's own hint would say.

@@ -83,7 +83,7 @@ pub(super) fn trace(
     let spec = &analysis.specs[index];
     let trace = checked.trace(&analysis, spec, &budget).ok().flatten();
     let too_long = || refusal("The trace for this point was not found within the limits.");
-    let (network, trace) = analysis.network.as_ref().zip(trace).ok_or_else(too_long)?;
+    let (network, trace) = analysis.any_network().zip(trace).ok_or_else(too_long)?;
     let (name, formula) = (spec.name.clone(), Some(spec.text.clone()));
     let mut answer = json!(SavedTrace::new(network, name, formula, Some(known.verdict), trace));
     answer["point"] = constants.to_string().into();

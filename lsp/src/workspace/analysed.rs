@@ -71,11 +71,11 @@ impl Analysed {
 
     fn of(analysis: Analysis, attempt: &Attempt) -> Analysed {
         let (revision, inputs) = (attempt.revision, attempt.inputs.clone());
-        let model = analysis.network.as_deref().map(report::fingerprint);
-        let digest = analysis.network.as_deref().map(Digest::of_network);
+        let model = analysis.any_network().map(|it| report::fingerprint(it));
+        let digest = analysis.any_network().map(|it| Digest::of_network(it));
         let keys =
             analysis.specs.iter().map(|spec| Key::of_spec(digest, &analysis, spec)).collect();
-        let health_key = Key::of_health(digest);
+        let health_key = Key::of_health(digest.filter(|_| analysis.network.is_some()));
         Analysed { analysis, revision, recalled: Vec::new(), inputs, model, keys, health_key }
     }
 

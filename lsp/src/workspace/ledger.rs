@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use ananke_checker::{Limit, Options, Uncertified, Verdict};
+use ananke_checker::model::Estimate;
+use ananke_checker::{Limit, Options, Sampled, Uncertified, Verdict};
 use ananke_lang::Spec;
 use ananke_lang::report::{Certification, Checked, Point, VerdictKind, describe_limit};
 
@@ -75,6 +76,8 @@ pub struct Entry {
     sweep: Option<usize>,
     points: Arc<Vec<(usize, Point)>>,
     pub state: State,
+    /// What its random runs had shown when its worker last said.
+    pub so_far: Option<Sampled>,
     /// The network's fingerprint, if the answer quotes its names.
     pub names: Option<String>,
 }
@@ -116,6 +119,7 @@ impl Entry {
             sweep: spec.filter(|spec| spec.is_swept()).map(|spec| spec.sweep.count()),
             points: Arc::default(),
             state: if is_unsupported { State::Unsupported } else { State::Queued },
+            so_far: None,
             names: None,
         }
     }
@@ -177,6 +181,12 @@ impl Entry {
             State::Running(since) => since.elapsed(),
             _ => Duration::ZERO,
         };
+        let verdict = match (verdict, self.so_far.take()) {
+            (Verdict::Unknown(limit), Some(so_far)) => {
+                Verdict::Sampled(Box::new(Sampled { limit: Some(limit), ..so_far }))
+            }
+            (verdict, _) => verdict,
+        };
         self.finish(Answer::unfinished(verdict, self.options.clone(), elapsed));
     }
 
@@ -203,7 +213,7 @@ impl Entry {
 
     fn is_quick(&self) -> bool {
         let is_quick = |checked: &Checked| {
-            checked.elapsed < QUICK && !matches!(checked.outcome.verdict, Verdict::Unknown(_))
+            checked.elapsed < QUICK && checked.outcome.verdict.limit().is_none()
         };
         matches!(self.state, State::Abandoned { quick: true })
             || self.checked().is_some_and(is_quick)
@@ -309,6 +319,12 @@ impl Ledger {
         }
     }
 
+    /// That of a statistical check that is running.
+    pub fn estimate_so_far(&self, spec: usize) -> Option<&Estimate> {
+        let entry = self.entries().find(|it| it.subject == Some(Subject::Spec(spec)))?;
+        entry.so_far.as_ref()?.estimates.first()
+    }
+
     pub fn awaits_certificate(&self, spec: usize) -> bool {
         self.entries().any(|it| it.subject == Some(Subject::Spec(spec)) && it.awaits_certificate)
     }
@@ -343,9 +359,8 @@ impl Ledger {
     /// What ran into a limit says nothing about other limits.
     pub fn limits_changed(&mut self) {
         for entry in self.entries_mut() {
-            let is_limited = |verdict: &Verdict| {
-                matches!(verdict, Verdict::Unknown(Limit::Time | Limit::Memory))
-            };
+            let is_limited =
+                |verdict: &Verdict| matches!(verdict.limit(), Some(Limit::Time | Limit::Memory));
             let met_one =
                 |(_, point): &(usize, Point)| point.met(Limit::Time) || point.met(Limit::Memory);
             if entry.checked().is_some_and(|checked| is_limited(&checked.outcome.verdict))

@@ -146,6 +146,7 @@ impl Moment<'_> {
                 self.set_clock(clock, from.as_ref(), value, *origin).map(|()| 0)
             }
             Expr::Call { function, arguments, origin } => self.call(*function, arguments, *origin),
+            Expr::Real(_, origin) => Err(crate::SamplingFault::NotSampled.at(*origin)),
         }
     }
 

@@ -7,6 +7,7 @@ mod layout;
 mod lines;
 mod print;
 mod spacing;
+mod statistical;
 
 use layout::Layout;
 

@@ -93,6 +93,10 @@ impl Layout<'_> {
                         .for_each(|index| self.touch(index));
                 }
             }
+            Query::Statistical(query) => {
+                self.space_exprs(query.exprs());
+                self.space_statistical(query);
+            }
             Query::Unsupported(_) => self.as_written(spec.query_span),
         }
     }

@@ -1,4 +1,4 @@
-//! The names in text that gets no tree, such as a statistical query. They are uses all the same,
+//! The names in text that gets no tree, such as a game query. They are uses all the same,
 //! which a renaming has to follow.
 
 use std::collections::HashSet;

@@ -26,6 +26,7 @@ mod recovery;
 mod reparse;
 mod rule;
 mod statement;
+mod statistical;
 mod types;
 
 pub use cursor::Fragment;

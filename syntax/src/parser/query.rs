@@ -4,6 +4,7 @@ use chumsky::prelude::*;
 
 use super::cursor::Cursor;
 use super::rule::{Boxed, Rule, always, attempt, expect, repair, token, when};
+use super::statistical::statistical;
 use super::types;
 use crate::TokenKind::*;
 use crate::tree::{BinaryOp, Expr, ExprKind, Extremum, Query, Spec};
@@ -49,12 +50,13 @@ pub(super) fn query<'t>(expression: Boxed<'t, Expr>) -> Boxed<'t, Spec> {
         filter,
         measures,
     });
-    let query = choice((attempt(unsupported), extremum, expression.map(Query::Formula)));
+    let query = statistical(expression.clone()).map(|it| Query::Statistical(Box::new(it)));
+    let query = choice((attempt(unsupported), query, extremum, expression.map(Query::Formula)));
     always(|cursor| cursor.index).then(query).finish(|(start, query), cursor| {
         let run = start..cursor.index;
         match &query {
             Query::Formula(formula) if !has_gap(formula) => {}
-            Query::Extremum { .. } => {}
+            Query::Extremum { .. } | Query::Statistical(_) => {}
             _ => cursor.note_mentions(run.clone()),
         }
         let (query_span, text) = (cursor.span_of(run.clone()), cursor.one_line(run));
@@ -81,7 +83,6 @@ fn has_gap(expr: &Expr) -> bool {
 
 /// Skips a query of a kind that UPPAAL has and Ananke does not.
 fn unsupported(cursor: &mut Cursor) -> Option<Query> {
-    const STATISTICAL: &str = "statistical queries";
     const GAME: &str = "game and strategy queries";
     let length = length(cursor);
     let after_group = || cursor.kind(cursor.after_group(1));
@@ -93,10 +94,8 @@ fn unsupported(cursor: &mut Cursor) -> Option<Query> {
     let under_strategy =
         length > 2 && cursor.text(length - 2) == "under" && cursor.kind(length - 1) == Name;
     let construct = match (cursor.text(0), cursor.kind(1)) {
-        ("Pr" | "E", OpenBracket) if after_group() == OpenParen => STATISTICAL,
-        ("Pr", OpenParen) if after_group() != Dot && has_path_operator() => STATISTICAL,
-        ("simulate", OpenBracket) if after_group() == OpenBrace => STATISTICAL,
-        ("simulate", Integer) | ("Pmax", Name) => STATISTICAL,
+        ("Pr", OpenParen) if after_group() != Dot && has_path_operator() => "MITL formulas",
+        ("Pmax", Name) => GAME,
         ("control" | "acontrol", Colon)
         | ("control_t", Operator(BinaryOp::Multiply))
         | ("strategy", Name) => GAME,

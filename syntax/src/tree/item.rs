@@ -1,6 +1,6 @@
 //! Declarations, and the templates and function bodies that hold more of them.
 
-use super::{BinaryOp, Binding, Dimension, Expr, Name, Type, Variables};
+use super::{BinaryOp, Binding, Dimension, Expr, Name, Statistical, Type, Variables};
 use crate::Span;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -168,7 +168,8 @@ pub enum Query {
         filter: Option<Expr>,
         measures: Vec<Expr>,
     },
-    /// What it is, in the plural: "statistical queries".
+    Statistical(Box<Statistical>),
+    /// What it is, in the plural: "game and strategy queries".
     Unsupported(&'static str),
 }
 

@@ -8,8 +8,10 @@ mod expr;
 mod item;
 mod name;
 mod operator;
+mod statistical;
 
 pub use expr::*;
 pub use item::*;
 pub use name::*;
 pub use operator::*;
+pub use statistical::*;

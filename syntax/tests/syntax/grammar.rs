@@ -41,6 +41,11 @@ fn check(cases: &[(&str, &str)]) {
                         measures.iter().map(shape).collect::<Vec<_>>()
                     )
                 }
+                Query::Statistical(query) => {
+                    let words = query.keywords().into_iter().map(|(_, word)| word.to_owned());
+                    Vec::from_iter(words.take(1).chain(query.exprs().into_iter().map(shape)))
+                        .join(", ")
+                }
                 Query::Unsupported(construct) => construct.to_string(),
             };
             assert_eq!(&found, expected, "{text}");
@@ -122,15 +127,23 @@ fn added_words_are_still_names() {
 }
 
 #[test]
-fn other_kinds_of_query_are_named() {
-    let (statistical, game) = ("statistical queries", "game and strategy queries");
+fn statistical_queries_are_read_in_every_spelling() {
     check(&[
-        ("Pr[<=10; 100](<> P.a) >= 0.5", statistical),
-        ("Pr[#<=10]([] P.a)", statistical),
-        ("Pr(<>[0,5] P.a)", statistical),
-        ("E[<=10; 50](max: n)", statistical),
-        ("simulate [<=10; 2] { x, n } : 1 : P.a", statistical),
-        ("simulate 1 [<=10] { x }", statistical),
+        ("Pr[<=10; 100](<> a) >= p", "Pr, 10, 100, a, p"),
+        ("Pr[#<=10]([] a) ?", "Pr, 10, a"),
+        ("Pr[cost<=N](a U b) >= Pr[<=2](<> c)", "Pr, cost, N, a, b, 2, c"),
+        ("E[<=10; 50](max: n)", "E, 10, 50, n"),
+        ("simulate [<=10; 2] { x, n } : 1 : a", "simulate, 10, 2, x, n, 1, a"),
+        ("simulate 3 [<=10] { x } : a", "simulate, 3, 10, x, a"),
+    ]);
+}
+
+#[test]
+fn other_kinds_of_query_are_named() {
+    let game = "game and strategy queries";
+    check(&[
+        ("Pr(<>[0,5] P.a)", "MITL formulas"),
+        ("Pr[<=10](<> P.a) under S", game),
         ("control: A[ !bad U goal ]", game),
         ("E<> control: A<> goal", game),
         ("{ x } control: A[] safe", game),

@@ -115,6 +115,7 @@ impl<'a> TermInterner<'a> {
             Node::Condition(condition) => condition_head(condition),
             Node::Expr(expr) => self.expr_head(expr, self.swap.renaming(into))?,
             Node::Place(kind, place, len) => self.place_head(kind, place, len)?,
+            Node::Real(_) => return None,
         };
         let children = self.flows.children(node, into).map(|(child, into)| self.node(child, into));
         let mut operands: Vec<Form> = children.collect::<Option<_>>()?;
@@ -153,6 +154,7 @@ impl<'a> TermInterner<'a> {
             _ if own != renaming => return None,
             Expr::Sequence(_) => ("constant", vec![0]),
             Expr::Read(_) => TRANSPARENT,
+            Expr::Real(..) => return None,
             Expr::Assign { op: Some(_), .. } if renaming.is_some() => return None,
             Expr::Assign { op, yields_old, .. } => {
                 ("assign", vec![op.map_or(-1, |op| op as i64), (*yields_old).into()])

@@ -108,6 +108,7 @@ impl Evaluation<'_> {
     pub fn value(&mut self, expr: &Expr) -> Result<i32, Jump> {
         let apply = |op: BinaryOp, a, b| op.apply(a, b).map_err(|_| Jump::Fault);
         Ok(match expr {
+            Expr::Real(..) => unreachable!("only a stochastic network has one"),
             Expr::Constant(value) => *value,
             Expr::Read(place) => self.number(place).map(|id| self.node.cells[id])?,
             Expr::At(process, location) => (self.node.locations[*process] == *location).into(),

@@ -13,7 +13,7 @@ use crate::output::terminal::{
     self, ACCENT, BAD, BOLD, CAUTION, DIM, GOOD, PLAIN, count, paint, say, say_labelled,
     say_wrapped,
 };
-use crate::output::{Listed, ModelResults, Output, SpecResults, print_trace};
+use crate::output::{Listed, ModelResults, Output, SpecResults, print_trace, sparklines};
 
 const INDENT: usize = 4;
 /// Longer titles do not push the times of the others aside.
@@ -58,7 +58,8 @@ impl Listing {
         let uncertified = reports.iter().find(|report| report.certified_suffix().is_empty());
         let certified = uncertified.unwrap_or(first).certified_suffix();
         let points = count(reports.len(), "point");
-        let details = format!("{time:>6}  {} runs{expectation} · {points}{certified}", first.runs);
+        let runs = first.describe_runs();
+        let details = format!("{time:>6}  {runs}{expectation} · {points}{certified}");
         let answer = format!("{} {}", worst.verdict.symbol(), worst.verdict.word());
         let title = title(results.spec, &Constants::default());
         self.headline(style(worst.verdict, worst.unexpected), [&answer, &title, &details]);
@@ -70,8 +71,11 @@ impl Listing {
     fn titled(&self, title: &str, report: &SpecReport) {
         let time = report.statistics.as_ref().map(|_| format_seconds(report.seconds));
         let (time, certified) = (time.unwrap_or_default(), report.certified_suffix());
-        let details =
-            format!("{time:>6}  {} runs{}{certified}", report.runs, report.expectation_suffix());
+        let details = format!(
+            "{time:>6}  {}{}{certified}",
+            report.describe_runs(),
+            report.expectation_suffix()
+        );
         self.headline(
             style(report.verdict, report.is_unexpected()),
             [&report.answer(), title, &details],
@@ -80,13 +84,19 @@ impl Listing {
             let place = report.place.as_ref().map(|place| format!(" ({place})"));
             say_wrapped(INDENT, PLAIN, &format!("{reason}{}", place.unwrap_or_default()));
         }
+        let pictures = Vec::from_iter(report.findings.iter().flat_map(sparklines));
+        let width = pictures.iter().map(|it| it.0.chars().count()).max().unwrap_or(0);
+        for (label, picture) in pictures {
+            let label = paint(DIM, &format!("{label:0$}", width.min(WIDEST_TITLE)));
+            say(&format!("{:INDENT$}{label}  {picture}", ""));
+        }
         report.notes.iter().for_each(|note| say_note(INDENT, "", note));
         match &report.statistics {
-            Some(statistics) if self.verbose => {
+            Some(_) if self.verbose => {
                 let class = report.class.map(|class| ("class", class.to_owned()));
                 let certifying =
                     report.certificate_seconds.map(|it| ("certifying", format_seconds(it)));
-                for (label, value) in class.into_iter().chain(statistics.rows()).chain(certifying) {
+                for (label, value) in class.into_iter().chain(report.rows()).chain(certifying) {
                     say_labelled(&format!("{:INDENT$}{label:21}", ""), PLAIN, &value);
                 }
             }
@@ -152,7 +162,10 @@ pub fn summary(models: &[ModelResults], traced: bool) {
     }
     let owes_a_run = |report: &&SpecReport| match report.verdict {
         VerdictKind::Fails => report.is_unexpected() && report.class == Some("universal"),
-        _ => report.diagnostic.as_ref().is_some_and(|it| it.code == "invalid_evaluation"),
+        _ => report
+            .diagnostic
+            .as_ref()
+            .is_some_and(|it| matches!(it.code, "invalid_evaluation" | "cannot_sample")),
     };
     if !traced && reports.iter().any(owes_a_run) {
         say_wrapped(0, DIM, "--trace shows a run that goes wrong");
@@ -187,7 +200,7 @@ fn style(verdict: VerdictKind, is_unexpected: bool) -> Style {
     match verdict {
         _ if is_unexpected => BAD,
         VerdictKind::Error => BAD,
-        VerdictKind::Value => ACCENT.bold(),
+        VerdictKind::Value | VerdictKind::Estimate | VerdictKind::Simulated => ACCENT.bold(),
         verdict if verdict.is_undecided() => CAUTION,
         _ => GOOD,
     }

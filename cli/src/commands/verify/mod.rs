@@ -108,5 +108,6 @@ fn settings(arguments: &Verify) -> Settings {
         threads: None,
         trace: arguments.traces() || arguments.format == Format::Html,
         trace_choice: arguments.choice.get(),
+        sampling: arguments.sampling.settings(),
     }
 }

@@ -71,7 +71,7 @@ impl<'a> Session<'a> {
         Session {
             run,
             analysis,
-            checker: analysis.network.clone().map(Checker::new),
+            checker: analysis.any_network().cloned().map(Checker::new),
             point: Constants::default(),
             side_by_side: run.threads.min(specs).max(1),
             threads: run.threads,
@@ -206,9 +206,13 @@ impl<'a> Session<'a> {
         let has_its_trace = quick.outcome.trace.is_some()
             && !quick.outcome.notes.contains(&Note::TraceNotChosen(Some(Limit::Time)));
         let lacks_something = is_unknown(quick) || (quick.options.trace && !has_its_trace);
+        // The budget starts a moment before the check, and so may end before `QUICK` has elapsed.
+        let is_late = quick.elapsed >= QUICK
+            || (quick.outcome.verdict.limit() == Some(Limit::Time)
+                && self.run.limits.time.is_none_or(|limit| limit > QUICK));
         let has_time_left = self.run.limits.time.is_none_or(|limit| limit > quick.elapsed);
         quick.outcome.verdict == Verdict::Unknown(Limit::Memory)
-            || (lacks_something && quick.elapsed >= QUICK && has_time_left)
+            || (lacks_something && is_late && has_time_left)
     }
 
     /// Last of all, runs the follow-ups of finished checks, and delivers those that found something.
@@ -250,5 +254,5 @@ impl<'a> Session<'a> {
 }
 
 fn is_unknown(checked: &Checked) -> bool {
-    matches!(checked.outcome.verdict, Verdict::Unknown(_))
+    checked.outcome.verdict.limit().is_some()
 }

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod parts;
+mod plots;
 mod requirement;
 mod run;
 
@@ -111,7 +112,8 @@ fn model(number: usize, model: &ModelResults, are_several: bool) -> Element {
         requirement::section(model, results).with("id", format!("spec-{number}-{position}"))
     });
     let mut diagrams = automata(model.analysis);
-    diagrams.retain(|diagram| !diagram.instances.is_empty() || model.analysis.network.is_none());
+    diagrams
+        .retain(|diagram| !diagram.instances.is_empty() || model.analysis.any_network().is_none());
     element("section")
         .child(heading("Requirements".to_owned()))
         .children(requirements)

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use ananke_checker::model::Query;
-use ananke_lang::report::{Place, SpecReport, SweepReport, Validity, format_seconds};
+use ananke_lang::report::{Place, SpecReport, SweepReport, Validity, VerdictKind, format_seconds};
 
 use super::parts::{badge, cell, code, facts, prose, table, tone};
-use super::run;
+use super::{plots, run};
 use crate::output::markup::{Element, element};
 use crate::output::terminal::count;
 use crate::output::{ModelResults, SpecResults, Status};
@@ -33,10 +33,16 @@ pub fn section(model: &ModelResults, results: &SpecResults) -> Element {
     let (spec, first, sweep) = (results.spec, &results.reports[0], results.sweep());
     let line = |text: &String| prose("p", text);
     let heading = element("h3").text(format!("{} ", spec.name)).child(verdict(results));
-    let expected = first
-        .expected_value
-        .clone()
-        .or(first.verdict.is_definite().then(|| first.expected.word().to_owned()));
+    let expected = first.expected_value.clone().or(first.verdict.side().map(|_| {
+        match (&first.findings, first.expected) {
+            (Some(_), VerdictKind::Holds) => VerdictKind::Likely.word().to_owned(),
+            (Some(_), _) => VerdictKind::Unlikely.word().to_owned(),
+            (None, expected) => expected.word().to_owned(),
+        }
+    }));
+    let findings = first.findings.as_ref().filter(|_| sweep.is_none());
+    let evidence = findings.iter().flat_map(|it| it.rows());
+    let evidence = evidence.map(|(label, value)| line(&format!("{label}: {value}")));
     let grid = sweep.as_ref().and_then(|it| grid(it, &results.reports));
     let (warnings, notes) = match &sweep {
         Some(sweep) if grid.is_some() => (sweep.remarks().iter().map(line).collect(), Vec::new()),
@@ -56,6 +62,7 @@ pub fn section(model: &ModelResults, results: &SpecResults) -> Element {
         ("Assumptions", assumptions(model, results)),
         ("Expected", expected.iter().map(line).collect()),
         ("Points", grid.into_iter().collect()),
+        ("Evidence", evidence.chain(findings.into_iter().flat_map(plots::figures)).collect()),
         ("Warnings", warnings.into_iter().map(|it: Element| it.class("warning")).collect()),
         ("Notes", notes),
         ("Certificate", vec![line(&certificate(&results.reports))]),
@@ -96,6 +103,11 @@ fn assumptions(model: &ModelResults, results: &SpecResults) -> Vec<Element> {
             _ => "Only the runs count on which time diverges.",
         }));
     }
+    lines.extend(results.reports[0].findings.iter().map(|it| {
+        let seed = it.seed;
+        element("p")
+            .text(format!("This rests on random runs, with the seed {seed}. It is no proof."))
+    }));
     let readings = model.analysis.explanation(spec).map_or(Vec::new(), |it| it.assumptions);
     for (position, (name, formula)) in spec.under.iter().enumerate() {
         lines.push(element("p").child(code(format!("{name}: {formula}"))));

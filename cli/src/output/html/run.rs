@@ -27,7 +27,7 @@ pub fn details(trace: &Trace, point: &Constants, hidden: &[String], is_open: boo
             let watched = trace
                 .watches
                 .iter()
-                .map(|it| cell(taken.map_or(String::new(), |at| it.values[at].to_string())));
+                .map(|it| cell(taken.map_or(String::new(), |at| trace.reading(it.values[at]))));
             element("tr")
                 .child(cell(time))
                 .child(lines(edges.iter().map(|edge| &edge.0).collect()))

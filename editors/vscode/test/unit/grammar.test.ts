@@ -66,6 +66,9 @@ test("formulas", () =>
     spec c: «freeze|keyword» «z|variable.other.clock» «in|keyword» «E<>|keyword.control.temporal» z < 3;
     spec d: «A[|keyword.control.temporal»a[1«]|» «U|keyword.control.temporal»[2,5«]|» g«]|keyword.control.temporal»;
     spec e: «sup|keyword»{p}: x;
+    spec f: «Pr|keyword.control.temporal»[<=«9|constant»; 50](«<>|keyword.control.temporal» «deadlock|constant») >= «Pr|keyword»[#<=9](«[]|keyword» p);
+    spec g: «E|keyword.control.temporal»[x<=9](«max|keyword»: n) + «Pr|»[1];
+    spec h: «simulate|keyword.control.temporal» [<=9] { n };
     «fairness|keyword» «f|entity.name.function»: «often|keyword.control.temporal» p imply «often|keyword.control.temporal» (n > 0);
     «prop|keyword» «busy|entity.name.function»(id_t i) = P(i).«U|»;`));
 
