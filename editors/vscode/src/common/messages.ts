@@ -12,8 +12,9 @@ import type {
   TraceChoice,
   TraceFile,
 } from "./report";
+import type { Plots } from "./sampled";
 
-export type View = "trace" | "diagram" | "simulator" | "sweep";
+export type View = "trace" | "diagram" | "simulator" | "sweep" | "plots";
 
 export interface Model {
   fingerprint: string;
@@ -60,6 +61,8 @@ export type ToPanel =
     }
   | { kind: "sweep"; sweep: Sweep }
   | { kind: "sweepOutdated" }
+  | { kind: "plots"; plots: Plots }
+  | { kind: "plotsOutdated" }
   | { kind: "pointOpened"; id: number }
   | { kind: "watches"; watches: string[] }
   | { kind: "observed"; id: number; observations: Observations }
@@ -73,6 +76,10 @@ export type FromPanel =
   | { kind: "verifyAgain" }
   | { kind: "runSweep"; command: "verify" | "stop" }
   | { kind: "openPoint"; id: number; point: Record<string, number> }
+  | { kind: "sampleAgain" }
+  /** The run that comes so much later than the first that is shown. */
+  | { kind: "openRun"; later: number }
+  | { kind: "exportCsv"; name: string; csv: string }
   | { kind: "chooseTrace"; choice: TraceChoice }
   | { kind: "watching"; watches: string[] }
   | { kind: "observe"; id: number; model: string; run: Schedule; watches: string[] }

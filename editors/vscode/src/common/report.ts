@@ -16,6 +16,8 @@ export interface State {
   locations: Record<string, string>;
   variables: Record<string, number | boolean>;
   clocks: Record<string, Time>;
+  /** Only a sampled run has any. */
+  doubles?: Record<string, string>;
 }
 
 /** An edge as one process takes it. */
@@ -44,6 +46,8 @@ export interface Run {
   processes: string[];
   /** The variables whose 0 and 1 stand for false and true. */
   booleans?: string[];
+  /** It is a run of a statistical query, whose clocks may have any rate. */
+  sampled?: boolean;
   initial: State;
   steps: Step[];
 }

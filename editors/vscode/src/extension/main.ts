@@ -76,7 +76,12 @@ export function activate(context: vscode.ExtensionContext): void {
     showSweep: async (target?: TraceTarget) => {
       const isSwept = (spec: Spec): boolean => spec.pointsDone !== undefined;
       target ??= await chooseSpec(isSwept, "No spec here has a @sweep that can be checked.");
-      if (target) await panel.showSweep(target);
+      if (target) await panel.showResult("sweep", target);
+    },
+    showPlots: async (target?: TraceTarget) => {
+      const ifNone = "No spec here has plots. Verify a statistical query first.";
+      target ??= await chooseSpec((spec) => spec.hasPlots === true, ifNone);
+      if (target) await panel.showResult("plots", target);
     },
     showDiagram: async (file?: vscode.Uri) => panel.show(await modelUri(file), "diagram"),
     showSimulator: async (file?: vscode.Uri) => panel.show(await modelUri(file), "simulator"),

@@ -10,10 +10,11 @@ import { sibling } from "./files";
 import { follow, type Identity } from "./follow";
 import { describe, reportFailure } from "./messages";
 import { type FileSpecs, requests, type Spec, type TraceTarget } from "./protocol";
+import { chooseRun } from "./sampled";
 import type { Server } from "./server";
+import { ShownResult } from "./shown";
 import { Source } from "./source";
 import { isBusy, type SpecStore } from "./specs";
-import { ShownSweep } from "./sweep";
 
 const TYPING_PAUSE_MS = 200;
 const traceFilter = { "Ananke trace": ["json"] };
@@ -29,6 +30,7 @@ interface Memory {
   spec?: Identity;
   traceFile?: string;
   sweep?: Identity;
+  plots?: Identity;
 }
 
 interface Shown extends ShownTrace {
@@ -54,7 +56,8 @@ export class Panel implements vscode.Disposable {
   /** Counts changes, so that an answer about an older text is dropped. */
   private revision = 0;
   private readonly source = new Source();
-  private readonly sweep: ShownSweep;
+  private readonly sweep: ShownResult;
+  private readonly plots: ShownResult;
   private readonly subscription: vscode.Disposable;
 
   constructor(
@@ -63,7 +66,17 @@ export class Panel implements vscode.Disposable {
     private readonly server: Server,
     private readonly specs: SpecStore,
   ) {
-    this.sweep = new ShownSweep(server, (message) => this.post(message));
+    const post = (message: ToPanel): void => this.post(message);
+    this.sweep = new ShownResult(
+      async (target) => ({ kind: "sweep", sweep: await server.request(requests.sweep, target) }),
+      { kind: "sweepOutdated" },
+      post,
+    );
+    this.plots = new ShownResult(
+      async (target) => ({ kind: "plots", plots: await server.request(requests.plots, target) }),
+      { kind: "plotsOutdated" },
+      post,
+    );
     this.subscription = vscode.Disposable.from(
       specs.onDidChange((file) => {
         if (file.uri === this.uri) this.follow(file);
@@ -94,13 +107,13 @@ export class Panel implements vscode.Disposable {
     await this.show(target.uri, "trace");
   }
 
-  async showSweep(target: TraceTarget): Promise<void> {
+  async showResult(view: "sweep" | "plots", target: TraceTarget): Promise<void> {
     const uri = vscode.Uri.parse(target.uri).toString();
     this.open(uri);
-    this.sweep.choose(this.specs.find(uri, target.spec ?? ""));
+    this[view].choose(this.specs.find(uri, target.spec ?? ""));
     this.remember();
-    await this.sweep.fetch(uri);
-    await this.show(uri, "sweep");
+    await this[view].fetch(uri);
+    await this.show(uri, view);
   }
 
   async openTrace(uri: string): Promise<void> {
@@ -135,16 +148,18 @@ export class Panel implements vscode.Disposable {
   private async revive(panel: vscode.WebviewPanel): Promise<void> {
     const memory = this.memory.get<Memory>(MEMORY_KEY);
     if (this.panel || memory === undefined) return void panel.dispose();
-    const { uri, view, target, spec, traceFile, sweep } = memory;
+    const { uri, view, target, spec, traceFile } = memory;
     this.panel = this.adopt(panel);
     this.attach(uri);
     this.introduce();
     this.post({ kind: "view", view });
     if (!(await this.openText())) return;
     await this.fetchModel();
-    const swept = sweep && follow(sweep, [], this.specs.get(uri)?.specs ?? []);
-    if (swept && this.uri === uri) this.sweep.choose(this.specs.find(uri, swept.name));
-    await this.sweep.fetch(uri);
+    for (const kind of ["sweep", "plots"] as const) {
+      const found = memory[kind] && follow(memory[kind], [], this.specs.get(uri)?.specs ?? []);
+      if (found && this.uri === uri) this[kind].choose(found);
+      await this[kind].fetch(uri);
+    }
     try {
       if (traceFile !== undefined) {
         const { file, model } = await this.replay(uri, vscode.Uri.parse(traceFile));
@@ -165,6 +180,7 @@ export class Panel implements vscode.Disposable {
     const traceFile = trace?.origin instanceof vscode.Uri ? trace.origin.toString() : undefined;
     const memory: Memory = { uri, view, target: this.target(), spec: trace?.spec, traceFile };
     memory.sweep = this.sweep.spec;
+    memory.plots = this.plots.spec;
     const isNew = JSON.stringify(memory) !== JSON.stringify(this.memory.get(MEMORY_KEY));
     if (uri !== "" && isNew) void this.memory.update(MEMORY_KEY, memory);
   }
@@ -196,6 +212,7 @@ export class Panel implements vscode.Disposable {
     this.uri = uri;
     this.trace = undefined;
     this.sweep.choose();
+    this.plots.choose();
     this.known = this.specs.get(uri)?.specs ?? [];
     this.revision++;
     clearTimeout(this.pause);
@@ -306,12 +323,14 @@ export class Panel implements vscode.Disposable {
     const found = this.trace?.spec && follow(this.trace.spec, this.known, file.specs);
     if (this.trace && found) this.trace.spec = { name: found.name, formula: found.formula };
     this.sweep.follow(file, this.known);
+    this.plots.follow(file, this.known);
     if (file.specs.length > 0) this.known = file.specs;
     this.markTrace();
     clearTimeout(this.pause);
     this.pause = setTimeout(() => {
       void this.fetchModel();
       void this.sweep.fetch(this.uri);
+      void this.plots.fetch(this.uri);
       if (file.model !== null) void this.renewTrace();
     }, TYPING_PAUSE_MS);
   }
@@ -366,6 +385,20 @@ export class Panel implements vscode.Disposable {
         if (spec !== undefined) await this.server.execute(message.command, { uri: this.uri, spec });
         return;
       }
+      case "sampleAgain":
+        return (
+          this.plots.spec &&
+          this.server.execute("verify", { uri: this.uri, spec: this.plots.spec.name })
+        );
+      case "openRun": {
+        const target = { uri: this.uri, spec: this.plots.spec?.name ?? "" };
+        if (await chooseRun(this.server, this.specs, target, message.later)) {
+          await this.showTrace(target);
+        }
+        return;
+      }
+      case "exportCsv":
+        return this.save(`${message.name}.csv`, { CSV: ["csv"] }, message.csv);
       case "openPoint": {
         const { id, point } = message;
         return this.showTrace({ uri: this.uri, spec: this.sweep.spec?.name, point }).then(
@@ -437,6 +470,7 @@ export class Panel implements vscode.Disposable {
     this.postTrace();
     await this.fetchModel();
     await this.sweep.fetch(this.uri, true);
+    await this.plots.fetch(this.uri, true);
   }
 
   private async verifyAgain(): Promise<void> {

@@ -11,6 +11,7 @@ import type {
   Sweep,
   TraceFile,
 } from "../common/report";
+import type { Plots } from "../common/sampled";
 
 export interface Spec {
   name: string;
@@ -29,6 +30,7 @@ export interface Spec {
   message?: string;
   outdated: boolean;
   hasTrace: boolean;
+  hasPlots?: boolean;
   /** Only a spec with a sweep has it. */
   pointsDone?: number;
 }
@@ -67,6 +69,7 @@ export const specsChanged = new NotificationType<FileSpecs>("ananke/specs");
 export const requests = {
   trace: request<TraceTarget, TraceFile & Remarks & { files?: Files }>("trace"),
   sweep: request<Document & { spec: string }, Sweep>("sweep"),
+  plots: request<Document & { spec: string }, Plots>("plots"),
   observe: request<
     Document & { run: Schedule; watches: string[] },
     { model: string; observations: Observations }

@@ -21,6 +21,7 @@ const PATH_SETTING = "ananke.server.path";
 const CLIENT_COMMANDS = [
   "ananke.showTrace",
   "ananke.showSweep",
+  "ananke.showPlots",
   "ananke.showExplanation",
   "ananke.chooseModel",
 ];

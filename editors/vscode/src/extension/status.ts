@@ -68,6 +68,7 @@ function tally(specs: Spec[]): string {
     fails: "fail",
     error: "errors",
     value: "values",
+    estimate: "estimates",
   };
   return [...counts]
     .map(([word, count]) => `${count} ${count === 1 ? word : (plurals[word] ?? word)}`)

@@ -8,6 +8,8 @@ import type { Server } from "./server";
 import { isBusy, type SpecStore, toRange } from "./specs";
 
 const SPEC_FILES = "**/*.tas";
+/** The verdicts of specs that ask for something other than yes or no. */
+const ANSWERS = ["value", "estimate", "simulated"];
 
 export class SpecTests implements vscode.Disposable {
   private readonly controller = vscode.tests.createTestController("ananke", "Ananke");
@@ -230,7 +232,8 @@ function reportVerdict(run: vscode.TestRun, item: vscode.TestItem, spec: Spec): 
   const milliseconds = (spec.seconds ?? 0) * 1000;
   // No message: VS Code would print it beside the spec, where the hint already stands.
   if (spec.expected === false) run.failed(item, [], milliseconds);
-  else if (spec.expected === true || spec.verdict === "value") run.passed(item, milliseconds);
+  else if (spec.expected === true || ANSWERS.includes(spec.verdict ?? ""))
+    run.passed(item, milliseconds);
   else if (spec.verdict === "error") run.errored(item, [], milliseconds);
   else run.skipped(item);
 }

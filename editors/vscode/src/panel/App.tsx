@@ -7,6 +7,7 @@ import type { Automaton, Run } from "../common/report";
 import { Empty, Sentence, useSize } from "./controls";
 import { DiagramView } from "./diagram/DiagramView";
 import { send } from "./host";
+import { PlotsView } from "./plots/PlotsView";
 import { type Filter, noFilter, rowsOf, stepFrom } from "./run/rows";
 import { momentAt, movesOfInterest, placesOf } from "./run/run";
 import { type Cursor, Stepper } from "./run/Stepper";
@@ -26,6 +27,7 @@ const tabs: Record<View, string> = {
   diagram: "Diagram",
   simulator: "Simulator",
   sweep: "Sweep",
+  plots: "Plots",
 };
 
 interface Props {
@@ -34,7 +36,7 @@ interface Props {
 }
 
 export function App({ store, dispatch }: Props): VNode {
-  const { view, followed, model, broken, trace, swept } = store;
+  const { view, followed, model, broken, trace, swept, plotted } = store;
   const root = useRef<HTMLDivElement>(null);
   const wide = useSize(root).width >= WIDE;
   const fingerprint = broken === undefined ? model?.fingerprint : undefined;
@@ -91,6 +93,7 @@ export function App({ store, dispatch }: Props): VNode {
       <nav role="tablist">
         {Object.entries(tabs)
           .filter(([name]) => name !== "sweep" || swept || view === name)
+          .filter(([name]) => name !== "plots" || plotted || view === name)
           .map(([name, title]) => (
             <button
               role="tab"
@@ -130,6 +133,12 @@ export function App({ store, dispatch }: Props): VNode {
           ) : (
             waiting(broken ?? simulator.problem)
           ))}
+        {view === "plots" &&
+          (plotted ? (
+            <PlotsView key={plotted.plots.result.name} {...plotted} />
+          ) : (
+            waiting("Verify a statistical query, then click Show plots above it.")
+          ))}
         {view === "sweep" &&
           (swept ? (
             <SweepView key={swept.sweep.name} {...swept} />
@@ -137,7 +146,7 @@ export function App({ store, dispatch }: Props): VNode {
             waiting("Verify a spec that has a `@sweep`, then click Show sweep above it.")
           ))}
         {view === "diagram" && !model && waiting(broken)}
-        {model && (view === "diagram" || (wide && view !== "sweep")) && (
+        {model && (view === "diagram" || (wide && view === followed)) && (
           <DiagramView key="diagram" automata={model.automata} broken={broken} moment={moment}>
             {view === "diagram" && moment && <Stepper {...cursor} />}
           </DiagramView>

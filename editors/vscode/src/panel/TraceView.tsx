@@ -68,7 +68,7 @@ export function TraceView(props: Props): VNode {
         <div class="choosing">
           {file.formula && <code class="formula">{file.formula}</code>}
           {props.choice && !outdated && !isAbstract && file.verdict !== "error" && (
-            <Chooser choice={props.choice} searching={props.searching} />
+            <Chooser choice={props.choice} searching={props.searching} sampled={trace.sampled} />
           )}
         </div>
         {asides.map((text) => (
@@ -169,7 +169,8 @@ export function TraceView(props: Props): VNode {
   );
 }
 
-function Chooser({ choice, searching }: { choice: TraceChoice; searching?: boolean }): VNode {
+function Chooser(props: { choice: TraceChoice; searching?: boolean; sampled?: boolean }): VNode {
+  const { choice, searching, sampled } = props;
   if (searching) return <span class="aside">Searching…</span>;
   const another = typeof choice === "object" ? choice.another : 0;
   const choose = (wanted: TraceChoice) => () =>
@@ -191,7 +192,9 @@ function Chooser({ choice, searching }: { choice: TraceChoice; searching?: boole
         Fastest
       </Button>
       <Button
-        title="A run that avoids a location or a value of the earlier ones"
+        title={
+          sampled ? "A later run" : "A run that avoids a location or a value of the earlier ones"
+        }
         pressed={another > 0}
         onClick={choose({ another: another + 1 })}
       >

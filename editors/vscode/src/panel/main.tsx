@@ -11,6 +11,7 @@ import "./styles/gantt.css";
 import "./styles/simulator.css";
 import "./styles/diagram.css";
 import "./styles/sweep.css";
+import "./styles/plots.css";
 
 function Root(): VNode {
   const [store, dispatch] = useReducer(reduce, emptyStore);

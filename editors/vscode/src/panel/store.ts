@@ -2,6 +2,7 @@
 
 import type { Model, ShownTrace, ToPanel, View } from "../common/messages";
 import type { Sweep } from "../common/report";
+import type { Plots } from "../common/sampled";
 import { type Filter, noFilter } from "./run/rows";
 
 export interface Store {
@@ -16,6 +17,7 @@ export interface Store {
   broken?: string;
   trace?: ShownTrace;
   swept?: { sweep: Sweep; outdated: boolean };
+  plotted?: { plots: Plots; outdated: boolean };
   position: number;
   filter: Filter;
   watches: string[];
@@ -69,6 +71,10 @@ export function reduce(store: Store, action: Action): Store {
       };
     case "sweep":
       return { ...store, swept: { sweep: action.sweep, outdated: false } };
+    case "plots":
+      return { ...store, plotted: { plots: action.plots, outdated: false } };
+    case "plotsOutdated":
+      return { ...store, plotted: store.plotted && { ...store.plotted, outdated: true } };
     case "sweepOutdated":
       return { ...store, swept: store.swept && { ...store.swept, outdated: true } };
     case "watches":

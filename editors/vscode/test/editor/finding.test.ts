@@ -1,6 +1,7 @@
 // Asking for a particular run, and finding things in it.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import path from "node:path";
 import { after, before } from "node:test";
 import type { Browser } from "playwright-core";
@@ -164,4 +165,32 @@ system Lamp;\n\n`;
   await panel.getByRole("heading", { name: "due (SLOW = 3, LIMIT = 7)" }).waitFor();
   await panel.locator(".verdict", { hasText: "≤ 21" }).waitFor();
   await shot("sweep-trace");
+});
+
+step("a simulation is plotted, exported, and opened as a trace", async () => {
+  const { panel } = code;
+  const tank = `double leak;
+process Tank() {
+  clock level = 10;
+  state full { level' == 0; 1 }, leaking { level' == -leak * level };
+  init full;
+  trans full -> leaking { assign leak = 0.1 + random(0.5); };
+}
+system Tank;\n
+spec drains: simulate [<=10; 60] { Tank.level, 10 * leak } : Tank.level < 2;\n`;
+  host.write("tasks.tas", tank);
+  await code.verify("drains", "simulated");
+  await code.clickLens("spec drains", /Show plots/, panel.locator(".figures"));
+  assert.equal(await panel.locator(".figure").count(), 3);
+  await shot("plots");
+  await panel.getByTitle("Trajectories as CSV").click();
+  await code.answer("runs.csv");
+  const saved = (): string => readFileSync(path.join(host.workspace, "runs.csv"), "utf8");
+  await eventually(() =>
+    assert.match(saved(), /^expression,run,time,value\nTank.level,\d+,0,10\n/),
+  );
+  await panel.locator(".figure .run").nth(4).dispatchEvent("click");
+  await panel.getByRole("button", { name: "Another (2)" }).waitFor();
+  await panel.locator("#step-1 .assign", { hasText: /leak = 0\.\d+/ }).click();
+  await shot("sampled-run");
 });

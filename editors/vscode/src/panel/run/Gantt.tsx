@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { GanttRow, Run } from "../../common/report";
 import { Button, useSize } from "../controls";
+import { roundStep } from "../plots/axis";
 import { elapsed } from "./run";
 import type { Cursor } from "./Stepper";
 import { approximate } from "./time";
@@ -26,12 +27,6 @@ function paint(colour: number): string {
 
 function rounded(time: number): string {
   return String(Number(time.toPrecision(9)));
-}
-
-/** 1, 2 or 5 times a power of ten, and at least `least`. */
-function roundStep(least: number): number {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
 }
 
 /** One outline for each colour of each bar, so that a long run is still few elements. */

@@ -8,6 +8,7 @@ import { Plot, scaleOf } from "./Plot";
 import { assignments, channelOf, elapsed, momentAt } from "./run";
 import type { Row } from "./rows";
 import type { Cursor } from "./Stepper";
+import { readable } from "./time";
 
 const ROW = 42;
 const HEADER = 30;
@@ -178,9 +179,9 @@ function Gutter(props: { position: number; time?: Time; delay?: Time; children: 
   return (
     <div class="gutter">
       <span class="number">{position || ""}</span>
-      {delay !== "0" && <span class="delay" title={`Waits ${delay}`}>{`+${delay}`}</span>}
+      {delay !== "0" && <span class="delay" title={`Waits ${delay}`}>{`+${readable(delay)}`}</span>}
       <span class="time" title={time}>
-        {time}
+        {time && readable(time)}
       </span>
       <div class="plots">{props.children}</div>
     </div>
@@ -266,6 +267,6 @@ function longestTexts(run: Run, times: Time[]): { name: number; time: number } {
   return {
     // A lane's name needs less room around it than a pill.
     name: Math.min(Math.max(locations, longest(run.processes) - 2), 20),
-    time: Math.min(Math.max(longest(times) + 1, 4), 14),
+    time: Math.min(Math.max(longest(times.map(readable)) + 1, 4), 14),
   };
 }

@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Observations, Reading } from "../../common/report";
 import { Button, classes, Sentence } from "../controls";
+import { readable } from "./time";
 
 export interface Watching {
   texts: string[];
@@ -13,6 +14,7 @@ export interface Watching {
 }
 
 export function describe(reading: Reading | undefined): string {
+  if (typeof reading === "string") return readable(reading);
   return reading === null ? "undefined" : String(reading ?? "…");
 }
 

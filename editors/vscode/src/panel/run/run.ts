@@ -1,7 +1,7 @@
 // Questions about a run. A position counts the steps taken, so 0 is the initial state.
 
 import type { Automaton, Edge, Move, Place, Run, State, Time, Trace } from "../../common/report";
-import { add } from "./time";
+import { add, readable } from "./time";
 
 /** A point of a run, as the diagram and the text show it. */
 export interface Moment {
@@ -54,9 +54,9 @@ function namesOf(run: Run): Names {
   if (names === undefined) {
     const { compare } = new Intl.Collator("en", { numeric: true });
     const sorted = (values: object): string[] => Object.keys(values).sort(compare);
-    const { variables, clocks } = run.initial;
+    const { variables, doubles, clocks } = run.initial;
     names = {
-      variables: sorted(variables),
+      variables: sorted({ ...variables, ...doubles }),
       clocks: sorted(clocks),
       booleans: new Set(run.booleans),
     };
@@ -65,8 +65,16 @@ function namesOf(run: Run): Names {
   return names;
 }
 
-function valueOf(run: Run, { variables }: State, name: string): string {
-  return String(namesOf(run).booleans.has(name) ? Boolean(variables[name]) : variables[name]);
+function stored(
+  { variables, doubles }: State,
+  name: string,
+): number | boolean | string | undefined {
+  return Object.hasOwn(variables, name) ? variables[name] : doubles?.[name];
+}
+
+function valueOf(run: Run, state: State, name: string): string {
+  const value = stored(state, name);
+  return String(namesOf(run).booleans.has(name) ? Boolean(value) : value);
 }
 
 /** What a clock reads just before the edges that lead to `position`. */
@@ -80,14 +88,14 @@ function waited(run: Run, position: number, clock: string): Time {
 export function assignments(run: Run, position: number): string[] {
   const [before, now] = [momentAt(run, position - 1).state, momentAt(run, position).state];
   return namesOf(run)
-    .variables.filter((name) => before.variables[name] !== now.variables[name])
+    .variables.filter((name) => stored(before, name) !== stored(now, name))
     .map((name) => `${name} = ${valueOf(run, now, name)}`);
 }
 
 /** Whether the edges before `position` changed a variable or a clock. */
 export function changes(run: Run, position: number, path: string): boolean {
   const [before, now] = [momentAt(run, position - 1).state, momentAt(run, position).state];
-  if (!Object.hasOwn(now.clocks, path)) return before.variables[path] !== now.variables[path];
+  if (!Object.hasOwn(now.clocks, path)) return stored(before, path) !== stored(now, path);
   return waited(run, position, path) !== now.clocks[path];
 }
 
@@ -130,7 +138,11 @@ export function groupsAt(run: Run, position: number): Group[] {
   for (const path of variables) {
     record(path, valueOf(run, state, path), valueOf(run, before, path), false);
   }
-  for (const path of clocks)
-    record(path, state.clocks[path] ?? "0", waited(run, position, path), true);
+  for (const path of clocks) {
+    const [value, expected] = [state.clocks[path] ?? "0", waited(run, position, path)];
+    // At what rate a clock of a sampled run has run is not known here.
+    const earlier = run.sampled && expected !== value ? (before.clocks[path] ?? "0") : expected;
+    record(path, readable(value), readable(earlier), true);
+  }
   return globals.readings.length > 0 ? [globals, ...groups.values()] : [...groups.values()];
 }

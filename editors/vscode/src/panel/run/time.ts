@@ -25,6 +25,14 @@ export function readTime(text: string): Time | undefined {
   return add("0", `${whole}${decimals}/${denominator ?? 10n ** BigInt(decimals.length)}`);
 }
 
+/** The billionths of a sampled run read best as a decimal. Other fractions stay exact. */
+export function readable(time: Time): string {
+  const [, denominator] = parse(time);
+  if (denominator < 1000n || 1_000_000_000n % denominator !== 0n) return time;
+  const value = approximate(time);
+  return String(Number(value.toFixed(4)) || Number(value.toPrecision(2)));
+}
+
 /** For drawing. */
 export function approximate(time: Time): number {
   const [numerator, denominator] = parse(time);

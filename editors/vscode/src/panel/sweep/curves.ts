@@ -1,5 +1,6 @@
 // The values of a sweep as lines over the constant that goes across.
 
+import { roundStep } from "../plots/axis";
 import type { Cell, Slice } from "./slice";
 
 export interface Line {
@@ -31,8 +32,7 @@ export function linesOf({ down, rows }: Slice): Line[] {
 export function ticksFor(numbers: number[]): number[] {
   const [least, most] = [Math.min(...numbers), Math.max(...numbers)];
   const rough = (most - least || Math.abs(most) || 1) / 5;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const round = power * ([1, 2, 5].find((it) => it * power >= rough) ?? 10);
+  const round = roundStep(rough);
   const step = numbers.every(Number.isInteger) ? Math.max(round, 1) : round;
   const first = Math.floor(least / step);
   const length = Math.max(Math.ceil(most / step) - first, 1) + 1;
