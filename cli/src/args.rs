@@ -38,7 +38,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check the specs of models
     #[command(after_help = EXIT_STATUS)]
-    Verify(Verify),
+    Verify(Box<Verify>),
     /// Check the certificates that `verify --certificates` wrote, without the engine
     #[command(after_help = CERTIFY_EXIT_STATUS)]
     Certify(Certify),
@@ -267,6 +267,9 @@ pub struct Technique {
     /// Forget part of the processes that the spec does not name; may answer `maybe`
     #[arg(long, value_parser = one_of(ABSTRACTIONS))]
     pub abstraction: Option<Abstraction>,
+    /// Processes or templates that an abstraction keeps, as in `Bus,Sender(1)`; may be repeated
+    #[arg(long, value_name = "PROCESSES", value_parser = processes)]
+    players: Vec<Names>,
     /// Count Zeno runs too, which is cheaper; may answer `maybe`
     #[arg(long)]
     pub tolerate_zeno: bool,
@@ -279,6 +282,26 @@ pub struct Technique {
     /// Switch a reduction off, or all of them; may be repeated
     #[arg(long, value_name = "REDUCTION", value_delimiter = ',', value_parser = one_of(reductions()))]
     pub without: Vec<&'static [Reduction]>,
+}
+
+/// Under this name, clap takes it for the value of one occurrence.
+type Names = Vec<String>;
+
+impl Technique {
+    pub fn players(&self) -> Vec<String> {
+        self.players.concat()
+    }
+}
+
+/// A comma between parentheses belongs to a name, as in `Link(1, 2)`.
+fn processes(list: &str) -> Result<Vec<String>, &'static str> {
+    let mut depth = 0;
+    let is_between = |it: char| {
+        depth += i32::from(it == '(') - i32::from(it == ')');
+        it == ',' && depth == 0
+    };
+    let names = Vec::from_iter(list.split(is_between).map(|it| it.trim().to_owned()));
+    if names.iter().any(String::is_empty) { Err("a name is missing") } else { Ok(names) }
 }
 
 #[derive(Args)]
@@ -421,17 +444,18 @@ fn formats(count: usize) -> impl TypedValueParser<Value = Format> {
 impl Command {
     pub fn denies_warnings(&self) -> bool {
         match self {
-            Command::Verify(Verify { warnings, .. })
-            | Command::Check(Check { warnings, .. })
-            | Command::Health(Health { warnings, .. }) => warnings.deny,
+            Command::Verify(verify) => verify.warnings.deny,
+            Command::Check(Check { warnings, .. }) | Command::Health(Health { warnings, .. }) => {
+                warnings.deny
+            }
             _ => false,
         }
     }
 
     pub fn format(&self) -> Format {
         match self {
-            Command::Verify(Verify { format, .. })
-            | Command::Certify(Certify { format, .. })
+            Command::Verify(verify) => verify.format,
+            Command::Certify(Certify { format, .. })
             | Command::Check(Check { format, .. })
             | Command::Health(Health { format, .. })
             | Command::Simulate(Simulate { format, .. }) => *format,

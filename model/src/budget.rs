@@ -79,6 +79,8 @@ struct Shared {
     work: AtomicU64,
     most_work: Option<u64>,
     side_task: Option<Arc<dyn SideTask>>,
+    /// Whether its work gives no turns to the side tasks of its wholes.
+    is_aside: bool,
     ignores_memory: bool,
     is_alone: AtomicBool,
     is_overtaken: AtomicBool,
@@ -128,6 +130,12 @@ impl Budget {
     /// the task says so. Work, unlike time, is the same in every run, and so are the turns.
     pub fn part_beside(&self, task: Arc<dyn SideTask>) -> Budget {
         self.part_with(Shared { side_task: Some(task), ..Shared::default() })
+    }
+
+    /// Likewise, for work on a thread of its own. It gives no turns to any other task, which might
+    /// wait for something that the thread of the whole is holding.
+    pub fn part_aside(&self, task: Arc<dyn SideTask>) -> Budget {
+        self.part_with(Shared { side_task: Some(task), is_aside: true, ..Shared::default() })
     }
 
     /// A part for work that needs little memory, after other work has run out of it.
@@ -259,6 +267,9 @@ impl Budget {
             {
                 shared.is_overtaken.store(true, Relaxed);
             }
+            if shared.is_aside {
+                break;
+            }
         }
         LEFT.set(CREDIT);
         GRANTED.set(CREDIT);
@@ -282,7 +293,8 @@ impl Budget {
     }
 
     pub fn report_search(&self, states: usize, depth: usize) {
-        for shared in self.chain() {
+        // A display that jumped between two searches would tell nothing of either.
+        for shared in self.chain().take_while(|it| !it.is_aside) {
             shared.states.store(states as u64, Relaxed);
             shared.depth.store(depth as u64, Relaxed);
         }

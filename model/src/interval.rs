@@ -162,7 +162,7 @@ impl Interval {
         self.is_harmless && min <= self.min && self.max <= max
     }
 
-    fn hull(self, other: Interval) -> Interval {
+    pub fn hull(self, other: Interval) -> Interval {
         let (min, max) = (self.min.min(other.min), self.max.max(other.max));
         Interval { min, max, ..self }.harmless_if(other.is_harmless)
     }

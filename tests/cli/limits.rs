@@ -186,5 +186,5 @@ fn bounds_on_the_differences_of_many_clocks_are_refused_before_they_are_all_list
          system P;
          spec s: A[] i >= 0;",
     );
-    assert_eq!(sandbox.verify("m.tas").verdicts(), ["unsupported"]);
+    assert_eq!(sandbox.verify("m.tas --abstraction none").verdicts(), ["unsupported"]);
 }

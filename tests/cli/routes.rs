@@ -17,17 +17,21 @@ fn route(spec: &str, flags: &str) -> String {
 
 #[test]
 fn one_run_settles_reachability_and_fixpoints_the_rest() {
-    assert_eq!(route("A[] (P.a || P.b)", ""), "search, local time");
+    assert_eq!(route("A[] (P.a || P.b)", ""), "search, local time, game abstraction");
+    assert_eq!(route("A[] (P.a || P.b)", "--abstraction none"), "search, local time");
     assert_eq!(route("A[] !deadlock", ""), "search");
     assert_eq!(route("E<> (P.a && E[P.a U P.b])", ""), "search");
-    assert_eq!(route("P.a --> P.b", ""), "lookahead, partial fixpoints, fixpoints");
-    assert_eq!(route("A[] E<> P.b", ""), "lookahead, fixpoints");
-    assert_eq!(route("A<> P.b", "--without lookahead"), "fixpoints");
+    assert_eq!(
+        route("P.a --> P.b", ""),
+        "lookahead, partial fixpoints, hulls, fixpoints, game abstraction"
+    );
+    assert_eq!(route("A[] E<> P.b", ""), "lookahead, hulls, fixpoints");
+    assert_eq!(route("A<> P.b", "--without lookahead,hulls"), "fixpoints");
 }
 
 #[test]
 fn approximations_come_first_and_only_where_they_are_sound() {
-    let route = |spec, flags: &str| route(spec, &format!("--without lookahead {flags}"));
+    let route = |spec, flags: &str| route(spec, &format!("--without lookahead,hulls {flags}"));
     assert_eq!(
         route("A<> P.b", "--abstraction auto"),
         "game abstraction, game-discrete abstraction, fixpoints"

@@ -98,6 +98,51 @@ fn an_abstraction_skips_forty_opponents() {
 }
 
 #[test]
+fn a_check_that_drags_on_is_abstracted_unasked() {
+    let sandbox = Sandbox::with(include_str!("../../benches/opponents.tas"));
+    let result = sandbox.verify("m.tas --timeout 60").first();
+    assert_eq!(result["verdict"], "holds");
+    assert_eq!(result["statistics"]["players"], json!(["Player"]));
+    assert_eq!(sandbox.verify("m.tas --abstraction none --timeout 0.5").verdicts(), ["unknown"]);
+}
+
+#[test]
+fn players_can_be_given_on_the_command_line() {
+    let sandbox = Sandbox::with(
+        "bool lost;
+         process Player() { state s; init s; }
+         process Link(const int[0, 1] from, const int[0, 0] to) {
+           state s, nowhere; init s; trans nowhere -> s { assign lost = true; }; }
+         process Idler() { state s; init s; }
+         system Player, Link, Idler;
+         spec s: A[] Player.s && !lost;",
+    );
+    let verify = |players| sandbox.verify(&format!("m.tas --abstraction game --players {players}"));
+    assert_eq!(verify("'Link(0, 0)'").verdicts(), ["maybe"]);
+    for players in ["Link", "'Link(0,0), Link(1, 0)'", "'Link(0,0)' --players 'Link(1,0)'"] {
+        let result = verify(players).first();
+        assert_eq!(result["verdict"], "holds");
+        assert_eq!(result["statistics"]["players"].as_array().unwrap().len(), 3);
+    }
+    let screen = sandbox.run("verify m.tas --players Lnk").screen();
+    assert!(screen.contains("`Lnk`") && !screen.contains("holds"), "{screen}");
+}
+
+#[test]
+fn what_is_said_of_each_twin_is_checked_of_one() {
+    let verify = |flags| {
+        let spec = "A[] forall (i : id_t) E<> P(i).critical";
+        Sandbox::new()
+            .verify(&format!("examples/fischer.tas --const N=4 --formula '{spec}' {flags}"))
+    };
+    for (flags, twins) in [("", 3), ("--without one-twin", 0)] {
+        let result = verify(flags).first();
+        assert_eq!(result["verdict"], "holds");
+        assert_eq!(result["statistics"]["symmetric_processes"], twins);
+    }
+}
+
+#[test]
 fn an_unsafe_abstraction_is_warned_of_and_not_used() {
     let run =
         Sandbox::new().verify("examples/csmacd.tas --spec can_always_rest --abstraction game");

@@ -21,6 +21,11 @@ use crate::tctl::Tctl;
 /// among them all. A larger cell keeps its sources in view.
 const MOST_CHOICES: i64 = 64;
 
+fn nameless(invariant: Condition) -> Location {
+    let (name, rates, urgency) = Default::default();
+    Location { name, invariant, rates, urgency, origin: Origin(0) }
+}
+
 #[derive(Clone)]
 pub(crate) struct Players<'a> {
     network: &'a Network,
@@ -88,13 +93,17 @@ impl<'a> Players<'a> {
         ProcessId::below(self.is_player.len()).filter(|&process| !self.is_player[process]).collect()
     }
 
+    /// How many are in view.
+    pub fn clocks(&self) -> usize {
+        self.clocks.iter().filter(|&&is_kept| is_kept).count()
+    }
+
     pub fn has_opponents(&self) -> bool {
         self.is_player.contains(&false)
     }
 
-    /// With more players, but not all: those that synchronise with one, or else those that write
-    /// what one uses.
-    pub fn with_neighbours(&self) -> Option<Self> {
+    /// The opponents that synchronise with a player, and then those that write what one uses.
+    pub fn neighbours(&self) -> Vec<ProcessId> {
         let network = self.network;
         let channels = |process: ProcessId| {
             let edges = network.processes[process].edges.iter();
@@ -112,13 +121,8 @@ impl<'a> Players<'a> {
         let writes = |&opponent: &ProcessId| {
             self.summaries.edges[opponent].iter().any(|effects| self.is_written_by(effects))
         };
-        let mut neighbours: Vec<ProcessId> = self.opponents().into_iter().filter(talks).collect();
-        if neighbours.is_empty() {
-            neighbours.extend(self.opponents().into_iter().filter(writes));
-        }
-        let mut more = self.clone();
-        neighbours.iter().for_each(|&neighbour| more.add(neighbour));
-        (!neighbours.is_empty() && more.has_opponents()).then_some(more)
+        let opponents = || self.opponents().into_iter();
+        opponents().filter(talks).chain(opponents().filter(writes)).collect()
     }
 
     /// Without the opponents' clocks, locations and cells.
@@ -126,6 +130,29 @@ impl<'a> Players<'a> {
         let mut view = self.clone();
         view.keep_sources_in_view();
         view.with_opponents(Self::flatten)
+    }
+
+    /// The game with one more player, in which the others keep to the edges that a run has `taken`.
+    /// It lacks runs of the network, so it proves nothing.
+    pub fn game_along(&self, taken: &BTreeSet<EdgeId>, newcomer: ProcessId) -> Network {
+        let mut view = self.with(newcomer);
+        view.keep_sources_in_view();
+        let mut network = view.with_opponents(Self::flatten);
+        for (id, process) in ProcessId::zip(&mut network.processes).filter(|it| it.0 != newcomer) {
+            let is_taken = |edge| taken.contains(&EdgeId { process: id, edge });
+            if self.is_player[id] {
+                // An edge that leads nowhere still stops time, and still has to join a broadcast.
+                let others = process.edges.iter_mut().enumerate().filter(|it| !is_taken(it.0));
+                others.for_each(|(_, edge)| edge.target = LocationId(process.locations.len()));
+                process.locations.push(nameless(Condition::FALSE));
+            } else {
+                // The newcomer may need partners that the run did not.
+                let loops = view.loops(&self.network.processes[id]).into_iter();
+                let kept = loops.filter(|(number, it)| is_taken(*number) || it.updates.is_empty());
+                process.edges = kept.map(|(_, edge)| edge).collect();
+            }
+        }
+        network
     }
 
     /// Gives a run of [`Players::game`] the network's edges, and says what it knows nothing of.
@@ -226,11 +253,8 @@ impl<'a> Players<'a> {
     /// Leaves one location, from which anything that the process ever does to the players can happen.
     fn flatten(&self, process: &mut Process) {
         let edges = self.loops(process).into_iter().map(|(_, edge)| edge).collect();
-        let (invariant, urgency) = (Condition::TRUE, Urgency::Normal);
-        let (name, rates) = Default::default();
-        let anywhere = Location { name, invariant, rates, urgency, origin: Origin(0) };
         (process.locations, process.initial, process.edges) =
-            (vec![anywhere], vec![LocationId(0)], edges);
+            (vec![nameless(Condition::TRUE)], vec![LocationId(0)], edges);
     }
 
     /// The edges of that location, each with the number of the edge that it comes from.

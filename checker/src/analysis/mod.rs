@@ -9,6 +9,7 @@ mod locations;
 mod seen;
 mod slice;
 pub(crate) mod symmetry;
+mod validity;
 mod zeno;
 
 pub(crate) use clock_bounds::{ActiveClocks, BoundsRequest, ClockBounds, Diagonal};
@@ -19,4 +20,5 @@ pub(crate) use effects::*;
 pub(crate) use locations::*;
 pub(crate) use seen::SeenValues;
 use slice::Dependencies;
+pub(crate) use validity::valid_processes;
 pub(crate) use zeno::spinning_edges;

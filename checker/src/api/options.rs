@@ -11,6 +11,8 @@ pub struct Options {
     pub runs: Runs,
     /// Ignored outside TCTL∀.
     pub abstraction: Abstraction,
+    /// Whether [`Abstraction::Unasked`] has the first turn, so that small models can test it.
+    pub abstracts_first: bool,
     /// The processes that an abstraction keeps whole. Those whose locations the formula names
     /// are always kept.
     pub players: Vec<ProcessId>,
@@ -48,7 +50,8 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             runs: Runs::Divergent,
-            abstraction: Abstraction::None,
+            abstraction: Abstraction::Unasked,
+            abstracts_first: false,
             players: Vec::new(),
             tolerate_zeno: false,
             early_decision: true,
@@ -93,6 +96,14 @@ pub enum Abstraction {
     GameMagnitude,
     /// Less and less, until the answer is definite.
     Auto,
+    /// Likewise, but only once the exact check drags on, and nothing that may be invalid.
+    Unasked,
+}
+
+impl Abstraction {
+    pub fn is_asked(self) -> bool {
+        !matches!(self, Abstraction::None | Abstraction::Unasked)
+    }
 }
 
 /// How much time one round of the divergence fixpoint must let pass.
@@ -136,6 +147,14 @@ pub enum Reduction {
     SweepLine,
     /// Measures `sup`, `inf` and the longest wait in one search, instead of trying bounds.
     OnePass,
+    /// Rules a deadlock out without subtracting zones, where a move is plainly possible.
+    PlainMoves,
+    /// Checks of one interchangeable process what a formula says of each.
+    OneTwin,
+    /// Finds the states for the fixpoints with one zone for each, where a search needs many.
+    Hulls,
+    /// Skips the rounds in which a greatest fixpoint only counts a clock down.
+    Countdowns,
 }
 
 /// A set of reductions.

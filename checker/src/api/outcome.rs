@@ -187,7 +187,7 @@ pub struct Statistics {
     pub technique: Technique,
     /// The methods that were to be tried, in order.
     pub route: Vec<Method>,
-    /// The abstraction of the step that decided, never `Auto`, and its players.
+    /// The abstraction of the step that decided, one of the three games, and its players.
     pub abstraction: Option<(Abstraction, Vec<ProcessId>)>,
     /// How many abstractions were tried in vain before it.
     pub refinements: usize,
@@ -254,6 +254,8 @@ pub enum Method {
     LocalTime,
     /// The fixpoints on the states found so far, now and then while they are explored.
     PartialFixpoints,
+    /// A search with one zone for each state, which finds a superset of the reachable ones.
+    Hulls,
     /// The fixpoints on all the reachable states.
     Fixpoints,
     /// The search forgets the states that the progress measures have left behind.

@@ -223,6 +223,17 @@ impl<B: Bound> Zone<B> {
         kernels::raise_to(&mut self.lanes, &other.lanes);
     }
 
+    /// Likewise, for a zone that takes the place of `old` after so many `growths`. From `exact` of
+    /// them on, the bounds that move are dropped, and from `most` on all are.
+    pub fn widen_from(&mut self, old: &Self, growths: u8, [exact, most]: [u8; 2]) {
+        self.extend_to(old);
+        if growths >= most {
+            *self = Zone::universe(self.dim);
+        } else if growths >= exact {
+            self.loosen(|left, right, it| if it > old.get(left, right) { B::INFINITY } else { it });
+        }
+    }
+
     /// Adds every valuation that a delay leads to.
     pub fn up(&mut self) {
         for slot in 1..self.dim {

@@ -3,12 +3,16 @@
 
 use std::sync::OnceLock;
 
+use super::countdown::Pared;
 use super::{Part, Sets, Solver, Zones};
 use crate::api::{Progress, Reduction};
 use crate::dbm::{Bound, Constraint, Federation, Zone, encode};
 use crate::support::strongly_connected;
 use crate::tctl::RunKind;
 use crate::zone_graph::{Interrupt, PathConstraint, Result, Transition};
+
+/// From this round on, each that is a power of two looks for a countdown.
+const FIRST_LOOK: u32 = 4;
 
 pub(super) struct Component<'a, B> {
     pub solver: &'a Solver<'a, B>,
@@ -34,7 +38,7 @@ impl<B: Bound> Component<'_, B> {
         if runs == RunKind::Divergent && may_be_zeno {
             self.gfp_edgf()
         } else {
-            self.gfp_zeno_edgf()
+            self.gfp_zeno_edgf(!may_be_zeno && solver.cx.options.uses(Reduction::Countdowns))
         }
     }
 
@@ -76,12 +80,15 @@ impl<B: Bound> Component<'_, B> {
     }
 
     /// Pares away the valuations with no exit and no move to the rest, until none is left to pare.
-    fn gfp_zeno_edgf(&self) -> Result<Sets<B>> {
+    fn gfp_zeno_edgf(&self, skips_countdowns: bool) -> Result<Sets<B>> {
         let Component { solver, part, .. } = *self;
         let mut sets = self.everything();
         let mut due: Vec<usize> = (0..sets.len()).collect();
         let (mut is_due, demand) = (vec![false; sets.len()], OnceLock::new());
-        while !due.is_empty() {
+        for round in 1_u32.. {
+            if due.is_empty() {
+                break;
+            }
             let pared = solver.map(due, |position| {
                 let (node, path, old) =
                     (part.nodes[position], part.paths[position], &sets[position]);
@@ -95,7 +102,18 @@ impl<B: Bound> Component<'_, B> {
                 }
                 self.smaller(old, new).map(|new| (position, new))
             });
-            let Some(changed) = self.end_round(&mut sets, pared, &demand)? else { break };
+            let looks = skips_countdowns && round >= FIRST_LOOK && round.is_power_of_two();
+            let clock = looks.then(|| solver.counted_down(part, &sets, &pared)).flatten();
+            let Some(mut changed) = self.end_round(&mut sets, pared, &demand)? else { break };
+            if let Some(clock) = clock {
+                let kept = solver.able_to_leave(part, (&sets, &self.exits), clock)?;
+                let pared = solver.map(kept, |(position, kept)| {
+                    self.smaller(&sets[position], kept).map(|new| (position, new))
+                });
+                solver.cx.note_fired(Reduction::Countdowns, pared.iter().any(Option::is_some));
+                let Some(more) = self.end_round(&mut sets, pared, &demand)? else { break };
+                changed.extend(more);
+            }
             due = part.predecessors(solver.graph, &changed, &mut is_due);
         }
         Ok(sets)
@@ -180,7 +198,7 @@ impl<B: Bound> Component<'_, B> {
     fn end_round(
         &self,
         sets: &mut Sets<B>,
-        pared: Vec<Option<(usize, Federation<B>)>>,
+        pared: Pared<B>,
         demand: &OnceLock<Demand<B>>,
     ) -> Result<Option<Vec<usize>>> {
         let cx = self.solver.cx;

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::{Component, Level, Levels, Part, Sets, Solver, Zones};
 use crate::dbm::{Bound, Federation};
+use crate::model::Budget;
 use crate::tctl::RunKind;
 use crate::zone_graph::{PathConstraint, Result};
 
@@ -21,7 +22,8 @@ impl<B: Bound> Solver<'_, B> {
         runs: RunKind,
         context: &Zones<B>,
     ) -> Result<Sets<B>> {
-        let paths = self.paths(allowed);
+        let is_early = self.cx.options.early_decision;
+        let paths = self.paths(if is_early { self.entered(allowed, context) } else { allowed });
         let Levels { nodes, positions, levels } = self.levels(&paths);
         let mut sets = self.ends(&paths, scope, runs)?;
         for Level { passing, cyclic } in levels {
@@ -51,6 +53,21 @@ impl<B: Bound> Solver<'_, B> {
         }
         self.cx.workers.discard(paths, sets.len());
         Ok(sets)
+    }
+
+    /// `allowed` without the nodes that no run from `context` gets to inside it. A scope cannot know
+    /// where a temporal operand is false, and the cycles beyond would be solved in vain.
+    fn entered(&self, mut allowed: Sets<B>, context: &Zones<B>) -> Sets<B> {
+        let mut entered = vec![Federation::default(); allowed.len()];
+        let mut open = Vec::from_iter((0..allowed.len()).filter(|&node| context[node].is_some()));
+        while let Some(node) = open.pop() {
+            if !allowed[node].is_empty() {
+                Budget::spend(16);
+                entered[node] = std::mem::take(&mut allowed[node]);
+                open.extend(self.graph.targets(node));
+            }
+        }
+        entered
     }
 
     /// By node: from where a run can end without another move.

@@ -6,6 +6,7 @@
 //! the nodes cannot change an answer.
 
 mod closure;
+mod countdown;
 mod cycles;
 mod eval;
 mod fairness;

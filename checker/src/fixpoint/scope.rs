@@ -82,15 +82,7 @@ impl<'a, B: Bound> Solver<'a, B> {
             if old.includes(&entry) {
                 return None;
             }
-            entry.extend_to(old);
-            if growths >= MOST_GROWTHS {
-                entry = Zone::universe(entry.dim());
-            } else if growths >= EXACT_GROWTHS {
-                let has_moved = |left, right, bound| bound > old.get(left, right);
-                entry.loosen(
-                    |left, right, it| if has_moved(left, right, it) { B::INFINITY } else { it },
-                );
-            }
+            entry.widen_from(old, growths, [EXACT_GROWTHS, MOST_GROWTHS]);
         }
         if entry.exceeds(self.graph.bounds.largest) {
             entry.forget_beyond(self.graph.bounds.largest);

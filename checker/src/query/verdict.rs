@@ -10,7 +10,7 @@ use crate::api::{
 use crate::model::concrete::Trace;
 use crate::model::{Budget, Condition, Formula, Limit, Origin};
 use crate::strategy::{
-    Decision, Found, Goal, Raced, Route, Starts, abstract_run, decide, race, satisfy,
+    Decision, Found, Goal, Raced, Route, Starts, abstract_run, decide, of_one_twin, race, satisfy,
     searches_at_random,
 };
 use crate::tctl::{Reading, RunKind, Tctl, Undefined, is_total, normalise};
@@ -83,19 +83,24 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
     }
     let tracer = Tracer { cx, universal: universal_operators(written) };
     let has_free_clock = !cx.program.effects(&network.initially).clocks.reads.is_empty();
-    for (reading, formula) in readings {
+    for (reading, mut formula) in readings {
+        // The verdict that rests on what was left out by symmetry, too.
+        let mut is_partial_if = None;
         let decided = initial_states::<i64>(&cx.program).and_then(|initial| {
             let starts = match initial.len() {
                 0 => return Ok(None),
                 1 if !has_free_clock => Starts::One,
                 _ => Starts::Many,
             };
+            if let Some(shorter) = of_one_twin(cx, &formula, starts) {
+                (formula, is_partial_if) = (shorter.formula, Some(shorter.is_all));
+            }
             let (route, why_exact) =
                 Route::new(cx, formula.clone(), starts, checker.reusable(options));
             outcome.notes = Vec::from_iter(why_exact.map(Note::CheckedExactly));
             let decision = decide(cx, &route);
             outcome.statistics =
-                Statistics { route: route.methods(), ..cx.record(|it| it.clone()) };
+                Statistics { route: route.methods(options), ..cx.record(|it| it.clone()) };
             if options.trace && matches!(decision, Ok(None)) {
                 match cx.budget.enforce(|| abstract_run(&tracer, &route)) {
                     Err(Interrupt::Limit(limit)) => outcome.notes.push(Note::TraceOmitted(limit)),
@@ -121,12 +126,14 @@ fn judge(checker: &Checker, cx: &Context, written: &Formula, outcome: &mut Outco
             Ok(Some((Some(decision), starts))) => {
                 outcome.verdict = if decision.holds { Verdict::Holds } else { Verdict::Fails };
                 let claim = if decision.holds { formula } else { formula.negated() };
+                let is_partial = is_partial_if == Some(decision.holds);
                 add_trace(cx, outcome, || trace_of(checker, &tracer, &claim, decision, starts))?;
                 if let Some(trace) = &mut outcome.trace
                     && options.trace_choice != TraceChoice::Any
                 {
                     outcome.notes.extend(choose(checker, &tracer, claim, trace));
                 }
+                outcome.trace.iter_mut().for_each(|trace| trace.partial |= is_partial);
             }
             Err(interrupt) => end_with(interrupt, options, (&tracer, &formula), outcome)?,
         }

@@ -31,6 +31,8 @@ pub(crate) struct Quotient {
     relevant: Vec<bool>,
     pub(super) classes: ValueClasses,
     pub packing: Packing,
+    /// Whether its zone graphs use [`Reduction::PlainMoves`].
+    pub tries_plain_moves: bool,
 }
 
 impl Quotient {
@@ -71,7 +73,9 @@ impl Quotient {
         let never_read = dead.iter().filter(|it| it.readers.is_empty());
         never_read.for_each(|it| varies[memory.address(it.cell)] = false);
         let packing = Packing::new(program, &varies);
-        Quotient { program: Arc::clone(program), symmetry, dead, relevant, classes, packing }
+        let (program, tries_plain_moves) =
+            (Arc::clone(program), options.uses(Reduction::PlainMoves));
+        Quotient { program, symmetry, dead, relevant, classes, packing, tries_plain_moves }
     }
 
     /// Whether nothing that `formula` can tell apart has been merged.

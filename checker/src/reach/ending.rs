@@ -24,6 +24,8 @@ pub(crate) enum Ending {
     /// Of an observer that only explores: with all the discrete states, and by process and edge
     /// whether it was ever taken.
     Exhausted(Explored, Vec<Vec<bool>>),
+    /// Likewise with all the discrete states, and perhaps some that no run reaches.
+    Enclosed(Explored),
     /// Nothing was accepted.
     Rejected,
     /// With states on which the formula is known to be true.

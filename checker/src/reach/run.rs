@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{
-    BatchExecutor, Conclusion, Ending, Event, Found, Groups, NodeId, Observer, PassedList, Search,
-    Setting, Successors, SweepLine, Trails, WaitingList, conclude,
+    BatchExecutor, Conclusion, Ending, Event, Found, Groups, HullSearch, NodeId, Observer,
+    PassedList, Search, Setting, Successors, SweepLine, Trails, WaitingList, conclude,
 };
 use crate::api::{Method, Reduction, Technique};
 use crate::dbm::{Bound, PackedZone};
@@ -21,6 +21,11 @@ use crate::zone_graph::{Cache, Result};
 const LOOKS: [usize; 4] = [2_000, 16_000, 128_000, 8_000_000];
 /// Beyond this many states, committed ones are listed only if later checks are expected.
 const MOST_LISTED: usize = 500_000;
+
+/// A search on hulls expands so many zones for each of this one's, which cost more.
+const HULLS_PER_ZONE: usize = 2;
+/// The fixpoints pay for every spurious state, so it may have only so many for each true one.
+const HULLS_PER_STATE: usize = 4;
 
 /// Nodes, each with the number of its zone, and the zones.
 type Expanded = (Vec<(NodeId, u32)>, IndexSet<Box<PackedZone>, FxBuildHasher>);
@@ -64,7 +69,11 @@ impl<'a, B: Bound> Run<'a, B> {
     }
 
     pub fn explore(&mut self) -> Result<Conclusion> {
-        let Search { cx, observer, look, .. } = self.setting.search;
+        let Search { cx, observer, look, methods, .. } = self.setting.search;
+        let tries_hulls = methods.contains(&Method::Hulls)
+            && !observer.can_accept
+            && cx.program.network.blurred.is_empty();
+        let mut hulls = None;
         let mut event = if self.is_intact { None } else { self.start()? };
         let mut may_try_local_time = true;
         let (mut looks, mut restart_at) = (LOOKS.into_iter().peekable(), usize::MAX);
@@ -95,6 +104,17 @@ impl<'a, B: Bound> Run<'a, B> {
                 && let Some(conclusion) = self.try_local_time()?
             {
                 return Ok(conclusion);
+            }
+            if tries_hulls
+                && self.passed.zones() >= 2 * self.passed.states()
+                && let Some(states) =
+                    hulls.get_or_insert_with(|| HullSearch::new(self.setting)).advance(
+                        HULLS_PER_ZONE * self.waiting.expanded,
+                        HULLS_PER_STATE * self.passed.states(),
+                    )
+            {
+                cx.note_fired(Reduction::Hulls, true);
+                return Ok(Ok(Some(Ending::Enclosed(self.closed(states)))));
             }
             if let Some(look) = look
                 && restart_at == usize::MAX
@@ -274,15 +294,21 @@ impl<'a, B: Bound> Run<'a, B> {
     }
 
     pub fn exhausted(&self) -> Ending {
-        let Observer { can_accept: false, phases, tests, .. } = self.setting.search.observer else {
+        if self.setting.search.observer.can_accept {
             return Ending::Rejected;
-        };
+        }
         let mut taken = self.executor.successors[0].closure.taken.clone();
         for other in &self.executor.successors[1..] {
             let pairs = taken.iter_mut().flatten().zip(other.closure.taken.iter().flatten());
             pairs.for_each(|(any, own)| *any |= own);
         }
+        Ending::Exhausted(self.closed(self.explored()), taken)
+    }
+
+    /// Says of the states that they hold every run that the observer follows.
+    fn closed(&self, states: Explored) -> Explored {
+        let Observer { phases, tests, .. } = self.setting.search.observer;
         let stay = phases[0].stay.map_or(Condition::TRUE, |test| tests[test].condition.clone());
-        Ending::Exhausted(Explored { closed_within: Some(stay.into()), ..self.explored() }, taken)
+        Explored { closed_within: Some(stay.into()), ..states }
     }
 }

@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Snapshot;
-use crate::model::CellId;
+use crate::model::{CellId, Condition};
+use crate::quotient::Explored;
 use crate::tctl::Tctl;
 use crate::zone_graph::Cache;
 
@@ -16,6 +17,8 @@ const MOST_PAUSED: usize = 2;
 pub(crate) struct Snapshots {
     /// The latest first.
     kept: Mutex<Vec<Arc<Snapshot>>>,
+    /// The latest superset of all the reachable states.
+    enclosure: Mutex<Option<Explored>>,
     /// Whether it is known that more checks will come.
     pub are_awaited: AtomicBool,
 }
@@ -23,6 +26,7 @@ pub(crate) struct Snapshots {
 impl Cache for Snapshots {
     fn forget(&self) {
         self.kept().clear();
+        *self.enclosure() = None;
     }
 
     fn is_awaited(&self) -> bool {
@@ -33,6 +37,24 @@ impl Cache for Snapshots {
 impl Snapshots {
     fn kept(&self) -> MutexGuard<'_, Vec<Arc<Snapshot>>> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn enclosure(&self) -> MutexGuard<'_, Option<Explored>> {
+        self.enclosure.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Unless they hold only some runs.
+    pub fn keep_enclosure(&self, states: &Explored) {
+        if states.closed_within.as_deref() == Some(&Condition::TRUE) {
+            *self.enclosure() = Some(states.clone());
+        }
+    }
+
+    /// States that no run leaves, on which the fixpoints can solve `formula`.
+    pub fn graph_for(&self, formula: &Tctl) -> Option<Explored> {
+        let exact = self.suiting(formula, true).into_iter().find(|it| it.is_exhaustive());
+        let enclosure = self.enclosure().clone();
+        exact.map(|it| it.explored()).or(enclosure.filter(|it| it.quotient.suits(formula, true)))
     }
 
     /// If there are then too many of its kind, the one that took least work to find goes.

@@ -57,7 +57,7 @@ pub(crate) struct Raced<R> {
 
 /// Whether the randomized search takes part in a check.
 pub(crate) fn searches_at_random(options: &Options, clocks: usize) -> bool {
-    let is_exact = matches!(options.abstraction, Abstraction::None | Abstraction::Auto);
+    let is_exact = !options.abstraction.is_asked() || options.abstraction == Abstraction::Auto;
     match options.search {
         Search::Exhaustive => false,
         Search::Random => true,

@@ -4,7 +4,7 @@
 //! it is false even with more runs than the network has, the formula holds.
 
 use crate::abstraction::Players;
-use crate::api::{Abstraction, Method, Reduction, Runs, WhyExact};
+use crate::api::{Abstraction, Method, Options, Reduction, Runs, WhyExact};
 use crate::reach::Snapshots;
 use crate::tctl::{RunKind, Tctl};
 use crate::zone_graph::Context;
@@ -31,16 +31,16 @@ pub(crate) enum Route<'a> {
     Split { is_all: bool, parts: Vec<Route<'a>> },
     /// The goal is the negation, with Zeno runs counted.
     ZenoTolerant(Goal<'a>),
-    /// Each abstraction in turn. The exact route, if there is one, races against them.
+    /// The goal is the negation, under an abstraction that was asked for by name.
     Abstract {
         negation: Goal<'a>,
-        steps: Vec<(Abstraction, Players<'a>)>,
-        exact: Option<Box<Route<'a>>>,
+        abstraction: Abstraction,
+        players: Players<'a>,
+        tries_game_first: bool,
     },
+    /// The exact route, in turns with abstractions that choose their own players.
+    Refining { negation: Tctl, exact: Box<Route<'a>> },
 }
-
-/// `auto` lets in the neighbours of the players, and then theirs.
-const MOST_PLAYER_SETS: usize = 3;
 
 impl<'a> Goal<'a> {
     pub fn new(formula: Tctl, cx: &Context, snapshots: Option<&'a Snapshots>) -> Goal<'a> {
@@ -70,6 +70,7 @@ impl<'a> Goal<'a> {
             (Method::SweepLine, sweeps),
             (Method::LocalTime, is_plain && !sweeps && options.uses(Reduction::LocalTime)),
             (Method::PartialFixpoints, !is_linear && looks_ahead && formula.is_existential()),
+            (Method::Hulls, !is_linear && options.uses(Reduction::Hulls)),
             (Method::Fixpoints, !is_linear),
         ];
         let methods =
@@ -87,8 +88,8 @@ impl<'a> Route<'a> {
         snapshots: Option<&'a Snapshots>,
     ) -> (Route<'a>, Option<WhyExact>) {
         let Context { options, program, .. } = cx;
-        let exact = |formula| Route::exact(formula, starts, &|it| Goal::new(it, cx, snapshots));
-        let is_abstract = options.abstraction != Abstraction::None;
+        let exact = |formula| Route::exact(cx, formula, starts, snapshots);
+        let is_abstract = options.abstraction.is_asked();
         if !(is_abstract || options.tolerate_zeno) || !formula.is_temporal() {
             return (exact(formula), None);
         }
@@ -101,44 +102,35 @@ impl<'a> Route<'a> {
         }
         let players =
             Players::new(&program.network, &program.summaries, &negation, &options.players);
-        let (is_divergent, has_always) = (options.runs == Runs::Divergent, negation.has_always());
-        // Where forgetting the opponents would not only add runs, or would forget nothing.
-        let obstacles = [
-            (WhyExact::NoOpponents, !players.has_opponents()),
-            (WhyExact::Deadlock, negation.reads_deadlock()),
-            (WhyExact::Priorities, program.has_priorities),
-            (WhyExact::StuckRuns, !is_divergent && has_always),
-        ];
-        let obstacle = obstacles.into_iter().find(|it| it.1 && is_abstract).map(|it| it.0);
-        let tolerates = options.tolerate_zeno && is_divergent && has_always;
+        let obstacle = obstacle(cx, &negation, &players).filter(|_| is_abstract);
+        let tolerates =
+            options.tolerate_zeno && options.runs == Runs::Divergent && negation.has_always();
         if tolerates {
             negation.set_runs(RunKind::Infinite);
         }
-        let (steps, exact) = match (options.abstraction, obstacle) {
-            (Abstraction::Auto, Some(_)) => return (exact(formula), obstacle),
-            (Abstraction::None, _) | (_, Some(_)) if tolerates => {
-                return (Route::ZenoTolerant(Goal::new(negation, cx, snapshots)), obstacle);
-            }
-            (Abstraction::None, _) | (_, Some(_)) => return (exact(formula), obstacle),
-            (Abstraction::Auto, None) => {
-                let sets = std::iter::successors(Some(players), Players::with_neighbours);
-                let sets = Vec::from_iter(sets.take(MOST_PLAYER_SETS));
-                let with_each = |kind| sets.iter().map(move |players| (kind, players.clone()));
-                let steps =
-                    [Abstraction::Game, Abstraction::GameDiscrete].into_iter().flat_map(with_each);
-                (steps.collect(), Some(Box::new(exact(formula))))
-            }
-            (asked, None) => {
+        let route = match (options.abstraction, obstacle) {
+            (Abstraction::Auto, Some(_)) => exact(formula),
+            (Abstraction::Auto, None) => Route::Refining { negation, exact: exact(formula).into() },
+            (abstraction, None) if is_abstract => {
                 // What is proved with less of the opponents needs none of their states explored.
-                let game = asked != Abstraction::Game && options.uses(Reduction::Lookahead);
-                let kinds = game.then_some(Abstraction::Game).into_iter().chain([asked]);
-                (kinds.map(|kind| (kind, players.clone())).collect(), None)
+                let tries_game_first =
+                    abstraction != Abstraction::Game && options.uses(Reduction::Lookahead);
+                let negation = Goal::new(negation, cx, None);
+                Route::Abstract { negation, abstraction, players, tries_game_first }
             }
+            _ if tolerates => Route::ZenoTolerant(Goal::new(negation, cx, snapshots)),
+            _ => exact(formula),
         };
-        (Route::Abstract { negation: Goal::new(negation, cx, None), steps, exact }, None)
+        (route, obstacle)
     }
 
-    fn exact(formula: Tctl, starts: Starts, goal: &impl Fn(Tctl) -> Goal<'a>) -> Route<'a> {
+    fn exact(
+        cx: &Context,
+        formula: Tctl,
+        starts: Starts,
+        snapshots: Option<&'a Snapshots>,
+    ) -> Route<'a> {
+        let goal = |formula| Goal::new(formula, cx, snapshots);
         // In one state, "in every" is "in some", and each operand can be settled on its own.
         let (is_all, parts) = match formula {
             Tctl::All(parts) => (true, parts),
@@ -148,27 +140,66 @@ impl<'a> Route<'a> {
             {
                 return Route::Exact { goal: goal(formula), is_negation: false };
             }
-            formula => return Route::Exact { goal: goal(formula.negated()), is_negation: true },
+            formula => {
+                let goal = goal(formula.negated());
+                let negation = abstracts_unasked(cx, &goal.formula).then(|| goal.formula.clone());
+                let exact = Route::Exact { goal, is_negation: true };
+                return match negation {
+                    Some(negation) => Route::Refining { negation, exact: exact.into() },
+                    None => exact,
+                };
+            }
         };
         Route::Split {
             is_all,
-            parts: parts.into_iter().map(|it| Route::exact(it, starts, goal)).collect(),
+            parts: parts.into_iter().map(|it| Route::exact(cx, it, starts, snapshots)).collect(),
         }
     }
 
     /// Each once, in the order in which they are first tried.
-    pub fn methods(&self) -> Vec<Method> {
+    pub fn methods(&self, options: &Options) -> Vec<Method> {
+        let [game, discrete] =
+            [Abstraction::Game, Abstraction::GameDiscrete].map(Method::Abstraction);
         let all = match self {
             Route::Exact { goal, .. } => goal.methods.clone(),
-            Route::Split { parts, .. } => parts.iter().flat_map(Route::methods).collect(),
+            Route::Split { parts, .. } => parts.iter().flat_map(|it| it.methods(options)).collect(),
             Route::ZenoTolerant(goal) => [&[Method::ZenoTolerance], &goal.methods[..]].concat(),
-            Route::Abstract { negation, steps, exact } => {
-                let rest = exact.as_ref().map_or(negation.methods.clone(), |it| it.methods());
-                steps.iter().map(|step| Method::Abstraction(step.0)).chain(rest).collect()
+            Route::Abstract { negation, abstraction, tries_game_first, .. } => {
+                let kinds = tries_game_first.then_some(game).into_iter();
+                kinds
+                    .chain([Method::Abstraction(*abstraction)])
+                    .chain(negation.methods.clone())
+                    .collect()
             }
+            Route::Refining { exact, .. } if options.abstraction.is_asked() => {
+                [vec![game, discrete], exact.methods(options)].concat()
+            }
+            Route::Refining { exact, .. } => [exact.methods(options), vec![game]].concat(),
         };
         (0..all.len()).filter(|&it| !all[..it].contains(&all[it])).map(|it| all[it]).collect()
     }
+}
+
+/// Why forgetting the opponents would not only add runs, or would forget nothing.
+fn obstacle(cx: &Context, negation: &Tctl, players: &Players) -> Option<WhyExact> {
+    let obstacles = [
+        (WhyExact::NoOpponents, !players.has_opponents()),
+        (WhyExact::Deadlock, negation.reads_deadlock()),
+        (WhyExact::Priorities, cx.program.has_priorities),
+        (WhyExact::StuckRuns, cx.options.runs != Runs::Divergent && negation.has_always()),
+    ];
+    obstacles.into_iter().find(|it| it.1).map(|it| it.0)
+}
+
+fn abstracts_unasked(cx: &Context, negation: &Tctl) -> bool {
+    let Context { options, program, .. } = cx;
+    let players = || Players::new(&program.network, &program.summaries, negation, &options.players);
+    options.abstraction == Abstraction::Unasked
+        && options.uses(Reduction::Lookahead)
+        && !program.has_stopwatches
+        && negation.is_temporal()
+        && negation.is_existential()
+        && obstacle(cx, negation, &players()).is_none()
 }
 
 fn starts_with_not(formula: &Tctl) -> bool {

@@ -94,7 +94,7 @@ impl<'a, B: Bound> Attempt<'a, B> {
                 {
                     continue;
                 }
-                Ending::Accepted { .. } | Ending::Unconfirmed(_) => break,
+                Ending::Accepted { .. } | Ending::Unconfirmed(_) | Ending::Enclosed(_) => break,
                 Ending::Rejected | Ending::Exhausted(..) if observer.has_horizon => {
                     cx.record(|it| (it.decided_early, it.progress) = (true, Some(horizon)));
                     None
@@ -104,15 +104,18 @@ impl<'a, B: Bound> Attempt<'a, B> {
             cx.note_fired(Reduction::Lookahead, looks_ahead);
             return Ok(answer);
         }
-        let suiting = snapshots.map(|it| it.suiting(formula, true)).unwrap_or_default();
-        let explored = match suiting.into_iter().find(|snapshot| snapshot.is_exhaustive()) {
-            Some(snapshot) => {
+        let explored = match snapshots.and_then(|it| it.graph_for(formula)) {
+            Some(explored) => {
                 self.note_reuse(0, 0);
-                snapshot.explored()
+                explored
             }
             None => {
                 match self.explore(relevant_states(formula, cx.program.network.frozen_clock(0)))? {
                     Ending::Exhausted(explored, _) => explored,
+                    Ending::Enclosed(explored) => {
+                        snapshots.iter().for_each(|it| it.keep_enclosure(&explored));
+                        explored
+                    }
                     Ending::Satisfied(explored) => return Ok(witness(explored, None)),
                     Ending::Accepted { .. } | Ending::Rejected | Ending::Unconfirmed(_) => {
                         unreachable!("exploring accepts nothing")

@@ -1,6 +1,7 @@
 //! `post`, `pre` and delay: the one transition system under every symbolic algorithm.
 
 mod context;
+mod deadlock;
 mod delay;
 mod evaluator;
 mod graph;

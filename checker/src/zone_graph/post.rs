@@ -1,16 +1,11 @@
 //! The transition system under every symbolic algorithm: the moves of a state, each fired and
 //! taken to its target's representative.
 
-use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use super::stopwatches::time_bck_except;
-use super::{
-    Collected, Evaluator, Faulty, Fired, InitialState, Move, Moves, PathConstraint, future,
-};
+use super::{Evaluator, Fired, InitialState, Move, Moves};
 use crate::analysis::{ActiveClocks, ClockBounds};
-use crate::compiled::Test;
-use crate::dbm::{Bound, Constraint, Federation, Zone};
+use crate::dbm::{Bound, Constraint, Zone};
 use crate::model::{ClockId, EdgeId, Network, concrete};
 use crate::quotient::{Canonicaliser, Quotient};
 
@@ -24,7 +19,7 @@ pub(crate) trait Visitor<B> {
 
 /// A position in the zone graph of a quotient, and the room to find what follows it.
 pub(crate) struct ZoneGraph<'a, B> {
-    reductions: (&'a Quotient, &'a ClockBounds),
+    pub(super) reductions: (&'a Quotient, &'a ClockBounds),
     pub eval: Evaluator<'a, B>,
     /// Those of the state that was loaded.
     pub active: ActiveClocks,
@@ -32,7 +27,7 @@ pub(crate) struct ZoneGraph<'a, B> {
     /// Whether processes in the same discrete state are ordered by their clocks. That changes
     /// which clock is which, and never the representative.
     pub orders_by_clocks: bool,
-    moves: Moves<B>,
+    pub(super) moves: Moves<B>,
 }
 
 impl<'a, B: Bound> ZoneGraph<'a, B> {
@@ -94,68 +89,6 @@ impl<'a, B: Bound> ZoneGraph<'a, B> {
             eval.undo();
             ControlFlow::Continue(())
         });
-    }
-
-    /// The part of `zone` where a formula's condition holds. If that takes a look at `deadlock`,
-    /// and only an invalid move stands in the way of one, the evaluator keeps its fault.
-    pub fn satisfying(&mut self, test: &Test, zone: &Zone<B>) -> Federation<B> {
-        let needs_moves = test.reads_deadlock
-            && self.eval.collect(&test.guard, &mut Vec::new()) == Collected::Complex;
-        let (deadlocks, fault) =
-            if needs_moves { self.deadlocks(zone) } else { Default::default() };
-        self.eval.fault = self.eval.fault.take().or(fault);
-        self.eval.restrict_given(&test.guard, zone, &deadlocks)
-    }
-
-    /// The valid part of `zone` from which no move is possible, now or after a delay. An invalid
-    /// move counts as possible, and is given too if it is somewhere the only one.
-    pub fn deadlocks(&mut self, zone: &Zone<B>) -> (Federation<B>, Option<Faulty<B>>) {
-        let (earlier_fault, eval) = (self.eval.fault.take(), &mut self.eval);
-        let delays = eval.can_delay();
-        let stopped = eval.stopped_stopwatches(zone.dim()).filter(|_| delays);
-        // Only in the universe are stopped clocks and running ones not tied to one another.
-        let around =
-            if stopped.is_some() { Zone::universe(zone.dim()) } else { future(zone, delays) };
-        let valid = eval.valid_part(&around);
-        let is_exact = Cell::new(stopped.is_none() || valid.zones().len() <= 1);
-        let (mut stuck, valid) = (valid.within(zone), PathConstraint::new(valid, delays));
-        let before = |set: Federation<B>| match (&valid, &stopped) {
-            (None, _) => Federation::default(),
-            (Some(valid), None) => valid.time_bck_all(set),
-            (Some(valid), Some(stopped)) => time_bck_except(set, &valid.hull, stopped, &is_exact),
-        };
-        let (mut open, mut invalid) =
-            (Vec::from_iter(valid.as_ref().map(|it| it.hull.clone())), Vec::new());
-        while let Some(zone) = open.pop_if(|_| !stuck.is_empty()) {
-            // If anything is enabled, then so is something that nothing blocks.
-            self.moves.ignoring_priorities(eval, &zone, &mut |eval, step| {
-                match eval.fire(step.edges) {
-                    Fired::Done => {
-                        eval.look_for_undefined_invariant(step.zone, false);
-                        stuck = stuck.minus(&before(eval.valid_part(step.zone)));
-                    }
-                    Fired::Faulted => eval.keep_fault(step.zone),
-                    Fired::Disabled => {}
-                }
-                eval.undo();
-                if stuck.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            });
-            // Only the first fault is kept, so the rest of the zone is looked at again.
-            open.extend(
-                eval.fault
-                    .iter()
-                    .flat_map(|it| Federation::from(it.1.clone()).complement_in(&zone)),
-            );
-            invalid.extend(eval.fault.take());
-        }
-        eval.fault = earlier_fault;
-        invalid.retain(|fault| {
-            let rest = stuck.minus(&before(fault.1.clone().into()));
-            let before = std::mem::replace(&mut stuck, rest);
-            !stuck.includes(&before)
-        });
-        eval.is_inexact |= !is_exact.get();
-        (stuck, invalid.into_iter().next())
     }
 }
 

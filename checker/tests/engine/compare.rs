@@ -35,10 +35,7 @@ pub fn compare_with(
         ensure!(matches!(end, Some(End::Error { .. })), "a fault ends {end:?} with {options:?}");
     }
     // About once for each case and kind of run, as the other options hardly bear on a certificate.
-    if options.without.is_empty()
-        && options.early_decision
-        && options.abstraction == Abstraction::None
-    {
+    if options.without.is_empty() && options.early_decision && !options.abstraction.is_asked() {
         let made = certify(checker, &Query::Holds(formula.clone()), &found.verdict, options)?;
         let is_due = found.verdict.answer().is_some() && !expected.may_meet_a_fault;
         ensure!(
@@ -58,6 +55,7 @@ pub fn every_option(runs: Runs) -> Vec<Options> {
         Options { early_decision: false, ..defaults.clone() },
         Options { trace: true, ..defaults.clone() },
         Options { threads: 2, ..defaults.clone() },
+        Options { abstracts_first: true, ..defaults.clone() },
         bare_options(runs),
     ];
     all.extend(Reduction::ALL.map(|it| Options { without: vec![it], ..defaults.clone() }));
@@ -80,6 +78,7 @@ pub fn mixed_options(runs: Runs, dice: &mut Dice) -> Options {
         ]),
         threads: dice.pick(&[1, 1, 1, 2]),
         trace: dice.percent(40),
+        abstracts_first: often == 10,
         ..Options::default()
     }
 }

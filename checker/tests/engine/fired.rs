@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use ananke_checker::{Reduction, Reductions};
+use ananke_checker::{Method, Reduction, Statistics};
 
 use crate::campaign::is_long_enough;
 
@@ -18,8 +18,18 @@ fn least_share(first: Reduction, second: Reduction) -> u64 {
         || is(LocalTime, Symmetry)
         // The sweep line too serves only such a search, and leaves nothing to reuse.
         || [Lookahead, Components, LocalTime, Reuse].into_iter().any(|it| is(it, SweepLine))
-        // The campaigns for values count this one.
-        || [first, second].contains(&OnePass);
+        // Campaigns of their own count these.
+        || [first, second].iter().any(|it| matches!(it, OnePass | Countdowns));
+    // These serve only specs of one shape, and so meet only what nearly every check has.
+    let is_special = |it| matches!(it, PlainMoves | OneTwin | Hulls);
+    let is_common = |it| matches!(it, LowerUpper | InactiveClocks | DeadVariables);
+    if !never_meet && (is_special(first) || is_special(second)) {
+        return if first == second {
+            80
+        } else {
+            30 * u64::from(is_common(first) || is_common(second))
+        };
+    }
     // Local time pays only in the largest models that the oracle can take.
     match (first == second, first == LocalTime || second == LocalTime) {
         _ if never_meet => 0,
@@ -35,6 +45,8 @@ pub struct Tally {
     comparisons: usize,
     /// By two reductions: the cases in which some check had both.
     together: [[u64; COUNT]; COUNT],
+    /// The cases with a proof by an abstraction that nobody asked for, and with one after a refinement.
+    abstracted: [u64; 2],
 }
 
 fn pairs() -> impl Iterator<Item = (usize, usize)> {
@@ -42,12 +54,18 @@ fn pairs() -> impl Iterator<Item = (usize, usize)> {
 }
 
 impl Tally {
-    /// Takes what fired in each of the case's checks.
-    pub fn add_case(&mut self, checks: &[Reductions]) {
+    pub fn add_case(&mut self, checks: &[Statistics]) {
+        // One that was asked for is first on the route.
+        let is_unasked = |it: &&Statistics| !matches!(it.route[..], [Method::Abstraction(_), ..]);
+        let proofs = checks.iter().filter(|it| it.abstraction.is_some()).filter(is_unasked);
+        let most_refinements = proofs.map(|it| it.refinements).max();
+        for (least, cases) in self.abstracted.iter_mut().enumerate() {
+            *cases += u64::from(most_refinements >= Some(least));
+        }
         self.cases += 1;
         self.comparisons += checks.len();
         for (first, second) in pairs() {
-            let has_both = |fired: &Reductions| {
+            let has_both = |Statistics { fired, .. }: &Statistics| {
                 [first, second].into_iter().all(|at| fired.contains(Reduction::ALL[at]))
             };
             self.together[first][second] += u64::from(checks.iter().any(has_both));
@@ -65,12 +83,21 @@ impl Tally {
         println!("{self}");
         let rare = self.too_rare();
         assert!(!is_long_enough() || rare.is_empty(), "these fired too rarely: {rare:?}");
+        let [proved, refined] = self.abstracted.map(|cases| 100 * cases / self.cases.max(1));
+        assert!(
+            !is_long_enough() || (proved >= 10 && refined >= 2),
+            "abstractions proved too little"
+        );
     }
 }
 
 impl Display for Tally {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Tally { cases, comparisons, together } = self;
+        let Tally { cases, comparisons, together, abstracted: [proved, refined] } = self;
+        writeln!(
+            f,
+            "unasked, abstractions proved specs in {proved} cases, and refined in {refined}"
+        )?;
         writeln!(
             f,
             "{comparisons} comparisons; the percentage of {cases} cases in which two fired:"
@@ -88,7 +115,7 @@ impl Display for Tally {
 
 #[test]
 fn reductions_that_fire_only_apart_are_too_rare() {
-    let mut tally = Tally { cases: 100, comparisons: 100, together: [[100; COUNT]; COUNT] };
+    let mut tally = Tally { cases: 100, together: [[100; COUNT]; COUNT], ..Tally::default() };
     assert_eq!(tally.too_rare(), []);
     tally.together[1][0] = 0;
     assert_eq!(tally.too_rare(), [(Reduction::ALL[1], Reduction::ALL[0])]);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ananke_checker::model::{
     CellKind, Expr, Formula, LocationId, Measure, Network, Place, ProcessId, Query,
 };
-use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Reductions};
+use ananke_checker::{Abstraction, Checker, Options, Outcome, Reduction, Statistics};
 
 use crate::campaign::{Failure, campaign, ensure};
 use crate::case::{Case, freezes, is_universal, kinds_of_run};
@@ -78,7 +78,7 @@ struct Trial<'a> {
     network: &'a Arc<Network>,
     /// Answers every spec in turn, as the command line's does.
     shared: Checker,
-    fired: RefCell<Vec<Reductions>>,
+    statistics: RefCell<Vec<Statistics>>,
     /// How often, in percent, each approximation is tried.
     approximations: usize,
 }
@@ -93,7 +93,7 @@ impl Trial<'_> {
     ) -> Result<Outcome, String> {
         let fresh = Checker::new(Arc::clone(self.network));
         let found = compare_with(expected, checker.unwrap_or(&fresh), formula, options)?;
-        self.fired.borrow_mut().push(found.statistics.fired);
+        self.statistics.borrow_mut().push(found.statistics.clone());
         Ok(found)
     }
 
@@ -106,6 +106,10 @@ impl Trial<'_> {
             if dice.percent(30) && !formula.depends_on_runs() {
                 let swept = Checker::new(Arc::new(with_progress_measures(self.network, dice)));
                 self.compare(&expected, Some(&swept), formula, &defaults)?;
+            }
+            if dice.percent(30) && is_universal(formula, true) {
+                let unasked = Options { abstracts_first: true, ..defaults.clone() };
+                self.compare(&expected, None, formula, &unasked)?;
             }
             if dice.percent(20) {
                 self.compare(&expected, None, formula, &bare_options(runs))?;
@@ -148,8 +152,8 @@ impl Trial<'_> {
     }
 }
 
-/// Returns the reductions that fired in each check.
-fn agrees(model: &Model, seed: u64) -> Result<Vec<Reductions>, Failure> {
+/// Returns what each check did.
+fn agrees(model: &Model, seed: u64) -> Result<Vec<Statistics>, Failure> {
     let lowered = model.lower()?;
     let plain = graph(&lowered, false)?;
     let frozen = formulas(&lowered).any(freezes).then(|| graph(&lowered, true)).transpose()?;
@@ -159,7 +163,7 @@ fn agrees(model: &Model, seed: u64) -> Result<Vec<Reductions>, Failure> {
     let network = &lowered.network;
     let approximations = if family(seed).has_twins() { 60 } else { 10 };
     let shared = Checker::new(Arc::clone(network));
-    let trial = Trial { network, shared, fired: RefCell::default(), approximations };
+    let trial = Trial { network, shared, statistics: RefCell::default(), approximations };
     trial.shared.expect_more(seed.is_multiple_of(2));
     let texts = model.specs.iter().chain(&probing.specs);
     for (text, formula) in texts.zip(formulas(&lowered).chain(formulas(&probes))) {
@@ -169,7 +173,7 @@ fn agrees(model: &Model, seed: u64) -> Result<Vec<Reductions>, Failure> {
         let compared = trial.spec(oracle, formula, &mut Dice::new(own));
         compared.map_err(|why| Failure::Wrong(format!("spec wrong: {text};\n{why}")))?;
     }
-    Ok(trial.fired.take())
+    Ok(trial.statistics.take())
 }
 
 fn family(seed: u64) -> Family {

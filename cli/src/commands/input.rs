@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ananke_checker::Limit;
-use ananke_checker::model::Network;
+use ananke_checker::model::{Network, ProcessId};
 use ananke_lang::report::describe_limit;
 use ananke_lang::{
     Analysis, Constants, Diagnostic, Format, Request, Severity, Source, Spec, analyse,
@@ -172,26 +172,24 @@ impl Showing {
         let Some(network) = analysis.any_network().filter(|_| !self.processes.is_empty()) else {
             return Ok(Vec::new());
         };
-        let mut hidden = Vec::from_iter(network.processes.iter().map(|it| it.name.clone()));
-        for wanted in &self.processes {
-            let is_meant = |name: &str, template: &str| {
-                let spelling = |it: &str| it.replace(' ', "");
-                spelling(name) == spelling(wanted)
-                    || template == wanted
-                    || name.split('(').next() == Some(wanted)
-            };
-            let meant = network.processes.iter().zip(&analysis.instances);
-            let meant =
-                meant.filter(|(it, of)| is_meant(&it.name, &analysis.automata[of.automaton].name));
-            let meant = Vec::from_iter(meant.map(|(process, _)| &process.name));
-            if meant.is_empty() {
-                pick("process", std::slice::from_ref(wanted), &network.processes, |it| &it.name)
-                    .map_err(|why| Problem::new("unknown_process", why))?;
-            }
-            hidden.retain(|name| !meant.contains(&name));
-        }
-        Ok(hidden)
+        let shown = processes(analysis, &self.processes)?;
+        let hidden = ProcessId::zip(&network.processes).filter(|(id, _)| !shown.contains(id));
+        Ok(hidden.map(|(_, process)| process.name.clone()).collect())
     }
+}
+
+/// The processes that the names of processes and templates stand for.
+pub fn processes(analysis: &Analysis, names: &[String]) -> Result<Vec<ProcessId>, Problem> {
+    let mut all = Vec::new();
+    for name in names {
+        let meant = analysis.processes_named(name);
+        if let (Some(network), []) = (analysis.any_network(), &meant[..]) {
+            pick("process", std::slice::from_ref(name), &network.processes, |it| &it.name)
+                .map_err(|why| Problem::new("unknown_process", why))?;
+        }
+        all.extend(meant);
+    }
+    Ok(all)
 }
 
 /// The items with these names, or all of them when no name is given.

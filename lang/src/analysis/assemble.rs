@@ -85,6 +85,13 @@ pub fn assemble(loaded: Loaded, request: &Request) -> Analysis {
         }
         analysis.stochastic = Some(stochastic);
     }
+    let players =
+        Vec::from_iter(request.players.iter().flat_map(|it| analysis.processes_named(it)));
+    for spec in analysis.specs.iter_mut().filter(|_| !players.is_empty()) {
+        spec.players.extend(&players);
+        spec.players.sort_unstable();
+        spec.players.dedup();
+    }
     analysis
 }
 

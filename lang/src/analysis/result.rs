@@ -71,6 +71,18 @@ impl Analysis {
         self.sources.snippet(span)
     }
 
+    /// The process of that name, or those of that template.
+    pub fn processes_named(&self, wanted: &str) -> Vec<ProcessId> {
+        let spelling = |it: &str| it.replace(' ', "");
+        let processes = self.any_network().into_iter().flat_map(|it| ProcessId::zip(&it.processes));
+        let meant = processes.zip(&self.instances).filter(|((_, process), instance)| {
+            spelling(&process.name) == spelling(wanted)
+                || self.automata[instance.automaton].name == wanted
+                || process.name.split('(').next() == Some(wanted)
+        });
+        meant.map(|((id, _), _)| id).collect()
+    }
+
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }

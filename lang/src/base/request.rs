@@ -24,6 +24,8 @@ pub struct Request {
     pub label_specs: bool,
     /// Overrides `@abstraction`.
     pub abstraction: Option<Abstraction>,
+    /// Processes or templates, as if every spec's `@players` had them too.
+    pub players: Vec<String>,
     /// As if every spec had `@tolerate_zeno`.
     pub tolerate_zeno: bool,
 }

@@ -210,7 +210,7 @@ pub struct Attributes {
 impl Default for Attributes {
     fn default() -> Attributes {
         Attributes {
-            abstraction: Abstraction::None,
+            abstraction: Abstraction::Unasked,
             tolerate_zeno: false,
             progress: Progress::Auto,
             early_decision: true,

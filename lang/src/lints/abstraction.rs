@@ -40,8 +40,7 @@ fn outside(
     has_stopwatches: bool,
 ) -> Diagnostic {
     let (name, reason) = (&spec.name, &chain.reason);
-    let is_asked =
-        spec.attributes.abstraction != Abstraction::None || spec.attributes.tolerate_zeno;
+    let is_asked = spec.attributes.abstraction.is_asked() || spec.attributes.tolerate_zeno;
     // A prop from another file is marked where this file uses it.
     let mut related = chain.labels();
     let nearest = related.iter().rposition(|label| label.span.file == spec.span.file);
@@ -182,7 +181,7 @@ fn missing_player(
 fn no_opponents(setting: Setting, spec: &Spec) -> Option<Diagnostic> {
     let is_abstraction = |span: &Span| setting.sources.text(*span).contains("abstraction");
     let attribute = spec.approximations.iter().copied().find(is_abstraction)?;
-    if matches!(spec.attributes.abstraction, Abstraction::None | Abstraction::Auto) {
+    if !spec.attributes.abstraction.is_asked() || spec.attributes.abstraction == Abstraction::Auto {
         return None;
     }
     let message = "every process is a player, so the abstraction has nothing to forget";

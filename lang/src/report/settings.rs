@@ -41,6 +41,7 @@ impl Settings {
         Options {
             runs: self.runs.unwrap_or(own.runs),
             abstraction: self.abstraction.unwrap_or(own.abstraction),
+            abstracts_first: own.abstracts_first,
             players: own.players,
             tolerate_zeno: self.tolerate_zeno.unwrap_or(own.tolerate_zeno),
             early_decision: self.early_decision.unwrap_or(own.early_decision),

@@ -40,7 +40,7 @@ fn abstraction_name(abstraction: Abstraction) -> &'static str {
         Abstraction::Game => "game",
         Abstraction::GameDiscrete => "game-discrete",
         Abstraction::GameMagnitude => "game-magnitude",
-        Abstraction::Auto => "auto",
+        Abstraction::Auto | Abstraction::Unasked => "auto",
     }
 }
 
@@ -54,6 +54,7 @@ fn method_name(method: Method) -> String {
         Method::RandomSearch => "random runs",
         Method::LocalTime => "local time",
         Method::PartialFixpoints => "partial fixpoints",
+        Method::Hulls => "hulls",
         Method::Fixpoints => "fixpoints",
         Method::SweepLine => "sweep line",
         Method::Polyhedra => "polyhedra",

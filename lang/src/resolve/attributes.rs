@@ -101,7 +101,7 @@ impl Resolver<'_> {
                 "sweep" => self.sweep(attribute, spec),
                 "abstraction" => {
                     self.choose(attribute, &ABSTRACTIONS, &mut settings.abstraction);
-                    if settings.abstraction != Abstraction::None {
+                    if settings.abstraction.is_asked() {
                         spec.approximations.push(span);
                     }
                 }

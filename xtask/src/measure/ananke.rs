@@ -8,6 +8,8 @@ use super::process::measure;
 use crate::shell::{self, Result, describe, root};
 
 pub const NO_SYMMETRY: [&str; 1] = ["--without=symmetry"];
+/// For figures about the search itself.
+pub const NO_ABSTRACTION: &str = "--abstraction=none";
 
 /// How long a process may outlive its own time limit.
 const GRACE: f64 = 10.0;

@@ -8,8 +8,10 @@ use super::plot::{self, Curve, Panel};
 use crate::shell::{Result, root};
 
 /// Ananke as it comes, and with only what the paper describes.
-const ENGINES: [(&str, &[&str]); 2] =
-    [("default", &[]), ("plain", &["--without=lookahead,components,symmetry,value-classes"])];
+const ENGINES: [(&str, &[&str]); 2] = [
+    ("default", &[]),
+    ("plain", &["--without=lookahead,components,symmetry,value-classes,hulls,countdowns"]),
+];
 /// Sizes at which the plain algorithm ends quickly with most settings.
 const SIZES: [(Benchmark, usize); 5] =
     [(PATHOS, 5), (LEADER, 6), (CSMA_A, 4), (CSMA_B, 4), (CSMA_C, 4)];
@@ -35,7 +37,7 @@ pub fn paper(binary: Option<&str>) -> Result {
     page.put("early-decision", &table.text)?;
 
     let abstractions: [(&str, &[&str]); 5] = [
-        ("exact", &[]),
+        ("exact", &["--abstraction=none"]),
         ("game", &["--abstraction=game"]),
         ("game-discrete", &["--abstraction=game-discrete"]),
         ("game-magnitude", &["--abstraction=game-magnitude"]),

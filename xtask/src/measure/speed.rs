@@ -1,7 +1,8 @@
 //! `cargo xtask bench`.
 
 use super::ananke::{
-    Ananke, BENCHMARKS, CSMA_A, CSMA_B, CSMA_C, LEADER, NO_SYMMETRY, PATHOS, Run, grow,
+    Ananke, BENCHMARKS, CSMA_A, CSMA_B, CSMA_C, LEADER, NO_ABSTRACTION, NO_SYMMETRY, PATHOS, Run,
+    grow,
 };
 use super::fairness::fairness;
 use super::models::{CROSSING, CSMA, FISCHER, Family, PHILOSOPHERS, TOKEN_RING};
@@ -120,7 +121,9 @@ fn growth(ananke: &Ananke) -> Result<Table> {
     let mut table = Table::new("Cost per stored zone, one thread, without symmetry", &columns);
     for family in [FISCHER, PHILOSOPHERS] {
         let idle = ananke.explore(&family.write(2)?, &[], LIMIT)?.memory;
-        let explore = |size| ananke.explore(&family.write(size)?, &NO_SYMMETRY, PEER_LIMIT);
+        let explore = |size| {
+            ananke.explore(&family.write(size)?, &[NO_SYMMETRY[0], NO_ABSTRACTION], PEER_LIMIT)
+        };
         for (size, run) in grow(7..20, explore)? {
             let per_zone = |total: f64| number(total / run.zones.max(1) as f64);
             let rates = [

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use super::ananke::{Ananke, CSMA_B, LEADER, NO_SYMMETRY, PATHOS, Run, grow};
+use super::ananke::{Ananke, CSMA_B, LEADER, NO_ABSTRACTION, NO_SYMMETRY, PATHOS, Run, grow};
 use super::models::{CSMA, FISCHER, PHILOSOPHERS};
 use super::page::{Table, ratio, time};
 use crate::shell::Result;
@@ -24,7 +24,7 @@ pub fn threads(ananke: &Ananke) -> Result<Table> {
     for family in [FISCHER, CSMA, PHILOSOPHERS] {
         let files: Vec<_> = (7..20).map(|size| family.write(size)).collect::<Result<_>>()?;
         table.row(compare(&format!("forwards: {}", family.name), 7, &|size, threads| {
-            ananke.explore(&files[size - 7], &[threads, NO_SYMMETRY[0]], LIMIT)
+            ananke.explore(&files[size - 7], &[threads, NO_SYMMETRY[0], NO_ABSTRACTION], LIMIT)
         })?);
     }
     table.row(compare("forwards: PATHOS", 9, &|size, threads| {

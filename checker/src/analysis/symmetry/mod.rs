@@ -8,6 +8,7 @@ mod detect;
 mod flows;
 mod form;
 mod guess;
+mod orbits;
 mod swap;
 
 pub(crate) use detect::Interchangeable;

@@ -39,7 +39,7 @@ pub struct Expected {
 
 impl Expected {
     pub fn allows(&self, verdict: &Verdict, options: &Options) -> bool {
-        let abstracts = options.abstraction != Abstraction::None;
+        let abstracts = options.abstraction.is_asked();
         match Answer::of(verdict) {
             Some(answer) if answer == self.answer => true,
             Some(Answer::Error) => self.may_meet_a_fault,

@@ -44,6 +44,7 @@ pub fn run(arguments: &Verify, output: &mut Output) -> Result<(), Problem> {
             continue;
         }
         let prepared = arguments.showing.hidden(analysis).and_then(|hidden| {
+            input::processes(analysis, &arguments.technique.players())?;
             let model = are_several.then_some(&*subject.file);
             let folder = arguments.certificates.as_ref().map(|it| certificates::folder(it, model));
             if let Some(folder) = &folder {

@@ -39,6 +39,7 @@ pub fn load(
         let subject = selection.request(queries.as_deref(), output).and_then(|request| {
             let request = Request {
                 abstraction: technique.abstraction,
+                players: technique.players(),
                 tolerate_zeno: technique.tolerate_zeno,
                 watches: arguments.showing.watches.clone(),
                 ..request
