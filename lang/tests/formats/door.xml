@@ -66,7 +66,7 @@ progress { visits; }</system>
     <query><formula>--------</formula></query>
     <query><formula>Front.return --&gt; Front.shut // liveness</formula><comment/></query>
     <query><formula>E&lt;&gt; (Front.shut</formula></query>
-    <query><formula>Pr[&lt;=9](&lt;&gt; Front.shut)</formula></query>
+    <query><formula>Pr(&lt;&gt;[0,9] Front.shut)</formula></query>
     <query><formula>sup: visits</formula></query>
   </queries>
 </nta>
