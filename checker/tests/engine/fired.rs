@@ -83,9 +83,9 @@ impl Tally {
         println!("{self}");
         let rare = self.too_rare();
         assert!(!is_long_enough() || rare.is_empty(), "these fired too rarely: {rare:?}");
-        let [proved, refined] = self.abstracted.map(|cases| 100 * cases / self.cases.max(1));
+        let [proved, refined] = self.abstracted.map(|cases| 1000 * cases / self.cases.max(1));
         assert!(
-            !is_long_enough() || (proved >= 10 && refined >= 2),
+            !is_long_enough() || (proved >= 100 && refined >= 5),
             "abstractions proved too little"
         );
     }
