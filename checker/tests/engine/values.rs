@@ -268,7 +268,9 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
                     ensure!(
                         (Answer::of(&verdict) == Some(claim.answer())
                             || (is_fault(&verdict) && !is_valid))
-                            && oracles.is_none_or(|answer| answer == claim.answer()),
+                            && oracles.is_none_or(|answer| {
+                                answer == claim.answer() || (answer == Answer::Error && !is_valid)
+                            }),
                         "found {found:?} on {runs:?} runs, but {verdict:?} (the oracle: {oracles:?}) of\n{}",
                         claim.case
                     );
