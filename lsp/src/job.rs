@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ananke_checker::evidence::Health;
+use ananke_checker::model::SearchProgress;
 use ananke_checker::{Abstraction, Budget, Limit, Options, TraceChoice, Verdict};
 use ananke_lang::formats::Parses;
 use ananke_lang::report::{self, Checked, Point, VerdictKind};
@@ -95,7 +96,7 @@ pub struct Reply {
     pub ticket: u64,
     /// Or what went wrong inside Ananke.
     pub answer: Result<Answer, String>,
-    /// It has some points of a sweep, or what random runs have shown so far, and the job goes on.
+    /// It says how far the job has come, and that goes on.
     pub is_partial: bool,
 }
 
@@ -112,6 +113,8 @@ pub enum Answer {
     /// Each point with its number.
     Sweep(Vec<(usize, Point)>),
     Health(Box<Health>),
+    /// Only ever partial.
+    Progress(SearchProgress),
 }
 
 /// An answer, with all that is needed to show it again.
@@ -165,7 +168,7 @@ impl Answer {
     fn verdicts(&self) -> Vec<&Verdict> {
         match self {
             Answer::Spec(checked) => vec![&checked.outcome.verdict],
-            Answer::Sweep(_) => Vec::new(),
+            Answer::Sweep(_) | Answer::Progress(_) => Vec::new(),
             Answer::Health(health) => {
                 let runs = [&health.deadlock, &health.timelock, &health.zeno_cycle];
                 let unused =

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use ananke_lang::Spec;
+use ananke_lang::report::describe_progress;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::MessageType;
 
@@ -140,6 +141,9 @@ fn describe(view: View, (index, spec): (usize, &Spec)) -> Value {
         "outdated": outdated,
         "hasTrace": view.checked(index).is_some_and(|checked| checked.has_trace()),
     });
+    if let Some(progress) = view.document.ledger.progress(index).filter(|_| state == "running") {
+        described["progress"] = json!(describe_progress(progress));
+    }
     if spec.is_swept() {
         described["pointsDone"] = json!(view.document.ledger.points(index).len());
     }

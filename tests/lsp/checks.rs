@@ -53,6 +53,19 @@ fn a_plain_client_that_never_answers_gets_verdicts_and_no_requests() {
 }
 
 #[test]
+fn a_long_check_tells_its_states_depth_and_memory() {
+    let mut editor = Editor::start();
+    editor.open(FILE, ENDLESS);
+    editor.click(FILE, SLOW, "Verify");
+    let message = editor.until("a report", |editor| {
+        let report = editor.all("$/progress").pop()?;
+        Some(text(&report["value"]["message"]).to_owned()).filter(|it| it.contains("depth"))
+    });
+    assert!(message.starts_with("endless (") && message.ends_with(" MB)"), "{message}");
+    assert!(text(&editor.latest("ananke/specs", FILE)["specs"][0]["progress"]).contains(" states"));
+}
+
+#[test]
 fn a_capable_client_need_not_answer_either() {
     let mut editor = Editor::start();
     editor.answers_requests = false;

@@ -23,11 +23,16 @@ pub fn decimal_time(time: Time) -> String {
     }
 }
 
+pub(super) fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
 /// `1 run`, `7,412 runs`.
 pub(super) fn describe_runs(count: u64) -> String {
-    let digits = count.to_string();
-    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    format!("{} run{}", Vec::from_iter(groups).join(","), if count == 1 { "" } else { "s" })
+    format!("{} run{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
 /// `0.734 ± 0.010 (95%, 7,412 runs)`.

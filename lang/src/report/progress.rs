@@ -4,6 +4,7 @@ use ananke_checker::model::{Query, SearchProgress};
 use ananke_checker::{Abstraction, Limit, Search, Verdict};
 
 use super::Checked;
+use super::decimals::grouped;
 use crate::{Class, Spec};
 
 /// From so many zones for each discrete state, the clocks are what makes a check large.
@@ -13,13 +14,6 @@ pub fn describe_progress(progress: SearchProgress) -> String {
     let SearchProgress { states, depth, zones, memory } = progress;
     let [states, depth, zones, megabytes] = [states, depth, zones, memory >> 20].map(grouped);
     format!("{states} states, depth {depth}, {zones} zones, {megabytes} MB")
-}
-
-fn grouped(number: u64) -> String {
-    match number {
-        0..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
 }
 
 pub(super) fn what_to_try(spec: &Spec, checked: &Checked) -> Option<String> {

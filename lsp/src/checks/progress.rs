@@ -1,5 +1,6 @@
 //! One progress display for all the checks that the user is waiting for.
 
+use ananke_lang::report::describe_progress;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::ProgressToken;
 
@@ -78,7 +79,11 @@ fn describe(workspace: &Workspace) -> Option<String> {
     let (running, waiting): (Vec<&Entry>, _) = entries
         .filter(|entry| entry.is_active() && !entry.quiet)
         .partition(|entry| matches!(entry.state, State::Running(_)));
-    let mut parts: Vec<_> = running.iter().rev().map(|entry| entry.name().to_owned()).collect();
+    let describe = |entry: &&Entry| match entry.progress {
+        Some(progress) => format!("{} ({})", entry.name(), describe_progress(progress)),
+        None => entry.name().to_owned(),
+    };
+    let mut parts: Vec<_> = running.iter().rev().map(describe).collect();
     if !waiting.is_empty() {
         parts.push(format!("{} waiting", waiting.len()));
     }

@@ -142,6 +142,10 @@ impl Scheduler {
                 }
                 return None;
             }
+            Ok(Reply { ticket, answer: Ok(Answer::Progress(progress)), .. }) => {
+                entry_mut(workspace, ticket)?.progress = Some(progress);
+                return None;
+            }
             Ok(reply) => reply.answer.map_err(Verdict::Internal),
             Err(last_words) => Err(cause_of_death(&last_words)),
         };

@@ -18,8 +18,9 @@ use crate::job::{Answer, Job, Reply, Task, request};
 use crate::key::{Digest, Key};
 use crate::system::describe_panic;
 
-/// How often the server hears how far an estimate has come.
-const NEWS_INTERVAL: Duration = Duration::from_millis(300);
+/// How often the server hears how far an estimate has come, and a search.
+const ESTIMATE_INTERVAL: Duration = Duration::from_millis(300);
+const SEARCH_INTERVAL: Duration = Duration::from_secs(1);
 
 pub fn run() -> io::Result<()> {
     let (sender, jobs) = mpsc::channel();
@@ -69,7 +70,7 @@ impl Model {
     }
 }
 
-/// A statistical check meanwhile reports what it would have to show if it were stopped.
+/// Meanwhile it reports its progress: for a statistical check, what it would show if it were stopped.
 fn verify(
     checker: &Checker,
     query: &Query,
@@ -82,11 +83,17 @@ fn verify(
         if let Query::Statistical(query) = query {
             let options = options.clone();
             scope.spawn(move || {
-                while done.recv_timeout(NEWS_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                while done.recv_timeout(ESTIMATE_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     let Some(estimate) = budget.estimate() else { continue };
                     let so_far =
                         Verdict::Sampled(Sampled::stopped(&query.question, estimate).into());
                     report(Answer::unfinished(so_far, Some(options.clone()), Duration::ZERO));
+                }
+            });
+        } else {
+            scope.spawn(move || {
+                while done.recv_timeout(SEARCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    report(Answer::Progress(budget.progress()));
                 }
             });
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use ananke_checker::model::Estimate;
+use ananke_checker::model::{Estimate, SearchProgress};
 use ananke_checker::{Limit, Options, Sampled, Uncertified, Verdict};
 use ananke_lang::Spec;
 use ananke_lang::report::{Certification, Checked, Point, VerdictKind, describe_limit};
@@ -78,6 +78,8 @@ pub struct Entry {
     pub state: State,
     /// What its random runs had shown when its worker last said.
     pub so_far: Option<Sampled>,
+    /// Likewise, how far its search had come.
+    pub progress: Option<SearchProgress>,
     /// The network's fingerprint, if the answer quotes its names.
     pub names: Option<String>,
 }
@@ -120,6 +122,7 @@ impl Entry {
             points: Arc::default(),
             state: if is_unsupported { State::Unsupported } else { State::Queued },
             so_far: None,
+            progress: None,
             names: None,
         }
     }
@@ -321,8 +324,11 @@ impl Ledger {
 
     /// That of a statistical check that is running.
     pub fn estimate_so_far(&self, spec: usize) -> Option<&Estimate> {
-        let entry = self.entries().find(|it| it.subject == Some(Subject::Spec(spec)))?;
-        entry.so_far.as_ref()?.estimates.first()
+        self.entry(spec)?.so_far.as_ref()?.estimates.first()
+    }
+
+    pub fn progress(&self, spec: usize) -> Option<SearchProgress> {
+        self.entry(spec)?.progress
     }
 
     pub fn awaits_certificate(&self, spec: usize) -> bool {

@@ -20,6 +20,8 @@ export interface Spec {
   key: string | null;
   range: Range;
   state: "idle" | "queued" | "running" | "done";
+  /** How far a long search has come. */
+  progress?: string;
   verdict?: string;
   label?: string;
   /** The answers of a spec that asks for a value, such as "≤ 5". */

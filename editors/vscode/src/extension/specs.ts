@@ -25,6 +25,12 @@ export class SpecStore implements vscode.Disposable {
     ]);
   }
 
+  /** That of the first running check which has told any. */
+  progress(): string | undefined {
+    return [...this.files.values()].flatMap(({ specs }) => specs).find((it) => it.progress)
+      ?.progress;
+  }
+
   update(received: FileSpecs): void {
     // The server may spell a URI differently.
     const file = { ...received, uri: vscode.Uri.parse(received.uri).toString() };

@@ -33,8 +33,10 @@ function currentLook(server: Server, specs: SpecStore): Look | undefined {
   const busy = specs.busy();
   if (busy.length > 0) {
     const names = busy.join(", ");
+    const progress = specs.progress();
+    const alone = progress === undefined ? names : `${names}: ${progress}`;
     return {
-      text: `$(loading~spin) Verifying ${busy.length === 1 ? names : `${busy[0]} and ${busy.length - 1} more`}`,
+      text: `$(loading~spin) Verifying ${busy.length === 1 ? alone : `${busy[0]} and ${busy.length - 1} more`}`,
       tooltip: `Stop verifying ${names}`,
       command: "ananke.stopAll",
     };

@@ -199,7 +199,7 @@ step("the status bar shows and stops a check, and a setting applies at once", as
     await code.page.locator(".statusbar-item:visible", { hasText: "Verifying" }).count(),
     1,
   );
-  await code.status("Verifying endless").click();
+  await code.status(/Verifying endless: [\d,]+ states, depth \d+/).click();
   await code.line(/endless.*unknown/).waitFor();
 
   host.write(".vscode/settings.json", '{ "ananke.timeout": 0.2 }');
