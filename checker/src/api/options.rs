@@ -155,6 +155,8 @@ pub enum Reduction {
     Hulls,
     /// Skips the rounds in which a greatest fixpoint only counts a clock down.
     Countdowns,
+    /// Refutes an `E[]` without fixpoints, where its states have no cycle and no run ends in them.
+    Acyclicity,
 }
 
 /// A set of reductions.

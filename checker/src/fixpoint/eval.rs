@@ -3,8 +3,9 @@
 //! The context is the paper's β. A result is right only inside it, so none is kept for another.
 
 use super::{Sets, Solver, Zones};
-use crate::api::Technique;
+use crate::api::{Reduction, Technique};
 use crate::dbm::{Bound, Federation, Zone};
+use crate::model::Condition;
 use crate::tctl::Tctl;
 use crate::zone_graph::Result;
 
@@ -18,6 +19,12 @@ impl<B: Bound> Solver<'_, B> {
         });
         self.cx.workers.keep_awake(|| {
             self.check_closure()?;
+            if self.cx.options.uses(Reduction::Acyclicity)
+                && self.is_acyclic_for(formula, &Condition::TRUE)?
+            {
+                self.cx.note_fired(Reduction::Acyclicity, true);
+                return Ok(false);
+            }
             Ok(self.meets_initial(&self.eval(formula, &self.initial_context(), 0)?))
         })
     }

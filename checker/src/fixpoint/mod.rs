@@ -5,6 +5,7 @@
 //! relevant run leaves. Inside it every operation is exact, so the forward extrapolation that found
 //! the nodes cannot change an answer.
 
+mod acyclicity;
 mod closure;
 mod countdown;
 mod cycles;

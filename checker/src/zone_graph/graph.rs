@@ -4,6 +4,7 @@
 //! on all the reachable states it has the network's runs, and on fewer some of them.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -102,7 +103,7 @@ pub(crate) struct Graph<B> {
     pub bounds: ClockBounds,
     pub initial: Vec<(usize, Zone<B>)>,
     nodes: Nodes<B>,
-    incoming: Adjacency,
+    incoming: OnceLock<Adjacency>,
 }
 
 impl<B: Bound> Graph<B> {
@@ -142,7 +143,7 @@ impl<B: Bound> Graph<B> {
                 }
             }
         }
-        Ok(Graph { initial: starts, incoming: nodes.outgoing.reversed(), explored, bounds, nodes })
+        Ok(Graph { initial: starts, incoming: OnceLock::new(), explored, bounds, nodes })
     }
 
     pub fn len(&self) -> usize {
@@ -162,7 +163,8 @@ impl<B: Bound> Graph<B> {
     }
 
     pub fn predecessors(&self, node: usize) -> impl Iterator<Item = (usize, &Transition<B>)> {
-        self.incoming.of(node).iter().map(|link| self.follow(link))
+        let incoming = self.incoming.get_or_init(|| self.nodes.outgoing.reversed());
+        incoming.of(node).iter().map(|link| self.follow(link))
     }
 
     fn follow(&self, link: &Link) -> (usize, &Transition<B>) {

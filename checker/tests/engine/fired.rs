@@ -21,7 +21,7 @@ fn least_share(first: Reduction, second: Reduction) -> u64 {
         // Campaigns of their own count these.
         || [first, second].iter().any(|it| matches!(it, OnePass | Countdowns));
     // These serve only specs of one shape, and so meet only what nearly every check has.
-    let is_special = |it| matches!(it, PlainMoves | OneTwin | Hulls);
+    let is_special = |it| matches!(it, PlainMoves | OneTwin | Hulls | Acyclicity);
     let is_common = |it| matches!(it, LowerUpper | InactiveClocks | DeadVariables);
     if !never_meet && (is_special(first) || is_special(second)) {
         return if first == second {

@@ -10,7 +10,10 @@ use crate::shell::{Result, root};
 /// Ananke as it comes, and with only what the paper describes.
 const ENGINES: [(&str, &[&str]); 2] = [
     ("default", &[]),
-    ("plain", &["--without=lookahead,components,symmetry,value-classes,hulls,countdowns"]),
+    (
+        "plain",
+        &["--without=lookahead,components,symmetry,value-classes,hulls,countdowns,acyclicity"],
+    ),
 ];
 /// Sizes at which the plain algorithm ends quickly with most settings.
 const SIZES: [(Benchmark, usize); 5] =

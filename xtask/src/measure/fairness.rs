@@ -63,7 +63,9 @@ pub fn fairness(ananke: &Ananke) -> Result<Table> {
     let mut table = Table::new("One weak assumption, one thread", &columns);
     let file = scratch("fairness.tas")?;
     for (kind, (label, flags)) in
-        [("", &[][..]), (", backwards", &["--without=lookahead"])].into_iter().enumerate()
+        [("", &[][..]), (", backwards", &["--without=lookahead,acyclicity"])]
+            .into_iter()
+            .enumerate()
     {
         for Case { example, formula, often, verdicts, sizes } in CASES {
             fs::copy(root().join(format!("examples/{example}.tas")), scratch("model.tas")?)?;

@@ -31,9 +31,9 @@ pub fn threads(ananke: &Ananke) -> Result<Table> {
         ananke.prove(PATHOS, size, &[threads], LIMIT)
     })?);
     for (benchmark, first, without) in [
-        (LEADER, 7, "--without=lookahead,value-classes"),
-        (PATHOS, 5, "--without=lookahead"),
-        (CSMA_B, 4, "--without=lookahead,symmetry"),
+        (LEADER, 7, "--without=lookahead,acyclicity,value-classes"),
+        (PATHOS, 5, "--without=lookahead,acyclicity"),
+        (CSMA_B, 4, "--without=lookahead,acyclicity,symmetry"),
     ] {
         table.row(compare(&format!("backwards: {}", benchmark.name), first, &|size, threads| {
             ananke.prove(benchmark, size, &[threads, without], LIMIT)
