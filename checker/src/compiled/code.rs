@@ -41,6 +41,49 @@ impl Address {
     }
 }
 
+/// Most operands are a constant or a variable, which are not worth a call.
+enum Operand {
+    Constant(i32),
+    Cell(usize),
+    Computed(Code),
+}
+
+impl Operand {
+    #[inline]
+    fn get(&self, machine: &mut Machine) -> Result<i32, Trap> {
+        match self {
+            Operand::Constant(value) => Ok(*value),
+            Operand::Cell(address) => Ok(machine.values[*address]),
+            Operand::Computed(code) => code(machine),
+        }
+    }
+}
+
+struct Subscript {
+    value: Operand,
+    first: i32,
+    len: usize,
+    stride: usize,
+    origin: Origin,
+}
+
+impl Subscript {
+    #[inline]
+    fn offset(&self, machine: &mut Machine) -> Result<usize, Trap> {
+        let index = self.value.get(machine)?;
+        match usize::try_from(i64::from(index) - i64::from(self.first)) {
+            Ok(position) if position < self.len => Ok(position * self.stride),
+            _ => Err(self.bad_index(index, machine)),
+        }
+    }
+
+    #[cold]
+    fn bad_index(&self, index: i32, machine: &mut Machine) -> Trap {
+        let (first, last) = (self.first, self.first + (self.len as i32 - 1));
+        machine.trap(FaultKind::BadIndex { index, first, last }, self.origin)
+    }
+}
+
 pub(crate) struct Compiler {
     memory: Arc<Memory>,
     functions: Vec<Arc<Callee>>,
@@ -61,6 +104,13 @@ impl Compiler {
     pub fn expr(&self, expr: &Expr) -> Code {
         match *expr {
             Expr::Constant(value) => Box::new(move |_| Ok(value)),
+            Expr::Read(ref place)
+                if let (None, [index]) = (place.reference, &place.indices[..]) =>
+            {
+                let (base, index) =
+                    (self.memory.address(CellId(place.base)), self.subscript(index));
+                Box::new(move |m| index.offset(m).map(|offset| m.values[base + offset]))
+            }
             Expr::Read(ref place) => match self.cell(place) {
                 Address::Fixed(address) => Box::new(move |m| Ok(m.values[address])),
                 Address::Computed(find) => {
@@ -75,8 +125,8 @@ impl Compiler {
                 Box::new(move |m| Ok(operand(m).is_ok_and(|value| value != 0).into()))
             }
             Expr::Unary(op, ref operand, origin) => {
-                let operand = self.expr(operand);
-                Box::new(move |m| op.apply(operand(m)?).map_err(|kind| m.trap(kind, origin)))
+                let operand = self.operand(operand);
+                Box::new(move |m| op.apply(operand.get(m)?).map_err(|kind| m.trap(kind, origin)))
             }
             Expr::Binary(op, ref left, ref right, origin) => self.binary(op, left, right, origin),
             Expr::All(ref parts) => self.short_circuit(parts, false),
@@ -99,13 +149,16 @@ impl Compiler {
                 Box::new(move |m| parts.iter().try_fold(0, |_, part| part(m)))
             }
             Expr::Assign { ref place, op, ref value, yields_old, origin } => {
-                let (place, value) = (self.cell(place), self.expr(value));
+                let (place, value) = (self.cell(place), self.operand(value));
                 Box::new(move |m| {
-                    let (address, mut new) = (place.find(m)?, value(m)?);
+                    let (address, value) = (place.find(m)?, value.get(m)?);
                     let old = m.values[address];
-                    if let Some(op) = op {
-                        new = op.apply(old, new).map_err(|kind| m.trap(kind, origin))?;
-                    }
+                    let new = match op {
+                        None => Ok(value),
+                        Some(BinaryOp::Add) => BinaryOp::Add.apply(old, value),
+                        Some(op) => op.apply(old, value),
+                    };
+                    let new = new.map_err(|kind| m.trap(kind, origin))?;
                     m.store(address, new, origin)?;
                     Ok(if yields_old { old } else { new })
                 })
@@ -154,6 +207,20 @@ impl Compiler {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
+    fn operand(&self, expr: &Expr) -> Operand {
+        match expr {
+            Expr::Constant(value) => Operand::Constant(*value),
+            Expr::Read(place) if let Some(cell) = place.as_fixed() => {
+                Operand::Cell(self.memory.address(CellId(cell)))
+            }
+            _ => Operand::Computed(self.expr(expr)),
+        }
+    }
+
+    fn subscript(&self, &Index { ref value, first, len, stride, origin }: &Index) -> Subscript {
+        Subscript { value: self.operand(value), first, len, stride, origin }
+    }
+
     /// A clock or a channel.
     pub fn number(&self, place: &Place) -> Address {
         self.address(place, place.base)
@@ -169,18 +236,11 @@ impl Compiler {
             return Address::Fixed(base);
         }
         let reference = place.reference.map(|cell| self.memory.address(cell));
-        let compiled = |it: &Index| (self.expr(&it.value), it.first, it.len, it.stride, it.origin);
-        let indices = Vec::from_iter(place.indices.iter().map(compiled));
+        let indices = Vec::from_iter(place.indices.iter().map(|it| self.subscript(it)));
         Address::Computed(Box::new(move |m| {
             let mut address = base + reference.map_or(0, |reference| m.values[reference] as usize);
-            for &(ref value, first, len, stride, origin) in &indices {
-                let index = value(m)?;
-                let position = i64::from(index) - i64::from(first);
-                if position < 0 || position >= len as i64 {
-                    let last = first + (len as i32 - 1);
-                    return Err(m.trap(FaultKind::BadIndex { index, first, last }, origin));
-                }
-                address += position as usize * stride;
+            for index in &indices {
+                address += index.offset(m)?;
             }
             Ok(address)
         }))
@@ -206,23 +266,21 @@ impl Compiler {
         origin: Origin,
         apply: impl Fn(i32, i32) -> Result<i32, FaultKind> + Send + Sync + 'static,
     ) -> Code {
-        if let (Expr::Read(place), &Expr::Constant(right)) = (left, right)
-            && let Some(cell) = place.as_fixed()
-        {
-            let address = self.memory.address(CellId(cell));
-            return Box::new(move |m| {
+        match (self.operand(left), self.operand(right)) {
+            (Operand::Cell(address), Operand::Constant(right)) => Box::new(move |m| {
                 apply(m.values[address], right).map_err(|kind| m.trap(kind, origin))
-            });
+            }),
+            (left, right) => Box::new(move |m| {
+                apply(left.get(m)?, right.get(m)?).map_err(|kind| m.trap(kind, origin))
+            }),
         }
-        let (left, right) = (self.expr(left), self.expr(right));
-        Box::new(move |m| apply(left(m)?, right(m)?).map_err(|kind| m.trap(kind, origin)))
     }
 
     fn short_circuit(&self, parts: &[Expr], decisive: bool) -> Code {
-        let parts = self.exprs(parts);
+        let parts = Vec::from_iter(parts.iter().map(|part| self.operand(part)));
         Box::new(move |m| {
             for part in &parts {
-                if (part(m)? != 0) == decisive {
+                if (part.get(m)? != 0) == decisive {
                     return Ok(decisive.into());
                 }
             }
@@ -231,35 +289,47 @@ impl Compiler {
     }
 
     fn call(&self, function: FunctionId, arguments: &[Argument], origin: Origin) -> Code {
-        let as_code = |address: Address| -> Code {
-            Box::new(move |m| address.find(m).map(|address| address as i32))
+        let as_operand = |address: Address| {
+            Operand::Computed(Box::new(move |m| address.find(m).map(|address| address as i32)))
         };
-        let arguments = arguments.iter().map(|argument| match argument {
-            Argument::Value(value) => (self.expr(value), true),
-            Argument::Cell(place) => (as_code(self.cell(place)), false),
-            Argument::Clock(place) => (as_code(self.number(place)), false),
-        });
-        let arguments: Vec<(Code, bool)> = arguments.collect();
         let (callee, is_outermost) = (Arc::clone(&self.functions[function]), !self.in_function);
-        Box::new(move |m| {
-            let mut values: SmallVec<[i32; 8]> = SmallVec::new();
-            for (argument, _) in &arguments {
-                values.push(argument(m)?);
+        let arguments = arguments.iter().zip(&callee.parameters).map(|(it, &to)| match it {
+            Argument::Value(value) => (self.operand(value), to, true),
+            Argument::Cell(place) => (as_operand(self.cell(place)), to, false),
+            Argument::Clock(place) => (as_operand(self.number(place)), to, false),
+        });
+        let arguments = Vec::from_iter(arguments);
+        let pass = move |m: &mut Machine, &(_, to, is_checked): &(Operand, usize, bool), value| {
+            if is_checked {
+                return m.store(to, value, origin);
             }
-            for ((&parameter, value), &(_, is_checked)) in
-                callee.parameters.iter().zip(values).zip(&arguments)
-            {
-                if is_checked {
-                    m.store(parameter, value, origin)?;
-                } else {
-                    m.values[parameter] = value;
-                }
-            }
+            m.values[to] = value;
+            Ok(())
+        };
+        let enter = move |m: &mut Machine| {
             if is_outermost {
                 m.start_call();
             }
             m.step(origin)?;
             (callee.body)(m)
+        };
+        if arguments.len() <= 1 {
+            return Box::new(move |m| {
+                if let Some(only) = arguments.first() {
+                    let value = only.0.get(m)?;
+                    pass(m, only, value)?;
+                }
+                enter(m)
+            });
+        }
+        // An argument may call the same function, so none is passed before all are known.
+        Box::new(move |m| {
+            let mut values: SmallVec<[i32; 8]> = SmallVec::new();
+            for (argument, ..) in &arguments {
+                values.push(argument.get(m)?);
+            }
+            arguments.iter().zip(&values).try_for_each(|(it, &value)| pass(m, it, value))?;
+            enter(m)
         })
     }
 
@@ -303,10 +373,13 @@ impl Compiler {
                 Box::new(move |m| expr(m).map(|_| Flow::Next))
             }
             Statement::If { ref condition, ref then, ref otherwise } => {
-                let condition = self.expr(condition);
-                let (then, otherwise) =
-                    (self.block(then, function), self.block(otherwise, function));
-                Box::new(move |m| if condition(m)? != 0 { then(m) } else { otherwise(m) })
+                let (condition, then) = (self.operand(condition), self.block(then, function));
+                let otherwise = (!otherwise.is_empty()).then(|| self.block(otherwise, function));
+                Box::new(move |m| match (condition.get(m)?, &otherwise) {
+                    (0, None) => Ok(Flow::Next),
+                    (0, Some(otherwise)) => otherwise(m),
+                    _ => then(m),
+                })
             }
             Statement::Loop { ref condition, ref body, ref step, test_first, origin } => {
                 let (condition, body, step) =
@@ -339,8 +412,8 @@ impl Compiler {
             }
             Statement::Return(Some(ref value), origin) => {
                 let (value, name, result) =
-                    (self.expr(value), function.name.clone(), function.result);
-                Box::new(move |m| match (value(m)?, result) {
+                    (self.operand(value), function.name.clone(), function.result);
+                Box::new(move |m| match (value.get(m)?, result) {
                     (_, None) => Ok(Flow::Return(0)),
                     (value, Some((min, max))) if (min..=max).contains(&value) => {
                         Ok(Flow::Return(value))

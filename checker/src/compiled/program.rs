@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Address, Code, Compiler, Guard, Machine, Memory, Test, Trap};
+use super::{Address, Code, Compiler, EdgeList, Guard, Machine, Memory, Test, Trap};
 use crate::analysis::symmetry::Interchangeable;
 use crate::analysis::{CellUse, Comparisons, Effects, Summaries, edges_on_cycles, spinning_edges};
 use crate::model::{
@@ -48,8 +48,8 @@ pub(crate) struct LocationCode {
     /// Committed, and on no cycle of committed locations.
     pub is_passage: bool,
     /// The internal and sending edges.
-    pub starters: Vec<usize>,
-    pub urgent_senders: Vec<usize>,
+    pub starters: EdgeList,
+    pub urgent_senders: EdgeList,
     pub events: Vec<(EventId, usize)>,
     /// The sync vectors whose leader is this process, and has an edge for them here.
     pub vectors: Vec<usize>,
@@ -229,8 +229,10 @@ impl Program {
             match &edge.action {
                 Action::Internal | Action::Send(_) => {
                     let is_urgent = channels().any(|it| self.network.channels[it].urgent);
-                    source.starters.push(index);
-                    source.urgent_senders.extend((is_urgent && !uncertain).then_some(index));
+                    source.starters.push(&self.compiler, &process.edges, index);
+                    if is_urgent && !uncertain {
+                        source.urgent_senders.push(&self.compiler, &process.edges, index);
+                    }
                 }
                 Action::Receive(_) => {
                     let receiver = Receiver { id, source: edge.source.0 as i32, leaves_committed };

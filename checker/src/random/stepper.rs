@@ -19,7 +19,6 @@ use crate::support::SparseSet;
 
 /// Why a transition does not happen.
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) enum Halt {
     /// By a committed process, an invariant after it, or a range that disables it.
     Blocked,
@@ -102,7 +101,6 @@ impl<T: Time> Stepper<T> {
     }
 
     /// The last instant that the invariant of a process allows.
-    #[allow(dead_code)]
     pub fn deadline_of(&self, process: ProcessId) -> T {
         self.deadlines[self.deadlines.len() / 2 + process.0]
     }

@@ -129,10 +129,10 @@ impl Wiring {
 fn leaving(program: &Program, process: ProcessId, source: i32) -> Vec<(usize, Starter)> {
     let location = &program.processes[process].locations[source as usize];
     let starter = |edge, vector| {
-        let may_urge = location.urgent_senders.binary_search(&edge).is_ok();
+        let may_urge = location.urgent_senders.contains(edge);
         (edge, Starter { edge: Some(EdgeId { process, edge }), vector, source, may_urge })
     };
-    let mut found = Vec::from_iter(location.starters.iter().map(|&edge| starter(edge, None)));
+    let mut found = Vec::from_iter(location.starters.all().map(|edge| starter(edge, None)));
     for &vector in &location.vectors {
         let parts = &program.network.sync_vectors[vector].participants;
         let wanted = parts.iter().find(|it| it.process == process).map(|it| it.event);

@@ -96,27 +96,36 @@ impl<B: Bound> Evaluator<'_, B> {
 
     fn has_urgent_synchronisation(&mut self) -> bool {
         let program = self.program;
-        let urges = |eval: &mut Self, sender: EdgeId| {
-            let Some(channel) = eval.ready_channel(sender) else { return false };
+        let urges = |eval: &mut Self, sender: EdgeId, rest: Option<&Guard>| {
+            let Some(channel) = eval.ready_channel(sender, rest) else { return false };
             let Channel { urgent, broadcast, .. } = program.network.channels[channel];
             let is_ready = |&Receiver { id, source, .. }: &Receiver| {
                 let is_there = id.process != sender.process && eval.state()[id.process] == source;
-                is_there && !program.edge(id).uncertain && eval.ready_channel(id) == Some(channel)
+                is_there
+                    && !program.edge(id).uncertain
+                    && eval.ready_channel(id, None) == Some(channel)
             };
             urgent && (broadcast || program.receivers[channel].iter().any(is_ready))
         };
         program.process_ids().any(|process| {
-            let senders = &program.location(process, self.state()).urgent_senders;
-            senders.iter().any(|&edge| urges(self, EdgeId { process, edge }))
+            let mut senders = program.location(process, self.state()).urgent_senders.walk();
+            while let Some((edge, rest)) = senders.next(&mut self.machine) {
+                if urges(self, EdgeId { process, edge }, rest) {
+                    return true;
+                }
+            }
+            false
         })
     }
 
-    /// The channel of an edge whose guard is true. A fault is left for the search for moves to find.
-    fn ready_channel(&mut self, id: EdgeId) -> Option<ChannelId> {
+    /// The channel of an edge whose guard, or the rest of it, is true. A fault is left for the search
+    /// for moves to find.
+    fn ready_channel(&mut self, id: EdgeId, rest: Option<&Guard>) -> Option<ChannelId> {
         let edge = self.program.edge(id);
         let mut constraints = std::mem::take(&mut self.scratch);
         constraints.clear();
-        let is_true = self.collect(&edge.guard, &mut constraints) == Collected::Convex
+        let is_true = self.collect(rest.unwrap_or(&edge.guard), &mut constraints)
+            == Collected::Convex
             && constraints.is_empty();
         self.scratch = constraints;
         edge.channel.as_ref().filter(|_| is_true)?.find(&mut self.machine).ok().map(ChannelId)

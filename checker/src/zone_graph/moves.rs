@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::{Collected, Evaluator, Fired};
-use crate::compiled::Trap;
+use crate::compiled::{Guard, Trap};
 use crate::dbm::{Bound, Constraint, Federation, Zone};
 use crate::model::{Budget, ChannelId, EdgeId, ProcessId, SyncVector};
 use crate::tctl::Reading;
@@ -96,8 +96,9 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
         self.room.taken.clear();
         for process in program.process_ids() {
             let location = program.location(process, self.eval.state());
-            for &edge in &location.starters {
-                self.start_with(EdgeId { process, edge }, zone)?;
+            let mut starters = location.starters.walk();
+            while let Some((edge, rest)) = starters.next(&mut self.eval.machine) {
+                self.start_with(EdgeId { process, edge }, rest, zone)?;
             }
             for &vector in &location.vectors {
                 self.synchronise(&program.network.sync_vectors[vector], zone)?;
@@ -117,7 +118,7 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
     }
 
     #[inline]
-    fn start_with(&mut self, id: EdgeId, zone: &Zone<B>) -> ControlFlow<()> {
+    fn start_with(&mut self, id: EdgeId, rest: Option<&Guard>, zone: &Zone<B>) -> ControlFlow<()> {
         let program = self.eval.program;
         let edge = program.edge(id);
         let needs_committed_partner = self.room.committed && !edge.leaves_committed;
@@ -125,7 +126,7 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
             return ControlFlow::Continue(());
         }
         self.clear();
-        if !self.offer(id, zone) {
+        if !self.offer_guarded(id, rest.unwrap_or(&edge.guard), zone) {
             return ControlFlow::Continue(());
         }
         self.room.groups.push(0..self.room.choices.len());
@@ -238,7 +239,11 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
     /// Adds a choice for each convex piece of the edge's guard, and says whether there was one.
     #[inline]
     fn offer(&mut self, id: EdgeId, zone: &Zone<B>) -> bool {
-        let guard = &self.eval.program.edge(id).guard;
+        self.offer_guarded(id, &self.eval.program.edge(id).guard, zone)
+    }
+
+    #[inline]
+    fn offer_guarded(&mut self, id: EdgeId, guard: &Guard, zone: &Zone<B>) -> bool {
         let start = self.room.constraints.len();
         Budget::spend(16);
         let collected = self.eval.collect(guard, &mut self.room.constraints);
