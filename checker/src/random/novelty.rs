@@ -16,12 +16,14 @@ pub(super) struct Novelty {
     counts: Vec<u8>,
     /// Whether something new was noted since this was last taken.
     pub has_news: bool,
+    /// Likewise, of a counter.
+    pub has_counted_further: bool,
 }
 
 impl Novelty {
     pub fn new(program: &Program) -> Novelty {
         let counts = vec![0; program.memory.state_len];
-        Novelty { seen: vec![0; BITS / 64], counts, has_news: false }
+        Novelty { seen: vec![0; BITS / 64], counts, has_news: false, has_counted_further: false }
     }
 
     pub fn forget(&mut self) {
@@ -42,6 +44,7 @@ impl Novelty {
                 self.seen[bit / 64] |= 1 << (bit % 64);
                 self.counts[address] += u8::from(address >= processes && !is_counter);
                 self.has_news = true;
+                self.has_counted_further |= is_counter;
             }
         }
     }

@@ -113,6 +113,9 @@ impl RandomSearch {
         if std::mem::take(&mut self.run.walker.novelty.has_news) {
             self.novel_moves = self.run.moves.len();
         }
+        if std::mem::take(&mut self.run.walker.novelty.has_counted_further) {
+            self.keep_counting();
+        }
         match status {
             Status::Going => return None,
             Status::Blocked => self.moves_left = 0,
@@ -122,6 +125,15 @@ impl RandomSearch {
             }
         }
         None
+    }
+
+    /// Leanings that have driven a counter further than ever may drive it to its end. So the run gets
+    /// the moves to double it again, unless that would hold up all the others.
+    fn keep_counting(&mut self) {
+        let made = self.run.moves.len();
+        if self.moves_left > 0 && 8 * made as u64 <= self.steps && 3 * made <= LONGEST_RUN {
+            self.moves_left = self.moves_left.max(2 * made);
+        }
     }
 
     /// It may do about so much `work`.

@@ -153,6 +153,24 @@ fn a_deep_goal_is_found_unasked_and_its_run_is_short_and_repeats() {
 }
 
 #[test]
+fn a_counter_is_driven_to_its_end_while_what_would_stop_it_waits() {
+    let text = "int turn; bool over, ready; int[0, 20] place[3];
+        process Clock() { state s; init s;
+          trans s -> s { guard !over && !ready; assign turn++, ready = true; }, s -> s { guard ready; assign ready = false; }; }
+        process Referee() { state watching, done; init watching;
+          trans watching -> done { guard turn >= 100; assign over = true; }; }
+        process Piece(const int[0, 2] i) { state s; init s; trans s -> s { guard place[i] < 20; assign place[i]++; }; }
+        system Clock, Referee, Piece;
+        spec on_the_board: A[] place[0] <= 20;";
+    let lowered = lower(text).unwrap();
+    let budget = ananke_checker::model::Budget::default().part_of_work(1 << 28);
+    let options = Options { trace: false, ..at_random(Runs::Divergent) };
+    let outcome = Checker::new(lowered.network).check(&lowered.queries[0], &options, &budget);
+    assert!(matches!(outcome.verdict, Verdict::Fault(_)), "{:?}", outcome.verdict);
+    assert!(outcome.statistics.random_steps < 2_000_000, "{}", outcome.statistics.random_steps);
+}
+
+#[test]
 fn it_can_be_switched_off() {
     let lowered = lower(HAYSTACK).unwrap();
     let options = Options { search: Search::Exhaustive, ..Options::default() };
