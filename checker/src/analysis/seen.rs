@@ -42,6 +42,10 @@ impl SeenValues {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
     pub fn includes(&self, other: &SeenValues) -> bool {
         let has_range = |(origin, (least, most)): (&Origin, &(i64, i64))| {
             self.ranges.get(origin).is_some_and(|own| own.0 <= *least && *most <= own.1)

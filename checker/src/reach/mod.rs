@@ -45,7 +45,7 @@ use run::Run;
 pub(crate) use search::{search, search_afresh};
 pub(crate) use setting::*;
 use snapshot::{Seed, Snapshot};
-pub(crate) use snapshots::Snapshots;
+pub(crate) use snapshots::{Snapshots, WORTH_TRACING};
 use successors::{Event, Found, Successors};
 pub(crate) use survey::{Finding, Survey};
 use sweep_line::SweepLine;

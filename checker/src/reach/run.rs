@@ -89,7 +89,7 @@ impl<'a, B: Bound> Run<'a, B> {
             event = self.expand_batch(true)?;
             if restart_at == usize::MAX && !self.bounds_were_right() {
                 // More such values are probably near, and one restart can serve them all.
-                restart_at = 2 * self.waiting.expanded + 500;
+                restart_at = self.waiting.expanded + self.waiting.expanded.min(4096) + 500;
             }
             self.passed.lists_passages &= !(self.setting.passes_committed
                 && observer.can_accept

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{Ending, Observer, Run, Search, Setting, Snapshot, Snapshots};
+use super::{Assumptions, Ending, Observer, Run, Search, Setting, Snapshot, Snapshots};
 use crate::api::Method;
 use crate::dbm::Bound;
 use crate::model::Limit;
@@ -37,7 +37,7 @@ pub(crate) fn search<B: Bound>(
     mut paused: Option<Snapshot>,
     snapshots: Option<&Snapshots>,
 ) -> Result<Ending> {
-    let mut assumed = paused.as_ref().map(Snapshot::assumptions).unwrap_or_default();
+    let mut assumed = paused.as_ref().map_or_else(|| first_guess(search), Snapshot::assumptions);
     loop {
         let bounds = search.bounds(&assumed)?;
         let setting = Setting::new(search, &bounds, &assumed);
@@ -48,6 +48,10 @@ pub(crate) fn search<B: Bound>(
         let ending =
             conclusion.map(|it| it.map(|ending| ending.unwrap_or_else(|| run.exhausted())));
         let is_sound = matches!(ending, Ok(Ok(_)) | Err(Interrupt::Limit(Limit::Time)));
+        if let Some(cache) = search.cx.cache.filter(|_| is_sound) {
+            let seen = run.executor.successors.iter().map(|it| &it.at.eval.machine.seen);
+            seen.for_each(|seen| cache.keep_seen_values(seen, run.passed.zones()));
+        }
         match snapshots.filter(|_| is_sound && Snapshot::can_be_taken(&run, is_paused)) {
             Some(snapshots) => snapshots.keep(Snapshot::of(run, is_paused)),
             None => run.discard(),
@@ -57,4 +61,13 @@ pub(crate) fn search<B: Bound>(
             Err(restart) => assumed.correct(restart),
         }
     }
+}
+
+/// What earlier searches have seen. But each bound on a difference splits zones, so a search that has
+/// some starts with only those that it needs.
+fn first_guess<B: Bound>(search: Search<B>) -> Assumptions {
+    let Context { cache, options, .. } = search.cx;
+    let values = cache.map(|it| it.seen_values(options.trace)).filter(|it| !it.is_empty());
+    let guess = values.map(|values| Assumptions { values, ..Assumptions::default() });
+    guess.filter(|it| search.bounds(it).is_ok_and(|it| it.diagonals.is_empty())).unwrap_or_default()
 }

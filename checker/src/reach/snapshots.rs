@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Snapshot;
+use crate::analysis::SeenValues;
 use crate::model::{CellId, Condition};
 use crate::quotient::Explored;
 use crate::tctl::Tctl;
@@ -12,6 +13,9 @@ use crate::zone_graph::Cache;
 /// Specs that name different processes or variables are explored differently.
 const MOST_FINISHED: usize = 3;
 const MOST_PAUSED: usize = 2;
+/// A smaller search is made again for a trace, which is then the shortest, and the same whatever was
+/// checked before.
+pub(crate) const WORTH_TRACING: usize = 4096;
 
 #[derive(Default)]
 pub(crate) struct Snapshots {
@@ -19,6 +23,8 @@ pub(crate) struct Snapshots {
     kept: Mutex<Vec<Arc<Snapshot>>>,
     /// The latest superset of all the reachable states.
     enclosure: Mutex<Option<Explored>>,
+    /// With the most zones that one of the searches had.
+    seen: Mutex<(SeenValues, usize)>,
     /// Whether it is known that more checks will come.
     pub are_awaited: AtomicBool,
 }
@@ -31,6 +37,17 @@ impl Cache for Snapshots {
 
     fn is_awaited(&self) -> bool {
         self.are_awaited.load(Ordering::Relaxed)
+    }
+
+    fn seen_values(&self, is_for_a_trace: bool) -> SeenValues {
+        let (seen, zones) = &*self.seen.lock().unwrap_or_else(PoisonError::into_inner);
+        if is_for_a_trace && *zones < WORTH_TRACING { SeenValues::default() } else { seen.clone() }
+    }
+
+    fn keep_seen_values(&self, seen: &SeenValues, zones: usize) {
+        let mut kept = self.seen.lock().unwrap_or_else(PoisonError::into_inner);
+        kept.0.extend(seen, false);
+        kept.1 = kept.1.max(zones);
     }
 }
 

@@ -9,15 +9,11 @@ use crate::dbm::Bound;
 use crate::fixpoint::Solver;
 use crate::model::{ClockId, Condition};
 use crate::quotient::{Explored, Quotient, Symmetry};
-use crate::reach::{Ending, Look, Observer, Reused, Search, reuse, search};
+use crate::reach::{Ending, Look, Observer, Reused, Search, WORTH_TRACING, reuse, search};
 use crate::stopwatch;
 use crate::tctl::Tctl;
 use crate::witness::Witness;
 use crate::zone_graph::{Context, Graph, InitialState, Interrupt, Result, initial_states};
-
-/// A smaller search is made again for a trace, which is then the shortest, and the same whatever was
-/// checked before.
-const WORTH_TRACING: usize = 4096;
 
 /// If a trace was asked for, the formula is also true on the graph of the witness's states.
 pub(crate) fn satisfy(cx: &Context, goal: &Goal) -> Result<Option<Witness>> {

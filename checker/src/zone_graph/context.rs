@@ -15,6 +15,10 @@ pub(crate) trait Cache: Sync {
     fn forget(&self);
     /// Whether it is known that more checks will come.
     fn is_awaited(&self) -> bool;
+    /// The values that bounds and resets have had, which save a later search its restarts.
+    fn seen_values(&self, is_for_a_trace: bool) -> SeenValues;
+    /// Of a search that has stored so many zones.
+    fn keep_seen_values(&self, seen: &SeenValues, zones: usize);
 }
 
 pub(crate) struct Context<'a> {
