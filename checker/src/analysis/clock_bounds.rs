@@ -123,26 +123,34 @@ impl ClockBounds {
         active: &mut ActiveClocks,
     ) {
         let (network, formula) = self.everywhere.split_at(self.network_clocks);
-        active.by_clock.clear();
-        active.by_clock.extend_from_slice(network);
+        let ActiveClocks { clocks, limits, by_clock } = active;
+        by_clock.clear();
+        by_clock.extend_from_slice(network);
+        let by_clock = &mut by_clock[..];
         for (process, &location) in self.local.iter().zip(locations) {
-            for &(clock, limits) in &process[location as usize] {
-                active.by_clock[clock] = active.by_clock[clock].join(limits);
+            for &(clock, own) in &process[location as usize] {
+                by_clock[clock.0] = by_clock[clock.0].join(own);
             }
         }
-        active.clocks.clear();
-        active.limits.clear();
-        active.limits.push(LuBounds::both(0));
+        // Which clocks are active is unpredictable, so each is written, and kept by counting it.
+        clocks.resize(network.len() + 1, ClockId(0));
+        let (slots, mut count) = (&mut clocks[..], 0);
         // Clocks with an upper limit come first, which keeps keys short.
-        for with_upper in [true, false] {
-            for (clock, &limits) in ClockId::zip(&active.by_clock) {
-                if limits != LuBounds::NONE && (limits.upper != NO_LIMIT) == with_upper {
-                    active.clocks.push(clock);
-                    active.limits.push(limits);
-                }
+        for (clock, own) in by_clock.iter().enumerate() {
+            slots[count] = ClockId(clock);
+            count += usize::from(own.upper != NO_LIMIT);
+        }
+        if count < network.len() {
+            for (clock, own) in by_clock.iter().enumerate() {
+                slots[count] = ClockId(clock);
+                count += usize::from((own.upper == NO_LIMIT) & (own.lower != NO_LIMIT));
             }
         }
-        active.limits.extend_from_slice(&formula[..formula_clocks]);
+        clocks.truncate(count);
+        limits.clear();
+        limits.push(LuBounds::both(0));
+        limits.extend(clocks.iter().map(|clock| by_clock[clock.0]));
+        limits.extend(&formula[..formula_clocks]);
     }
 }
 

@@ -3,7 +3,9 @@
 
 use smallvec::SmallVec;
 
+use super::kernels::LANE;
 use super::{Bound, Constraint, Zone, encode};
+use crate::Budget;
 
 /// Where a slot's value comes from. A reset comes from slot 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,6 +25,12 @@ impl Source {
 impl<B: Bound> Zone<B> {
     /// Becomes the image of `zone`. `map` has a source for each new slot, and starts with zero.
     pub fn set_to_image(&mut self, zone: &Self, map: &[Source]) {
+        let stays_or_resets = |(slot, source): (usize, &Source)| {
+            *source == Source::slot(slot) || *source == Source::ZERO
+        };
+        if map.len() == zone.dim() && map.iter().enumerate().all(stays_or_resets) {
+            return self.set_to_reset(zone, map);
+        }
         self.reshape(map.len());
         let stride = self.stride();
         let has_offsets = map.iter().any(|source| source.offset != 0);
@@ -36,6 +44,18 @@ impl<B: Bound> Zone<B> {
                     *entry = entry.shifted(left.offset - right.offset);
                 }
             }
+        }
+    }
+
+    /// The same, by copying whole rows, for a map that moves no clock.
+    fn set_to_reset(&mut self, zone: &Self, map: &[Source]) {
+        Budget::spend(zone.dim() * zone.dim() / LANE);
+        self.clone_from(zone);
+        let stride = self.stride();
+        let entries = self.lanes.as_flattened_mut();
+        for slot in (1..map.len()).filter(|&slot| map[slot].slot == 0) {
+            entries.copy_within(..stride, slot * stride);
+            entries.chunks_exact_mut(stride).for_each(|row| row[slot] = row[0]);
         }
     }
 

@@ -112,7 +112,17 @@ impl<'a, B: Bound> Evaluator<'a, B> {
 
     /// The quick way to evaluate a guard, which allocates nothing. Unless the result is `Convex`,
     /// the caller must drop whatever was added to `constraints`.
+    #[inline]
     pub fn collect(&mut self, guard: &Guard, constraints: &mut Vec<Constraint<B>>) -> Collected {
+        match guard {
+            Guard::Fixed(difference) => self.add_constraint(*difference, constraints),
+            _ if guard.is_true() => Collected::Convex,
+            _ => self.collect_any(guard, constraints),
+        }
+    }
+
+    /// Apart from [`Evaluator::collect`], so that the commonest guards cost no call.
+    fn collect_any(&mut self, guard: &Guard, constraints: &mut Vec<Constraint<B>>) -> Collected {
         match guard {
             Guard::Data { code, wanted } => match code(&mut self.machine) {
                 Ok(value) if (value != 0) == *wanted => Collected::Convex,
