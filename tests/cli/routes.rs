@@ -20,7 +20,7 @@ fn one_run_settles_reachability_and_fixpoints_the_rest() {
     assert_eq!(route("A[] (P.a || P.b)", ""), "search, local time, game abstraction");
     assert_eq!(route("A[] (P.a || P.b)", "--abstraction none"), "search, local time");
     assert_eq!(route("A[] !deadlock", ""), "search");
-    assert_eq!(route("E<> (P.a && E[P.a U P.b])", ""), "search");
+    assert_eq!(route("E<> (P.a && E[P.a U P.b])", ""), "search, game abstraction");
     assert_eq!(
         route("P.a --> P.b", ""),
         "lookahead, partial fixpoints, hulls, fixpoints, game abstraction"

@@ -41,9 +41,9 @@ pub(crate) fn decide(cx: &Context, route: &Route) -> Result<Option<Decision>> {
             cx.record(|statistics| statistics.zeno_tolerated = true);
             Ok(satisfy(cx, negation)?.is_none().then_some(PROVED))
         }
-        Route::Refining { negation, exact } => {
-            let decision = beside_abstractions(cx, negation, |cx| decide(cx, exact))?;
-            Ok(decision.unwrap_or(Some(PROVED)))
+        Route::Refining { goal, is_negation, exact } => {
+            let decision = beside_abstractions(cx, goal, |cx| decide(cx, exact))?;
+            Ok(decision.unwrap_or(Some(Decision { holds: *is_negation, witness: None })))
         }
         Route::Abstract { negation, abstraction, players, tries_game_first } => {
             let under =

@@ -23,8 +23,8 @@ use crate::zone_graph::{Context, Interrupt, Result};
 /// What an abstraction that was asked for may do before anything else is tried.
 pub(super) const HEAD_START: u64 = 1 << 25;
 /// An exact check that needs less is left alone: it leaves its zones for later specs.
-const PATIENCE: u64 = 1 << 22;
-/// Until it has done this much, no abstraction that was not asked for gets as much as it does.
+const PATIENCE: u64 = 1 << 21;
+/// Until it has done this much, each abstraction that was tried in vain halves the share of the next.
 const DRAGGING: u64 = 1 << 26;
 /// `auto` tries the game-discrete abstraction with so many of the sets of players.
 const MOST_FINER_STEPS: usize = 3;
@@ -44,16 +44,18 @@ struct Account {
     /// Of the network's clocks, how many in a hundred the current abstraction keeps. The zero clock
     /// counts, so that a network without any has all of them kept.
     clocks_kept: usize,
+    tried_in_vain: usize,
     is_asked: bool,
 }
 
 impl Account {
     /// The more clocks an abstraction forgets, the sooner it ends, and the less a wrong bet costs.
     fn allowance(&mut self, work: u64) -> u64 {
+        let halvings = if work < DRAGGING { self.tried_in_vain.min(4) } else { 0 };
         let price = match self.clocks_kept {
             _ if self.is_asked => 1,
-            ..=50 if work >= DRAGGING => 1,
-            ..=75 => 4,
+            ..=50 => 1 << halvings,
+            51..=75 => 1 << halvings.max(2),
             _ => 16,
         };
         self.earned += work.saturating_sub(self.counted) / price;
@@ -75,7 +77,8 @@ pub(super) fn beside_abstractions<R>(
     let is_asked = cx.options.abstraction.is_asked();
     let (counted, earned) =
         if is_asked || cx.options.abstracts_first { (0, HEAD_START) } else { (PATIENCE, 0) };
-    let account = Arc::new(Mutex::new(Account { counted, earned, clocks_kept: 0, is_asked }));
+    let account = Account { counted, earned, clocks_kept: 0, tried_in_vain: 0, is_asked };
+    let account = Arc::new(Mutex::new(account));
     let allowance = {
         let account = Arc::clone(&account);
         move |work| lock(&account).allowance(work)
@@ -133,6 +136,7 @@ fn refine(
             Attempt::Open(_, run) => run,
         };
         refinement.tried_in_vain += 1;
+        lock(account).tried_in_vain += 1;
         let (work, players) = (cx.budget.work() - before, step.1);
         next = run
             .and_then(|run| blame(cx, negation, (&players, &run), work))

@@ -1,7 +1,8 @@
 //! Which methods answer which formula, in which order. Nothing here explores anything.
 //!
 //! Approximations are for TCTL∀. The negation of such a formula only asks for runs to exist, so if
-//! it is false even with more runs than the network has, the formula holds.
+//! it is false even with more runs than the network has, the formula holds. Unasked, they also serve a
+//! formula that is itself such a negation, and can then only show that it fails.
 
 use crate::abstraction::Players;
 use crate::api::{Abstraction, Method, Options, Reduction, Runs, WhyExact};
@@ -38,8 +39,9 @@ pub(crate) enum Route<'a> {
         players: Players<'a>,
         tries_game_first: bool,
     },
-    /// The exact route, in turns with abstractions that choose their own players.
-    Refining { negation: Tctl, exact: Box<Route<'a>> },
+    /// The exact route, in turns with abstractions that choose their own players. They try to refute
+    /// the goal, which is the formula itself or else its negation.
+    Refining { goal: Tctl, is_negation: bool, exact: Box<Route<'a>> },
 }
 
 impl<'a> Goal<'a> {
@@ -110,7 +112,9 @@ impl<'a> Route<'a> {
         }
         let route = match (options.abstraction, obstacle) {
             (Abstraction::Auto, Some(_)) => exact(formula),
-            (Abstraction::Auto, None) => Route::Refining { negation, exact: exact(formula).into() },
+            (Abstraction::Auto, None) => {
+                Route::Refining { goal: negation, is_negation: true, exact: exact(formula).into() }
+            }
             (abstraction, None) if is_abstract => {
                 // What is proved with less of the opponents needs none of their states explored.
                 let tries_game_first =
@@ -130,7 +134,14 @@ impl<'a> Route<'a> {
         starts: Starts,
         snapshots: Option<&'a Snapshots>,
     ) -> Route<'a> {
-        let goal = |formula| Goal::new(formula, cx, snapshots);
+        let towards = |goal: Tctl, is_negation| {
+            let refutable = abstracts_unasked(cx, &goal).then(|| goal.clone());
+            let exact = Route::Exact { goal: Goal::new(goal, cx, snapshots), is_negation };
+            match refutable {
+                Some(goal) => Route::Refining { goal, is_negation, exact: exact.into() },
+                None => exact,
+            }
+        };
         // In one state, "in every" is "in some", and each operand can be settled on its own.
         let (is_all, parts) = match formula {
             Tctl::All(parts) => (true, parts),
@@ -138,17 +149,9 @@ impl<'a> Route<'a> {
             formula
                 if starts == Starts::One && formula.is_temporal() && !starts_with_not(&formula) =>
             {
-                return Route::Exact { goal: goal(formula), is_negation: false };
+                return towards(formula, false);
             }
-            formula => {
-                let goal = goal(formula.negated());
-                let negation = abstracts_unasked(cx, &goal.formula).then(|| goal.formula.clone());
-                let exact = Route::Exact { goal, is_negation: true };
-                return match negation {
-                    Some(negation) => Route::Refining { negation, exact: exact.into() },
-                    None => exact,
-                };
-            }
+            formula => return towards(formula.negated(), true),
         };
         Route::Split {
             is_all,
@@ -191,15 +194,15 @@ fn obstacle(cx: &Context, negation: &Tctl, players: &Players) -> Option<WhyExact
     obstacles.into_iter().find(|it| it.1).map(|it| it.0)
 }
 
-fn abstracts_unasked(cx: &Context, negation: &Tctl) -> bool {
+fn abstracts_unasked(cx: &Context, goal: &Tctl) -> bool {
     let Context { options, program, .. } = cx;
-    let players = || Players::new(&program.network, &program.summaries, negation, &options.players);
+    let players = || Players::new(&program.network, &program.summaries, goal, &options.players);
     options.abstraction == Abstraction::Unasked
         && options.uses(Reduction::Lookahead)
         && !program.has_stopwatches
-        && negation.is_temporal()
-        && negation.is_existential()
-        && obstacle(cx, negation, &players()).is_none()
+        && goal.is_temporal()
+        && goal.is_existential()
+        && obstacle(cx, goal, &players()).is_none()
 }
 
 fn starts_with_not(formula: &Tctl) -> bool {

@@ -93,6 +93,29 @@ fn it_forgets_an_opponent_only_if_that_is_never_invalid() {
 }
 
 #[test]
+fn it_refutes_an_existential_spec_and_never_proves_one() {
+    let model = |spec: &str| {
+        format!(
+            "chan go;
+             process Player() {{ clock x; state a {{ x <= 2 }}, late, called; init a;
+               trans a -> late {{ guard x > 2; }}, a -> called {{ sync go?; }}; }}
+             process Opponent() {{ state s, never; init s; trans never -> s {{ sync go!; }}; }}
+             process Bystander() {{ state s; init s; }}
+             system Player, Opponent, Bystander;
+             spec s: {spec};"
+        )
+    };
+    let decided = |spec| {
+        let (outcome, players) = check(&model(spec));
+        (outcome.verdict, players.map(|it| it.join(" ")))
+    };
+    assert_eq!(decided("E<> Player.late"), (Verdict::Fails, Some("Player".into())));
+    assert_eq!(decided("E<> Player.called"), (Verdict::Fails, Some("Player Opponent".into())));
+    assert_eq!(decided("E<> Player.x == 2"), (Verdict::Holds, None));
+    assert_eq!(decided("E<> !E<> Player.called"), (Verdict::Holds, None));
+}
+
+#[test]
 fn it_keeps_those_whom_the_spurious_runs_blame() {
     // Every run has the logger's moves, and the first that the model cannot take is one of them.
     let (outcome, players) = check(

@@ -107,7 +107,7 @@ impl Trial<'_> {
                 let swept = Checker::new(Arc::new(with_progress_measures(self.network, dice)));
                 self.compare(&expected, Some(&swept), formula, &defaults)?;
             }
-            if dice.percent(30) && is_universal(formula, true) {
+            if dice.percent(30) && (is_universal(formula, true) || is_universal(formula, false)) {
                 let unasked = Options { abstracts_first: true, ..defaults.clone() };
                 self.compare(&expected, None, formula, &unasked)?;
             }

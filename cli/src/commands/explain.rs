@@ -47,7 +47,7 @@ fn explain(analysis: &Analysis, explanation: &Explanation, class: Class) {
     let (style, side) = if class.is_universal() {
         (GOOD, "inside TCTL∀, so over-approximation is safe")
     } else {
-        (CAUTION, "outside TCTL∀, so it is always checked exactly")
+        (CAUTION, "outside TCTL∀, so no over-approximation can prove it")
     };
     say_labelled(&label("class"), style, &format!("{}: {side}", class.name()));
     for chain in &explanation.chains {

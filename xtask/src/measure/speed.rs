@@ -37,7 +37,7 @@ fn costs(run: &Run) -> [String; 3] {
 }
 
 fn reachability(ananke: &Ananke) -> Result<Table> {
-    let ours = ["model", "Ananke", "memory", "zones", "without symmetry"];
+    let ours = ["model", "Ananke", "memory", "zones", "without symmetry and abstraction"];
     let theirs = ["TChecker", "memory", "zones", "best setting", "speed-up", "share of its memory"];
     let peer = TChecker::find();
     let columns = [&ours[..], if peer.is_some() { &theirs } else { &[] }].concat();
@@ -45,8 +45,8 @@ fn reachability(ananke: &Ananke) -> Result<Table> {
     let mut speed_ups = Vec::new();
     for (family, size) in REACHABILITY {
         let file = family.write(size)?;
-        let (run, plain) =
-            (ananke.explore(&file, &[], LIMIT)?, ananke.explore(&file, &NO_SYMMETRY, LIMIT)?);
+        let run = ananke.explore(&file, &[], LIMIT)?;
+        let plain = ananke.explore(&file, &[NO_SYMMETRY[0], NO_ABSTRACTION], LIMIT)?;
         let mut row = vec![format!("{}-{size}", family.name)];
         row.extend(costs(&run));
         row.push(plain.time());
@@ -72,7 +72,7 @@ fn reachability(ananke: &Ananke) -> Result<Table> {
     table.conclude(&match speed_ups.len() {
         0 => "There is no run of TChecker (`tck-reach` on the `PATH`) to compare with.".to_owned(),
         models => format!(
-            "The geometric mean of the {models} speed-ups is {}, or {} without symmetry reduction.",
+            "The geometric mean of the {models} speed-ups is {}, or {} without symmetry reduction and abstraction.",
             mean(0),
             mean(1)
         ),
