@@ -52,7 +52,27 @@ pub(crate) struct LocationCode {
     pub urgent_senders: EdgeList,
     pub events: Vec<(EventId, usize)>,
     /// The sync vectors whose leader is this process, and has an edge for them here.
-    pub vectors: Vec<usize>,
+    pub vectors: Vec<LedVector>,
+}
+
+/// A sync vector, with a quick test of its next choosiest participant.
+#[derive(Clone, Copy)]
+pub(crate) struct LedVector {
+    pub index: usize,
+    follower: ProcessId,
+    /// A bit for each location in which that has an edge for it. The last stands for all later ones.
+    ready_in: u64,
+}
+
+impl LedVector {
+    #[inline]
+    pub fn may_be_possible(&self, state: &[i32]) -> bool {
+        self.ready_in & location_bit(state[self.follower] as usize) != 0
+    }
+}
+
+fn location_bit(location: usize) -> u64 {
+    1 << location.min(63)
 }
 
 pub(crate) struct RateCode {
@@ -259,17 +279,23 @@ impl Program {
             location.events.iter().any(|&(event, _)| event == wanted)
         };
         for (index, vector) in self.network.sync_vectors.iter().enumerate() {
-            let leader = vector.participants.iter().filter(|part| !part.weak).min_by_key(|part| {
+            let mut strong = Vec::from_iter(vector.participants.iter().filter(|part| !part.weak));
+            strong.sort_by_cached_key(|part| {
                 let locations = &self.processes[part.process].locations;
                 let offering = locations.iter().filter(|location| offers(location, part.event));
                 1000 * offering.count() / locations.len().max(1)
             });
-            let Some(leader) = leader else {
+            let Some(leader) = strong.first() else {
                 self.leaderless_vectors.push(index);
                 continue;
             };
+            let follower = strong.get(1).unwrap_or(leader);
+            let ready = self.processes[follower.process].locations.iter().enumerate();
+            let ready = ready.filter(|it| offers(it.1, follower.event));
+            let ready_in = ready.fold(0, |bits, (location, _)| bits | location_bit(location));
+            let led = LedVector { index, follower: follower.process, ready_in };
             let locations = self.processes[leader.process].locations.iter_mut();
-            locations.filter(|it| offers(it, leader.event)).for_each(|it| it.vectors.push(index));
+            locations.filter(|it| offers(it, leader.event)).for_each(|it| it.vectors.push(led));
         }
     }
 }

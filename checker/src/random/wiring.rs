@@ -133,7 +133,7 @@ fn leaving(program: &Program, process: ProcessId, source: i32) -> Vec<(usize, St
         (edge, Starter { edge: Some(EdgeId { process, edge }), vector, source, may_urge })
     };
     let mut found = Vec::from_iter(location.starters.all().map(|edge| starter(edge, None)));
-    for &vector in &location.vectors {
+    for vector in location.vectors.iter().map(|it| it.index) {
         let parts = &program.network.sync_vectors[vector].participants;
         let wanted = parts.iter().find(|it| it.process == process).map(|it| it.event);
         let edges = location.events.iter().filter(|it| Some(it.0) == wanted);

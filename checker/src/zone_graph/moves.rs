@@ -100,8 +100,10 @@ impl<B: Bound> Finder<'_, '_, '_, B> {
             while let Some((edge, rest)) = starters.next(&mut self.eval.machine) {
                 self.start_with(EdgeId { process, edge }, rest, zone)?;
             }
-            for &vector in &location.vectors {
-                self.synchronise(&program.network.sync_vectors[vector], zone)?;
+            for vector in &location.vectors {
+                if vector.may_be_possible(&self.eval.machine.values) {
+                    self.synchronise(&program.network.sync_vectors[vector.index], zone)?;
+                }
             }
         }
         for &vector in &program.leaderless_vectors {
