@@ -24,7 +24,7 @@ use crate::zone_graph::{Context, Interrupt, Result};
 pub(super) const HEAD_START: u64 = 1 << 25;
 /// An exact check that needs less is left alone: it leaves its zones for later specs.
 const PATIENCE: u64 = 1 << 21;
-/// Until it has done this much, each abstraction that was tried in vain halves the share of the next.
+/// Until it has done this much, each abstraction that was tried in vain quarters the share of the next.
 const DRAGGING: u64 = 1 << 26;
 /// `auto` tries the game-discrete abstraction with so many of the sets of players.
 const MOST_FINER_STEPS: usize = 3;
@@ -51,7 +51,7 @@ struct Account {
 impl Account {
     /// The more clocks an abstraction forgets, the sooner it ends, and the less a wrong bet costs.
     fn allowance(&mut self, work: u64) -> u64 {
-        let halvings = if work < DRAGGING { self.tried_in_vain.min(4) } else { 0 };
+        let halvings = if work < DRAGGING { 2 * self.tried_in_vain.min(2) } else { 0 };
         let price = match self.clocks_kept {
             _ if self.is_asked => 1,
             ..=50 => 1 << halvings,

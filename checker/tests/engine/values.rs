@@ -237,8 +237,11 @@ fn agrees(network: &Network, query: &Query, seed: u64, kinds: &Kinds) -> Checked
         );
         let is_fault = |verdict: &Verdict| matches!(verdict, Verdict::Fault(_));
         let faults = usize::from(is_fault(&found)) + usize::from(is_fault(&again));
+        // One pass may still see that such a clock has no bound.
+        let is_refused =
+            matches!(again, Verdict::Unsupported { .. }) && may_grow_by_copies(&case, query);
         ensure!(
-            found == again || faults == 2 || (faults == 1 && !is_valid),
+            found == again || is_refused || faults == 2 || (faults == 1 && !is_valid),
             "found {found:?}, and {again:?} with {mixed:?}"
         );
         certify(&Checker::new(Arc::new(network.clone())), query, &found, &defaults)?;
