@@ -96,10 +96,15 @@ impl Analyst {
         }
     }
 
+    /// On the thread of the next analysis if it can, so that no third one grows beside the two.
     pub fn free_superseded(&mut self) {
         if !self.superseded.is_empty() {
             let superseded = std::mem::take(&mut self.superseded);
-            task::spawn_blocking(|| drop(superseded));
+            let free = Box::new(|| drop(superseded));
+            match &self.idle {
+                Some(thread) => _ = thread.send(free),
+                None => _ = task::spawn_blocking(free),
+            }
         }
     }
 
