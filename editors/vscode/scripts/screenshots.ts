@@ -47,12 +47,12 @@ async function main(vsix = "ananke.vsix"): Promise<void> {
       "editor.fontSize": 13,
       "editor.scrollBeyondLastLine": false,
       "editor.hover.above": false,
-      "editor.padding.bottom": 136,
+      "editor.padding.bottom": 165,
     });
 
-    let code = await verified(browser, host, ["csmacd.tas", example], 1060, 760);
+    let code = await verified(browser, host, ["csmacd.tas", example], 1060, 800);
     // To the very end, where the hover has room below the last spec.
-    for (let line = 0; line < 10; line++) await code.page.keyboard.press("Control+ArrowDown");
+    for (let line = 0; line < 14; line++) await code.page.keyboard.press("Control+ArrowDown");
     await code.hover(code.line(/A\[\]\sE<>/).getByText("E<>"), /TCTL∀/);
     await code.page.screenshot({ path: image("editor.png") });
     await code.page.close();

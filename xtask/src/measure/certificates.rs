@@ -1,6 +1,8 @@
 //! What a certificate costs, beside the plain check with the reductions that it can use.
 
-use super::ananke::{Ananke, CSMA_A, CSMA_B, CSMA_C, LEADER, NO_SYMMETRY, PATHOS, Run};
+use super::ananke::{
+    Ananke, CSMA_A, CSMA_B, CSMA_C, LEADER, NO_ABSTRACTION, NO_SYMMETRY, PATHOS, Run,
+};
 use super::models::{CROSSING, CSMA, FISCHER, PHILOSOPHERS, TOKEN_RING};
 use super::page::{Page, Table, grouped, memory, ratio, time};
 use crate::shell::Result;
@@ -15,7 +17,8 @@ pub fn certificates(binary: Option<&str>) -> Result {
         ["model", "zones", "check", "certifying", "ratio", "memory", "certifying", "ratio"];
     let (mut table, mut ratios) = (Table::new("Certificates, one thread", &columns), Vec::new());
     let mut row = |name: String, run: &dyn Fn(&[&str]) -> Result<Run>| -> Result {
-        let (plain, both) = (run(&[SAME])?, run(&[SAME, "--certify"])?);
+        let plain = run(&[SAME, NO_ABSTRACTION])?;
+        let both = run(&[SAME, NO_ABSTRACTION, "--certify"])?;
         let seconds = both.certificate_seconds.ok_or_else(|| format!("{name} is not certified"))?;
         let costs = [seconds / plain.check_seconds, both.memory as f64 / plain.memory as f64];
         let times = [time(plain.check_seconds), time(seconds), ratio(costs[0])];
